@@ -1,0 +1,70 @@
+"""Which field each backend makes for an input. FLINT is imported only when it is needed."""
+
+from qsat2 import Field, FieldRequest, LimitError, limits
+from qsat2_backends.complex import ComplexDoubles
+from qsat2_backends.rational import Rationals
+from qsat2_backends.tower import Tower
+
+# Above this degree, dense polynomials lose to the tower's sparse elements.
+_DENSE_DEGREE = 16
+
+
+class RationalBackend:
+    """Exact: the rationals, on gmpy2."""
+
+    name = "rational"
+
+    def field(self, request: FieldRequest) -> Field:
+        return Rationals()
+
+
+class NumberFieldBackend:
+    """Exact: a number field with its embedding in C, on python-flint."""
+
+    name = "numberfield"
+
+    def field(self, request: FieldRequest) -> Field:
+        from qsat2_backends.primitive import number_field
+
+        return number_field(request.generators, limits.COMPOSITE_DEGREE)
+
+
+class TowerBackend:
+    """Exact: lazy nested square roots, with no normal form and no factoring."""
+
+    name = "tower"
+
+    def field(self, request: FieldRequest) -> Field:
+        if not request.roots:
+            return Tower(Rationals())
+        from qsat2_backends.primitive import number_field
+
+        return Tower(number_field(request.roots, limits.COMPOSITE_DEGREE))
+
+
+class ComplexBackend:
+    """Approximate: complex doubles, with a tolerance."""
+
+    name = "complex"
+
+    def field(self, request: FieldRequest) -> Field:
+        return ComplexDoubles(request.tolerance)
+
+
+class AutoBackend:
+    """The fastest exact backend that holds the input; complex for approximate input."""
+
+    name = "auto"
+
+    def field(self, request: FieldRequest) -> Field:
+        if request.approximate:
+            return ComplexBackend().field(request)
+        if not request.generators:
+            return Rationals()
+        from qsat2_backends.primitive import number_field
+
+        try:
+            only_named = len(request.roots) == len(request.generators)
+            return number_field(request.generators, limits.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
+        except LimitError:
+            return TowerBackend().field(request)

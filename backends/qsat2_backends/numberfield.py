@@ -1,0 +1,233 @@
+"""Q[x]/p with its embedding in C. An element is an `fmpq_poly` in the primitive element."""
+
+from __future__ import annotations
+
+import itertools
+import operator
+from collections.abc import Callable
+from functools import cached_property, reduce
+from typing import Any
+
+import flint
+from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz
+
+from qsat2 import limits
+from qsat2.errors import LimitError
+from qsat2.field import Vector
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry, Root
+from qsat2.numbers.printer import format_entry, sum_text, times
+from qsat2.numbers.roots import ball_parts, from_fmpq, precision, refine
+
+# Looking for a square root or a common factor pays only on small elements of small fields.
+_SEARCHED_BITS = 2048
+_SEARCHED_DEGREE = 16
+
+
+class NumberField:
+    """`primitive.py` builds these.
+
+    `enclose(bits)` gives a ball around the primitive element at that working precision. `known` holds the
+    elements for entries, and `basis` those for products of generators, which is how elements are printed.
+    """
+
+    name = "numberfield"
+    exact = True
+
+    def __init__(
+        self, modulus: Any, enclose: Callable[[int], Any], known: dict[Entry, Any], basis: dict[Entry, Any]
+    ) -> None:
+        self.modulus = modulus
+        self.degree: int = modulus.degree()
+        self.known = known
+        self.basis = basis
+        self.conjugate_of_primitive: Any = None
+        self._enclose = enclose
+        self._enclosures: dict[int, Any] = {}
+        self._square_roots: dict[Any, Any] = {}
+        self.add, self.sub, self.neg = operator.add, operator.sub, operator.neg
+        self.is_zero = fmpq_poly.is_zero
+        self.mul = lambda a, b: a * b % modulus
+
+    @property
+    def named_roots(self) -> tuple[Root, ...]:
+        return tuple(entry for entry in self.known if type(entry) is Root)
+
+    def from_rational(self, numerator: int, denominator: int) -> Any:
+        return fmpq_poly([numerator], denominator)
+
+    def from_root(self, root: Root) -> Any:
+        return self.known.get(root)
+
+    def div(self, a: Any, b: Any) -> Any:
+        return a / b[0] if b.degree() < 1 else self.mul(a, b.xgcd(self.modulus)[1])
+
+    def conj(self, a: Any) -> Any:
+        if a.degree() < 1 or self._conjugation is None:
+            return a
+        return sum(map(operator.mul, self._conjugation, a.coeffs()), fmpq_poly())
+
+    @cached_property
+    def _conjugation(self) -> list[Any] | None:
+        image = self.conjugate_of_primitive
+        if image is None:
+            raise LimitError(
+                f"with its complex conjugates, the field has a degree above {limits.COMPOSITE_DEGREE}, "
+                "which is the limit for exact arithmetic; the backend 'complex' can hold it"
+            )
+        if image == fmpq_poly([0, 1]):
+            return None
+        return list(itertools.accumulate([image] * (self.degree - 1), self.mul, initial=fmpq_poly([1])))
+
+    def key(self, a: Any) -> Any:
+        return a.denom(), *a.numer().coeffs()
+
+    def bits(self, a: Any) -> int:
+        return int(a.numer().height_bits() + a.denom().bit_length() - 1)
+
+    def rescale(self, vector: Vector) -> Vector:
+        vector = _without_content(vector)
+        lead = next((a for a in vector if not a.is_zero()), None)
+        if lead is not None and lead.degree() > 0 and self.degree <= _SEARCHED_DEGREE:
+            size = max(map(self.bits, vector))
+            if size <= _SEARCHED_BITS:
+                # Only division removes a common factor that is itself irrational.
+                inverse = lead.xgcd(self.modulus)[1]
+                divided = _without_content(tuple(self.mul(a, inverse) for a in vector))
+                if max(map(self.bits, divided)) <= size + 1:
+                    return divided
+        return vector
+
+    def approximate(self, a: Any, bits: int) -> tuple[Any, Any]:
+        if a.degree() < 1:
+            return from_fmpq(a[0]), 0
+        return ball_parts(refine(lambda working: self.ball(a, working), bits))
+
+    def ball(self, a: Any, bits: int) -> Any:
+        bits = 1 << (bits - 1).bit_length()
+        with precision(bits):
+            if bits not in self._enclosures:
+                self._enclosures[bits] = self._enclose(bits)
+            return flint.acb_poly(a.numer())(self._enclosures[bits]) / a.denom()
+
+    def root_ball(self, a: Any, bits: int) -> Any:
+        """A ball around the principal square root of a nonzero element."""
+        ball = refine(lambda working: self.ball(a, working), bits)
+        with precision(bits):
+            if ball.real < 0 and ball.imag.contains(0) and self._is_real(a):
+                ball = acb(ball.real)
+            return ball.sqrt()
+
+    def _is_real(self, a: Any) -> bool:
+        """Decided without conjugation, which a field lacks while it is being built."""
+        polynomial = self._characteristic(a).numer()
+        for bits in (64 << step for step in itertools.count()):
+            with precision(bits):
+                hits = [ball for ball, _ in polynomial.complex_roots() if ball.overlaps(self.ball(a, bits))]
+            if len(hits) == 1:
+                break
+        return bool(hits[0].imag.is_zero())
+
+    def _characteristic(self, a: Any) -> Any:
+        return self.multiplication_matrix(a).charpoly()
+
+    def multiplication_matrix(self, a: Any) -> Any:
+        return self.matrix([a.left_shift(k) % self.modulus for k in range(self.degree)])
+
+    def matrix(self, elements: list[Any]) -> Any:
+        return fmpq_mat([[a[k] for k in range(self.degree)] for a in elements])
+
+    def exact_sqrt(self, a: Any) -> Any:
+        if a.degree() < 1 and (root := ex.rational_root(from_fmpq(a[0]))) is not None:
+            return self.from_rational(int(root.numerator), int(root.denominator))
+        if (known := self._square_roots.get(self.key(a))) is not None:
+            return known
+        return (
+            self.find_sqrt(a) if self.degree <= _SEARCHED_DEGREE and self.bits(a) <= _SEARCHED_BITS else None
+        )
+
+    def remember_sqrt(self, root: Any) -> None:
+        self._square_roots[self.key(self.mul(root, root))] = root
+
+    def find_sqrt(self, a: Any) -> Any:
+        """The principal root, or None if it is not in the field."""
+        if a.is_zero():
+            return a
+        for prime, image in self._split_primes:
+            if (residue := _residue(a, prime, image)) and pow(residue, prime // 2, prime) != 1:
+                return None
+        # If b generates the field, it is a square exactly when its polynomial in x^2 has two factors.
+        for shift in itertools.count(1):
+            multiplier = fmpq_poly([shift, 1]) % self.modulus
+            b = self.mul(a, self.mul(multiplier, multiplier))
+            polynomial = self._characteristic(b)
+            if polynomial.gcd(polynomial.derivative()).degree() == 0 and not b.is_zero():
+                break
+        factors = polynomial(fmpq_poly([0, 0, 1])).factor()[1]
+        if len(factors) == 1:
+            return None
+        coefficients = factors[0][0].coeffs()
+        even, odd = (self.substitute(fmpq_poly(coefficients[start::2]), b) for start in (0, 1))
+        root = self.div(even, self.mul(odd, multiplier))
+        principal = refine(lambda bits: self.root_ball(a, bits), 8)
+        return root if principal.overlaps(refine(lambda bits: self.ball(root, bits), 8)) else -root
+
+    def substitute(self, polynomial: Any, a: Any) -> Any:
+        return reduce(lambda total, c: self.mul(total, a) + c, reversed(polynomial.coeffs()), fmpq_poly())
+
+    def _primes_from(self, start: int) -> Any:
+        """Primes at which the modulus has a simple root, each with that root."""
+        for prime in (n for n in itertools.count(start | 1, 2) if fmpz(n).is_probable_prime()):
+            for root, multiplicity in flint.nmod_poly(self.modulus.numer(), prime).roots():
+                if multiplicity == 1:
+                    yield prime, int(root)
+
+    @cached_property
+    def _split_primes(self) -> list[tuple[int, int]]:
+        """Most non-squares are not squares at one of these, which is much cheaper to see than factoring."""
+        first_roots = (next(roots) for _, roots in itertools.groupby(self._primes_from(1000), lambda p: p[0]))
+        return list(itertools.islice(first_roots, 6))
+
+    @cached_property
+    def _large_prime(self) -> tuple[int, int]:
+        return next(self._primes_from(2**61))  # type: ignore[no-any-return]
+
+    @property
+    def prime(self) -> int:
+        return self._large_prime[0]
+
+    def residue(self, a: Any) -> int | None:
+        return _residue(a, *self._large_prime)
+
+    @cached_property
+    def _to_basis(self) -> Any:
+        return self.matrix(list(self.basis.values())).inv()
+
+    def coordinates(self, a: Any) -> list[Any]:
+        return list((self.matrix([a]) * self._to_basis).entries())
+
+    def to_text(self, a: Any) -> str:
+        if a.degree() < 1:
+            return str(from_fmpq(a[0]))
+        return sum_text(
+            str(from_fmpq(c)) if monomial == ex.ONE else times(str(from_fmpq(c)), format_entry(monomial))
+            for monomial, c in zip(self.basis, self.coordinates(a), strict=True)
+            if c != 0
+        )
+
+
+def _residue(a: Any, prime: int, image: int) -> int | None:
+    denominator = int(a.denom() % prime)
+    if not denominator:
+        return None
+    return int(flint.nmod_poly(a.numer(), prime)(image)) * pow(denominator, -1, prime) % prime
+
+
+def _without_content(vector: Vector) -> Vector:
+    multiple = reduce(fmpz.lcm, (a.denom() for a in vector))
+    divisor = reduce(fmpz.gcd, (a.numer().content() for a in vector))
+    if divisor == 0:
+        return vector
+    if next(a for a in vector if not a.is_zero()).leading_coefficient() < 0:
+        divisor = -divisor
+    return vector if divisor == multiple else tuple(a * fmpq(multiple, divisor) for a in vector)

@@ -1,0 +1,189 @@
+"""Building a number field from square roots and named roots, through one primitive element."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable
+from functools import lru_cache, reduce
+from typing import Any
+
+from flint import acb, acb_poly, fmpq_mat, fmpq_poly, fmpz
+from gmpy2 import mpq
+
+from qsat2.arithmetic import Arithmetic
+from qsat2.errors import LimitError
+from qsat2.numbers import expression as ex
+from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.expression import Entry, Gaussian, Node, Root
+from qsat2.numbers.roots import conjugate_root, enclose_root, precision, refine
+from qsat2_backends.numberfield import NumberField
+
+
+@lru_cache(maxsize=64)
+def number_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
+    """The smallest field that holds the generators and their complex conjugates.
+
+    If only the conjugates are too much, the field comes without them, and raises when asked for one.
+    """
+    builder = _Builder(max_degree)
+    for generator in generators:
+        builder.include(generator)
+    unclosed = builder.field
+    try:
+        builder.close()
+    except LimitError:
+        if any(type(generator) is not Root for generator in generators):
+            raise
+        return unclosed
+    return builder.field
+
+
+class _Builder:
+    def __init__(self, max_degree: int) -> None:
+        self.field = NumberField(fmpq_poly([0, 1]), lambda bits: acb(0), {}, {ex.ONE: fmpq_poly([1])})
+        self._max_degree = max_degree
+        # The primitive element is the sum of these multiples of generators.
+        self._summands: list[tuple[int, Entry]] = []
+
+    def value(self, entry: Entry) -> Any:
+        for generator in ex.generators([entry]):
+            self.include(generator)
+        return Evaluator(Arithmetic(self.field))(entry)
+
+    def include(self, generator: Entry) -> None:
+        if generator in self.field.known:
+            return
+        if type(generator) is Root:
+            polynomial = [fmpq_poly([c], generator.coefficients[-1]) for c in generator.coefficients]
+            siblings = [r for r in self.field.named_roots if r.coefficients == generator.coefficients]
+            for value in {self.field.key(v): v for v in map(self.field.known.get, siblings)}.values():
+                ball = refine(lambda bits, value=value: self.field.ball(value, bits) + 0, 256)  # type: ignore[misc]
+                if not ball.overlaps(enclose_root(generator, 256)):
+                    polynomial = self._deflate(polynomial, value)
+            self._adjoin(generator, polynomial, lambda bits: enclose_root(generator, bits))
+            return
+        radicand = self.value(_radicand(generator))
+        below = self.field
+        if (root := below.find_sqrt(radicand)) is not None:
+            below.known[generator] = root
+            below.remember_sqrt(root)
+        else:
+            polynomial = [-radicand, fmpq_poly(), fmpq_poly([1])]
+            self._adjoin(
+                generator, polynomial, lambda bits: below.root_ball(radicand, bits), irreducible=True
+            )
+
+    def close(self) -> None:
+        done = 0
+        while done < len(self._summands):
+            self.value(self._conjugate(self._summands[done][1]))
+            done += 1
+        images = [weight * self.value(self._conjugate(generator)) for weight, generator in self._summands]
+        self.field.conjugate_of_primitive = sum(images, fmpq_poly())
+
+    def _conjugate(self, entry: Entry) -> Entry:
+        if ex.is_constant(entry):
+            real, imag = ex.parts(entry)
+            return ex.gaussian(real, -imag)
+        if type(entry) is Root:
+            return conjugate_root(entry)
+        mirrored = Node(entry.operation, tuple(map(self._conjugate, entry.operands)))
+        if entry.operation != "sqrt":
+            return mirrored
+        difference = ex.add(entry.operands[0], ex.negate(mirrored.operands[0]))
+        if not self.value(difference).is_zero():
+            return mirrored
+        negative = self.field.approximate(self.value(entry.operands[0]), 8)[0] < 0
+        return ex.negate(entry) if negative else entry
+
+    def _deflate(self, polynomial: list[Any], root: Any) -> list[Any]:
+        horner = itertools.accumulate(
+            reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c
+        )
+        return list(horner)[::-1]
+
+    def _adjoin(
+        self,
+        generator: Entry,
+        polynomial: list[Any],
+        enclose: Callable[[int], Any],
+        irreducible: bool = False,
+    ) -> None:
+        """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
+        below = self.field
+        if below.degree * (len(polynomial) - 1) > self._max_degree:
+            raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
+        # An integral primitive element keeps products of integral elements free of denominators.
+        scale = int(reduce(fmpz.lcm, (c.denom() for c in polynomial)))
+        for weight in itertools.count(scale, scale):
+            if (solved := _express(below, polynomial, weight)) is not None:
+                break
+        modulus, old_primitive, new_generator = solved
+
+        def enclose_primitive(bits: int) -> Any:
+            return below.ball(fmpq_poly([0, 1]), bits) + weight * enclose(bits)
+
+        if not irreducible:
+            modulus = _vanishing_factor(modulus, enclose_primitive)
+        above = NumberField(modulus, enclose_primitive, {}, {})
+        old_primitive, new_generator = old_primitive % modulus, new_generator % modulus
+        power = fmpq_poly([1])
+        for exponent in range(above.degree // below.degree):
+            for monomial, value in below.basis.items():
+                name = ex.multiply(monomial, ex.power(generator, mpq(exponent))) if exponent else monomial
+                above.basis[name] = above.mul(above.substitute(value, old_primitive), power)
+            power = above.mul(power, new_generator)
+        if above.degree == below.degree:
+            terms = zip(above.coordinates(new_generator), below.basis.values(), strict=True)
+            below.known[generator] = sum((c * value for c, value in terms), fmpq_poly())
+            return
+        above.known = {entry: above.substitute(value, old_primitive) for entry, value in below.known.items()}
+        above.known[generator] = new_generator
+        for entry, value in above.known.items():
+            if type(entry) is not Root:
+                above.remember_sqrt(value)
+        self._summands.append((weight, generator))
+        self.field = above
+
+
+def _radicand(generator: Entry) -> Entry:
+    return ex.MINUS_ONE if type(generator) is Gaussian else generator.operands[0]
+
+
+def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any] | None:
+    """In field[y]/polynomial, let t = x + weight*y. Return t's polynomial, and x and y in terms of t."""
+    width = len(polynomial) - 1
+    size = field.degree * width
+    x = fmpq_poly([0, 1]) % field.modulus
+    padding = [fmpq_poly()] * (width - 1)
+
+    def times_y(element: list[Any]) -> list[Any]:
+        shifted = [fmpq_poly(), *element[:-1]]
+        return [a - field.mul(element[-1], c) for a, c in zip(shifted, polynomial, strict=False)]
+
+    def columns(elements: list[list[Any]]) -> Any:
+        return fmpq_mat(
+            [[a[k] for a in element for k in range(field.degree)] for element in elements]
+        ).transpose()
+
+    powers = [[fmpq_poly([1]), *padding]]
+    for _ in range(size):
+        last = powers[-1]
+        powers.append([field.mul(a, x) + weight * b for a, b in zip(last, times_y(last), strict=True)])
+    try:
+        solution = columns(powers[:-1]).solve(columns([powers[-1], [x, *padding], times_y(powers[0])]))
+    except ZeroDivisionError:
+        return None
+    top, old, new = (fmpq_poly(row) for row in solution.transpose().tolist())
+    return [fmpq_poly([1]).left_shift(size) - top, old, new]
+
+
+def _vanishing_factor(polynomial: Any, enclose: Callable[[int], Any]) -> Any:
+    factors = [factor / factor.leading_coefficient() for factor, _ in polynomial.factor()[1]]
+    bits = 64
+    while len(factors) > 1:
+        with precision(bits):
+            point = enclose(bits)
+            factors = [factor for factor in factors if acb_poly(factor.numer())(point).contains(0)]
+        bits *= 2
+    return factors[0]

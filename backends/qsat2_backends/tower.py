@@ -1,0 +1,269 @@
+"""Lazy square roots over any exact field.
+
+An element is one of the base field's, or a `Surd`. It mentions only the roots that it needs, so the
+thousands of unrelated roots of a large solution cost each other nothing. A root may be redundant: nothing
+here asks whether its radicand is a square, so `a + b*sqrt(D)` can be zero while `a` and `b` are not.
+"""
+
+from __future__ import annotations
+
+import itertools
+import weakref
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+from qsat2 import limits
+from qsat2.arithmetic import Arithmetic
+from qsat2.errors import InputError, LimitError
+from qsat2.field import Element, Field, Vector
+from qsat2.numbers.floats import context
+from qsat2.numbers.printer import sum_text, times
+
+# A sum that loses fewer bits than this is evaluated directly.
+_CANCELLATION_BITS = 12
+_SMALL_BITS = 256
+_SMALL_TERMS = 8
+
+
+class _Radical:
+    """The principal square root of an element. Its serial is above that of every root inside it."""
+
+    __slots__ = ("__weakref__", "conjugate", "inner", "precision", "radicand", "serial", "value")
+
+    def __init__(self, serial: int, radicand: Element) -> None:
+        self.serial = serial
+        self.radicand = radicand
+        self.inner: frozenset[int] = _serials(radicand) | {serial}
+        self.conjugate: Element = None
+        self.precision = 0
+        self.value: Any = None
+
+
+class Surd:
+    """`a + b * root`, where `a` and `b` mention earlier roots only."""
+
+    __slots__ = ("a", "b", "root", "serials", "terms")
+
+    def __init__(self, root: _Radical, a: Element, b: Element) -> None:
+        self.root, self.a, self.b = root, a, b
+        self.serials = root.inner
+        self.terms = 2
+        for part in (a, b):
+            if type(part) is Surd:
+                self.terms += part.terms - 1
+                if not part.serials <= self.serials:
+                    self.serials |= part.serials
+        if len(self.serials) > limits.TOWER_DEPTH:
+            raise LimitError(
+                f"one number needs more than {limits.TOWER_DEPTH} square roots, which is the limit"
+            )
+
+
+def _serials(x: Element) -> frozenset[int]:
+    return x.serials if type(x) is Surd else frozenset()
+
+
+class Tower:
+    """The field `base` with every square root adjoined on demand."""
+
+    name = "tower"
+    exact = True
+
+    def __init__(self, base: Field, on_extension: Callable[[str], None] | None = None) -> None:
+        if not base.exact:
+            raise InputError("a tower needs an exact field beneath it")
+        self._base = Arithmetic(base)
+        self.on_extension = on_extension
+        self._serial = itertools.count()
+        self._radicals: weakref.WeakValueDictionary[Hashable, _Radical] = weakref.WeakValueDictionary()
+        self.from_rational = base.from_rational
+        self.from_root = self._base.from_root
+        self.named_roots = getattr(base, "named_roots", ())
+        if self._base.key is not None:
+            self.key = self._key
+        if hasattr(base, "bits"):
+            self.bits = self._bits
+
+    def add(self, x: Element, y: Element) -> Element:
+        if type(x) is not Surd and type(y) is not Surd:
+            return self._base.add(x, y)
+        x, y = _outer_first(x, y)
+        if type(y) is Surd and y.root is x.root:
+            return self._surd(x.root, self.add(x.a, y.a), self.add(x.b, y.b))
+        return Surd(x.root, self.add(x.a, y), x.b)
+
+    def neg(self, x: Element) -> Element:
+        return Surd(x.root, self.neg(x.a), self.neg(x.b)) if type(x) is Surd else self._base.neg(x)
+
+    def sub(self, x: Element, y: Element) -> Element:
+        if type(x) is not Surd and type(y) is not Surd:
+            return self._base.sub(x, y)
+        return self.add(x, self.neg(y))
+
+    def mul(self, x: Element, y: Element) -> Element:
+        if type(x) is not Surd and type(y) is not Surd:
+            return self._base.mul(x, y)
+        x, y = _outer_first(x, y)
+        if type(y) is not Surd:
+            if self._base.is_zero(y):
+                return y
+        elif x.terms * y.terms > limits.TOWER_PRODUCT_TERMS:
+            raise LimitError(
+                f"too many square roots meet in one product: the limit is {limits.TOWER_PRODUCT_TERMS:,} terms"
+            )
+        elif y.root is x.root:
+            plain = self.add(self.mul(x.a, y.a), self.mul(self.mul(x.b, y.b), x.root.radicand))
+            return self._surd(x.root, plain, self.add(self.mul(x.a, y.b), self.mul(x.b, y.a)))
+        return self._surd(x.root, self.mul(x.a, y), self.mul(x.b, y))
+
+    def div(self, x: Element, y: Element) -> Element:
+        while type(y) is Surd:
+            norm = self._norm(y)
+            if self.is_zero(norm):
+                # The root is redundant and b*root equals a, since the sum is not zero.
+                y = self.add(y.a, y.a)
+            else:
+                x, y = self.mul(x, Surd(y.root, y.a, self.neg(y.b))), norm
+        return self._rebuilt(x, (self._base.div(part, y) for part in _coefficients(x)))
+
+    def conj(self, x: Element) -> Element:
+        if type(x) is not Surd:
+            return self._base.conj(x)
+        root = x.root
+        if root.conjugate is None:
+            mirrored = self.conj(root.radicand)
+            if self.is_zero(self.sub(root.radicand, mirrored)):
+                negative = self._numeric(root.radicand, 8).real < 0
+                root.conjugate = self._plain(root, self._base.from_rational(-1 if negative else 1, 1))
+            else:
+                root.conjugate = self.sqrt(mirrored)
+                if type(mirror := root.conjugate) is Surd and mirror.root.conjugate is None:
+                    mirror.root.conjugate = self._plain(root, self._base.div(self._base.one, mirror.b))
+        return self.add(self.conj(x.a), self.mul(self.conj(x.b), root.conjugate))
+
+    def is_zero(self, x: Element) -> bool:
+        # Compared with 0, because some releases of gmpy2 call every mpc true.
+        return bool(self._numeric(x, 2) == 0 if type(x) is Surd else self._base.is_zero(x))
+
+    def exact_sqrt(self, x: Element) -> Element:
+        return None if type(x) is Surd else self._base.exact_sqrt(x)
+
+    def sqrt(self, x: Element) -> Element:
+        if self.is_zero(x):
+            return self._base.zero
+        if (found := self.exact_sqrt(x)) is not None:
+            return found
+        outside = self._base.one
+        if type(x) is not Surd and hasattr(self._base.field, "split_square"):
+            # So that sqrt(8) and sqrt(2) are one root.
+            outside, x = self._base.field.split_square(x)
+        key = None if self._base.key is None else self._key(x)
+        root = self._radicals.get(key)
+        if root is None:
+            root = _Radical(next(self._serial), x)
+            if key is not None:
+                self._radicals[key] = root
+            if self.on_extension is not None:
+                self.on_extension(self.to_text(x))
+        return self._plain(root, outside)
+
+    def approximate(self, x: Element, bits: int) -> tuple[Any, Any]:
+        if type(x) is not Surd:
+            return self._base.field.approximate(x, bits)
+        value = self._numeric(x, bits)
+        return value.real, value.imag
+
+    def to_text(self, x: Element) -> str:
+        if type(x) is not Surd:
+            return self._base.to_text(x)
+        term = times(self.to_text(x.b), f"sqrt({self.to_text(x.root.radicand)})")
+        return term if self._vanishes(x.a) else sum_text([self.to_text(x.a), term])
+
+    def rescale(self, vector: Vector) -> Vector:
+        if Surd not in map(type, vector):
+            return self._base.rescale(vector)
+        vector = self._without_content(vector)
+        size = sum(map(self._bits, vector))
+        if 0 < size <= _SMALL_BITS and all(type(x) is not Surd or x.terms <= _SMALL_TERMS for x in vector):
+            # Only division removes a common factor that is itself irrational.
+            lead = next((x for x in vector if not self.is_zero(x)), None)
+            if type(lead) is Surd and len(lead.serials) <= 3:
+                divided = self._without_content(tuple(self.div(x, lead) for x in vector))
+                if sum(map(self._bits, divided)) <= size:
+                    return divided
+        return vector
+
+    def _numeric(self, x: Element, bits: int) -> Any:
+        """`x` with a relative error below 2^-bits, and therefore zero only if `x` is.
+
+        Where `a` and `b*root` cancel, `a - b*root` does not, and their product is an exact element with one
+        root fewer. So no precision has to rise, and zero is recognised exactly.
+        """
+        if type(x) is not Surd:
+            return self._base.to_mpc(x, bits)
+        working = bits + _CANCELLATION_BITS + 4
+        rounding = context(working + 4)
+        first = self._numeric(x.a, working)
+        second = rounding.mul(self._numeric(x.b, working), self._root_value(x.root, working))
+        total = rounding.add(first, second)
+        if rounding.mul_2exp(rounding.norm(total), 2 * _CANCELLATION_BITS) >= rounding.norm(first):
+            return total
+        return rounding.div(self._numeric(self._norm(x), working), rounding.sub(first, second))
+
+    def _root_value(self, root: _Radical, bits: int) -> Any:
+        if root.precision < bits:
+            working = 2 * bits if root.precision else bits + 32
+            rounding = context(working + 4)
+            radicand = self._numeric(root.radicand, working + 2)
+            if radicand.real >= 0:
+                value = rounding.sqrt(radicand)
+            else:
+                side = radicand.imag
+                if rounding.mul_2exp(rounding.abs(side), 16) < rounding.abs(radicand.real):
+                    # Beside the branch cut, only exact arithmetic can tell the side.
+                    side = self._numeric(self.sub(root.radicand, self.conj(root.radicand)), 8).imag
+                value = rounding.mul(rounding.sqrt(rounding.minus(radicand)), -1j if side < 0 else 1j)
+            root.value, root.precision = value, working
+        return root.value
+
+    def _norm(self, x: Surd) -> Element:
+        return self.sub(self.mul(x.a, x.a), self.mul(self.mul(x.b, x.b), x.root.radicand))
+
+    def _plain(self, root: _Radical, coefficient: Element) -> Surd:
+        return Surd(root, self._base.zero, coefficient)
+
+    def _vanishes(self, x: Element) -> bool:
+        return type(x) is not Surd and bool(self._base.is_zero(x))
+
+    def _surd(self, root: _Radical, a: Element, b: Element) -> Element:
+        return a if self._vanishes(b) else Surd(root, a, b)
+
+    def _without_content(self, vector: Vector) -> Vector:
+        scaled = iter(self._base.rescale(tuple(part for x in vector for part in _coefficients(x))))
+        return tuple(self._rebuilt(x, scaled) for x in vector)
+
+    def _rebuilt(self, x: Element, coefficients: Iterator[Element]) -> Element:
+        if type(x) is not Surd:
+            return next(coefficients)
+        return Surd(x.root, self._rebuilt(x.a, coefficients), self._rebuilt(x.b, coefficients))
+
+    def _key(self, x: Element) -> Hashable:
+        if type(x) is Surd:
+            return Surd, x.root.serial, self._key(x.a), self._key(x.b)
+        return self._base.key(x)  # type: ignore[misc]
+
+    def _bits(self, x: Element) -> int:
+        return self._bits(x.a) + self._bits(x.b) if type(x) is Surd else self._base.bits(x)
+
+
+def _outer_first(x: Any, y: Any) -> tuple[Surd, Any]:
+    swap = type(x) is not Surd or (type(y) is Surd and y.root.serial > x.root.serial)
+    return (y, x) if swap else (x, y)
+
+
+def _coefficients(x: Element) -> Iterator[Element]:
+    if type(x) is Surd:
+        yield from _coefficients(x.a)
+        yield from _coefficients(x.b)
+    else:
+        yield x

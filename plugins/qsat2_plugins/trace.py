@@ -1,0 +1,114 @@
+"""A run as steps that can be followed beside the paper."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from qsat2.display.kets import ket_text, listing, shortened
+
+if TYPE_CHECKING:
+    from qsat2 import Probe, Result
+
+_FIELDS = {
+    "phase": ("name",),
+    "reaction": ("side", "qubit", "ket", "reason"),
+    "edge": ("side", "source", "target", "constraint"),
+    "state": ("side", "qubit", "ket"),
+    "conflict": ("side", "qubit", "constraint"),
+    "commit": ("side", "size"),
+    "cycle": ("qubits", "constraints"),
+    "extension": ("radicand",),
+    "factor": ("qubits", "amplitudes"),
+}
+_PHASES = {
+    "preprocess": "Preprocessing: find the rank of each pair",
+    "forced": "Preprocessing: follow what one-qubit constraints and pairs of rank 3 force",
+    "products": "Step 1: discretize on product constraints",
+    "cycles": "Step 2: discretize on cycles",
+    "normalise": "Step 3: normalise",
+    "closure": "Bravyi: merge, fix and infer until nothing changes",
+    "assign": "Bravyi: choose states",
+    "check": "Check the proposal against the tolerance",
+}
+_REASONS = {
+    "forced": "which is forced",
+    "product": "which meets a product constraint by itself",
+    "eigenvector": "an eigenvector of the cycle",
+    "free": "a free choice",
+}
+
+
+class Trace:
+    """Records the steps of a solve, as text or (format=jsonl) as JSON Lines.
+
+    `steps` holds a dict for each. With `file`, `report` writes there instead of returning the text.
+    """
+
+    def __init__(self, format: str = "text", file: str | None = None) -> None:
+        if format not in ("text", "jsonl"):
+            raise ValueError(f"the format must be text or jsonl, not {format!r}")
+        self.steps: list[dict[str, Any]] = []
+        self._format = format
+        self._file = file
+
+    def qsat2_attach(self, probe: Probe) -> None:
+        for event in _FIELDS:
+            probe.on(event, self._recorder(event))
+        probe.on("finish", self._finish)
+
+    def _recorder(self, event: str) -> Callable[..., None]:
+        return lambda *values: self.steps.append(
+            {"event": event, **dict(zip(_FIELDS[event], values, strict=True))}
+        )
+
+    def _finish(self, result: Result | None) -> None:
+        if result is not None:
+            self.steps.append({"event": "verdict", "status": str(result.status)})
+
+    def to_jsonl(self) -> str:
+        return "".join(json.dumps(step) + "\n" for step in self.steps)
+
+    def to_text(self) -> str:
+        lines, heading = [], None
+        for step in self.steps:
+            line = _sentence(step)
+            # Reading each factor enters the last phase anew.
+            if line is not None and line != heading:
+                lines.append(f"{line}\n")
+                heading = line if step["event"] == "phase" else heading
+        return "".join(lines)
+
+    def report(self) -> str:
+        text = self.to_jsonl() if self._format == "jsonl" else self.to_text()
+        if self._file is None:
+            return text.rstrip("\n")
+        from qsat2.formats.files import write_text
+
+        write_text(str(self._file), [text])
+        return ""
+
+
+def _sentence(step: dict[str, Any]) -> str | None:
+    who = f"  reaction {'AB'[step['side']]}" if "side" in step else ""
+    match step["event"]:
+        case "phase":
+            return _PHASES.get(step["name"])
+        case "reaction":
+            return f"{who} sets qubit {step['qubit']} to {ket_text(step['ket'])}, {_REASONS[step['reason']]}"
+        case "edge":
+            return f"  {who} follows constraint {step['constraint']} from qubit {step['source']} to {step['target']}"
+        case "state":
+            return f"  {who} gives qubit {step['qubit']} the state {ket_text(step['ket'])}"
+        case "conflict":
+            return f"{who} has a conflict: constraint {step['constraint']} needs another state on qubit {step['qubit']}"
+        case "commit":
+            return f"{who} is kept, which removes {step['size']} qubit{'s' * (step['size'] != 1)}"
+        case "cycle":
+            return f"  the cycle through qubits {listing(step['qubits'])} lets only its eigenvectors through"
+        case "extension":
+            return f"  the field is extended by sqrt({shortened(step['radicand'])})"
+        case "factor":
+            return f"  qubit{'s' * (len(step['qubits']) > 1)} {listing(step['qubits'])}: {ket_text(step['amplitudes'])}"
+    return f"Verdict: {step['status']}"

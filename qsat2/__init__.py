@@ -1,0 +1,130 @@
+"""Exact, linear-time quantum 2-SAT with checkable answers.
+
+Names are imported on first use, which keeps the command line quick to start.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from qsat2.errors import (
+    BackendError,
+    InputError,
+    InputWarning,
+    LimitError,
+    MissingExtraError,
+    PluginError,
+    PluginWarning,
+    Qsat2Error,
+    UndecidedError,
+    VerificationError,
+)
+from qsat2.field import Backend, Field, FieldArrays, FieldRequest
+from qsat2.hooks import hookimpl
+from qsat2.version import __version__
+
+if TYPE_CHECKING:
+    from qsat2.checking.verification import verify
+    from qsat2.cores import minimal_core
+    from qsat2.counting.dimension import count
+    from qsat2.display.drawing import draw
+    from qsat2.formats.reading import parse, read
+    from qsat2.hamiltonians.ground import GroundState, ground_state
+    from qsat2.hamiltonians.hamiltonian import Hamiltonian
+    from qsat2.instance import Instance
+    from qsat2.numbers.expression import Root
+    from qsat2.probe import Probe
+    from qsat2.proof import Proof
+    from qsat2.registry import backends, register, unregister
+    from qsat2.result import Result, Status
+    from qsat2.solving import solve
+    from qsat2.states.factor import Factor
+    from qsat2.states.state import State
+    from qsat2.studies.generators import generate, lower_bound_chain
+    from qsat2.studies.sweep_plot import plot_sweep
+    from qsat2.studies.sweeping import sweep
+    from qsat2.studies.table import SweepPoint
+
+_HOMES = {
+    "Factor": "states.factor",
+    "GroundState": "hamiltonians.ground",
+    "Hamiltonian": "hamiltonians.hamiltonian",
+    "Instance": "instance",
+    "Probe": "probe",
+    "Proof": "proof",
+    "Result": "result",
+    "Root": "numbers.expression",
+    "State": "states.state",
+    "Status": "result",
+    "SweepPoint": "studies.table",
+    "backends": "registry",
+    "count": "counting.dimension",
+    "draw": "display.drawing",
+    "generate": "studies.generators",
+    "ground_state": "hamiltonians.ground",
+    "lower_bound_chain": "studies.generators",
+    "minimal_core": "cores",
+    "parse": "formats.reading",
+    "plot_sweep": "studies.sweep_plot",
+    "read": "formats.reading",
+    "register": "registry",
+    "solve": "solving",
+    "sweep": "studies.sweeping",
+    "unregister": "registry",
+    "verify": "checking.verification",
+}
+
+__all__ = [
+    "Backend",
+    "BackendError",
+    "Factor",
+    "Field",
+    "FieldArrays",
+    "FieldRequest",
+    "GroundState",
+    "Hamiltonian",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "LimitError",
+    "MissingExtraError",
+    "PluginError",
+    "PluginWarning",
+    "Probe",
+    "Proof",
+    "Qsat2Error",
+    "Result",
+    "Root",
+    "State",
+    "Status",
+    "SweepPoint",
+    "UndecidedError",
+    "VerificationError",
+    "__version__",
+    "backends",
+    "count",
+    "draw",
+    "generate",
+    "ground_state",
+    "hookimpl",
+    "lower_bound_chain",
+    "minimal_core",
+    "parse",
+    "plot_sweep",
+    "read",
+    "register",
+    "solve",
+    "sweep",
+    "unregister",
+    "verify",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'qsat2' has no attribute {name!r}")
+        value = globals()[name] = getattr(importlib.import_module(f"qsat2.{_HOMES[name]}"), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return list(__all__)

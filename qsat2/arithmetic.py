@@ -1,0 +1,148 @@
+"""A field with every optional operation filled in, so that callers need not ask what it offers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qsat2.errors import PluginError
+from qsat2.field import Element, Field, Vector
+
+REQUIRED = ("exact", "from_rational", "add", "sub", "mul", "div", "conj", "is_zero", "approximate", "to_text")
+REQUIRED_IF_APPROXIMATE = ("sqrt", "tolerance", "epsilon")
+
+Unary = Callable[[Any], Any]
+Binary = Callable[[Any, Any], Any]
+
+
+class Arithmetic:
+    def __init__(self, field: Field) -> None:
+        needed = REQUIRED + (() if getattr(field, "exact", True) else REQUIRED_IF_APPROXIMATE)
+        if missing := [name for name in needed if not hasattr(field, name)]:
+            raise PluginError(f"{type(field).__name__} is not a Field: it lacks {', '.join(missing)}")
+        self.field = field
+        self.exact = field.exact
+        self.tolerance: float = 0.0 if self.exact else self._offered("tolerance")
+        self.epsilon: float = 0.0 if self.exact else self._offered("epsilon")
+        self.from_rational = field.from_rational
+        self.add: Binary = field.add
+        self.sub: Binary = field.sub
+        self.mul: Binary = field.mul
+        self.div: Binary = field.div
+        self.conj: Unary = field.conj
+        self.is_zero: Unary = field.is_zero
+        self.to_text = field.to_text
+        self.zero = field.from_rational(0, 1)
+        self.one = field.from_rational(1, 1)
+        self.neg: Unary = self._offered("neg") or (lambda a: self.sub(self.zero, a))
+        self.sqrt: Unary | None = self._offered("sqrt")
+        self.exact_sqrt: Unary = self._offered("exact_sqrt") or (lambda a: None)
+        self.from_root: Unary = self._offered("from_root") or (lambda root: None)
+        self.key: Callable[[Element], Hashable] | None = self._offered("key")
+        self.bits: Callable[[Element], int] = self._offered("bits") or (lambda a: 0)
+        self.magnitude: Callable[[Element], float] = self._offered("magnitude") or self._magnitude
+        self.rescale: Callable[[Vector], Vector] = self._offered("rescale") or self._rescale
+        self.residue: Callable[[Element], int | None] | None = self._offered("residue")
+
+    def _offered(self, name: str) -> Any:
+        return getattr(self.field, name, None)
+
+    @property
+    def prime(self) -> int:
+        return int(self._offered("prime"))
+
+    @cached_property
+    def arrays(self) -> ArrayArithmetic:
+        return ArrayArithmetic(self, self._offered("arrays"))
+
+    def weight(self, a: Element) -> float:
+        """How good a pivot the element is: 0 if it is zero."""
+        if self.is_zero(a):
+            return 0.0
+        return 1.0 if self.exact else self.magnitude(a)
+
+    def to_mpc(self, a: Element, bits: int) -> Any:
+        """The element to `bits` bits, with an exponent range that long products do not leave."""
+        from qsat2.numbers.floats import to_mpc
+
+        return to_mpc(self.field.approximate(a, bits + 2), bits + 2)
+
+    def outweighs(self, a: Element, b: Element) -> bool:
+        """Whether `abs(a) > abs(b)`, up to rounding."""
+        return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)))
+
+    def to_complex(self, a: Element) -> complex:
+        real, imaginary = self.field.approximate(a, 55)
+        return complex(float(real), float(imaginary))
+
+    def _magnitude(self, a: Element) -> float:
+        return abs(self.to_complex(a))
+
+    def _rescale(self, vector: Vector) -> Vector:
+        if self.exact:
+            return vector
+        largest = max(map(self.magnitude, vector))
+        if not largest:
+            return vector
+        # Squares of the raw entries could overflow.
+        shrink = self.from_rational(*math.ldexp(1.0, -math.frexp(largest)[1]).as_integer_ratio())
+        vector = tuple(self.mul(a, shrink) for a in vector)
+        total = self.zero
+        for a in vector:
+            total = self.add(total, self.mul(a, self.conj(a)))
+        norm = self._offered("sqrt")(total)
+        return tuple(self.div(a, norm) for a in vector)
+
+
+class ArrayArithmetic:
+    """The same operations on whole arrays: the field's own where it has them, else one call an element."""
+
+    def __init__(self, scalars: Arithmetic, own: Any) -> None:
+        self._scalars = scalars
+        self._own = own
+        self.exact = scalars.exact
+        self.pack: Callable[[list[Element]], Any] = own.pack if own else object_array
+        self.unpack: Callable[[Any], list[Element]] = own.unpack if own else list
+        self.add: Binary = self._elementwise("add", scalars.add)
+        self.sub: Binary = self._elementwise("sub", scalars.sub)
+        self.mul: Binary = self._elementwise("mul", scalars.mul)
+        self.neg: Unary = self._elementwise("neg", scalars.neg)
+        self.conj: Unary = self._elementwise("conj", scalars.conj)
+        self.is_zero: Unary = self._elementwise("is_zero", scalars.is_zero, bool)
+        self.magnitude: Unary = self._elementwise("magnitude", scalars.magnitude, float)
+        self.to_numpy: Unary = self._elementwise("to_numpy", scalars.to_complex, complex)
+        self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
+        self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
+
+    def _elementwise(self, name: str, scalar: Callable[..., Any], dtype: type | None = None) -> Any:
+        def mapped(*arrays: Any) -> Any:
+            values = list(map(scalar, *map(self.unpack, arrays)))
+            return self.pack(values) if dtype is None else np.array(values, dtype=dtype)
+
+        return getattr(self._own, name, mapped)
+
+    def to_columns(self, vectors: list[Vector], width: int) -> Vector:
+        """One array for each coordinate of the vectors."""
+        return tuple(self.pack([vector[index] for vector in vectors]) for index in range(width))
+
+    def to_vectors(self, columns: Vector) -> list[Vector]:
+        return list(zip(*map(self.unpack, columns), strict=True))
+
+    def join(self, first: Any, second: Any) -> Any:
+        if not len(first) or not len(second):
+            return first if len(first) else second
+        if first.dtype == second.dtype:
+            return np.concatenate([first, second])
+        return self.pack(self.unpack(first) + self.unpack(second))
+
+    def _rescale(self, columns: Vector) -> Vector:
+        return self.to_columns(list(map(self._scalars.rescale, self.to_vectors(columns))), len(columns))
+
+
+def object_array(elements: list[Element]) -> Any:
+    """Unlike `numpy.array`, this never asks an element whether it is a sequence or a number."""
+    return np.fromiter(elements, dtype=object, count=len(elements))

@@ -1,0 +1,104 @@
+"""Reading a state's amplitudes from their text, and checking that they form a unit product state."""
+
+from __future__ import annotations
+
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from qsat2.arithmetic import Arithmetic
+from qsat2.checking.rows import ROUNDING, dot, length
+from qsat2.errors import InputError, LimitError, VerificationError
+from qsat2.field import Vector
+from qsat2.numbers import expression as ex
+from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.expression import Entry
+from qsat2.numbers.floats import unit_vector
+from qsat2.numbers.parser import parse_entry
+from qsat2.states.factor import Factor
+from qsat2.states.state import State
+
+_APPROX_AGREES = 1e-12
+
+
+def state_elements(state: State, f: Arithmetic) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+    """The state as `check_residuals` takes it."""
+    reader = _Reader(f)
+    if (shared := state._classes()) is not None:
+        return shared[0], f.arrays.to_columns([reader.vector(factor) for factor in shared[1]], 2), {}
+    classes = [-1] * state.num_qubits
+    singles: list[Vector] = [(f.one, f.zero)]
+    numbers: dict[int, int] = {}
+    pairs = {}
+    for factor in state:
+        vector = reader.vector(factor)
+        if len(factor.qubits) == 2:
+            pairs[factor.qubits[0], factor.qubits[1]] = vector
+        elif numbers.setdefault(id(vector), len(singles)) == len(singles):
+            singles.append(vector)
+        for qubit in factor.qubits:
+            if not 0 <= qubit < state.num_qubits:
+                raise VerificationError(f"a factor is on qubit {qubit}, which the instance does not have")
+            if classes[qubit] >= 0:
+                raise VerificationError(f"qubit {qubit} has two factors")
+            classes[qubit] = numbers[id(vector)] if len(factor.qubits) == 1 else 0
+    if -1 in classes:
+        raise VerificationError(f"qubit {classes.index(-1)} has no factor")
+    return np.array(classes, np.int64), f.arrays.to_columns(singles, 2), pairs
+
+
+class _Reader:
+    def __init__(self, f: Arithmetic) -> None:
+        self._f = f
+        self._evaluate = Evaluator(f)
+        self._read: dict[Any, Vector] = {}
+
+    def vector(self, factor: Factor) -> Vector:
+        amplitudes = factor._amplitudes
+        texts, floats = tuple(amplitudes.texts), tuple(amplitudes.floats)
+        if len(factor.qubits) not in (1, 2) or not len(texts) == len(floats) == 2 * len(factor.qubits):
+            raise VerificationError(f"the factor on {list(factor.qubits)} has the wrong number of amplitudes")
+        if (texts, floats) not in self._read:
+            try:
+                entries = [parse_entry(text, amplitudes.roots)[0] for text in texts]
+                vector, value = self._exact(entries) if self._f.exact else self._rounded(entries)
+                if not all(
+                    abs(a - b) <= _APPROX_AGREES + self._f.tolerance
+                    for a, b in zip(value, floats, strict=True)
+                ):
+                    raise VerificationError("its 'approx' differs from its amplitudes")
+            except LimitError as error:
+                raise LimitError(f"the factor on {list(factor.qubits)}: {error}") from None
+            except (InputError, VerificationError) as error:
+                raise VerificationError(f"the factor on {list(factor.qubits)}: {error}") from None
+            self._read[texts, floats] = vector
+        return self._read[texts, floats]
+
+    def _exact(self, entries: list[Entry]) -> tuple[Vector, list[complex]]:
+        """A shared denominator is checked against the norm, and never divided by."""
+        f = self._f
+        fractions = [ex.as_fraction(entry) for entry in entries]
+        denominators = {below for above, below in fractions if above != 0}
+        denominator = denominators.pop() if len(denominators) == 1 else ex.ONE
+        vector = tuple(
+            map(self._evaluate, entries if denominator == ex.ONE else [above for above, _ in fractions])
+        )
+        divisor = self._evaluate(denominator)
+        if f.is_zero(divisor):
+            raise VerificationError("division by zero")
+        if not f.is_zero(f.sub(dot(f, vector, [f.conj(a) for a in vector]), f.mul(divisor, f.conj(divisor)))):
+            raise VerificationError("it does not have unit norm")
+        [phase] = unit_vector([f.to_mpc(divisor, 64)])
+        return vector, [complex(a) / complex(phase) for a in unit_vector([f.to_mpc(a, 64) for a in vector])]
+
+    def _rounded(self, entries: list[Entry]) -> tuple[Vector, list[complex]]:
+        f = self._f
+        values = [self._evaluate.rounded(entry) for entry in entries]
+        if any(abs(part) > 2 for value in values for part in ex.parts(value)):
+            raise VerificationError("it does not have unit norm")
+        vector = tuple(map(self._evaluate, values))
+        square = reduce(f.add, (f.mul(a, f.conj(a)) for a in vector))
+        if not length(f, [f.sub(square, f.one)]) <= 2 * (f.tolerance + ROUNDING * f.epsilon):
+            raise VerificationError("it does not have unit norm")
+        return vector, list(map(f.to_complex, vector))

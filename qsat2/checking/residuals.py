@@ -1,0 +1,132 @@
+"""Checking a product of one- and two-qubit factors against every constraint."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from qsat2.arithmetic import Arithmetic
+from qsat2.checking.rows import ROUNDING, rows_of
+from qsat2.embedding import Embedding
+from qsat2.errors import VerificationError
+from qsat2.field import Vector
+from qsat2.instance import place_of
+from qsat2.numbering import number_rows
+
+# Constraints are checked in blocks that fit in the cache.
+_BLOCK = 2**14
+_LIFT = 2.0**500
+
+
+def check_residuals(
+    embedding: Embedding, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]
+) -> None:
+    """Qubit `q` is in the state at `classes[q]` of the two `columns`, unless `pairs` has it.
+
+    `f` contains the embedding's field. With floats the states must have unit norm.
+    """
+    state = _Product(f, classes, columns, pairs)
+    first, second = embedding.qubits.T
+    cases = [embedding.kinds, state.classes[first], state.classes[second], state.together(first, second)]
+    indices = np.arange(len(first))
+    if f.exact:
+        indices = number_rows(np.column_stack(cases).astype(np.int32))[1]
+        cases = [column[indices] for column in cases]
+    kinds, left, right, together = cases
+
+    row_sets = [rows_of(embedding.field, constraint, vectors) for constraint, vectors in embedding.others]
+    squares = np.zeros(len(kinds))
+    squares[embedding.qubits[indices, 0] < 0] = _LIFT**2
+    for forms, form_of_kind in _layers(embedding, f, [list(row_set.rows.values()) for row_set in row_sets]):
+        for start in range(0, len(kinds), _BLOCK):
+            chosen = start + np.flatnonzero(form_of_kind[kinds[start : start + _BLOCK]] >= 0)
+            block = tuple(column[form_of_kind[kinds[chosen]]] for column in forms)
+            squares[chosen] += state.squared_residuals(block, left[chosen], right[chosen], together[chosen])
+
+    spread = np.concatenate([np.ones(len(embedding.kets[0])), [row_set.spread for row_set in row_sets]])
+    residuals = np.sqrt(squares) / _LIFT + ROUNDING * f.epsilon * spread[kinds]
+    if not (residuals <= f.tolerance).all():
+        worst = int(residuals.argmax())
+        index = int(indices[worst])
+        place = place_of(embedding.instance, index)
+        name = place if place.startswith("constraint") else f"constraint {index} ({place})"
+        if f.exact:
+            raise VerificationError(f"the state violates {name}")
+        raise VerificationError(
+            f"the state leaves a residual of {residuals[worst]:.1e} on {name}, above the tolerance {f.tolerance:g}"
+        )
+
+
+def _layers(embedding: Embedding, f: Arithmetic, rows: list[list[Vector]]) -> Iterator[tuple[Vector, Any]]:
+    """Tables of two-qubit forms, with each kind's place in the table or -1. A kind has one row in each."""
+    arrays, split = embedding.field.arrays, len(embedding.kets[0])
+    forms = tuple(map(arrays.conj, embedding.kets))
+    if not f.exact:
+        forms = arrays.rescale(forms)
+    elif f is not embedding.field:
+        forms = tuple(f.arrays.pack(arrays.unpack(column)) for column in forms)
+    yield forms, np.concatenate([np.arange(split), np.full(len(rows), -1)])
+    for layer in range(max(map(len, rows), default=0)):
+        having = [kind for kind, listed in enumerate(rows) if layer < len(listed)]
+        places = np.full(split + len(rows), -1)
+        places[split + np.array(having)] = np.arange(len(having))
+        # A one-qubit row gets an imaginary second qubit, which `_Product` holds in |0>.
+        wide = [
+            row if len(row := rows[kind][layer]) == 4 else (row[0], f.zero, row[1], f.zero) for kind in having
+        ]
+        yield f.arrays.to_columns(wide, 4), places
+
+
+class _Product:
+    """Half of a pair has two vectors: its amplitudes beside the partner's |0>, and in the next class |1>."""
+
+    def __init__(
+        self, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]
+    ) -> None:
+        self._arrays = f.arrays
+        self._basis = len(columns[0])
+        self._halves = self._basis + 2
+        self.classes = np.append(classes, self._basis)
+        self._partner = np.full(len(self.classes), -2) if pairs else None
+        extra: list[Vector] = [(f.one, f.zero), (f.zero, f.one)]
+        starts: dict[int, int] = {}
+        for (u, v), k in pairs.items():
+            if id(k) not in starts:
+                starts[id(k)] = self._basis + len(extra)
+                extra += [(k[0], k[2]), (k[1], k[3]), (k[0], k[1]), (k[2], k[3])]
+            self.classes[u], self.classes[v] = starts[id(k)], starts[id(k)] + 2
+            self._partner[u], self._partner[v] = v, u  # type: ignore[index]
+        self._columns = tuple(map(f.arrays.join, columns, f.arrays.to_columns(extra, 2)))
+
+    def together(self, first: Any, second: Any) -> Any:
+        return np.zeros(len(first), bool) if self._partner is None else self._partner[first] == second
+
+    def squared_residuals(self, forms: Vector, left: Any, right: Any, together: Any) -> Any:
+        """In an exact field, any positive number stands for "not zero"."""
+        if self._partner is None:
+            return self._squared(self._value(forms, left, right))
+        total = np.zeros(len(left))
+        for i, j in product((0, 1), repeat=2):
+            chosen = ~together & ((left >= self._halves) | (i == 0)) & ((right >= self._halves) | (j == 0))
+            part = tuple(column[chosen] for column in forms)
+            total[chosen] += self._squared(self._value(part, left[chosen] + i, right[chosen] + j))
+        part, own = tuple(column[together] for column in forms), left[together]
+        terms = [self._value(part, own + j, np.full(len(own), self._basis + j)) for j in (0, 1)]
+        total[together] = self._squared(self._arrays.add(*terms))
+        return total
+
+    def _value(self, c: Vector, left: Any, right: Any) -> Any:
+        add, mul = self._arrays.add, self._arrays.mul
+        x, y = ([column[chosen] for column in self._columns] for chosen in (left, right))
+        return add(
+            mul(x[0], add(mul(c[0], y[0]), mul(c[1], y[1]))), mul(x[1], add(mul(c[2], y[0]), mul(c[3], y[1])))
+        )
+
+    def _squared(self, values: Any) -> Any:
+        if self._arrays.exact:
+            return np.logical_not(self._arrays.is_zero(values)).astype(float)
+        # At high precision the square could underflow to zero, which would pass any tolerance.
+        return (self._arrays.magnitude(values) * _LIFT) ** 2

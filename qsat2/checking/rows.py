@@ -1,0 +1,96 @@
+"""The rows of a constraint: linear forms that vanish on exactly the states that it allows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from itertools import combinations
+from typing import NamedTuple
+
+from qsat2.arithmetic import Arithmetic
+from qsat2.constraint import Constraint
+from qsat2.field import Element, Vector
+
+# The rounding of the input and of a dozen operations, in units of the field's epsilon.
+ROUNDING = 8
+# An allowed ket this close to the span of the others, in the same units, was meant to lie in it.
+_DEPENDENT = 1000
+
+
+class RowSet(NamedTuple):
+    """With floats, the rows are scaled as the normalised constraint's, so that they give its residual.
+
+    If each number of the input is off by at most `d` for its size, each row is off by at most `d * spread`.
+    `firm` is false if the constraint's rank is itself in doubt.
+    """
+
+    rows: dict[int, Vector]
+    spread: float = 1.0
+    firm: bool = True
+
+
+def length(f: Arithmetic, vector: Sequence[Element]) -> float:
+    return math.hypot(*map(f.magnitude, vector))
+
+
+def dot(f: Arithmetic, a: Sequence[Element], b: Sequence[Element]) -> Element:
+    return reduce(f.add, map(f.mul, a, b))
+
+
+def determinant(f: Arithmetic, matrix: Sequence[Sequence[Element]]) -> Element:
+    if len(matrix) == 1:
+        return matrix[0][0]
+    return dot(f, matrix[0], cofactors(f, matrix[1:]))
+
+
+def cofactors(f: Arithmetic, rows: Sequence[Sequence[Element]]) -> Vector:
+    """For k rows of length k + 1, the vector that each of them annihilates."""
+    minors = [determinant(f, [[*row[:k], *row[k + 1 :]] for row in rows]) for k in range(len(rows) + 1)]
+    return tuple(f.neg(minor) if k % 2 else minor for k, minor in enumerate(minors))
+
+
+def rows_of(f: Arithmetic, constraint: Constraint, vectors: list[Vector]) -> RowSet:
+    if constraint.verb == "projector":
+        if f.exact:
+            return RowSet(dict(enumerate(vectors)))
+        # The longest row is at most the matrix's norm, and at least half of it.
+        return RowSet(_divided(f, dict(enumerate(vectors)), max(length(f, row) for row in vectors)), 2.0)
+    kets = vectors if f.exact else [f.rescale(ket) for ket in vectors]
+    if constraint.verb == "forbid":
+        return RowSet({index: tuple(map(f.conj, ket)) for index, ket in enumerate(kets)})
+    return _allowed(f, kets) if kets else RowSet({})
+
+
+def _allowed(f: Arithmetic, kets: list[Vector]) -> RowSet:
+    """Wedge the allowed kets with the unknown state: each coordinate of that product is a row."""
+    basis, rest, volume, firm = [kets[0]], kets[1:], 1.0, True
+    while rest and (rows := _wedge_rows(f, basis)):
+        images = [[dot(f, row, ket) for row in rows.values()] for ket in rest]
+        if f.exact:
+            distances = [float(not all(map(f.is_zero, image))) for image in images]
+        else:
+            distances = [length(f, image) / volume for image in images]
+        furthest = max(distances)
+        if furthest <= f.tolerance:
+            firm = furthest <= _DEPENDENT * f.epsilon
+            break
+        basis.append(rest.pop(distances.index(furthest)))
+        volume *= furthest
+    rows = _wedge_rows(f, basis)
+    return RowSet(rows if f.exact else _divided(f, rows, volume), len(basis) / volume, firm)
+
+
+def _wedge_rows(f: Arithmetic, basis: list[Vector]) -> dict[int, Vector]:
+    width, rows = len(basis[0]), {}
+    for chosen in combinations(range(width), len(basis) + 1):
+        values = dict(zip(chosen, cofactors(f, [[ket[k] for k in chosen] for ket in basis]), strict=True))
+        rows[sum(2**k for k in chosen)] = tuple(values.get(k, f.zero) for k in range(width))
+    return rows
+
+
+def _divided(f: Arithmetic, rows: dict[int, Vector], divisor: float) -> dict[int, Vector]:
+    if not divisor:
+        return rows
+    factor = f.from_rational(*reversed(divisor.as_integer_ratio()))
+    return {label: tuple(f.mul(a, factor) for a in row) for label, row in rows.items()}

@@ -1,0 +1,102 @@
+"""`verify`: is this result right for this instance?"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qsat2 import limits, registry
+from qsat2.checking.amplitudes import state_elements
+from qsat2.checking.proofs import check_proof
+from qsat2.checking.residuals import check_residuals
+from qsat2.embedding import Embedding
+from qsat2.errors import InputError, LimitError, VerificationError, excerpt
+from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest
+from qsat2.instance import Instance, check_instance, counted
+from qsat2.numbers.expression import Root
+from qsat2.result import Result, Status
+from qsat2.states.state import State
+
+# Below this tolerance, doubles are too coarse to check a result.
+_DOUBLES_REACH = 1e-14
+
+
+def verify(instance: Instance, result: Result, tolerance: float | None = None) -> None:
+    """Return if the result is right for the instance, and raise `VerificationError` if not.
+
+    An exact result is checked exactly. An approximate one is checked at `tolerance`, or else at its own.
+    """
+    check_instance(instance, DEFAULT_TOLERANCE if tolerance is None else tolerance)
+    if not isinstance(result, Result):
+        raise InputError(f"expected a Result, not {excerpt(repr(result))}; Result.from_json reads JSON")
+    if result.num_qubits != instance.num_qubits:
+        raise VerificationError(
+            f"the result is for {counted(result.num_qubits, 'qubit')}, but the instance has {instance.num_qubits:,}"
+        )
+    if result.status == Status.UNKNOWN:
+        raise VerificationError("the result is 'unknown', which claims nothing")
+    if result.status == Status.SAT and (
+        result.state is None or result.state.num_qubits != instance.num_qubits
+    ):
+        raise VerificationError("the result says sat, but has no state for these qubits")
+    if result.status != Status.SAT and (result.proof is None or result.core is None):
+        raise VerificationError("the result says unsat, but has no core and proof")
+
+    embedding = _embedding(instance, result, tolerance)
+    closure = registry.with_square_roots(embedding.field)
+    if result.status == Status.SAT:
+        assert result.state is not None
+        _check_state(embedding, closure, result.state)
+        return
+    assert result.proof is not None and result.core is not None
+    cited = check_proof(embedding, closure, result.proof._data)
+    if not all(0 <= index < len(instance) for index in result.core):
+        raise VerificationError("the core has a constraint that the instance does not")
+    if (missing := np.setdiff1d(cited, result.core)).size:
+        raise VerificationError(f"the proof cites constraint {missing[0]}, which is not in the core")
+
+
+def _check_state(embedding: Embedding, closure: Any, state: State) -> None:
+    if (size := state._written_bytes()) > limits.OUTPUT_BYTES and closure.exact:
+        raise LimitError(
+            f"the state takes about {size / 1e9:,.0f} GB as text, too much to check exactly; "
+            "solve with the backend 'complex', which checks residuals"
+        )
+    doubles = state._doubles() if embedding.name == "complex" else None
+    check_residuals(embedding, closure, *(doubles or state_elements(state, closure)))
+
+
+class _Exact:
+    """The exact field of the instance, whatever its decimals, with any roots that the result names."""
+
+    name = "auto"
+
+    def __init__(self, roots: tuple[Root, ...]) -> None:
+        self._roots = roots
+
+    def field(self, request: FieldRequest) -> Field:
+        generators = tuple(dict.fromkeys(request.generators + self._roots))
+        return registry.resolve_backend("auto").field(
+            replace(request, generators=generators, approximate=False)
+        )
+
+
+def _embedding(instance: Instance, result: Result, tolerance: float | None) -> Embedding:
+    if result.exact:
+        roots = () if result.state is None else tuple(result.state._roots.values())
+        return Embedding(instance, _Exact(roots), DEFAULT_TOLERANCE)
+    if tolerance is None:
+        tolerance = DEFAULT_TOLERANCE if result.tolerance is None else result.tolerance
+        if not 0 < tolerance <= limits.STORED_TOLERANCE:
+            raise VerificationError(
+                f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one"
+            )
+    finer = tolerance < _DOUBLES_REACH and result.backend.partition(":")[0] in registry.backends()
+    embedding = Embedding(
+        instance, registry.resolve_backend(result.backend if finer else "complex"), tolerance
+    )
+    if embedding.field.tolerance > tolerance:
+        raise VerificationError(f"the backend {result.backend!r} cannot check at the tolerance {tolerance:g}")
+    return embedding

@@ -1,0 +1,144 @@
+"""Following the rows that a proof cites: exactly, or with floats under a bound on the error."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qsat2.arithmetic import Arithmetic
+from qsat2.checking.rows import ROUNDING, RowSet, dot, length, rows_of
+from qsat2.embedding import Embedding
+from qsat2.errors import VerificationError
+from qsat2.field import Vector
+
+
+class Ray(NamedTuple):
+    """A state up to a factor. With floats it has unit norm, and the sine of its error is at most `radius`."""
+
+    vector: Vector
+    radius: float = 0.0
+
+
+class Cited(NamedTuple):
+    """Rows as arrays of coefficients. With floats each has unit norm, and may be off by its `doubt`."""
+
+    columns: Vector
+    doubt: Any
+
+
+class Walker:
+    def __init__(self, embedding: Embedding, closure: Arithmetic) -> None:
+        self._embedding = embedding
+        self._row_sets: dict[int, RowSet] = {}
+        self.field = embedding.field
+        self.closure = closure
+        self.rounding = ROUNDING * self.field.epsilon
+
+    def ends(self, rows: Any, arity: int) -> Any:
+        ends = self._embedding.qubits[rows[:, 0]]
+        if (wrong := (ends >= 0).sum(axis=1) != arity).any():
+            raise VerificationError(
+                f"the proof needs constraint {rows[wrong.argmax(), 0]} to be on {arity} qubit(s)"
+            )
+        return ends
+
+    def cited(self, rows: Any, sources: Any) -> Cited:
+        """The two-qubit rows, each turned so that its source is its first qubit."""
+        arrays, kets = self.field.arrays, self._embedding.kets
+        ends = self.ends(rows, 2)
+        if (astray := (ends != np.reshape(sources, (-1, 1))).all(axis=1)).any():
+            raise VerificationError(
+                f"the proof's walk breaks off before constraint {rows[astray.argmax(), 0]}"
+            )
+        kinds, labels = self._embedding.kinds[rows[:, 0]].astype(np.int64), rows[:, 1]
+        plain = (kinds < len(kets[0])) & (labels == 0)
+        used, which = np.unique(kinds[plain], return_inverse=True)
+        others, other_which = np.unique(kinds[~plain] << 32 | labels[~plain], return_inverse=True)
+        fetched = [self.row(key >> 32, key & 0xFFFFFFFF) for key in others.tolist()]
+        table = tuple(arrays.conj(column[used]) for column in kets)
+        table = table if self.field.exact else arrays.rescale(table)
+        c00, c01, c10, c11 = map(arrays.join, table, arrays.to_columns([row for row, _ in fetched], 4))
+        doubts = np.append(np.full(len(used), self.field.tolerance + self.rounding), [d for _, d in fetched])
+
+        place = np.empty(len(rows), np.int64)
+        place[plain], place[~plain] = which, len(used) + other_which
+        middle, turn = arrays.join(c01, c10), len(c01) * (ends[:, 0] != sources)
+        return Cited(
+            (c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), doubts[place]
+        )
+
+    def row(self, kind: int, label: int) -> tuple[Vector, float]:
+        f, other = self.field, kind - len(self._embedding.kets[0])
+        if kind not in self._row_sets:
+            self._row_sets[kind] = rows_of(f, *self._embedding.others[other]) if other >= 0 else RowSet({})
+        row_set = self._row_sets[kind]
+        if label not in row_set.rows:
+            raise VerificationError(f"the proof cites a row {label} that its constraint does not have")
+        row = row_set.rows[label]
+        if f.exact:
+            return row, 0.0
+        size = length(f, row)
+        if not size or not row_set.firm:
+            raise VerificationError("the rank of a constraint in the conflict is in doubt")
+        return f.rescale(row), min(1.0, (f.tolerance + self.rounding) * row_set.spread / size)
+
+    def walk(self, start: int, rows: Any) -> tuple[Cited, int]:
+        """The rows of a walk, each seen from the qubit that the walk has reached, and the last qubit."""
+        ends = self.ends(rows, 2)
+        visited = np.bitwise_xor.accumulate(np.append(start, ends[:, 0] ^ ends[:, 1]))
+        return self.cited(rows, visited[:-1]), int(visited[-1])
+
+    def matrix(self, walk: Cited) -> tuple[Vector, float]:
+        """The map from the first qubit's state to the last one's, and with floats a bound on its error."""
+        f = self.field.arrays
+        c00, c01, c10, c11 = walk.columns
+        level, doubt = (f.neg(c01), f.neg(c11), c00, c10), walk.doubt
+        while (count := len(doubt)) > 1:
+            a, b, c, d = (column[1::2] for column in level)
+            p, q, r, s = (column[: count - 1 : 2] for column in level)
+            terms = ((a, p, b, r), (a, q, b, s), (c, p, d, r), (c, q, d, s))
+            merged = tuple(f.add(f.mul(w, x), f.mul(y, z)) for w, x, y, z in terms)
+            late, early = doubt[1::2], doubt[: count - 1 : 2]
+            if not f.exact:
+                sizes = np.sqrt(sum(f.magnitude(column) ** 2 for column in merged))
+                late = np.minimum(
+                    (late + early + late * early + self.rounding) / np.maximum(sizes, 1e-100), 1e50
+                )
+                merged = f.rescale(merged)
+            odd = slice(count - count % 2, count)
+            level = tuple(f.join(new, old[odd]) for new, old in zip(merged, level, strict=True))
+            doubt = np.append(late, doubt[odd])
+        return f.to_vectors(level)[0], float(doubt[0])
+
+    def carry(self, rays: list[Ray], walk: Cited) -> list[Ray]:
+        """What the walk forces on its last qubit from each ray. A ray that may be let go is left out."""
+        f = self.closure
+        if not len(walk.doubt):
+            return rays
+        if f.exact:
+            m, _ = self.matrix(walk)
+            return [Ray((dot(f, m[:2], ray.vector), dot(f, m[2:], ray.vector))) for ray in rays]
+        for c, doubt in zip(f.arrays.to_vectors(walk.columns), walk.doubt.tolist(), strict=True):
+            rays = [stepped for ray in rays if (stepped := self._step(ray, c, doubt)) is not None]
+            if not rays:
+                break
+        return rays
+
+    def _step(self, ray: Ray, c: Vector, doubt: float) -> Ray | None:
+        f = self.closure
+        image = f.neg(dot(f, c[1::2], ray.vector)), dot(f, c[0::2], ray.vector)
+        size = length(f, image)
+        # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
+        least = size * (1 - ray.radius**2) - ray.radius - doubt
+        if least <= 0:
+            return None
+        gain = (self.wedge(c[:2], c[2:]) + self.rounding) / size
+        radius = (ray.radius * gain + doubt) / least
+        return Ray(f.rescale(image), radius) if radius < 1 else None
+
+    def wedge(self, x: Vector, y: Vector) -> float:
+        """|x0 y1 - x1 y0|. In an exact field, 1 stands for any value but zero."""
+        f = self.closure
+        value = f.sub(f.mul(x[0], y[1]), f.mul(x[1], y[0]))
+        return float(not f.is_zero(value)) if f.exact else f.magnitude(value)

@@ -1,0 +1,129 @@
+"""One statement of an instance, apart from the qubits that it acts on."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.errors import InputError
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry
+
+Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
+Vectors: TypeAlias = tuple[tuple[Entry, ...], ...]
+
+# How far from Hermitian and positive semidefinite a rounded matrix may be, for its size.
+ROUNDING_SLACK = 1e-7
+
+
+class Constraint(NamedTuple):
+    """`vectors` are the kets, or the rows of the matrix."""
+
+    verb: Verb
+    vectors: Vectors
+    approximate: bool = False
+
+    @property
+    def arity(self) -> int:
+        return len(self.vectors[0]) // 2 if self.vectors else 0
+
+
+FALSE = Constraint("false", ())
+
+
+def checked_constraint(verb: Verb, arity: int, vectors: Vectors, approximate: bool) -> Constraint:
+    width = 2**arity
+    noun = "row" if verb == "projector" else "ket"
+    if not vectors:
+        raise InputError(f"{verb} needs at least one {noun}")
+    for number, vector in enumerate(vectors, 1):
+        if len(vector) != width:
+            which = f"{noun} {number}" if len(vectors) > 1 else f"the {noun}"
+            qubits = "two qubits need" if arity == 2 else "one qubit needs"
+            raise InputError(f"{which} has {len(vector)} entries, but {qubits} {width}")
+    if verb == "projector":
+        if len(vectors) != width:
+            raise InputError(f"the matrix has {len(vectors)} rows, but needs {width}")
+        require_hermitian(vectors, approximate)
+        _require_semidefinite(vectors, approximate)
+        vectors = without_disguised_zeros(vectors)
+    elif any(map(_is_zero, vectors)):
+        raise InputError("a ket is zero")
+    return Constraint(verb, vectors, approximate)
+
+
+def without_disguised_zeros(rows: Vectors) -> Vectors:
+    """Later steps cancel a factor that all entries of a matrix share, so that factor must not be zero."""
+    return ((ex.ZERO,) * len(rows),) * len(rows) if all(map(_is_zero, rows)) else rows
+
+
+def _is_zero(vector: tuple[Entry, ...]) -> bool:
+    if all(map(ex.is_constant, vector)):
+        return not any(vector)
+    from qsat2.numbers.exact import exact_field
+
+    field, evaluate = exact_field(vector)
+    # Every entry is evaluated, so that a division by zero is found here.
+    return all(map(field.is_zero, [evaluate(entry) for entry in vector]))
+
+
+def rounded_matrix(rows: Vectors) -> tuple[Any, Any]:
+    """The matrix in doubles, divided by a power of two near its largest entry, and that power."""
+    from qsat2.numbers.exact import approximate_entry
+
+    parts = [
+        mpq(part)
+        for row in rows
+        for a in row
+        for part in (ex.parts(a) if ex.is_constant(a) else approximate_entry(a, 60))
+    ]
+    largest = max(map(abs, parts))
+    scale = mpq(2) ** (largest.numerator.bit_length() - largest.denominator.bit_length())
+    return np.array([float(part / scale) for part in parts]).view(complex).reshape(len(rows), -1), scale
+
+
+def require_hermitian(rows: Vectors, approximate: bool) -> None:
+    cells = [(r, c) for r in range(len(rows)) for c in range(r, len(rows))]
+    if approximate:
+        matrix, _ = rounded_matrix(rows)
+        faults = [(r, c) for r, c in cells if abs(matrix[r, c] - matrix[c, r].conjugate()) > ROUNDING_SLACK]
+    else:
+        from qsat2.numbers.exact import exact_field
+
+        f, value = exact_field(entry for row in rows for entry in row)
+        faults = [
+            (r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))
+        ]
+    if faults:
+        r, c = faults[0]
+        cause = "is not real" if r == c else f"is not the conjugate of that in row {c + 1}, column {r + 1}"
+        raise InputError(f"the matrix is not Hermitian: the entry in row {r + 1}, column {c + 1} {cause}")
+
+
+def _require_semidefinite(rows: Vectors, approximate: bool) -> None:
+    if approximate:
+        valid = np.linalg.eigvalsh(rounded_matrix(rows)[0])[0] >= -ROUNDING_SLACK
+    else:
+        valid = _is_semidefinite(rows)
+    if not valid:
+        raise InputError("the matrix is not positive semidefinite: it has a negative eigenvalue")
+
+
+def _is_semidefinite(rows: Vectors) -> bool:
+    """Eliminate on the diagonal: no pivot may be negative, and a zero pivot needs a zero row."""
+    from qsat2.numbers.exact import exact_field, real_sign
+
+    f, value = exact_field(entry for row in rows for entry in row)
+    matrix = [[value(entry) for entry in row] for row in rows]
+    while matrix:
+        (pivot, *top), *rest = matrix
+        sign = real_sign(f, pivot)
+        if sign < 0 or (sign == 0 and not all(map(f.is_zero, top))):
+            return False
+        matrix = [
+            [f.sub(f.mul(a, pivot), f.mul(first, b)) if sign else a for a, b in zip(row, top, strict=True)]
+            for first, *row in rest
+        ]
+    return True

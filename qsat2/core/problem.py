@@ -1,0 +1,52 @@
+"""What the algorithms are given: rank-1 constraints over a field.
+
+A *form* `(c00, c01, c10, c11)` on `(u, v)` demands `sum c[a][b] x[a] y[b] = 0` of their states `x` and `y`.
+Each *edge* joins two qubits through one form of a shared table. An *arc* `2*form + side` is a form seen
+from its first qubit (side 0) or from its second, so `arc ^ 1` is the way back.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qsat2.indices import Ints, int_array
+
+if TYPE_CHECKING:
+    from qsat2.arithmetic import Arithmetic
+    from qsat2.field import Vector
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Rank-1 constraints on the same number of qubits, and where in the input each came from."""
+
+    qubits: Ints
+    form: Ints
+    constraint: Ints
+    # The table of forms: an array for each coefficient, and each form's row number in its constraint.
+    coefficients: Vector
+    label: Ints
+
+    def __len__(self) -> int:
+        return len(self.form)
+
+    def cite(self, rows: Any) -> Ints:
+        """The (constraint, row) pairs by which a proof names these rows."""
+        rows = int_array(rows)
+        return np.column_stack([self.constraint[rows], self.label[self.form[rows]]])
+
+
+@dataclass(frozen=True)
+class Problem:
+    num_qubits: int
+    # The field of the input, and the same with square roots adjoined on demand.
+    field: Arithmetic
+    closure: Arithmetic
+    edges: Rows
+    units: Rows
+    # The index of a constraint that nothing satisfies (an empty clause), if there is one.
+    contradiction: int | None
+    cache: bool

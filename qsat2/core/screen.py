@@ -1,0 +1,71 @@
+"""Showing cheaply that a huge number is not zero: its image modulo a prime is not.
+
+A zero image shows nothing, and the exact value is then computed, so verdicts stay exact.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qsat2.core import linear
+
+if TYPE_CHECKING:
+    from qsat2.core.trail import Trail
+    from qsat2.field import Vector
+
+
+class _Residues:
+    """The operations of the integers modulo a prime that `linear` needs."""
+
+    def __init__(self, prime: int) -> None:
+        self._prime = prime
+
+    def add(self, a: int, b: int) -> int:
+        return (a + b) % self._prime
+
+    def mul(self, a: int, b: int) -> int:
+        return a * b % self._prime
+
+    def neg(self, a: int) -> int:
+        return -a % self._prime
+
+
+class Screen:
+    def __init__(self, trail: Trail) -> None:
+        self._trail = trail
+        self._field = trail.states.problem.field
+        self._residues = _Residues(self._field.prime)
+        self._images: dict[int, Vector] = {}
+        self._forms: dict[int, Vector] = {}
+
+    def surely_forces(self, position: int, arc: int) -> bool:
+        """Whether the state at `position` is certainly not the kernel of a product arc."""
+        return any(linear.contract(self._residues, self._form(arc), self._image(position)))
+
+    def _image(self, position: int) -> Vector:
+        trail, path = self._trail, []
+        while position not in self._images and trail.state[position] < 0:
+            path.append(position)
+            position = trail.parent[position]
+        image = self._images.get(position) or self._project(trail.states.vectors[trail.state[position]])
+        for position in reversed(path):
+            image = self._images[position] = linear.transfer(
+                self._residues, self._form(trail.arc[position]), image
+            )
+        return image
+
+    def _form(self, arc: int) -> Vector:
+        if arc not in self._forms:
+            self._forms[arc] = self._project(self._trail.states.form(arc))
+        return self._forms[arc]
+
+    def _project(self, vector: Vector) -> Vector:
+        assert self._field.residue is not None
+        image = tuple(map(self._field.residue, vector))
+        return (0,) * len(image) if None in image else image
+
+
+def screen_for(trail: Trail) -> Screen | None:
+    """None without the cache, so that counts then show the plain algorithm."""
+    problem = trail.states.problem
+    return Screen(trail) if problem.cache and problem.field.residue is not None else None

@@ -1,0 +1,24 @@
+cimport cython
+
+from qsat2.core.graph cimport Graph
+from qsat2.core.reaction cimport Reaction
+from qsat2.core.solution cimport Solution
+from qsat2.core.states cimport States
+
+
+@cython.final
+cdef class Solver:
+    cdef readonly object problem, events
+    cdef readonly Graph graph
+    cdef readonly States states
+    cdef readonly Solution solution
+    cdef readonly Reaction left, right
+
+    cpdef discretize_on_products(self)
+    cpdef discretize_on_cycles(self)
+
+    @cython.locals(qubits="int[::1]", arcs="int[::1]", edges="int[::1]")
+    cdef _keep_single_cycle(self, cycle)
+
+    cdef bint _race(self) except -1
+    cdef bint _finish(self, Reaction reaction) except -1

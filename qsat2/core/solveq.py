@@ -1,0 +1,114 @@
+"""SOLVE_Q, from de Beaudrap and Gharibian, "A linear time algorithm for quantum 2-SAT" (2016)."""
+
+from __future__ import annotations
+
+from qsat2.core.cycles import Cycle, closed_by
+from qsat2.core.events import Events
+from qsat2.core.graph import Graph
+from qsat2.core.preprocess import Forcing, reduce_pairs
+from qsat2.core.problem import Problem
+from qsat2.core.reaction import Reaction
+from qsat2.core.refutation import Unsatisfiable, case_conflict
+from qsat2.core.solution import Solution
+from qsat2.core.states import States
+
+
+def solveq(problem: Problem, events: Events) -> Solution:
+    """Return a solution, or raise `Unsatisfiable`. Normalising is left until a factor is read."""
+    solver = Solver(problem, events)
+    solver.preprocess()
+    solver.discretize_on_products()
+    solver.discretize_on_cycles()
+    return solver.solution
+
+
+class Solver:
+    def __init__(self, problem: Problem, events: Events) -> None:
+        events.enter("preprocess")
+        self.problem = problem
+        self.events = events
+        self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
+        self.states = States(problem)
+        self.solution = Solution(self.states, events)
+        self.left = Reaction(self.graph, self.states, events, self.solution.settled, 0)
+        self.right = Reaction(self.graph, self.states, events, self.solution.settled, 1)
+
+    def preprocess(self) -> None:
+        fixed = reduce_pairs(self.graph, self.states)
+        self.events.enter("forced")
+        Forcing(self.left, self.solution).run(fixed)
+
+    def discretize_on_products(self) -> None:
+        """Step 1. One end of a product constraint must take its kernel state: try both at once."""
+        self.events.enter("products")
+        first, slots, settled = self.graph.first, self.graph.slots, self.solution.settled
+        for qubit in range(self.graph.num_qubits):
+            for slot in range(first[qubit], first[qubit + 1]):
+                if settled[qubit]:
+                    break
+                other, arc = slots[slot, 0], slots[slot, 1]
+                if self.states.is_product[arc >> 1] and not settled[other]:
+                    self.left.begin(qubit, self.states.kernel(arc), "product")
+                    self.right.begin(other, self.states.kernel(arc ^ 1), "product")
+                    if not self._race():
+                        raise self._refute("product", [slots[slot, 2]], [self.left, self.right], None)
+
+    def discretize_on_cycles(self) -> None:
+        """Step 2. Only entangled constraints are left, so one qubit's state decides its whole component."""
+        self.events.enter("cycles")
+        first, left = self.graph.first, self.left
+        for qubit in range(self.graph.num_qubits):
+            if self.solution.settled[qubit] or first[qubit] == first[qubit + 1]:
+                continue
+            left.begin(qubit, self.states.zero, "free")
+            left.spread()
+            if left.waiting_count == 1:
+                self._keep_single_cycle(closed_by(left, *left.waiting(0)))
+            elif left.run():
+                self.solution.commit(left)
+            else:
+                self._try_eigenvectors(closed_by(left, left.conflict_position, left.conflict_slot))
+
+    def _try_eigenvectors(self, cycle: Cycle) -> None:
+        """A state failed to survive this cycle, so at most two states do."""
+        qubit = cycle.qubits[0]
+        # Only floats can find the cycle harmless after all. The proof then fails its check.
+        candidates = self.states.eigenstates(cycle.arcs) or [self.states.zero]
+        reactions = [self.left, self.right][: len(candidates)]
+        for index in range(len(candidates)):
+            reactions[index].begin(qubit, candidates[index], "eigenvector")
+        if not (self._race() if len(candidates) == 2 else self._finish(self.left)):
+            raise self._refute("cycle", cycle.edges, reactions, int(qubit))
+
+    def _keep_single_cycle(self, cycle: Cycle) -> None:
+        """Every matrix has an eigenvector, so a component with one cycle is satisfiable unseen."""
+        qubits, arcs, edges = memoryview(cycle.qubits), memoryview(cycle.arcs), memoryview(cycle.edges)
+        left = self.left
+        left.reset()
+        left.append(qubits[0], -1, -1, -1, -1)
+        # One way round: sent both ways, rounding errors would grow along one of them.
+        for index in range(1, len(qubits)):
+            left.append(qubits[index], -1, index - 1, arcs[index - 1], edges[index - 1])
+        left.spread()
+        self.solution.cycles[self.solution.size] = cycle.arcs
+        self.solution.commit(left)
+
+    def _race(self) -> bool:
+        """Keep the first reaction to end without conflict. The other has then done no more work than it."""
+        while True:
+            if not self.left.step():
+                return self._finish(self.right if self.left.failed else self.left)
+            if not self.right.step():
+                return self._finish(self.left if self.right.failed else self.right)
+
+    def _finish(self, reaction: Reaction) -> bool:
+        if not reaction.run():
+            return False
+        self.solution.commit(reaction)
+        return True
+
+    def _refute(
+        self, reason: str, edges: object, reactions: list[Reaction], qubit: int | None
+    ) -> Unsatisfiable:
+        conflicts = [case_conflict(self.problem, reaction) for reaction in reactions]
+        return Unsatisfiable(reason, self.problem.edges.cite(edges), conflicts, qubit)

@@ -1,0 +1,17 @@
+from qsat2.core.states cimport States
+
+cdef int _SINGLE_STEPS
+
+
+cdef class Trail:
+    cdef readonly States states
+    cdef readonly object events
+    cdef readonly int size
+    cdef readonly int[::1] state, parent, arc
+    cdef int[::1] _path
+
+    cdef int _climb(self, int position) noexcept
+    cdef void _descend(self, int top, int bottom) except *
+    cpdef unevaluated_path(self, int position)
+    cpdef path(self, int ancestor, int position)
+    cpdef int common_ancestor(self, int first, int second)

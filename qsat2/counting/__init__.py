@@ -1,0 +1,1 @@
+"""The dimension of the space of all satisfying states."""

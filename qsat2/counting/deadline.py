@@ -1,0 +1,32 @@
+"""A time limit that long loops look at."""
+
+import math
+import numbers
+import time
+
+from qsat2.errors import InputError, UndecidedError
+
+
+class TimeLimitError(UndecidedError, TimeoutError):
+    pass
+
+
+class Deadline:
+    def __init__(self, seconds: float | None) -> None:
+        if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
+        self._seconds = math.inf if seconds is None else seconds
+        self._end = time.monotonic() + self._seconds
+
+    @property
+    def remaining(self) -> float | None:
+        return None if math.isinf(self._end) else max(0.0, self._end - time.monotonic())
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise self.error()
+
+    def error(self) -> TimeLimitError:
+        return TimeLimitError(
+            f"no count within the time limit of {self._seconds:g} s: counting is #P-hard, and this instance needs longer"
+        )

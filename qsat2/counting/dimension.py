@@ -1,0 +1,143 @@
+"""`count`: remove what is forced, split the rest into components, and multiply their dimensions."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpz
+
+from qsat2 import registry
+from qsat2.components import component_labels
+from qsat2.core.cycles import closed_by
+from qsat2.core.events import Events
+from qsat2.core.problem import Problem
+from qsat2.core.refutation import Unsatisfiable
+from qsat2.core.solveq import Solver
+from qsat2.counting.deadline import Deadline, TimeLimitError
+from qsat2.counting.mixed import MixedComponent
+from qsat2.counting.twin import TwinDoubles
+from qsat2.embedding import Embedding
+from qsat2.errors import UndecidedError
+from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.instance import Instance, check_instance
+from qsat2.lowering import lower
+from qsat2.result import Status
+from qsat2.solving import solve
+from qsat2.stable_forms import with_product_bases
+
+
+def count(
+    instance: Instance,
+    backend: Any = "auto",
+    tolerance: float = DEFAULT_TOLERANCE,
+    time_limit: float | None = None,
+) -> int:
+    """The dimension of the space of all satisfying states.
+
+    Raises `UndecidedError` when `time_limit` seconds have passed, or if rounding could change the answer.
+    """
+    check_instance(instance, tolerance)
+    deadline = Deadline(time_limit)
+    embedding = Embedding(instance, registry.resolve_backend(backend), tolerance)
+    if embedding.field.exact:
+        return _dimension(lower(embedding, registry.with_square_roots(embedding.field), cache=True), deadline)
+
+    verdict = solve(instance, backend, tolerance=tolerance)
+    if verdict.status == Status.UNSAT:
+        return 0
+    doubt = UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
+    if verdict.status == Status.SAT:
+        twins = Embedding(instance, TwinDoubles(tolerance), tolerance)
+        problem = lower(twins, twins.field, cache=True)
+        doubt = UndecidedError(
+            "rounding could change the count: give exact entries, or choose an exact backend"
+        )
+        for rewrite in (lambda same: same, with_product_bases):
+            try:
+                if (attempt := rewrite(problem)) is not None and (dimension := _dimension(attempt, deadline)):
+                    return dimension
+            except TimeLimitError:
+                raise
+            except UndecidedError:
+                continue
+    raise doubt
+
+
+def _dimension(problem: Problem, deadline: Deadline) -> int:
+    with suppress(Unsatisfiable):
+        return _product(_component_dimensions(problem, deadline))
+    return 0
+
+
+def _product(factors: Counter[int]) -> int:
+    terms = [mpz(dimension) ** times for dimension, times in factors.items()] or [1]
+    while len(terms) > 1:
+        terms = [a * b for a, b in zip(terms[::2], [*terms[1::2], 1], strict=False)]
+    return int(terms[0])
+
+
+def _component_dimensions(problem: Problem, deadline: Deadline) -> Counter[int]:
+    solver = Solver(problem, Events(progress=lambda done: deadline.check()))
+    solver.preprocess()
+    n, edges = problem.num_qubits, problem.edges
+    free = np.asarray(solver.solution.settled)[:n] == 0
+    live = free[edges.qubits[:, 0]] & free[edges.qubits[:, 1]]
+    slots = np.asarray(solver.graph.slots)
+    live[slots[slots[:, 0] == n, 2]] = False
+    ends, forms = (edges.qubits, edges.form) if live.all() else (edges.qubits[live], edges.form[live])
+
+    labels = component_labels(n, ends)
+    owner = labels[ends[:, 0]]
+    sizes, edge_counts = np.bincount(labels[free], minlength=n), np.bincount(owner, minlength=n)
+    mixed = np.zeros(n, bool)
+    mixed[owner[np.asarray(solver.states.is_product)[forms] != 0]] = True
+
+    trees = (edge_counts == sizes - 1) & ~mixed
+    dimensions = Counter(
+        dict(zip(*(a.tolist() for a in np.unique(sizes[trees] + 1, return_counts=True)), strict=True))
+    )
+    for qubit in np.flatnonzero((sizes > 0) & ~trees & ~mixed).tolist():
+        deadline.check()
+        dimension = _entangled_dimension(solver, qubit, int(sizes[qubit]))
+        if dimension == 0:
+            return Counter([0])
+        mixed[qubit] = dimension is None
+        dimensions.update([dimension] if dimension else [])
+    if mixed.any():
+        # Unsat is seen in linear time, where counting may take exponential time to reach zero.
+        solver.discretize_on_products()
+        solver.discretize_on_cycles()
+        chosen = np.flatnonzero(mixed[owner])
+        chosen = chosen[np.argsort(owner[chosen], kind="stable")]
+        for part in np.split(chosen, np.flatnonzero(np.diff(owner[chosen])) + 1):
+            component = MixedComponent(solver.states, ends[part].tolist(), forms[part].tolist(), deadline)
+            dimensions[component.dimension()] += 1
+    return dimensions
+
+
+def _entangled_dimension(solver: Solver, qubit: int, size: int) -> int | None:
+    """The closed form for a component of entangled constraints, or None in the one case that needs its frames.
+
+    Each cycle gives a binary quadratic form, and a state survives if it is a root of them all.
+    """
+    reaction, states, field = solver.left, solver.states, solver.states.field
+    reaction.begin(qubit, states.zero, "free")
+    reaction.spread()
+    if reaction.waiting_count == 1:
+        return 2 if states.eigenstates(closed_by(reaction, *reaction.waiting(0)).arcs) else size + 1
+
+    def survives(start: int, state: int) -> bool:
+        reaction.begin(start, state, "free")
+        return reaction.run()
+
+    # A quadratic form with three roots is zero.
+    others = (field.zero, field.one), (field.one, field.one)
+    if reaction.run() and all(survives(qubit, states.add(vector, -1)) for vector in others):
+        return size + 1
+    cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
+    roots = states.eigenstates(cycle.arcs)
+    survivors = sum(survives(cycle.qubits[0], root) for root in roots)
+    return None if len(roots) == survivors == 1 else survivors

@@ -1,0 +1,114 @@
+"""Counting the models of a weighted 2-CNF formula: by variable elimination where that is cheap, else by Ganak."""
+
+from __future__ import annotations
+
+import heapq
+import json
+import subprocess
+import sys
+from collections import defaultdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qsat2.counting.deadline import Deadline
+from qsat2.errors import UndecidedError
+from qsat2.extras import require
+
+# Eliminating a variable with this many neighbours fills a table of 2^(width + 1) integers.
+WIDTH = 16
+
+
+class Formula(NamedTuple):
+    """Variables count from 1, as in DIMACS. A model counts `weights[v - 1]` times for each true variable `v`."""
+
+    weights: list[int]
+    clauses: list[tuple[int, int]]
+
+
+def count_models(formula: Formula, deadline: Deadline) -> int:
+    order = _elimination_order(formula, deadline)
+    return count_with_ganak(formula, deadline) if order is None else _eliminate(formula, order, deadline)
+
+
+def _elimination_order(formula: Formula, deadline: Deadline) -> list[int] | None:
+    """Fewest neighbours first; None if some table would be too wide."""
+    neighbours: dict[int, set[int]] = {variable: set() for variable in range(1, len(formula.weights) + 1)}
+    for a, b in formula.clauses:
+        if abs(a) != abs(b):
+            neighbours[abs(a)].add(abs(b))
+            neighbours[abs(b)].add(abs(a))
+    queue = sorted((len(others), variable) for variable, others in neighbours.items())
+    order = []
+    while queue:
+        degree, variable = heapq.heappop(queue)
+        if variable not in neighbours or degree != len(neighbours[variable]):
+            continue
+        deadline.check()
+        if degree > WIDTH:
+            return None
+        order.append(variable)
+        others = neighbours.pop(variable)
+        for other in others:
+            neighbours[other] |= others
+            neighbours[other] -= {other, variable}
+            heapq.heappush(queue, (len(neighbours[other]), other))
+    return order
+
+
+def _eliminate(formula: Formula, order: list[int], deadline: Deadline) -> int:
+    """Each table has an axis for each variable in its scope, and waits for the earliest of them."""
+    rank = {variable: index for index, variable in enumerate(order)}
+    waiting: dict[int, list[tuple[list[int], Any]]] = defaultdict(list)
+    for clause in set(formula.clauses):
+        falsified = {rank[abs(literal)]: int(literal < 0) for literal in clause}
+        scope = sorted(falsified)
+        table = np.ones((2,) * len(scope), object)
+        table[tuple(falsified[member] for member in scope)] = int(clause[0] == -clause[1])
+        waiting[scope[0]].append((scope, table))
+    total = 1
+    for index, variable in enumerate(order):
+        deadline.check()
+        tables = [([index], np.array([1, formula.weights[variable - 1]], object)), *waiting.pop(index, ())]
+        scope = sorted({member for members, _ in tables for member in members})
+        joint = np.ones((1,) * len(scope), object)
+        for members, table in sorted(tables, key=lambda entry: len(entry[0])):
+            joint = joint * table.reshape([2 if member in members else 1 for member in scope])
+        if len(scope) == 1:
+            total *= joint[0] + joint[1]
+        else:
+            waiting[scope[1]].append((scope[1:], joint[0] + joint[1]))
+    return int(total)
+
+
+def count_with_ganak(formula: Formula, deadline: Deadline) -> int:
+    """In a process of its own, because that is the only way to stop it."""
+    require("pyganak", "count", f"counting a component of {len(formula.weights):,} qubits")
+    variables, clauses = len(formula.weights), [list(clause) for clause in formula.clauses]
+    for variable, weight in enumerate(formula.weights, 1):
+        # New bits spell a number below the weight, and are all false where the variable is.
+        digits = [int(digit) for digit in bin(weight - 1)[2:]] if weight > 1 else []
+        bits = range(variables + 1, variables + 1 + len(digits))
+        variables += len(digits)
+        for place, bit in enumerate(bits):
+            clauses.append([variable, -bit])
+            if not digits[place]:
+                clauses.append([-bit, *(-bits[higher] for higher in range(place) if digits[higher])])
+    try:
+        finished = subprocess.run(
+            [sys.executable, "-P", str(Path(__file__).with_name("ganak_process.py"))],
+            input=json.dumps([variables, clauses]),
+            capture_output=True,
+            text=True,
+            timeout=deadline.remaining,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise deadline.error() from None
+    answers = [line for line in finished.stdout.splitlines() if line.startswith("count ")]
+    if finished.returncode or not answers:
+        raise UndecidedError(
+            f"the model counter failed with status {finished.returncode}: {finished.stderr[-200:]}"
+        )
+    return int(answers[-1].split()[1], 16)

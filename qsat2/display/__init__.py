@@ -1,0 +1,1 @@
+"""Instances and results for people: text, LaTeX and pictures."""

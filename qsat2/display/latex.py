@@ -1,0 +1,120 @@
+"""Instances and results as mathematics, for Jupyter. Text from a file never passes through unescaped."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
+
+from qsat2.display.kets import basis_labels, listing, readable_amplitudes
+from qsat2.display.summary import SHOWN_FACTORS
+from qsat2.errors import InputError
+from qsat2.instance import Instance, counted, table_of
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry
+from qsat2.numbers.floats import context
+from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.printer import grouped, sum_text
+
+if TYPE_CHECKING:
+    from qsat2.result import Result
+    from qsat2.states.factor import Factor
+    from qsat2.states.state import State
+
+_SHOWN_CONSTRAINTS = 8
+_EXACT_BITS = 64
+
+
+def text(words: str) -> str:
+    """Only characters that mean nothing to TeX, HTML or Markdown are kept."""
+    return r"\text{" + re.sub(r"[^A-Za-z0-9 ,.:;=()-]", "?", words[:200]) + "}"
+
+
+def entry_latex(entry: Entry, rounded: bool) -> str:
+    if type(entry) is mpq:
+        if rounded or ex.size(entry) > _EXACT_BITS:
+            return re.sub(
+                r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", format(context(53).add(entry, 0.0), ".4g")
+            )
+        sign, numerator = "-" * (entry < 0), abs(entry.numerator)
+        return (
+            str(entry) if entry.denominator == 1 else rf"{sign}\tfrac{{{numerator}}}{{{entry.denominator}}}"
+        )
+    if type(entry) is ex.Gaussian:
+        imaginary = _times(entry_latex(entry.imag, rounded), "i")
+        return sum_text([entry_latex(entry.real, rounded), imaginary] if entry.real else [imaginary])
+    if type(entry) is ex.Root:
+        return entry.name if re.fullmatch("[A-Za-z]", entry.name) else text(entry.name.replace("_", "-"))
+    parts = [entry_latex(operand, rounded) for operand in entry.operands]
+    if entry.operation == "sum":
+        return sum_text(parts)
+    if entry.operation == "sqrt":
+        return rf"\sqrt{{{parts[0]}}}"
+    if entry.operation == "power":
+        base = parts[0] if len(parts[0]) == 1 else f"({parts[0]})"
+        return rf"\frac{{1}}{{{parts[0]}}}" if entry.operands[1] == -1 else f"{base}^{{{entry.operands[1]}}}"
+    numerator, denominator = ex.as_fraction(entry)
+    if denominator != ex.ONE:
+        return rf"\frac{{{entry_latex(numerator, rounded)}}}{{{entry_latex(denominator, rounded)}}}"
+    return _times(parts[0], r"\,".join(map(_grouped, parts[1:])))
+
+
+def _grouped(latex: str) -> str:
+    outer = latex.translate(str.maketrans("{}", "()"))
+    return latex if grouped(outer) == outer else f"({latex})"
+
+
+def _times(coefficient: str, factor: str) -> str:
+    return coefficient[:-1] + factor if coefficient in ("1", "-1") else rf"{_grouped(coefficient)}\,{factor}"
+
+
+def _ket(entries: Sequence[Entry], rounded: bool) -> str:
+    terms = zip(entries, basis_labels(len(entries)), strict=True)
+    return sum_text(_times(entry_latex(a, rounded), rf"|{label}\rangle") for a, label in terms if a != 0)
+
+
+def factor_latex(factor: Factor) -> str:
+    texts, exact = readable_amplitudes(factor)
+    try:
+        ket = _ket([parse_entry(amplitude, factor._amplitudes.roots)[0] for amplitude in texts], not exact)
+    except InputError:
+        ket = text("unreadable")
+    return rf"\left({ket}\right)_{{{listing(factor.qubits)}}}"
+
+
+def state_latex(state: State) -> str:
+    if state._is_heavy() or not len(state):
+        return text(f"a product of {counted(len(state), 'factor')}")
+    factors = state._leading_factors(SHOWN_FACTORS)
+    return r" \otimes ".join([*map(factor_latex, factors), *[r"\cdots"] * (len(state) > len(factors))])
+
+
+def lines(rows: Iterable[str]) -> str:
+    return r"$\begin{array}{l}" + r" \\ ".join(rows) + r"\end{array}$"
+
+
+def result_latex(result: Result) -> str:
+    rows = [text(f"{result.status} ({result.backend}, {'exact' if result.exact else 'approximate'})")]
+    if result.state is not None:
+        rows.append(state_latex(result.state))
+    if result.core is not None:
+        rows.append(text(f"core: constraints {listing(result.core)}"))
+    return lines(rows + [text(result.reason or "")] * bool(result.reason))
+
+
+def instance_latex(instance: Instance) -> str:
+    table = table_of(instance)
+    rows = [text(f"{counted(instance.num_qubits, 'qubit')}, {counted(len(instance), 'constraint')}")]
+    for qubits, kind in zip(table.qubits[:_SHOWN_CONSTRAINTS].tolist(), table.kinds, strict=False):
+        verb, vectors, rounded = table.constraint(int(kind))
+        if verb == "projector":
+            body = r" \\ ".join(" & ".join(entry_latex(a, rounded) for a in row) for row in vectors)
+            body = rf"\begin{{pmatrix}}{body}\end{{pmatrix}}"
+        else:
+            body = r";\; ".join(_ket(vector, rounded) for vector in vectors[:4]) + r"\;\ldots" * (
+                len(vectors) > 4
+            )
+        rows.append(text(f"{verb} {listing([q for q in qubits if q >= 0])}: ") + body)
+    return lines(rows + [r"\vdots"] * (len(instance) > _SHOWN_CONSTRAINTS))

@@ -1,0 +1,97 @@
+"""A result in a few lines."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from qsat2.display.kets import factor_text, ket_text, listing, rounded_texts
+from qsat2.formats.result_writer import chosen_factors
+from qsat2.instance import Instance, counted, table_of
+from qsat2.result import Result
+from qsat2.states.state import State
+
+SHOWN_FACTORS = 8
+
+
+def arithmetic_text(result: Result) -> str:
+    return f"{result.backend} ({'exact' if result.exact else f'approximate, tolerance {result.tolerance:g}'})"
+
+
+def summary_lines(instance: Instance, result: Result, only: Sequence[int] | None) -> Iterator[str]:
+    yield str(result.status)
+    yield f"backend: {arithmetic_text(result)}"
+    yield f"instance: {counted(instance.num_qubits, 'qubit')}, {counted(len(instance), 'constraint')}"
+    if result.state is not None:
+        yield from state_lines(result.state, only, result.exact)
+    elif result.reason is not None:
+        yield f"reason: {result.reason}"
+    else:
+        yield from clash_lines(instance, result)
+
+
+def _label(qubits: Sequence[int]) -> str:
+    return f"  qubit{'s' * (len(qubits) > 1)} {listing(qubits)}: "
+
+
+def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterator[str]:
+    if only is not None:
+        for factor in chosen_factors(state, only):
+            yield _label(factor.qubits) + (
+                ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor)
+            )
+        return
+    lines = dict(islice(_first_factors(state), SHOWN_FACTORS))
+    yield from (_label(qubits) + text for qubits, text in lines.items())
+    if len(state) > len(lines):
+        yield f"  ... and {len(state) - len(lines):,} more: use --only QUBITS or --format json"
+    elif exact and any(text.startswith("~") for text in lines.values()):
+        yield "  (~ marks rounded amplitudes: --only QUBITS or --format json gives them exactly)"
+
+
+def _first_factors(state: State) -> Iterator[tuple[tuple[int, ...], str]]:
+    rows = state.to_array() if state._is_heavy() else None
+    for qubit in range(state.num_qubits):
+        if rows is not None and not math.isnan(rows[qubit, 0].real):
+            yield (qubit,), "~ " + ket_text(rounded_texts(rows[qubit].tolist()))
+        elif min((factor := state[qubit]).qubits) == qubit:
+            yield factor.qubits, factor_text(factor)
+
+
+def clash_lines(instance: Instance, result: Result) -> Iterator[str]:
+    """Explain a proof that the solver made."""
+    assert result.core is not None and result.proof is not None
+    proof, qubits = result.proof._data, table_of(instance).qubits
+    where = ""
+    if instance._source is not None and result.core[-1] < len(instance._source[1]):
+        where = f", on line{'s' * (len(result.core) > 1)} {listing(instance._source[1][result.core])}"
+    yield f"core: constraint{'s' * (len(result.core) > 1)} {listing(result.core)}{where}"
+
+    def named(*row_lists: Any) -> str:
+        indices = list(dict.fromkeys(np.concatenate(row_lists)[:, 0].tolist()))
+        return f"constraint{'s' * (len(indices) > 1)} {listing(indices)}"
+
+    def clash(paths: list[dict[str, Any]]) -> str:
+        end = np.bitwise_xor.reduce(qubits[paths[0]["steps"][:, 0]].ravel(), initial=paths[0]["qubit"])
+        return (
+            f"{named(*(path[part] for path in paths for part in ('premise', 'steps')))} clash at qubit {end}"
+        )
+
+    rows, conflicts = proof["rows"], proof["conflicts"]
+    if proof["reason"] == "false":
+        yield f"  {named(rows)} is an empty clause, which nothing satisfies"
+    elif proof["reason"] == "rank":
+        yield f"  every state of qubits {listing(qubits[rows[0, 0]])} is forbidden by {named(rows)}"
+    elif proof["reason"] == "forced":
+        yield f"  with no choice made, {clash(conflicts[0])}"
+    elif proof["reason"] == "product":
+        yield f"  {named(rows)} has a product term, so one of its qubits must meet it alone"
+        yield from (f"  if qubit {paths[0]['qubit']} does, {clash(paths)}" for paths in conflicts)
+    else:
+        yield f"  the cycle of {named(rows)} leaves qubit {proof['qubit']} {counted(len(conflicts), 'possible state')}"
+        names = ("the first", "the second") if len(conflicts) == 2 else ("that state",)
+        yield from (f"  with {name}, {clash(paths)}" for name, paths in zip(names, conflicts, strict=True))

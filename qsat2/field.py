@@ -1,0 +1,137 @@
+"""The contracts between qsat2 and an arithmetic backend. docs/plugins.md has a worked example."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
+
+if TYPE_CHECKING:
+    from qsat2.numbers.expression import Entry, Root
+
+Element: TypeAlias = Any
+Vector: TypeAlias = tuple[Any, ...]
+
+DEFAULT_TOLERANCE = 1e-9
+
+
+@runtime_checkable
+class Field(Protocol):
+    """A subfield of the complex numbers that is closed under conjugation.
+
+    qsat2 never looks inside an element, and never changes one. A field with `exact = False` also needs
+    `sqrt`, `tolerance`, and `epsilon` (a bound on the relative error of one operation).
+
+    Optional members, which qsat2 uses when they are there:
+
+    `neg(a)`
+        The negative.
+    `sqrt(a)`
+        The principal root of any element. Without it, qsat2 continues in a tower over the field.
+    `exact_sqrt(a)`
+        The principal root if the field finds it among its own elements, or None.
+    `from_root(root)`
+        The element for a `Root` of the input, or None.
+    `named_roots`
+        Each `Root` that `to_text` may name, if they are not all in the input.
+    `key(a)`
+        A hashable value. Equal keys must mean equal elements.
+    `bits(a)`
+        The size of the element.
+    `rescale(vector)`
+        A nonzero multiple of a tuple of elements that is cheaper to work with. An approximate field
+        must give unit norm, through a positive factor. The zero vector is returned as it is.
+    `magnitude(a)`
+        The absolute value as a float (approximate fields).
+    `prime` and `residue(a)`
+        A ring homomorphism to the integers modulo `prime`, giving None where it is undefined.
+    `on_extension`
+        An attribute of a field that adjoins roots itself. qsat2 sets it to None or to a callback for
+        the text of each new radicand.
+    `arrays`
+        A `FieldArrays`.
+    """
+
+    @property
+    def exact(self) -> bool:
+        """Whether every operation, `is_zero` included, is free of rounding."""
+
+    def from_rational(self, numerator: int, denominator: int, /) -> Element:
+        """The element for a fraction. The denominator is positive."""
+
+    def add(self, a: Element, b: Element, /) -> Element: ...
+
+    def sub(self, a: Element, b: Element, /) -> Element: ...
+
+    def mul(self, a: Element, b: Element, /) -> Element: ...
+
+    def div(self, a: Element, b: Element, /) -> Element:
+        """The quotient. `b` is not zero."""
+
+    def conj(self, a: Element, /) -> Element: ...
+
+    def is_zero(self, a: Element, /) -> bool:
+        """Exactly zero, or in an approximate field `abs(a) <= tolerance`."""
+
+    def approximate(self, a: Element, bits: int, /) -> tuple[Any, Any]:
+        """Real and imaginary parts, together within `abs(a) / 2**bits` of the element.
+
+        Each is an int, a float, a Fraction or a gmpy2 number.
+        """
+
+    def to_text(self, a: Element, /) -> str:
+        """The element in the grammar of `.qsat` entries."""
+
+
+class FieldArrays(Protocol):
+    """Elementwise operations on one-dimensional NumPy arrays of elements, of any dtype that suits.
+
+    qsat2 only slices and indexes such arrays. Optional members, each the elementwise form of the field's:
+    `neg`, `magnitude` and `rescale` (of a tuple of arrays). Also `from_numpy(values)` for int64 or
+    complex128 input, which may return None, and `to_numpy(array)` for complex128 output.
+    """
+
+    def pack(self, elements: list[Element], /) -> Any: ...
+
+    def unpack(self, array: Any, /) -> list[Element]: ...
+
+    def add(self, a: Any, b: Any, /) -> Any: ...
+
+    def sub(self, a: Any, b: Any, /) -> Any: ...
+
+    def mul(self, a: Any, b: Any, /) -> Any: ...
+
+    def conj(self, a: Any, /) -> Any: ...
+
+    def is_zero(self, a: Any, /) -> Any:
+        """An array of bools."""
+
+
+@dataclass(frozen=True)
+class FieldRequest:
+    """What an instance asks of a field.
+
+    `generators` are the irrational numbers that its entries are built from, inner ones first: `i`,
+    square roots and named roots. `approximate` says that some entry was a float or a decimal.
+    """
+
+    generators: tuple[Entry, ...] = ()
+    approximate: bool = False
+    tolerance: float = DEFAULT_TOLERANCE
+
+    @property
+    def roots(self) -> tuple[Root, ...]:
+        """The named roots among the generators."""
+        from qsat2.numbers.expression import Root
+
+        return tuple(generator for generator in self.generators if isinstance(generator, Root))
+
+
+@runtime_checkable
+class Backend(Protocol):
+    """Makes a field for each solve. The first line of its docstring appears in `qsat2 plugins`."""
+
+    @property
+    def name(self) -> str: ...
+
+    def field(self, request: FieldRequest, /) -> Field:
+        """A field for this input. qsat2 reports any entry that the field then cannot hold."""

@@ -1,0 +1,1 @@
+"""Reading and writing files. docs/formats.md describes each format."""

@@ -1,0 +1,137 @@
+"""Results from JSON. This checks shapes; `verify` checks claims."""
+
+from __future__ import annotations
+
+import gc
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from qsat2.errors import InputError, LimitError, at, excerpt, located
+from qsat2.formats.result_writer import FORMAT
+from qsat2.formats.text import decode, plain
+from qsat2.instance import checked_size
+from qsat2.numbers.expression import Root
+from qsat2.proof import Proof
+from qsat2.result import Result, Status
+from qsat2.states.factor import Amplitudes, Factor
+from qsat2.states.stored import StoredState
+
+_MOST_ROOTS = 32
+_KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false", list: "a list"}
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Millions of new lists would set off the cycle collector again and again, to free nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def parse_result(text: str | bytes, name: str) -> Result:
+    if not isinstance(text, str | bytes):
+        raise InputError(f"expected JSON text, not {type(text).__name__}")
+    content = plain(decode(text, name))
+    with _without_collection():
+        try:
+            data = json.loads(content)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{name}:{error.lineno}: this is not JSON: {error.msg} (column {error.colno})"
+            ) from None
+        except RecursionError:
+            raise LimitError(f"{name}: the JSON is nested too deeply to be a result") from None
+        except ValueError:
+            raise LimitError(f"{name}: a JSON number has too many digits") from None
+        with located(name):
+            return _result(data)
+
+
+def _field(data: Any, key: str, kind: type, required: bool = True) -> Any:
+    if not isinstance(data, dict):
+        raise InputError("expected a JSON object")
+    value = data.get(key)
+    if value is None and required:
+        raise InputError(f"{key!r} is missing")
+    if value is not None and type(value) is not kind and not (kind is float and value in (0, 1)):
+        raise InputError(f"{key!r} must be {_KINDS[kind]}")
+    return value
+
+
+def _list_of(data: Any, key: str, kind: type, required: bool = True) -> Any:
+    values = _field(data, key, list, required)
+    if values and set(map(type, values)) != {kind}:
+        raise InputError(f"each item of {key!r} must be {_KINDS[kind]}")
+    return values
+
+
+def _result(data: Any) -> Result:
+    if (version := _field(data, "format", int)) != FORMAT:
+        raise InputError(
+            f"this qsat2 reads format {FORMAT}, not format {excerpt(str(version))}: upgrade qsat2"
+        )
+    status = _field(data, "status", str)
+    if status not in tuple(Status):
+        raise InputError(f"the status must be sat, unsat or unknown, not {excerpt(status)}")
+    num_qubits = checked_size(_field(data, "num_qubits", int))
+    factors = _field(data, "factors", list, required=False)
+    roots = _roots(_list_of(data, "fields", str, required=False) or [])
+    return Result(
+        Status(status),
+        _field(data, "backend", str),
+        _field(data, "exact", bool),
+        num_qubits,
+        state=None if factors is None else StoredState(num_qubits, _factors(factors, roots), roots),
+        core=_list_of(data, "core", int, required=False),
+        proof=None if data.get("proof") is None else Proof(data["proof"]),
+        reason=_field(data, "reason", str, required=False),
+        tolerance=_field(data, "tolerance", float, required=False),
+    )
+
+
+def _roots(definitions: list[str]) -> dict[str, Root]:
+    if not definitions:
+        return {}
+    if len(definitions) > _MOST_ROOTS:
+        raise LimitError(f"'fields' names more than {_MOST_ROOTS} roots, which is the limit")
+    from qsat2.numbers.roots import parse_root
+
+    with located("'fields'"):
+        return {root.name: root for root in map(parse_root, definitions)}
+
+
+def _factors(listed: list[Any], roots: dict[str, Root]) -> list[Factor]:
+    factors = []
+    seen: dict[tuple[str, ...], tuple[Any, Amplitudes]] = {}
+    for index, item in enumerate(listed):
+        try:
+            qubits, texts = _list_of(item, "qubits", int), tuple(_list_of(item, "amplitudes", str))
+            approx, amplitudes = seen.get(texts, (False, None))
+            if amplitudes is None or approx != item.get("approx"):
+                approx = _field(item, "approx", list, required=False)
+                amplitudes = Amplitudes(texts, _floats(approx, texts, roots), roots)
+                seen[texts] = approx, amplitudes
+        except InputError as error:
+            raise at(f"factor {index}", error) from None
+        factors.append(Factor(tuple(qubits), amplitudes))
+    return factors
+
+
+def _floats(approx: list[Any] | None, texts: tuple[str, ...], roots: dict[str, Root]) -> list[complex]:
+    try:
+        if approx is None:
+            from qsat2.numbers.exact import approximate_entry
+            from qsat2.numbers.parser import parse_entry
+
+            approx = [approximate_entry(parse_entry(text, roots)[0], 55) for text in texts]
+        return [complex(real + 0.0, imaginary + 0.0) for real, imaginary in approx]
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("each item of 'approx' must be a pair of numbers") from None

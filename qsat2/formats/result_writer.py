@@ -1,0 +1,87 @@
+"""Results as JSON, one factor a line, so that a large one streams."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+from qsat2.errors import LimitError
+from qsat2.numbers.printer import format_root
+from qsat2.states.factor import Amplitudes, Factor
+from qsat2.states.state import State
+
+if TYPE_CHECKING:
+    from qsat2.result import Result
+
+FORMAT = 1
+_CHUNK_CHARACTERS = 2**18
+
+
+def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | None) -> Iterator[str]:
+    """Whatever can be refused is refused here, before the first chunk."""
+    head: dict[str, Any] = {
+        "format": FORMAT,
+        "status": str(result.status),
+        "backend": result.backend,
+        "exact": result.exact,
+        "num_qubits": result.num_qubits,
+    }
+    optional = {"tolerance": result.tolerance, "reason": result.reason, "core": result.core}
+    head |= {key: value for key, value in optional.items() if value is not None}
+    if result.proof is not None:
+        head["proof"] = result.proof.to_dict()
+    state = result.state
+    if state is None:
+        return iter([json.dumps(head) + "\n"])
+    if state._roots:
+        head["fields"] = [format_root(root) for root in state._roots.values()]
+    if only is not None:
+        return _with_factors(head, map(_line, chosen_factors(state, only)))
+    if max_bytes is not None and (size := state._written_bytes()) > max_bytes:
+        raise LimitError(
+            f"the whole state would take about {_bytes_text(size)}, above the limit of {_bytes_text(max_bytes)}. "
+            "Ask for some qubits (--only, or state[q]), for doubles (state.to_array(), or --backend complex), "
+            "or raise the limit (--max-bytes)"
+        )
+    return _with_factors(head, _lines(state))
+
+
+def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
+    return list({factor.qubits: factor for factor in map(state.__getitem__, qubits)}.values())
+
+
+def _bytes_text(size: int) -> str:
+    unit, name = next(
+        (pair for pair in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")) if size >= pair[0]), (1, "bytes")
+    )
+    return f"{size / unit:,.{int(unit > 1)}f} {name}"
+
+
+def _tail(amplitudes: Amplitudes) -> str:
+    approx = ", ".join([f"[{a.real!r}, {a.imag!r}]" for a in amplitudes.floats])
+    return f'], "amplitudes": {json.dumps(amplitudes.texts)}, "approx": [{approx}]}}'
+
+
+def _line(factor: Factor) -> str:
+    return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(factor._amplitudes)
+
+
+def _lines(state: State) -> Iterator[str]:
+    shared = state._classes()
+    if shared is None:
+        return map(_line, state)
+    tails = [_tail(factor._amplitudes) for factor in shared[1]]
+    return (f'{{"qubits": [{qubit}{tails[number]}' for qubit, number in enumerate(shared[0].tolist()))
+
+
+def _with_factors(head: dict[str, Any], lines: Iterator[str]) -> Iterator[str]:
+    yield json.dumps(head)[:-1] + ', "factors": ['
+    pending, size, opening = [], 0, "\n "
+    for line in lines:
+        pending.append(line)
+        size += len(line)
+        if size > _CHUNK_CHARACTERS:
+            yield opening + ",\n ".join(pending)
+            pending, size, opening = [], 0, ",\n "
+    yield (opening + ",\n ".join(pending) if pending else "") + "\n]}\n"

@@ -1,0 +1,76 @@
+"""From bytes to lines, however an editor saved them."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterator
+
+from qsat2.errors import InputError
+from qsat2.numbers.parser import TYPOGRAPHY
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RARE_LINE_ENDS = re.compile("[\x85\u2028\u2029]")
+_BLOCK = 2**20
+
+
+def decode(data: bytes | str, name: str) -> str:
+    """Text with "\\n" at its line ends. Bytes of a legacy code page stay as escapes, harmless in comments."""
+    text = data if isinstance(data, str) else _decoded(data, name)
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    text = text.rstrip("\x1a") if text.endswith("\x1a") else text
+    if not text.isascii():
+        text = text.lstrip("\ufeff")
+        # Among ordinary line ends, such a character is more likely pasted into a comment than meant as one.
+        if "\n" not in text.rstrip("\n"):
+            text = _RARE_LINE_ENDS.sub("\n", text)
+    return text
+
+
+def plain(text: str) -> str:
+    """The text with ASCII in place of typographic signs and spaces."""
+    return text if text.isascii() else text.translate(TYPOGRAPHY)
+
+
+def encoding_of(head: bytes) -> str | None:
+    """The wide encoding that a file's first bytes show, or None for UTF-8 and the like."""
+    marked = next((encoding for mark, encoding in _MARKS if head.startswith(mark)), None)
+    if marked is None and head.count(0) > len(head) // 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return marked
+
+
+def _decoded(data: bytes, name: str) -> str:
+    encoding = encoding_of(data[:256])
+    try:
+        text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"{name}: this is not a text file, or it is cut short (byte {error.start})"
+        ) from None
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            f"{name}:{line}: there is a NUL character, so this is not a text file, or it is damaged"
+        )
+    return text
+
+
+def statements(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a `#` comment, with its number."""
+    start = number = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK)
+        end = len(text) if end < 0 else end
+        for line in plain(text[start:end]).split("\n"):
+            number += 1
+            if line and (line := line.partition("#")[0].strip()):
+                yield number, line
+        start = end + 1

@@ -1,0 +1,1 @@
+"""Two-local Hamiltonians, and whether they are frustration-free."""

@@ -1,0 +1,110 @@
+"""The lowest eigenvalue of a small Hermitian matrix, and the matrix with it subtracted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2 import limits, registry
+from qsat2.checking.rows import determinant
+from qsat2.constraint import Vectors, rounded_matrix
+from qsat2.errors import LimitError
+from qsat2.field import FieldRequest
+from qsat2.numbers import expression as ex
+from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.exact import exact_field
+from qsat2.numbers.expression import Entry
+
+# Level spacings below this, relative to the matrix, are rounding.
+_NOISE = 2.0**-47
+
+
+def shifted(rows: Vectors, shift: Entry) -> Vectors:
+    return tuple(
+        tuple(ex.add(a, ex.negate(shift)) if r == c else a for c, a in enumerate(row))
+        for r, row in enumerate(rows)
+    )
+
+
+def rounded_lowest(rows: Vectors) -> tuple[Entry, Vectors]:
+    """The shifted matrix keeps its spectrum, so that the checks on floats know how small its gap is."""
+    matrix, scale = rounded_matrix(rows)
+    values, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2)
+    gaps = np.where(values - values[0] > _NOISE, values - values[0], 0)
+    if not gaps.any():
+        return mpq(values[0]) * scale, ((ex.ZERO,) * len(rows),) * len(rows)
+    # A large multiple of the identity would swamp the rest, so it is taken off before rounding.
+    centre = mpq(values.mean()) * scale
+    if gaps[-1] < 1 / 16:
+        lowest, rest = rounded_lowest(shifted(rows, centre))
+        return lowest + centre, rest
+    rest = (vectors * gaps) @ vectors.conj().T
+    entries = ((rest + rest.conj().T) / 2).tolist()
+    return mpq(values[0]) * scale, tuple(
+        tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries
+    )
+
+
+def number_field(entries: Any) -> Any:
+    """The field of the entries, or `LimitError` if it is beyond the degree for Hamiltonians."""
+    field: Any = registry.resolve_backend("numberfield").field(FieldRequest(ex.generators(entries)))
+    if field.degree > limits.HAMILTONIAN_DEGREE:
+        raise LimitError(f"the field's degree is above {limits.HAMILTONIAN_DEGREE}")
+    return field
+
+
+def exact_lowest(rows: Vectors) -> Entry:
+    """Over Q, the matrix is a larger one with the spectra of all its Galois conjugates. Ours is among them."""
+    import flint
+
+    from qsat2.arithmetic import Arithmetic
+    from qsat2.numbers.roots import precision
+
+    field = number_field(entry for row in rows for entry in row)
+    evaluate = Evaluator(Arithmetic(field))
+    elements = [[evaluate(entry) for entry in row] for row in rows]
+    blocks = [[field.multiplication_matrix(a).transpose().tolist() for a in row] for row in elements]
+    rational = flint.fmpq_mat(
+        [[x for block in row for x in block[k]] for row in blocks for k in range(field.degree)]
+    )
+    factors = [factor for factor, _ in rational.charpoly().numer().factor()[1]]
+    bits = 128
+    while True:
+        with precision(bits):
+            balls = [
+                (ball.real, factor)
+                for factor in factors
+                for ball, _ in factor.complex_roots()
+                if ball.imag.is_zero()
+            ]
+            balls.sort(key=lambda candidate: candidate[0].mid())
+            if all(low < high for (low, _), (high, _) in zip(balls, balls[1:], strict=False)):
+                matrix = flint.acb_mat([[field.ball(a, bits) for a in row] for row in elements])
+                possible = [(ball, factor) for ball, factor in balls if matrix.charpoly()(ball).contains(0)]
+                break
+        bits *= 2
+    return next(value for ball, factor in possible if _is_eigenvalue(rows, value := _real_root(factor, ball)))
+
+
+def _is_eigenvalue(rows: Vectors, value: Entry) -> bool:
+    difference = shifted(rows, value)
+    field, evaluate = exact_field(entry for row in difference for entry in row)
+    return bool(field.is_zero(determinant(field, [[evaluate(entry) for entry in row] for row in difference])))
+
+
+def _real_root(polynomial: Any, ball: Any) -> Entry:
+    import flint
+
+    from qsat2.numbers.roots import ball_parts, unnamed_root
+
+    coefficients = [mpq(int(c)) for c in polynomial.coeffs()]
+    near = ball_parts(flint.acb(ball))[0]
+    if len(coefficients) == 2:
+        return -coefficients[0] / coefficients[1]
+    if len(coefficients) > 3:
+        return unnamed_root(flint.fmpq_poly(polynomial), near)
+    c, b, a = coefficients
+    centre = -b / (2 * a)
+    return ex.add(centre, ex.multiply(mpq(1 if near > centre else -1), ex.square_root(centre**2 - c / a)))

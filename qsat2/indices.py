@@ -1,0 +1,12 @@
+"""Arrays of qubit, constraint and table numbers."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int32]
+
+
+def int_array(values: Any) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int32)

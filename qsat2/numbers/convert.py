@@ -1,0 +1,96 @@
+"""Python's many number types as entries."""
+
+from __future__ import annotations
+
+import decimal
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+from gmpy2 import mpq
+
+from qsat2.errors import InputError, excerpt
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry, Root
+from qsat2.numbers.parser import parse_entry
+
+
+def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
+    """The exact value of a number, and whether it counts as approximate."""
+    if type(value) is int:
+        return mpq(value), False
+    if isinstance(value, str):
+        return parse_entry(value.strip(), roots)
+    if type(value) in (mpq, ex.Gaussian, ex.Node, Root):
+        return value, False
+    library = type(value).__module__.partition(".")[0]
+    if library == "sympy":
+        from qsat2.numbers.symbolic import from_sympy
+
+        return from_sympy(value)
+    if library == "flint":
+        return _from_flint(value)
+    if isinstance(value, decimal.Decimal):
+        return parse_entry(str(value), {})[0], True
+    if isinstance(value, numbers.Rational):
+        return mpq(int(value.numerator), int(value.denominator)), False
+    if library == "numpy" and getattr(value, "shape", None) == () and value.dtype.kind in "biu":
+        return mpq(int(value)), False
+    if isinstance(value, numbers.Complex):
+        return ex.gaussian(_binary_fraction(value.real), _binary_fraction(value.imag)), True
+    raise InputError(f"{excerpt(repr(value))} is not a number")
+
+
+def to_vector(values: Any, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
+    converted = [to_entry(value, roots) for value in _items(values, flatten=True)]
+    return tuple(entry for entry, _ in converted), any(approximate for _, approximate in converted)
+
+
+def to_matrix(rows: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+    return to_vectors(_items(rows, flatten=False), roots)
+
+
+def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+    converted = [to_vector(vector, roots) for vector in vectors]
+    return tuple(vector for vector, _ in converted), any(approximate for _, approximate in converted)
+
+
+def _items(container: Any, flatten: bool) -> list[Any]:
+    if hasattr(container, "full"):
+        container = container.full()
+    elif hasattr(container, "toarray"):
+        container = container.toarray()
+    if hasattr(container, "tolist"):
+        container = container.tolist()
+    if isinstance(container, str | bytes | Mapping | set) or not hasattr(container, "__iter__"):
+        raise InputError(f"expected a sequence of numbers, not {excerpt(repr(container))}")
+    items = list(container)
+    # A row or a column of a matrix library stands for a vector.
+    nested = flatten and items and all(isinstance(item, list) for item in items)
+    if nested and (len(items) == 1 or all(len(item) == 1 for item in items)):
+        return [entry for item in items for entry in item]
+    return items
+
+
+def _binary_fraction(value: Any) -> Any:
+    try:
+        if not hasattr(value, "as_integer_ratio"):
+            value = float(value)
+        numerator, denominator = value.as_integer_ratio()
+    except (OverflowError, ValueError):
+        raise InputError("NaN and infinity are not allowed") from None
+    return mpq(numerator, denominator)
+
+
+def _from_flint(value: Any) -> tuple[Entry, bool]:
+    import flint
+
+    from qsat2.numbers.roots import ball_parts, from_fmpq
+
+    if isinstance(value, flint.fmpz | flint.fmpq):
+        return from_fmpq(flint.fmpq(value)), False
+    if not isinstance(value, flint.arb | flint.acb):
+        raise InputError(f"{excerpt(repr(value))} is not a number")
+    if not value.is_finite():
+        raise InputError("NaN and infinity are not allowed")
+    return ex.gaussian(*ball_parts(flint.acb(value))), True

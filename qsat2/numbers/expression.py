@@ -1,0 +1,217 @@
+"""Exact numbers as expression trees. Arithmetic on fractions and `i` is done at once."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, TypeAlias
+
+import gmpy2
+from gmpy2 import mpq
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError
+
+# An mpq, a Gaussian, a Root or a Node.
+Entry: TypeAlias = Any
+
+ZERO = mpq(0)
+ONE = mpq(1)
+MINUS_ONE = mpq(-1)
+_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+
+
+class Gaussian(NamedTuple):
+    """A fraction with a nonzero imaginary part."""
+
+    real: Any
+    imag: Any
+
+
+class Root(NamedTuple):
+    """The root nearest to `near` of an irreducible polynomial, given by its integers from the constant up."""
+
+    name: str
+    coefficients: tuple[int, ...]
+    near: Entry
+
+    def approximate(self, bits: int) -> tuple[Any, Any]:
+        """Real and imaginary parts, as `Field.approximate` gives them."""
+        from qsat2.numbers.roots import ball_parts, enclose_root
+
+        return ball_parts(enclose_root(self, bits))
+
+
+class Node(NamedTuple):
+    """A "sum", a "product", a "power" (base and integer exponent) or a "sqrt"."""
+
+    operation: str
+    operands: tuple[Entry, ...]
+
+
+IMAGINARY_UNIT = Gaussian(ZERO, ONE)
+
+
+def gaussian(real: Any, imag: Any) -> Entry:
+    return Gaussian(real, imag) if imag else real
+
+
+def is_constant(entry: Entry) -> bool:
+    """Whether the entry is a fraction, with or without an imaginary part."""
+    return type(entry) is mpq or type(entry) is Gaussian
+
+
+def parts(constant: Entry) -> tuple[Any, Any]:
+    return constant if type(constant) is Gaussian else (constant, ZERO)
+
+
+def add(*terms: Entry) -> Entry:
+    real = imag = ZERO
+    rest = []
+    for term in _flattened("sum", terms):
+        if is_constant(term):
+            a, b = parts(term)
+            real, imag = real + a, imag + b
+        else:
+            rest.append(term)
+    return _node("sum", gaussian(real, imag), ZERO, rest)
+
+
+def multiply(*factors: Entry) -> Entry:
+    constant = ONE
+    rest = []
+    for factor in _flattened("product", factors):
+        if is_constant(factor):
+            constant = _times(constant, factor)
+        else:
+            rest.append(factor)
+    return _node("product", constant, ONE, rest)
+
+
+def negate(entry: Entry) -> Entry:
+    return -entry if type(entry) is mpq else multiply(MINUS_ONE, entry)
+
+
+def power(base: Entry, exponent: Entry) -> Entry:
+    if type(exponent) is not mpq or exponent.denominator not in (1, 2, 4, 8, 16):
+        raise InputError(
+            "an exponent must be an integer, or a fraction that square roots can express, such as 1/2; "
+            "name other roots in a 'field' line"
+        )
+    for _ in range(exponent.denominator.bit_length() - 1):
+        base = square_root(base)
+    count = int(exponent.numerator)
+    if count == 1:
+        return base
+    if abs(count) > 1 and abs(count) * size(base) > limits.POWER_BITS:
+        raise LimitError(f"a power is too large: the limit is {limits.POWER_BITS:,} bits")
+    if not is_constant(base):
+        return Node("power", (base, mpq(count)))
+    if count < 0:
+        real, imag = parts(base)
+        if not (real or imag):
+            raise InputError("division by zero")
+        base = gaussian(real / (real**2 + imag**2), -imag / (real**2 + imag**2)) if imag else 1 / real
+    return repeated(_times, base, abs(count), ONE)
+
+
+def square_root(radicand: Entry) -> Entry:
+    if type(radicand) is not mpq:
+        return Node("sqrt", (radicand,))
+    outside, inside = split_square(radicand)
+    return multiply(
+        outside, ONE if inside == 1 else IMAGINARY_UNIT if inside == -1 else Node("sqrt", (mpq(inside),))
+    )
+
+
+def split_square(value: Any) -> tuple[Any, Any]:
+    """A fraction `a` and an integer `b` with `value = a^2 b`. Only small primes are tried: nothing is factored."""
+    if not value:
+        return ZERO, gmpy2.mpz(1)
+    outside, inside = mpq(1, value.denominator), value.numerator * value.denominator
+    for prime in _SMALL_PRIMES:
+        if inside % (prime * prime) == 0:
+            inside, count = gmpy2.remove(inside, prime * prime)
+            outside *= gmpy2.mpz(prime) ** count
+    if gmpy2.is_square(abs(inside)):
+        return outside * gmpy2.isqrt(abs(inside)), gmpy2.mpz(gmpy2.sign(inside))
+    return outside, inside
+
+
+def as_fraction(entry: Entry) -> tuple[Entry, Entry]:
+    """The numerator and the denominator, if the entry ends in a division; else itself and 1."""
+    factors = entry.operands if type(entry) is Node and entry.operation == "product" else (entry,)
+    last = factors[-1]
+    if type(last) is Node and last.operation == "power" and last.operands[1] == -1:
+        return multiply(*factors[:-1]), last.operands[0]
+    return entry, ONE
+
+
+def rational_root(value: Any) -> Any:
+    """The square root of a fraction if that is a fraction too, else None."""
+    if gmpy2.is_square(value.denominator) and gmpy2.is_square(value.numerator):
+        return mpq(gmpy2.isqrt(value.numerator), gmpy2.isqrt(value.denominator))
+    return None
+
+
+def repeated(times: Any, base: Any, count: int, one: Any) -> Any:
+    """`base` to a power that is not negative, by squaring."""
+    result = base if count else one
+    for digit in bin(count)[3:]:
+        result = times(result, result)
+        if digit == "1":
+            result = times(result, base)
+    return result
+
+
+def size(entry: Entry) -> int:
+    """About how many bits the entry takes when it is multiplied out."""
+    if type(entry) is mpq:
+        return int(max((abs(entry.numerator) - 1).bit_length(), (entry.denominator - 1).bit_length(), 1))
+    if type(entry) is Gaussian:
+        return size(entry.real) + size(entry.imag)
+    if type(entry) is Root:
+        return len(entry.coefficients) * max(abs(c).bit_length() for c in entry.coefficients)
+    if entry.operation == "power":
+        return size(entry.operands[0]) * abs(int(entry.operands[1]))
+    return sum(map(size, entry.operands)) + 1
+
+
+def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
+    """The distinct irrational building blocks of the entries, each after those inside it."""
+    found: dict[Entry, None] = {}
+
+    def visit(entry: Entry) -> None:
+        if type(entry) is Gaussian:
+            found[IMAGINARY_UNIT] = None
+        elif type(entry) is Root:
+            found[entry] = None
+        elif type(entry) is Node:
+            for operand in entry.operands:
+                visit(operand)
+            if entry.operation == "sqrt":
+                found[entry] = None
+
+    for entry in entries:
+        if type(entry) is not mpq:
+            visit(entry)
+    return tuple(found)
+
+
+def _times(a: Entry, b: Entry) -> Entry:
+    if type(a) is mpq and type(b) is mpq:
+        return a * b
+    (p, q), (r, s) = parts(a), parts(b)
+    return gaussian(p * r - q * s, p * s + q * r)
+
+
+def _flattened(operation: str, entries: Iterable[Entry]) -> Iterable[Entry]:
+    for entry in entries:
+        if type(entry) is Node and entry.operation == operation:
+            yield from entry.operands
+        else:
+            yield entry
+
+
+def _node(operation: str, constant: Entry, neutral: Entry, rest: list[Entry]) -> Entry:
+    operands = rest if rest and constant == neutral else [constant, *rest]
+    return operands[0] if len(operands) == 1 else Node(operation, tuple(operands))

@@ -1,0 +1,183 @@
+"""The grammar of entries. Nothing here evaluates text as code."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from gmpy2 import mpq, mpz
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry, Root
+
+TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
+    | dict.fromkeys("\u00d7\u00b7\u22c5\u2217", "*")
+    | dict.fromkeys("\u2044\u2215\u00f7", "/")
+    | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff\udca0", " ")
+)
+IMAGINARY_NAMES = ("i", "j")
+
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
+_PLAIN = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,3})?"
+# Nearly every entry of a large file has this shape.
+_COMMON = re.compile(rf"(-?{_PLAIN})(?: ?([-+]) ?({_PLAIN})\*i)?")
+_DECIMAL_MARK = re.compile(r"\.|[0-9]e")
+
+
+def parse_entry(text: str, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
+    """The value of an entry, and whether it holds a decimal."""
+    if common := _COMMON.fullmatch(text):
+        real, sign, imag = common.groups()
+        value = _number(real)
+        if imag:
+            value = ex.gaussian(value, -_number(imag) if sign == "-" else _number(imag))
+        return value, _DECIMAL_MARK.search(text) is not None
+    parser = _Parser(text.translate(TYPOGRAPHY), roots)
+    try:
+        return parser.whole(), parser.saw_decimal
+    except InputError as error:
+        raise type(error)(f"in the entry {excerpt(text)}: {error}") from None
+
+
+def _number(token: str) -> Any:
+    mantissa, _, exponent = token.partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    digits = mpz(whole + fraction, 10)
+    shift = (mpz(exponent.lstrip("+"), 10) if exponent else 0) - len(fraction)
+    if exponent and abs(shift + len(fraction)) * 10 > limits.POWER_BITS * 3:
+        raise LimitError(f"a decimal exponent is too large: the limit is {limits.POWER_BITS:,} bits")
+    return mpq(digits * mpz(10) ** shift) if shift >= 0 else mpq(digits, mpz(10) ** -shift)
+
+
+def _is_number(token: str) -> bool:
+    return token != "." and token[:1] in tuple("0123456789.")
+
+
+class _Parser:
+    def __init__(self, text: str, roots: Mapping[str, Root]) -> None:
+        self._tokens = [*_TOKEN.findall(text), ""]
+        self._next = 0
+        self._roots = roots
+        self._depth = 0
+        self._grown_bits = 0
+        self.saw_decimal = False
+
+    def whole(self) -> Entry:
+        value = self._sum()
+        if self._peek():
+            raise self._unexpected(self._peek())
+        return value
+
+    def _peek(self) -> str:
+        return str(self._tokens[self._next])
+
+    def _take(self) -> str:
+        token = self._peek()
+        self._next += bool(token)
+        return token
+
+    def _sum(self) -> Entry:
+        terms = [self._product()]
+        while self._peek() in ("+", "-"):
+            terms.append(self._product())
+        return ex.add(*terms) if len(terms) > 1 else terms[0]
+
+    def _product(self) -> Entry:
+        factors = [self._signed()]
+        dividing = False
+        while True:
+            if self._peek() in ("*", "/"):
+                dividing = self._take() == "/"
+                factor = self._signed()
+                factors.append(ex.power(factor, ex.MINUS_ONE) if dividing else factor)
+            elif self._juxtaposed():
+                if dividing:
+                    raise InputError("it is ambiguous where the divisor ends: add '*' or brackets")
+                factors.append(self._signed())
+            else:
+                return ex.multiply(*factors) if len(factors) > 1 else factors[0]
+
+    def _juxtaposed(self) -> bool:
+        """Whether a factor follows with no `*`, as in `2i`, `3w` and `i√2`."""
+        previous, token = self._tokens[self._next - 1], self._peek()
+        if token == "√":
+            return True
+        if _is_number(previous):
+            return token.isidentifier()
+        return previous == ")" and token.lower() in IMAGINARY_NAMES
+
+    def _signed(self) -> Entry:
+        negative = False
+        while self._peek() in ("+", "-"):
+            negative ^= self._take() == "-"
+        self._descend()
+        value = self._atom()
+        if self._peek() in ("^", "**"):
+            self._take()
+            value = self._grown(ex.power(value, self._signed()))
+            if self._juxtaposed():
+                raise InputError("it is ambiguous where the exponent ends: add '*' or brackets")
+        self._depth -= 1
+        return ex.negate(value) if negative else value
+
+    def _descend(self) -> None:
+        if self._depth > limits.NESTING:
+            raise LimitError(f"nesting is too deep: the limit is {limits.NESTING} levels")
+        self._depth += 1
+
+    def _grown(self, value: Entry) -> Entry:
+        self._grown_bits += ex.size(value)
+        if self._grown_bits > limits.POWER_BITS_PER_ENTRY:
+            raise LimitError(f"the powers are too large: the limit is {limits.POWER_BITS_PER_ENTRY:,} bits")
+        return value
+
+    def _atom(self) -> Entry:
+        token = self._take()
+        if _is_number(token):
+            self.saw_decimal |= not token.isdigit()
+            value = _number(token.lower())
+            return self._grown(value) if "e" in token.lower() else value
+        if token == "(":
+            value = self._sum()
+            if (closing := self._take()) != ")":
+                raise self._unexpected(closing) if closing else InputError("a bracket is not closed")
+            return value
+        if token == "√" or token.lower() == "sqrt":
+            return self._radical(token)
+        for name, root in self._roots.items():
+            if token.lower() == name.lower():
+                return root
+        if token.lower() in IMAGINARY_NAMES:
+            return ex.IMAGINARY_UNIT
+        raise self._unexpected(token)
+
+    def _radical(self, sign: str) -> Entry:
+        bracketed = self._peek() == "("
+        if sign != "√" and not bracketed:
+            raise InputError("sqrt needs brackets")
+        self._depth -= bracketed
+        self._descend()
+        radicand = self._atom()
+        self._depth -= not bracketed
+        if not bracketed and (self._peek().isidentifier() or self._peek() in ("^", "**")):
+            raise InputError("it is ambiguous where the root ends: add '*' or brackets")
+        return ex.square_root(radicand)
+
+    def _unexpected(self, token: str) -> InputError:
+        if not token:
+            return InputError("a number is missing")
+        if token.lower() in ("nan", "inf", "infinity", "nanj", "infj", "∞"):
+            return InputError("NaN and infinity are not allowed")
+        if "\udc80" <= token[0] <= "\udcff":
+            return InputError("a byte is not UTF-8, and its code page is unknown: save the file as UTF-8")
+        if _is_number(token):
+            return InputError(f"an operator or a comma is missing before {excerpt(token)}")
+        if token.isidentifier():
+            known = ", ".join(["i", "sqrt", *self._roots])
+            return InputError(f"unexpected name {excerpt(token)}; the names are {known}")
+        return InputError(f"unexpected {excerpt(token)}")

@@ -1,0 +1,225 @@
+"""Named roots of polynomials: defining one, enclosing it, and naming its conjugate."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+import re
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache, reduce
+from operator import add, mul
+from typing import Any
+
+import flint
+import gmpy2
+from gmpy2 import mpq, mpz
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry, Node, Root
+from qsat2.numbers.parser import parse_entry
+
+CONJUGATE_SUFFIX = "_conj"
+_AMBIGUOUS_RATIO = mpq(99, 100)
+_DEFINITION = re.compile(r"\s*([^:]*?)\s*:(.*?)\bnear\b(.*)", re.IGNORECASE | re.DOTALL)
+_PRECISION_LOCK = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """FLINT has one working precision for the whole process."""
+    with _PRECISION_LOCK, flint.ctx.workprec(bits):
+        yield
+
+
+def refine(compute: Callable[[int], Any], bits: int) -> Any:
+    """Raise the precision until `compute` gives a ball of that relative accuracy. It must not be zero."""
+    working = bits + 32
+    while True:
+        with precision(working):
+            ball = compute(working)
+            if ball.rel_accuracy_bits() > bits + 1:
+                return ball
+        working *= 2
+
+
+def ball_parts(ball: Any) -> tuple[Any, Any]:
+    (a, p), (b, q) = ball.real.mid().man_exp(), ball.imag.mid().man_exp()
+    return int(a) * mpq(2) ** int(p), int(b) * mpq(2) ** int(q)
+
+
+def to_fmpq(value: Any) -> Any:
+    return flint.fmpq(int(value.numerator), int(value.denominator))
+
+
+def from_fmpq(value: Any) -> Any:
+    return mpq(int(value.p), int(value.q))
+
+
+def parse_root(definition: str) -> Root:
+    """Read `w : w^3 - 2 near -0.63 + 1.09*i`."""
+    if not (match := _DEFINITION.fullmatch(definition.strip())):
+        raise InputError("expected 'field NAME : POLYNOMIAL near NUMBER'")
+    name, polynomial, near = match.groups()
+    if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("i", "sqrt", "near", "nan", "inf"):
+        raise InputError(f"{excerpt(name)} cannot name a root")
+    variable = Root(name, (1,), ex.ZERO)
+    expanded = _polynomial(parse_entry(polynomial.strip(), {name: variable})[0])
+    return make_root(name, expanded, parse_entry(near.strip(), {})[0])
+
+
+def make_root(name: str, polynomial: Any, near: Entry) -> Root:
+    integers = polynomial.numer()
+    _check_size(integers.degree(), integers.height_bits())
+    if integers.degree() < 1:
+        raise InputError("the polynomial is constant, so it names no root")
+    _, factors = integers.factor()
+    if len(factors) > 1 or factors[0][1] > 1:
+        factor = str(factors[0][0]).replace("x", name)
+        raise InputError(f"the polynomial is reducible: it has the factor {excerpt(factor)}")
+    if not ex.is_constant(near):
+        from qsat2.numbers.exact import approximate_entry
+
+        near = ex.gaussian(*map(mpq, approximate_entry(near, 64)))
+    root = Root(name, tuple(map(int, factors[0][0].coeffs())), near)
+    _isolate(root)
+    return root
+
+
+def unnamed_root(polynomial: Any, near: Entry) -> Root:
+    """A root under a name of its own, the same in every run. `near` is cut to the digits that it needs."""
+    precise = make_root("w", polynomial, near)
+    for places in (3, 6, 12, 24, None):
+        scale = 10**places if places else None
+        short = ex.gaussian(*(mpq(round(part * scale), scale) for part in ex.parts(near))) if scale else near
+        with suppress(InputError):
+            if _isolate(precise._replace(near=short)).overlaps(_isolate(precise)):
+                break
+    digest = hashlib.sha256(repr((list(map(mpz, precise.coefficients)), short)).encode()).hexdigest()
+    return Root(f"r{digest[:8]}", precise.coefficients, short)
+
+
+def enclose_root(root: Root, bits: int) -> Any:
+    """A ball around the root. A real root gets an imaginary part of exactly zero."""
+    isolated = _isolate(root)
+    if isolated.rel_accuracy_bits() > bits + 1:
+        return isolated
+    working = 1 << (bits + 8).bit_length()
+    while len(balls := [b for b in _all_roots(root.coefficients, working) if b.overlaps(isolated)]) > 1:
+        working *= 2
+    return balls[0]
+
+
+@lru_cache(maxsize=256)
+def conjugate_root(root: Root) -> Entry:
+    """The conjugate, in terms of the root itself where that is simple, else as a root of its own."""
+    if _isolate(root).imag.is_zero():
+        return root
+    real, imag = ex.parts(root.near)
+    flipped = root.name.removesuffix(CONJUGATE_SUFFIX)
+    mirror = Root(
+        flipped if flipped != root.name else root.name + CONJUGATE_SUFFIX,
+        root.coefficients,
+        ex.gaussian(real, -imag),
+    )
+    for candidate, enclose in _other_roots(root):
+        if _is_root(mirror, enclose, root):
+            return candidate
+    return mirror
+
+
+def _other_roots(root: Root) -> Iterator[tuple[Entry, Callable[[Any], Any]]]:
+    """Expressions in the root that are roots too, each with the same map on balls."""
+    monic = [mpq(c, root.coefficients[-1]) for c in root.coefficients]
+    degree = len(monic) - 1
+    polynomial = flint.fmpq_poly([to_fmpq(c) for c in monic])
+
+    centre = -2 * monic[-2] / degree
+    if polynomial(flint.fmpq_poly([to_fmpq(centre), -1])) == polynomial:
+        yield ex.add(centre, ex.negate(root)), lambda w: to_fmpq(centre) - w
+
+    square = monic[0] ** 2
+    radius = mpq(gmpy2.iroot(square.numerator, degree)[0], gmpy2.iroot(square.denominator, degree)[0])
+    if all(c * radius**k == monic[0] * monic[degree - k] for k, c in enumerate(monic)):
+        yield ex.multiply(radius, ex.power(root, ex.MINUS_ONE)), lambda w: to_fmpq(radius) / w
+
+    if degree == 3:
+        # The other two roots differ by sqrt(discriminant) / p'(w).
+        a, b = monic[2], monic[1]
+        discriminant = from_fmpq(polynomial.discriminant())
+        slope = ex.add(ex.multiply(mpq(3), ex.power(root, mpq(2))), ex.multiply(2 * a, root), b)
+        gap = ex.multiply(ex.square_root(discriminant), ex.power(slope, ex.MINUS_ONE))
+        for sign in (1, -1):
+
+            def enclose(w: Any, sign: int = sign) -> Any:
+                slope = (3 * w + to_fmpq(2 * a)) * w + to_fmpq(b)
+                return (sign * flint.acb(to_fmpq(discriminant)).sqrt() / slope - w - to_fmpq(a)) / 2
+
+            yield ex.multiply(mpq(1, 2), ex.add(ex.multiply(mpq(sign), gap), ex.negate(root), -a)), enclose
+
+
+def _is_root(target: Root, enclose: Callable[[Any], Any], source: Root) -> bool:
+    """Whether `enclose(source)`, which is some root of the target's polynomial, is the target."""
+    bits = 64
+    while True:
+        with precision(bits + 32):
+            value = enclose(enclose_root(source, bits))
+        hits = [ball for ball in _all_roots(target.coefficients, bits) if ball.overlaps(value)]
+        if len(hits) == 1:
+            return bool(hits[0].overlaps(enclose_root(target, 2 * bits)))
+        bits *= 2
+
+
+@lru_cache(maxsize=256)
+def _all_roots(coefficients: tuple[int, ...], bits: int) -> list[Any]:
+    with precision(bits):
+        return [ball for ball, _ in flint.fmpz_poly(list(coefficients)).complex_roots()]
+
+
+@lru_cache(maxsize=256)
+def _isolate(root: Root) -> Any:
+    bits = 128
+    while True:
+        balls = _all_roots(root.coefficients, bits)
+        with precision(bits):
+            near = flint.acb(*map(to_fmpq, ex.parts(root.near)))
+            ranked = sorted(balls, key=lambda ball: abs(ball - near).mid())
+            if len(ranked) == 1:
+                return ranked[0]
+            best, second = (abs(ball - near) for ball in ranked[:2])
+            if best < second * to_fmpq(_AMBIGUOUS_RATIO):
+                return ranked[0]
+            if best > second * to_fmpq(_AMBIGUOUS_RATIO) or bits > 4096:
+                first, other = (f"{complex(ball):.6g}".replace("j", "*i") for ball in ranked[:2])
+                raise InputError(f"the root is ambiguous: {first} and {other} are about equally near")
+        bits *= 2
+
+
+def _polynomial(entry: Entry) -> Any:
+    if type(entry) is mpq:
+        return flint.fmpq_poly([to_fmpq(entry)])
+    if type(entry) is Root:
+        return flint.fmpq_poly([0, 1])
+    if type(entry) is not Node or entry.operation == "sqrt":
+        raise InputError("the polynomial's coefficients must be rational")
+    if entry.operation == "power":
+        base, exponent = _polynomial(entry.operands[0]), int(entry.operands[1])
+        if exponent < 0:
+            raise InputError("a polynomial cannot divide by its variable")
+        _check_size(base.degree() * exponent, 0)
+        return base**exponent
+    operands = [_polynomial(operand) for operand in entry.operands]
+    if entry.operation == "product":
+        _check_size(sum(max(operand.degree(), 0) for operand in operands), 0)
+    return reduce(add if entry.operation == "sum" else mul, operands)
+
+
+def _check_size(degree: int, height_bits: int) -> None:
+    if degree > limits.FIELD_DEGREE:
+        raise LimitError(f"the polynomial has degree {mpz(degree)}: the limit is {limits.FIELD_DEGREE}")
+    if degree * height_bits > limits.POLYNOMIAL_BITS:
+        most = math.floor(limits.POLYNOMIAL_BITS / degree)
+        raise LimitError(f"the coefficients are too large: the limit at this degree is {most:,} bits")

@@ -1,0 +1,97 @@
+"""Entries to and from SymPy."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from gmpy2 import mpq
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.numbers import expression as ex
+from qsat2.numbers.expression import Entry, Gaussian, Root
+
+# SymPy factors what is under a root, which stalls on large numbers.
+_SIMPLIFIED_BITS = 200
+_NEAR_DIGITS = 40
+
+
+def from_sympy(value: Any) -> tuple[Entry, bool]:
+    if not isinstance(value, sympy.Expr) or value.free_symbols:
+        raise InputError(f"{excerpt(str(value))} is not a number")
+    if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        raise InputError("NaN and infinity are not allowed")
+    if value.has(sympy.Float):
+        real, imag = (sympy.Rational(part) for part in value.evalf(30).as_real_imag())
+        return ex.gaussian(_exact(real), _exact(imag)), True
+    return _exact(value), False
+
+
+def _exact(value: Any) -> Entry:
+    if value.is_Rational:
+        return mpq(int(value.p), int(value.q))
+    if value is sympy.I:
+        return ex.IMAGINARY_UNIT
+    if value.is_Add or value.is_Mul:
+        return (ex.add if value.is_Add else ex.multiply)(*map(_exact, value.args))
+    if value.is_Pow and value.exp.is_Rational:
+        if value.exp.q in (1, 2, 4, 8, 16):
+            return ex.power(_exact(value.base), _exact(value.exp))
+        if value.exp.p != 1:
+            return ex.power(_exact(value.base ** sympy.Rational(1, value.exp.q)), mpq(int(value.exp.p)))
+    if isinstance(value, sympy.AlgebraicNumber):
+        return _exact(value.as_expr())
+    return _named_root(value)
+
+
+@lru_cache(maxsize=256)
+def _named_root(value: Any) -> Root:
+    import flint
+
+    from qsat2.numbers.roots import unnamed_root
+
+    if any(part.q > 8 * limits.FIELD_DEGREE for part in value.atoms(sympy.Rational)):
+        raise LimitError(f"the degree of {excerpt(str(value))} is beyond the limit of {limits.FIELD_DEGREE}")
+    try:
+        polynomial = sympy.minimal_polynomial(value, polys=True)
+    except (sympy.polys.polyerrors.BasePolynomialError, NotImplementedError):
+        raise InputError(f"{excerpt(str(value))} is not algebraic: pass a float instead") from None
+    coefficients = [int(c) for c in reversed(polynomial.clear_denoms()[1].all_coeffs())]
+    parts = (_exact(sympy.Rational(str(part))) for part in value.evalf(_NEAR_DIGITS).as_real_imag())
+    near = ex.gaussian(*parts)
+    return unnamed_root(flint.fmpq_poly(coefficients), near)
+
+
+def to_sympy(entry: Entry) -> Any:
+    return _symbolic(entry, ex.size(entry) <= _SIMPLIFIED_BITS)
+
+
+def _symbolic(entry: Entry, evaluate: bool) -> Any:
+    if type(entry) is mpq:
+        return sympy.Rational.from_coprime_ints(int(entry.numerator), int(entry.denominator))
+    if type(entry) is Gaussian:
+        return _symbolic(entry.real, True) + _symbolic(entry.imag, True) * sympy.I
+    if type(entry) is Root:
+        return _root(entry)
+    operands = [to_sympy(operand) for operand in entry.operands]
+    if entry.operation == "sqrt":
+        return sympy.Pow(operands[0], sympy.S.Half, evaluate=evaluate)
+    kind = {"sum": sympy.Add, "product": sympy.Mul, "power": sympy.Pow}[entry.operation]
+    return kind(*operands, evaluate=evaluate)
+
+
+@lru_cache(maxsize=256)
+def _root(root: Root) -> Any:
+    polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))
+    target = _symbolic(ex.gaussian(*root.approximate(200)), True)
+
+    def distance(candidate: Any) -> Any:
+        digits = 60
+        value = (
+            candidate.eval_approx(digits) if isinstance(candidate, sympy.CRootOf) else candidate.evalf(digits)
+        )
+        return abs((value - target).evalf(digits))
+
+    return min(polynomial.all_roots(), key=distance)

@@ -1,0 +1,1 @@
+"""Satisfying states: products of one- and two-qubit factors."""

@@ -1,0 +1,1 @@
+"""Random instances, ensemble sweeps and the complexity study."""

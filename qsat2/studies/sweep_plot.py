@@ -1,0 +1,59 @@
+"""The satisfiable fraction of a sweep, with confidence intervals."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from qsat2.display.figures import new_figure, save_figure
+from qsat2.errors import InputError
+from qsat2.formats.files import PathName, display_name
+from qsat2.studies.table import SweepPoint, read_points
+
+_Z_95 = 1.959964
+
+
+def wilson_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
+    """The 95% score interval, which stays sensible at fractions of 0 and 1."""
+    centre = (successes + _Z_95**2 / 2) / (trials + _Z_95**2)
+    half = _Z_95 * np.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
+    return centre - half, centre + half
+
+
+def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
+    """A Matplotlib figure of a sweep table, saved to `path` if one is given."""
+    family, points = read_points(table)
+    if not points:
+        raise InputError(f"{display_name(table)} has no rows to plot")
+    figure = new_figure((7, 4.4))
+    axes = figure.subplots()
+    by_density = len({point.density for point in points}) > 1
+    if by_density:
+        for n, group in groupby(points, lambda point: point.qubits):
+            members = list(group)
+            _curve(axes, [point.density for point in members], members, f"{n:,} qubits")
+    else:
+        _curve(axes, [point.qubits for point in points], points, "sat")
+        axes.set_xscale("log")
+    axes.set(xlabel="constraints per qubit" if by_density else "qubits", ylim=(-0.03, 1.03))
+    axes.set_ylabel("satisfiable fraction (95% Wilson interval)")
+    axes.set_title(family, parse_math=False)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return save_figure(figure, path)
+
+
+def _curve(axes: Any, x: list[Any], points: list[SweepPoint], label: str) -> None:
+    """Instances without a verdict are neither dropped nor guessed: a band shows how far they could move it."""
+    sat, unsat, open_ = np.array([(p.sat, p.unsat, p.unknown + p.error) for p in points]).T
+    total = sat + unsat + open_
+    low, high = wilson_interval(sat, total)
+    bars = np.abs([sat / total - low, high - sat / total])
+    colour = axes.errorbar(x, sat / total, bars, marker="o", markersize=3, capsize=2, label=label)[
+        0
+    ].get_color()
+    if open_.any():
+        name = f"{label}: unknown" + " or failed" * any(p.error for p in points)
+        axes.vlines(x, sat / total, (sat + open_) / total, colour, linewidth=7, alpha=0.3, label=name)
