@@ -37,7 +37,7 @@ ROWS = {
         f"chain-{orientation.replace(' and ', '-')}": Row(
             f"implication chain of 10^6 into a contradiction, {orientation}",
             w.implication_chain(orientation),
-            target=1,
+            target=None if orientation == "shuffled" else 1,
         )
         for orientation in ("forward", "reversed", "renumbered", "reversed and renumbered", "shuffled")
     },

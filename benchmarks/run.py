@@ -6,6 +6,7 @@ Each measurement runs in a process of its own, so that its peak memory is its ow
 from __future__ import annotations
 
 import argparse
+import compileall
 import json
 import platform
 import re
@@ -109,6 +110,9 @@ def main() -> None:
     options = parser.parse_args()
     if set(options.rows) - set(ROWS) or (options.rows and options.write_docs):
         parser.error("name rows from --help, or none with --write-docs")
+    # An editable install may have no bytecode yet, and start-up would then be mostly compiling.
+    for package in ("qsat2", "backends", "plugins"):
+        compileall.compile_dir(DOCS.parent / package, quiet=1)
     report = f"{table(options.rows or list(ROWS))}\n\n{machine()}"
     if not options.rows:
         plot(DOCS / "images" / "scaling.png" if options.write_docs else None)

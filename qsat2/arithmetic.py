@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import Any
 
+import gmpy2
 import numpy as np
 
 from qsat2.errors import PluginError
@@ -67,9 +68,7 @@ class Arithmetic:
 
     def to_mpc(self, a: Element, bits: int) -> Any:
         """The element to `bits` bits, with an exponent range that long products do not leave."""
-        from qsat2.numbers.floats import to_mpc
-
-        return to_mpc(self.field.approximate(a, bits + 2), bits + 2)
+        return gmpy2.mpc(*self.field.approximate(a, bits + 2), bits + 2)
 
     def outweighs(self, a: Element, b: Element) -> bool:
         """Whether `abs(a) > abs(b)`, up to rounding."""

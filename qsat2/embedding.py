@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -33,8 +34,10 @@ class Embedding:
     ) -> None:
         self.instance = instance
         self._table = table = table_of(instance)
-        listed = [_simplified(constraint) for constraint in table.listed]
-        found = ex.generators(entry for c in listed for vector in c.vectors for entry in vector)
+        listed, found = table.listed, _generators(table.listed)
+        if any(type(generator) is ex.Node for generator in found):
+            listed = list(map(_simplified, listed))
+            found = found if all(map(operator.is_, listed, table.listed)) else _generators(listed)
         if table.kets.dtype.kind == "c" and ex.IMAGINARY_UNIT not in found and table.kets.imag.any():
             found = (ex.IMAGINARY_UNIT, *found)
         try:
@@ -52,7 +55,8 @@ class Embedding:
         ]
         rest = sorted(set(range(len(listed))) - set(plain))
         arrays = self.field.arrays
-        singles = arrays.to_columns([self._vectors(first + k, listed[k])[0] for k in plain], 4)
+        singles = self._in_doubles([listed[k].vectors[0] for k in plain])
+        singles = singles or arrays.to_columns([self._vectors(first + k, listed[k])[0] for k in plain], 4)
         self.kets: Vector = tuple(map(arrays.join, self._array_columns(), singles))
         self.others = [(listed[k], self._vectors(first + k, listed[k])) for k in rest]
         self.qubits = table.qubits
@@ -61,12 +65,25 @@ class Embedding:
             renumbered = np.concatenate([np.arange(first), first + np.argsort(plain + rest)])
             self.kinds = renumbered.astype(np.int32)[table.kinds]
 
+    def _from_numpy(self, kets: Any) -> Vector | None:
+        columns = tuple(self.field.arrays.from_numpy(np.ascontiguousarray(kets[:, k])) for k in range(4))
+        return columns if all(column is not None for column in columns) else None
+
+    def _in_doubles(self, kets: list[tuple[ex.Entry, ...]]) -> Vector | None:
+        """A short cut for many kets, if the field is no finer than doubles and the kets fit them."""
+        if self.field.epsilon < 2.0**-53 or not all(ex.is_constant(entry) for ket in kets for entry in ket):
+            return None
+        try:
+            values = np.array([float(part) for ket in kets for entry in ket for part in ex.parts(entry)])
+        except OverflowError:
+            return None
+        largest = np.abs(values).reshape(-1, 8).max(axis=1)
+        fits = ((largest > 1e-280) & (largest < 1e280)).all()
+        return self._from_numpy(values.view(complex).reshape(-1, 4)) if fits else None
+
     def _array_columns(self) -> Vector:
         arrays, kets = self.field.arrays, self._table.kets
-        columns = tuple(arrays.from_numpy(np.ascontiguousarray(kets[:, k])) for k in range(4))
-        if all(column is not None for column in columns):
-            return columns
-        return arrays.to_columns(
+        return self._from_numpy(kets) or arrays.to_columns(
             [self._vectors(k, self._table.constraint(k))[0] for k in range(len(kets))], 4
         )
 
@@ -85,12 +102,18 @@ class Embedding:
         return at(place_of(self.instance, int(users[0])), error) if len(users) else error
 
 
-def _simplified(constraint: Constraint) -> Constraint:
-    if not any(type(entry) is ex.Node for vector in constraint.vectors for entry in vector):
-        return constraint
-    if constraint.verb != "projector":
-        return constraint._replace(vectors=tuple(map(without_common_root, constraint.vectors)))
-    flat, width = without_common_root(sum(constraint.vectors, ())), len(constraint.vectors)
-    return constraint._replace(
-        vectors=tuple(flat[start : start + width] for start in range(0, len(flat), width))
+def _generators(constraints: list[Constraint]) -> tuple[ex.Entry, ...]:
+    return ex.generators(
+        entry for constraint in constraints for vector in constraint.vectors for entry in vector
     )
+
+
+def _simplified(constraint: Constraint) -> Constraint:
+    """The very same object if nothing changes."""
+    vectors = constraint.vectors
+    if constraint.verb == "projector":
+        flat, width = without_common_root(sum(vectors, ())), len(vectors)
+        vectors = tuple(flat[start : start + width] for start in range(0, len(flat), width))
+    else:
+        vectors = tuple(map(without_common_root, vectors))
+    return constraint if vectors == constraint.vectors else constraint._replace(vectors=vectors)

@@ -98,10 +98,14 @@ def sample(rng, **options):
     """An instance, and the same as the oracle takes it."""
     sampler = Sampler(rng, **options)
     exact = list(sampler.constraints())
-    rounded = [
-        (qubits, verb, np.array([[complex(a) for a in row] for row in rows])) for qubits, verb, rows in exact
+    return build(sampler.n, exact), rounded(exact)
+
+
+def rounded(constraints):
+    return [
+        (qubits, verb, np.array([[complex(a) for a in row] for row in rows]))
+        for qubits, verb, rows in constraints
     ]
-    return build(sampler.n, exact), rounded
 
 
 def random_unitary(generator):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import reduce
 from typing import Any
 
@@ -16,7 +17,7 @@ from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import Entry
 from qsat2.numbers.floats import unit_vector
 from qsat2.numbers.parser import parse_entry
-from qsat2.states.factor import Factor
+from qsat2.states.factor import Amplitudes, Factor
 from qsat2.states.state import State
 
 _APPROX_AGREES = 1e-12
@@ -52,28 +53,32 @@ class _Reader:
     def __init__(self, f: Arithmetic) -> None:
         self._f = f
         self._evaluate = Evaluator(f)
-        self._read: dict[Any, Vector] = {}
+        self._read: dict[Amplitudes, Vector] = {}
 
     def vector(self, factor: Factor) -> Vector:
-        amplitudes = factor._amplitudes
-        texts, floats = tuple(amplitudes.texts), tuple(amplitudes.floats)
-        if len(factor.qubits) not in (1, 2) or not len(texts) == len(floats) == 2 * len(factor.qubits):
-            raise VerificationError(f"the factor on {list(factor.qubits)} has the wrong number of amplitudes")
-        if (texts, floats) not in self._read:
-            try:
-                entries = [parse_entry(text, amplitudes.roots)[0] for text in texts]
-                vector, value = self._exact(entries) if self._f.exact else self._rounded(entries)
-                if not all(
-                    abs(a - b) <= _APPROX_AGREES + self._f.tolerance
-                    for a, b in zip(value, floats, strict=True)
-                ):
-                    raise VerificationError("its 'approx' differs from its amplitudes")
-            except LimitError as error:
-                raise LimitError(f"the factor on {list(factor.qubits)}: {error}") from None
-            except (InputError, VerificationError) as error:
-                raise VerificationError(f"the factor on {list(factor.qubits)}: {error}") from None
-            self._read[texts, floats] = vector
-        return self._read[texts, floats]
+        vector = self._read.get(factor._amplitudes)
+        try:
+            if vector is None:
+                vector = self._read[factor._amplitudes] = self._checked(factor._amplitudes)
+            if len(vector) != 2 * len(factor.qubits):
+                raise VerificationError("it has the wrong number of amplitudes")
+        except (InputError, VerificationError) as error:
+            kind = LimitError if isinstance(error, LimitError) else VerificationError
+            raise kind(f"the factor on {list(factor.qubits[:3])}: {error}") from None
+        return vector
+
+    def _checked(self, amplitudes: Amplitudes) -> Vector:
+        if not len(amplitudes.texts) == len(amplitudes.floats) in (2, 4):
+            raise VerificationError("it has the wrong number of amplitudes")
+        entries = [parse_entry(text, amplitudes.roots)[0] for text in amplitudes.texts]
+        vector, values = self._exact(entries) if self._f.exact else self._rounded(entries)
+        slack = _APPROX_AGREES + self._f.tolerance
+        if not all(
+            math.hypot((a - b).real, (a - b).imag) <= slack
+            for a, b in zip(values, amplitudes.floats, strict=True)
+        ):
+            raise VerificationError("its 'approx' differs from its amplitudes")
+        return vector
 
     def _exact(self, entries: list[Entry]) -> tuple[Vector, list[complex]]:
         """A shared denominator is checked against the norm, and never divided by."""

@@ -14,7 +14,8 @@ cdef class Reaction(Trail):
     cdef public int settled_count
     cdef readonly bint failed
     cdef readonly int[::1] qubit, edge
-    cdef unsigned char[::1] _settled
+    cdef unsigned char[::1] _flags
+    cdef int _bit
     cdef int[::1] _position, _mark
     cdef int[:, ::1] _waiting
     cdef object _on_reaction, _on_edge, _on_state

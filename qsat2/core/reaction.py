@@ -26,14 +26,15 @@ class Reaction(Trail):
     branch, and each stretch between two such points is evaluated once.
     """
 
-    def __init__(self, graph: Graph, states: States, events: Events, settled: memoryview, side: int) -> None:
+    def __init__(self, graph: Graph, states: States, events: Events, flags: memoryview, side: int) -> None:
         Trail.__init__(self, states, events, graph.num_qubits)
         self.graph = graph
         self.side = side
         self.qubit: memoryview = blank(graph.num_qubits)
         self.edge: memoryview = blank(graph.num_qubits)
-        self._settled = settled
-        # Valid only where `qubit` agrees, so abandoning a reaction costs nothing.
+        # One byte a qubit says "settled" (bit 0) and "in this reaction", so most looks miss the cache once.
+        self._flags = flags
+        self._bit = 2 << side
         self._position: memoryview = blank(graph.num_qubits)
         self._mark: memoryview = blank(graph.num_qubits)
         # The checks that wait: a position, a slot, and whether the edge is known to force its target.
@@ -46,6 +47,9 @@ class Reaction(Trail):
         self.reset()
 
     def reset(self) -> None:
+        """Undo the reaction, in time proportional to its work."""
+        for position in range(self.size):
+            self._flags[self.qubit[position]] &= ~self._bit
         self.size = 0
         self.failed = False
         self.conflict_position = self.conflict_slot = -1
@@ -67,6 +71,7 @@ class Reaction(Trail):
     def append(self, qubit: int, state: int, parent: int, arc: int, edge: int) -> None:
         position = self.size
         self.size += 1
+        self._flags[qubit] |= self._bit
         self._position[qubit] = position
         self.qubit[position] = qubit
         self.state[position] = state
@@ -76,11 +81,12 @@ class Reaction(Trail):
         self._mark[position] = 0
 
     def position_of(self, qubit: int) -> int:
-        position = self._position[qubit]
-        return position if position < self.size and self.qubit[position] == qubit else -1
+        return self._position[qubit] if self._flags[qubit] & self._bit else -1
 
     def step(self) -> bool:
         """Do one edge's work. False means that the reaction is over, with a conflict if `failed`."""
+        if self.failed:
+            return False
         if self._checked < self._planned:
             self._check_next()
         elif not self._spread_one():
@@ -128,7 +134,9 @@ class Reaction(Trail):
 
     def _traverse(self, source: int, slot: int) -> None:
         qubit, arc = self.graph.slots[slot, 0], self.graph.slots[slot, 1]
-        if self._settled[qubit]:
+        # Seeing this first spares a look at the far qubit, which is likely to miss the cache.
+        released = self.states.is_known_kernel(arc, self.state[source])
+        if (released and self._on_edge is None) or self._flags[qubit] & 1:
             return
         target = self.position_of(qubit)
         # An earlier position has dealt with this edge from its side. A parallel edge is dealt with there too.
@@ -136,6 +144,8 @@ class Reaction(Trail):
             return
         if self._on_edge is not None:
             self._on_edge(self.side, self.qubit[source], qubit, self._constraint(slot))
+        if released:
+            return
         if target < 0 and not self.states.is_product[arc >> 1]:
             self.append(qubit, -1, source, arc, self.graph.slots[slot, 2])
         elif self.state[source] >= 0 and (target < 0 or self.state[target] >= 0):

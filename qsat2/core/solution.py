@@ -23,8 +23,9 @@ class Solution(Trail):
         num_qubits = states.problem.num_qubits
         Trail.__init__(self, states, events, num_qubits + 1)
         self.position = memoryview(np.zeros(num_qubits, np.int32))
-        self.settled = memoryview(np.zeros(num_qubits + 1, np.uint8))
-        self.settled[num_qubits] = 1
+        # Bit 0 marks a settled qubit. The reactions use the others.
+        self.flags = memoryview(np.zeros(num_qubits + 1, np.uint8))
+        self.flags[num_qubits] = 1
         # Entangled pairs, and roots whose state is the eigenvector of a cycle that is not multiplied out yet.
         self.pairs: dict[tuple[int, int], Vector] = {}
         self.cycles: dict[int, Ints] = {}
@@ -38,14 +39,17 @@ class Solution(Trail):
         self.arc[self.size] = arc
         self.size += 1
 
+    def is_settled(self, qubit: int) -> bool:
+        return self.flags[qubit] & 1 != 0
+
     def assign(self, qubit: int, state: int) -> None:
         self.position[qubit] = self.size
-        self.settled[qubit] = 1
+        self.flags[qubit] = 1
         self._append(state, -1, -1)
 
     def assign_pair(self, first: int, second: int, vector: Vector) -> None:
         self.pairs[first, second] = vector
-        self.settled[first] = self.settled[second] = 1
+        self.flags[first] = self.flags[second] = 1
 
     def commit(self, reaction: Reaction) -> None:
         """Keep a reaction that has no conflict, and so remove its qubits from the instance."""
@@ -53,7 +57,7 @@ class Solution(Trail):
         for index in range(reaction.size):
             qubit, parent = reaction.qubit[index], reaction.parent[index]
             self.position[qubit] = self.size
-            self.settled[qubit] = 1
+            self.flags[qubit] = 1
             self._append(reaction.state[index], parent + offset if parent >= 0 else -1, reaction.arc[index])
         reaction.settled_count = self.size - 1
         if self._on_commit is not None:

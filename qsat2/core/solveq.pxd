@@ -9,6 +9,7 @@ from qsat2.core.states cimport States
 @cython.final
 cdef class Solver:
     cdef readonly object problem, events
+    cdef int _head_start
     cdef readonly Graph graph
     cdef readonly States states
     cdef readonly Solution solution
@@ -20,5 +21,6 @@ cdef class Solver:
     @cython.locals(qubits="int[::1]", arcs="int[::1]", edges="int[::1]")
     cdef _keep_single_cycle(self, cycle)
 
+    cdef bint _ends_quickly(self, Reaction reaction) except -1
     cdef bint _race(self) except -1
     cdef bint _finish(self, Reaction reaction) except -1

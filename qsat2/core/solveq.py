@@ -12,6 +12,9 @@ from qsat2.core.refutation import Unsatisfiable, case_conflict
 from qsat2.core.solution import Solution
 from qsat2.core.states import States
 
+# The edges that one reaction may follow before the other starts. A constant keeps the time linear.
+_HEAD_START = 32
+
 
 def solveq(problem: Problem, events: Events) -> Solution:
     """Return a solution, or raise `Unsatisfiable`. Normalising is left until a factor is read."""
@@ -27,11 +30,12 @@ class Solver:
         events.enter("preprocess")
         self.problem = problem
         self.events = events
+        self._head_start = min(_HEAD_START, problem.num_qubits // 16)
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
         self.states = States(problem)
         self.solution = Solution(self.states, events)
-        self.left = Reaction(self.graph, self.states, events, self.solution.settled, 0)
-        self.right = Reaction(self.graph, self.states, events, self.solution.settled, 1)
+        self.left = Reaction(self.graph, self.states, events, self.solution.flags, 0)
+        self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
 
     def preprocess(self) -> None:
         fixed = reduce_pairs(self.graph, self.states)
@@ -41,14 +45,16 @@ class Solver:
     def discretize_on_products(self) -> None:
         """Step 1. One end of a product constraint must take its kernel state: try both at once."""
         self.events.enter("products")
-        first, slots, settled = self.graph.first, self.graph.slots, self.solution.settled
+        first, slots = self.graph.first, self.graph.slots
         for qubit in range(self.graph.num_qubits):
             for slot in range(first[qubit], first[qubit + 1]):
-                if settled[qubit]:
+                if self.solution.is_settled(qubit):
                     break
                 other, arc = slots[slot, 0], slots[slot, 1]
-                if self.states.is_product[arc >> 1] and not settled[other]:
+                if self.states.is_product[arc >> 1] and not self.solution.is_settled(other):
                     self.left.begin(qubit, self.states.kernel(arc), "product")
+                    if self._ends_quickly(self.left):
+                        continue
                     self.right.begin(other, self.states.kernel(arc ^ 1), "product")
                     if not self._race():
                         raise self._refute("product", [slots[slot, 2]], [self.left, self.right], None)
@@ -58,7 +64,7 @@ class Solver:
         self.events.enter("cycles")
         first, left = self.graph.first, self.left
         for qubit in range(self.graph.num_qubits):
-            if self.solution.settled[qubit] or first[qubit] == first[qubit + 1]:
+            if self.solution.is_settled(qubit) or first[qubit] == first[qubit + 1]:
                 continue
             left.begin(qubit, self.states.zero, "free")
             left.spread()
@@ -92,6 +98,13 @@ class Solver:
         left.spread()
         self.solution.cycles[self.solution.size] = cycle.arcs
         self.solution.commit(left)
+
+    def _ends_quickly(self, reaction: Reaction) -> bool:
+        """Most reactions are short, and in a large graph starting the rival costs cache misses."""
+        for _ in range(self._head_start):
+            if not reaction.step():
+                return self._finish(reaction)
+        return False
 
     def _race(self) -> bool:
         """Keep the first reaction to end without conflict. The other has then done no more work than it."""

@@ -20,6 +20,7 @@ cdef class States:
     cpdef size_of(self, vector)
     cpdef form(self, int arc)
     cpdef int kernel(self, int arc) except -1
+    cdef bint is_known_kernel(self, int arc, int state) noexcept
     cpdef bint is_kernel(self, int arc, int state) except -1
     cpdef bint are_parallel(self, int first, int second) except -1
     cpdef bint satisfy(self, int arc, int source, int target) except -1

@@ -94,6 +94,9 @@ class States:
             self._kernels[arc] = self.add(linear.solution_of(self.field, column), -1)
         return self._kernels[arc]
 
+    def is_known_kernel(self, arc: int, state: int) -> bool:
+        return state >= 0 and self._kernels[arc] == state
+
     def is_kernel(self, arc: int, state: int) -> bool:
         kernel = self.kernel(arc)
         return self.are_parallel(state, kernel)

@@ -83,7 +83,7 @@ def _component_dimensions(problem: Problem, deadline: Deadline) -> Counter[int]:
     solver = Solver(problem, Events(progress=lambda done: deadline.check()))
     solver.preprocess()
     n, edges = problem.num_qubits, problem.edges
-    free = np.asarray(solver.solution.settled)[:n] == 0
+    free = np.asarray(solver.solution.flags)[:n] & 1 == 0
     live = free[edges.qubits[:, 0]] & free[edges.qubits[:, 1]]
     slots = np.asarray(solver.graph.slots)
     live[slots[slots[:, 0] == n, 2]] = False

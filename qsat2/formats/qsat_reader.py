@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from array import array
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from gmpy2 import mpz
 from qsat2 import limits
 from qsat2.constraint import FALSE, Constraint, Vectors, checked_constraint
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
-from qsat2.formats.text import statements
+from qsat2.formats.text import blocks, without_collection, without_comments
 from qsat2.instance import NO_KETS, Instance, Table, add_root, checked_qubits, checked_size, from_table
 from qsat2.numbers.expression import Entry, Root
 from qsat2.numbers.parser import parse_entry
@@ -21,6 +22,7 @@ from qsat2.numbers.parser import parse_entry
 FORMAT = 1
 VERBS = ("forbid", "allow", "projector")
 
+_PLAIN_LINE = re.compile(rf"^({'|'.join(VERBS)}) ([0-9]{{1,9}} [0-9]{{1,9}}) ?:([^#\n]*)$", re.MULTILINE)
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _TIGHT_COMMA = re.compile(r"[0-9],[0-9]")
 _LOOSE_SEPARATOR = re.compile(r"[0-9ij)]\s+[-+]?[0-9]|,\s|;")
@@ -31,22 +33,27 @@ _REMEMBERED = 2**16
 
 def parse_qsat(text: str, name: str) -> Instance:
     reader = _Reader(name)
-    for line, statement in statements(text):
-        try:
-            reader.read(line, statement)
-        except InputError as error:
-            raise at(f"{name}:{line}", error) from None
+    with without_collection():
+        for first, lines in blocks(text):
+            try:
+                if not reader.read_plain_block(first, lines):
+                    for line, statement in without_comments(first, lines):
+                        reader.line = line
+                        reader.read(statement)
+            except InputError as error:
+                raise at(f"{name}:{reader.line}", error) from None
     return reader.finish()
 
 
 def whole_number(token: str, what: str) -> int:
     if not _INTEGER.fullmatch(token):
         raise InputError(f"{what} must be a whole number, not {excerpt(token)}")
-    return int(mpz(token.lstrip("+"), 10))
+    return int(token) if len(token) < 20 else int(mpz(token.lstrip("+"), 10))
 
 
 class _Reader:
     def __init__(self, name: str) -> None:
+        self.line = 0
         self._name = name
         self._declared: int | None = None
         self._started = False
@@ -56,44 +63,48 @@ class _Reader:
         self._kinds: dict[tuple[str, int, str], int] = {}
         self._entries: dict[str, tuple[Entry, bool]] = {}
 
-    def read(self, line: int, statement: str) -> None:
+    def read_plain_block(self, first: int, lines: list[str]) -> bool:
+        """Read lines at once if all are two-qubit constraints as qsat2 writes them, with valid qubits."""
+        found = _PLAIN_LINE.findall("\n".join(lines))
+        if len(found) != len(lines):
+            return False
+        verbs, pairs, bodies = zip(*found, strict=True)
+        rows = np.empty((len(lines), 4), np.int32)
+        rows[:, :2] = np.fromstring(" ".join(pairs), np.int32, sep=" ").reshape(-1, 2)
+        if rows[:, :2].max() >= limits.QUBITS or (rows[:, 0] == rows[:, 1]).any():
+            return False
+        kinds: list[Any] = list(map(self._kinds.get, zip(verbs, repeat(2), bodies)))
+        for index in [index for index, kind in enumerate(kinds) if kind is None]:
+            self.line = first + index
+            kinds[index] = self._kind(verbs[index], 2, bodies[index])
+        rows[:, 2], rows[:, 3] = kinds, np.arange(first, first + len(lines))
+        self._rows.frombytes(rows.tobytes())
+        self._started = True
+        return True
+
+    def read(self, statement: str) -> None:
         head, colon, body = statement.partition(":")
-        verb, *words = head.split() or [":"]
+        verb, *words = head.replace(",", " ").split() or [":"]
         verb = verb.lower()
         if verb not in VERBS:
-            self._other(line, verb, statement[len(verb) :].strip())
+            self._other(verb, statement[len(verb) :].strip())
         elif not colon:
             raise InputError(f"a colon must follow the qubits, as in '{verb} 0 1 : ...'")
         else:
-            first, second = self._qubits(words)
-            key = verb, 1 + (second >= 0), body
-            kind = self._kinds.get(key)
-            if kind is None:
-                kind = len(self._listed)
-                self._listed.append(self._constraint(line, *key))
-                if len(self._kinds) < 16 * _REMEMBERED:
-                    self._kinds[key] = kind
-            self._rows.extend((first, second, kind, line))
+            first, second = _qubits(words)
+            self._rows.extend((first, second, self._kind(verb, 1 + (second >= 0), body), self.line))
         self._started = True
 
-    def _qubits(self, words: list[str]) -> tuple[int, int]:
-        if (
-            len(words) == 2
-            and (digits := words[0] + words[1]).isascii()
-            and digits.isdigit()
-            and len(digits) < 18
-        ):
-            first, second = int(words[0]), int(words[1])
-            if first != second and first < limits.QUBITS > second:
-                return first, second
-        numbers = [whole_number(word, "a qubit") for word in " ".join(words).replace(",", " ").split()]
-        if max(numbers, default=0) >= limits.QUBITS:
-            raise LimitError(f"a qubit's number is out of range: the limit is {limits.QUBITS:,} qubits")
-        if min(numbers, default=0) < 0:
-            raise InputError("a qubit is out of range: they are numbered from 0")
-        return checked_qubits(numbers, limits.QUBITS)
+    def _kind(self, verb: str, arity: int, body: str) -> int:
+        kind = self._kinds.get((verb, arity, body))
+        if kind is None:
+            kind = len(self._listed)
+            self._listed.append(self._constraint(verb, arity, body))
+            if len(self._kinds) < 4 * _REMEMBERED:
+                self._kinds[verb, arity, body] = kind
+        return kind
 
-    def _other(self, line: int, verb: str, rest: str) -> None:
+    def _other(self, verb: str, rest: str) -> None:
         if verb == "qubits":
             if self._declared is not None:
                 raise InputError("the number of qubits is given twice")
@@ -113,14 +124,14 @@ class _Reader:
             if self._started:
                 raise InputError("'format' must be the first statement")
         elif verb == "false" and not rest:
-            self._rows.extend((-1, -1, len(self._listed), line))
+            self._rows.extend((-1, -1, len(self._listed), self.line))
             self._listed.append(FALSE)
         else:
             raise InputError(
                 f"unknown statement {excerpt(verb)}; expected {', '.join(VERBS)}, qubits or field"
             )
 
-    def _constraint(self, line: int, verb: Any, arity: int, body: str) -> Constraint:
+    def _constraint(self, verb: Any, arity: int, body: str) -> Constraint:
         try:
             constraint = checked_constraint(verb, arity, *self._vectors(body))
         except InputError as error:
@@ -132,7 +143,7 @@ class _Reader:
                 raise InputError(f"{error} ({_COMMA_HINT})") from None
             raise
         if arity == 1 and verb != "projector" and _TWO_DECIMALS.fullmatch(body):
-            message = f"{self._name}:{line}: read as two parallel kets; {_COMMA_HINT}"
+            message = f"{self._name}:{self.line}: read as two parallel kets; {_COMMA_HINT}"
             warnings.warn(message, InputWarning, stacklevel=2)
         return constraint
 
@@ -165,6 +176,17 @@ class _Reader:
         return from_table(
             used if self._declared is None else self._declared, table, self._roots, (self._name, lines)
         )
+
+
+def _qubits(words: list[str]) -> tuple[int, int]:
+    numbers = [whole_number(word, "a qubit") for word in words]
+    if len(numbers) == 2 and 0 <= min(numbers) < max(numbers) < limits.QUBITS:
+        return numbers[0], numbers[1]
+    if max(numbers, default=0) >= limits.QUBITS:
+        raise LimitError(f"a qubit's number is out of range: the limit is {limits.QUBITS:,} qubits")
+    if min(numbers, default=0) < 0:
+        raise InputError("a qubit is out of range: they are numbered from 0")
+    return checked_qubits(numbers, limits.QUBITS)
 
 
 def _split_at_spaces(text: str) -> list[str]:

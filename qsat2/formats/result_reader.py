@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from qsat2.errors import InputError, LimitError, at, excerpt, located
+from qsat2.errors import InputError, LimitError, excerpt, located
 from qsat2.formats.result_writer import FORMAT
-from qsat2.formats.text import decode, plain
+from qsat2.formats.text import decode, plain, without_collection
 from qsat2.instance import checked_size
 from qsat2.numbers.expression import Root
 from qsat2.proof import Proof
@@ -19,28 +16,18 @@ from qsat2.states.factor import Amplitudes, Factor
 from qsat2.states.stored import StoredState
 
 _MOST_ROOTS = 32
+_REMEMBERED = 2**14
 _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false", list: "a list"}
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Millions of new lists would set off the cycle collector again and again, to free nothing."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def parse_result(text: str | bytes, name: str) -> Result:
     if not isinstance(text, str | bytes):
         raise InputError(f"expected JSON text, not {type(text).__name__}")
     content = plain(decode(text, name))
-    with _without_collection():
+    factors = _Factors()
+    with without_collection():
         try:
-            data = json.loads(content)
+            data = json.loads(content, object_hook=factors.compact)
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{name}:{error.lineno}: this is not JSON: {error.msg} (column {error.colno})"
@@ -50,7 +37,7 @@ def parse_result(text: str | bytes, name: str) -> Result:
         except ValueError:
             raise LimitError(f"{name}: a JSON number has too many digits") from None
         with located(name):
-            return _result(data)
+            return _result(data, factors)
 
 
 def _field(data: Any, key: str, kind: type, required: bool = True) -> Any:
@@ -71,7 +58,7 @@ def _list_of(data: Any, key: str, kind: type, required: bool = True) -> Any:
     return values
 
 
-def _result(data: Any) -> Result:
+def _result(data: Any, reader: _Factors) -> Result:
     if (version := _field(data, "format", int)) != FORMAT:
         raise InputError(
             f"this qsat2 reads format {FORMAT}, not format {excerpt(str(version))}: upgrade qsat2"
@@ -81,13 +68,13 @@ def _result(data: Any) -> Result:
         raise InputError(f"the status must be sat, unsat or unknown, not {excerpt(status)}")
     num_qubits = checked_size(_field(data, "num_qubits", int))
     factors = _field(data, "factors", list, required=False)
-    roots = _roots(_list_of(data, "fields", str, required=False) or [])
+    reader.roots |= _roots(_list_of(data, "fields", str, required=False) or [])
     return Result(
         Status(status),
         _field(data, "backend", str),
         _field(data, "exact", bool),
         num_qubits,
-        state=None if factors is None else StoredState(num_qubits, _factors(factors, roots), roots),
+        state=None if factors is None else StoredState(num_qubits, reader.all(factors), reader.roots),
         core=_list_of(data, "core", int, required=False),
         proof=None if data.get("proof") is None else Proof(data["proof"]),
         reason=_field(data, "reason", str, required=False),
@@ -106,21 +93,43 @@ def _roots(definitions: list[str]) -> dict[str, Root]:
         return {root.name: root for root in map(parse_root, definitions)}
 
 
-def _factors(listed: list[Any], roots: dict[str, Root]) -> list[Factor]:
-    factors = []
-    seen: dict[tuple[str, ...], tuple[Any, Amplitudes]] = {}
-    for index, item in enumerate(listed):
+class _Factors:
+    """Equal factors share their amplitudes as they are parsed, which spares a large file most of its memory."""
+
+    def __init__(self) -> None:
+        self.roots: dict[str, Root] = {}
+        self._seen: dict[tuple[str, ...], tuple[Any, Amplitudes]] = {}
+
+    def compact(self, item: dict[str, Any]) -> Any:
+        """The factor for a well-formed object that needs no named root to be read; anything else as it is."""
         try:
-            qubits, texts = _list_of(item, "qubits", int), tuple(_list_of(item, "amplitudes", str))
-            approx, amplitudes = seen.get(texts, (False, None))
-            if amplitudes is None or approx != item.get("approx"):
-                approx = _field(item, "approx", list, required=False)
-                amplitudes = Amplitudes(texts, _floats(approx, texts, roots), roots)
-                seen[texts] = approx, amplitudes
-        except InputError as error:
-            raise at(f"factor {index}", error) from None
-        factors.append(Factor(tuple(qubits), amplitudes))
-    return factors
+            [qubit], known = item["qubits"], self._seen.get(tuple(item["amplitudes"]))
+            if (
+                known
+                and type(qubit) is int
+                and type(item["amplitudes"]) is list
+                and known[0] == item["approx"]
+            ):
+                return Factor((qubit,), known[1])
+            return self._factor(item) if item["approx"] else item
+        except (KeyError, TypeError, ValueError):
+            return item
+
+    def _factor(self, item: Any) -> Factor:
+        qubits, texts = _list_of(item, "qubits", int), tuple(_list_of(item, "amplitudes", str))
+        approx = _field(item, "approx", list, required=False)
+        if texts not in self._seen or self._seen[texts][0] != approx:
+            if len(self._seen) > _REMEMBERED:
+                self._seen.clear()
+            self._seen[texts] = approx, Amplitudes(texts, _floats(approx, texts, self.roots), self.roots)
+        return Factor(tuple(qubits), self._seen[texts][1])
+
+    def all(self, listed: list[Any]) -> list[Factor]:
+        for index, item in enumerate(listed):
+            if type(item) is not Factor:
+                with located(f"factor {index}"):
+                    listed[index] = self._factor(item)
+        return listed
 
 
 def _floats(approx: list[Any] | None, texts: tuple[str, ...], roots: dict[str, Root]) -> list[complex]:

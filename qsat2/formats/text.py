@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import gc
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 from qsat2.errors import InputError
 from qsat2.numbers.parser import TYPOGRAPHY
@@ -17,7 +19,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _RARE_LINE_ENDS = re.compile("[\x85\u2028\u2029]")
-_BLOCK = 2**20
+_BLOCK = 2**17
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Millions of new lists would set off the cycle collector again and again, to free nothing."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def decode(data: bytes | str, name: str) -> str:
@@ -63,14 +77,24 @@ def _decoded(data: bytes, name: str) -> str:
     return text
 
 
-def statements(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that holds more than a `#` comment, with its number."""
-    start = number = 0
+def blocks(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The lines, some thousands at a time, each time with the number of the first."""
+    start, number = 0, 1
     while start < len(text):
         end = text.find("\n", start + _BLOCK)
-        end = len(text) if end < 0 else end
-        for line in plain(text[start:end]).split("\n"):
-            number += 1
-            if line and (line := line.partition("#")[0].strip()):
-                yield number, line
-        start = end + 1
+        end = len(text) - text.endswith("\n") if end < 0 else end
+        lines = plain(text[start:end]).split("\n")
+        yield number, lines
+        start, number = end + 1, number + len(lines)
+
+
+def without_comments(first: int, lines: list[str]) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(lines, first):
+        if line and (line := line.partition("#")[0].strip()):
+            yield number, line
+
+
+def statements(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a `#` comment, with its number."""
+    for block in blocks(text):
+        yield from without_comments(*block)

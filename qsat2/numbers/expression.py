@@ -17,6 +17,7 @@ Entry: TypeAlias = Any
 ZERO = mpq(0)
 ONE = mpq(1)
 MINUS_ONE = mpq(-1)
+_TRIED_BITS = 4096
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
 
 
@@ -128,7 +129,7 @@ def split_square(value: Any) -> tuple[Any, Any]:
     if not value:
         return ZERO, gmpy2.mpz(1)
     outside, inside = mpq(1, value.denominator), value.numerator * value.denominator
-    for prime in _SMALL_PRIMES:
+    for prime in _SMALL_PRIMES if inside.bit_length() <= _TRIED_BITS else ():
         if inside % (prime * prime) == 0:
             inside, count = gmpy2.remove(inside, prime * prime)
             outside *= gmpy2.mpz(prime) ** count

@@ -13,12 +13,6 @@ def context(bits: int) -> Any:
     return gmpy2.context(precision=bits)
 
 
-def to_mpc(parts: tuple[Any, Any], bits: int) -> Any:
-    rounding = context(bits)
-    real, imaginary = (gmpy2.mpfr(part, bits, rounding) for part in parts)
-    return gmpy2.mpc(real, imaginary, bits)
-
-
 def unit_vector(values: Sequence[Any], bits: int = 64) -> list[Any]:
     """The `mpc` values divided by their norm; zeros stay zeros."""
     rounding = context(bits)

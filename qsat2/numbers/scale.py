@@ -27,7 +27,7 @@ _Sum: TypeAlias = dict[_Monomial, Any]
 
 def without_common_root(vector: tuple[Entry, ...]) -> tuple[Entry, ...]:
     """A nonzero multiple of the vector with fewer or smaller square roots, or the vector itself."""
-    if not any(type(entry) is Node for entry in vector):
+    if not any(type(entry) is Node for entry in vector) or any(map(_has_plain_term, vector)):
         return vector
     sums = [_expand(entry) for entry in vector]
     # Dividing is safe only by what is nonzero: integer roots, and factors of every term of a nonzero ket.
@@ -43,6 +43,15 @@ def without_common_root(vector: tuple[Entry, ...]) -> tuple[Entry, ...]:
         factor = {_Monomial(radicand, cleared): ex.ONE}
         candidates.append(tuple(_collect(_multiply(terms, factor)) for terms in sums))
     return min(candidates, key=_cost)
+
+
+def _has_plain_term(entry: Entry) -> bool:
+    """A ket that was divided by a root of its own has that root in every term."""
+    return bool(
+        entry != 0
+        if ex.is_constant(entry)
+        else type(entry) is Node and entry.operation == "sum" and ex.is_constant(entry.operands[0])
+    )
 
 
 def _cost(vector: tuple[Entry, ...]) -> tuple[int, int]:

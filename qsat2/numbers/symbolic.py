@@ -86,12 +86,13 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
 def _root(root: Root) -> Any:
     polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))
     target = _symbolic(ex.gaussian(*root.approximate(200)), True)
-
-    def distance(candidate: Any) -> Any:
-        digits = 60
-        value = (
-            candidate.eval_approx(digits) if isinstance(candidate, sympy.CRootOf) else candidate.evalf(digits)
-        )
-        return abs((value - target).evalf(digits))
-
-    return min(polynomial.all_roots(), key=distance)
+    candidates = polynomial.all_roots()
+    # SymPy is slow to refine complex roots, so it is asked for no more digits than tell them apart.
+    for digits in (5, 15, 60):
+        values = [
+            c.eval_approx(digits) if isinstance(c, sympy.CRootOf) else c.evalf(digits) for c in candidates
+        ]
+        distances = [abs((value - target).evalf(digits)) for value in values]
+        if sum(bool(d < abs(target.evalf()) / 10 ** (digits - 2)) for d in distances) == 1:
+            break
+    return candidates[distances.index(min(distances))]

@@ -21,7 +21,7 @@ from qsat2.states.sweeps import error_after, extend_upwards, propagate
 
 ACCURACY = 1e-12
 # How many steps to go back, and with how many bits. Error bounds are doubles, which end near 2^-1000.
-_REFINEMENTS = ((128, 128), (4096, 256), (2**30, 960))
+_REFINEMENTS = ((12, 96), (128, 128), (4096, 256), (2**30, 960))
 
 
 def rounded_values(solution: Solution, exact: Values) -> Any:

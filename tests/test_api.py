@@ -1,0 +1,155 @@
+"""The Python interface."""
+
+import pickle
+from decimal import Decimal
+from fractions import Fraction
+
+import flint
+import gmpy2
+import numpy as np
+import pytest
+import sympy
+
+import oracle
+import qsat2
+
+
+def ratio(factor):
+    up, down = factor.to_sympy()
+    return sympy.simplify(down / up)
+
+
+@pytest.mark.parametrize(
+    "half",
+    [
+        Fraction(1, 2),
+        "1/2",
+        sympy.Rational(1, 2),
+        gmpy2.mpq(1, 2),
+        flint.fmpq(1, 2),
+        0.5,
+        0.5 + 0j,
+        "0.5",
+        np.float32(0.5),
+        np.complex128(0.5),
+        np.longdouble(0.5),
+        sympy.Float(0.5),
+        gmpy2.mpfr(0.5),
+        gmpy2.mpc(0.5),
+        flint.arb(0.5),
+        flint.acb(0.5),
+        Decimal("0.5"),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+@pytest.mark.parametrize(
+    "one", [1, True, np.int8(1), gmpy2.mpz(1), flint.fmpz(1), sympy.S.One], ids=lambda v: type(v).__name__
+)
+def test_number_types(one, half):
+    instance = qsat2.Instance(1)
+    instance.allow(0, [one, half])
+    assert instance.exact == (str(half) == "1/2")
+    assert ratio(qsat2.solve(instance, "rational").state[0]) == sympy.Rational(1, 2)
+
+
+def test_conventions():
+    instance = qsat2.Instance(3)
+    instance.allow((2, 0), sympy.Matrix([0, 3, 4 * sympy.I, 0]))
+    instance.forbid([1], np.array([[1], [sympy.I]]))
+    state = qsat2.solve(instance).state
+    assert [factor.qubits for factor in state] == [(0, 2), (1,)] and state[2] == state[0] and len(state) == 2
+    assert ratio(state[1]) == -sympy.I
+    expected = oracle.dense(3, [((2, 0), [0, 0.6, 0.8j, 0]), ((1,), [0.5**0.5, -(0.5**0.5) * 1j])])
+    assert abs(np.vdot(expected, state.to_numpy())) == pytest.approx(1)
+    assert sympy.simplify(sum(abs(a) ** 2 for a in state[0].to_sympy())) == 1
+    with pytest.raises(IndexError):
+        state[3]
+
+
+def test_arrays_then_calls_then_subsets():
+    instance = qsat2.Instance.from_arrays(
+        4, [[0, 1], [1, 2]], np.array([[0, 1, -1, 0], [0, 2, -1, 0]], np.int8)
+    )
+    instance.allow(0, [1, 1])
+    instance.add_projector((3, 2), np.diag([1, 1, 1, 0]))
+    assert len(instance) == 4 and qsat2.solve(instance).core == [0, 1, 2, 3]
+    part = instance.subset([2, 1, 0])
+    assert part.num_qubits == 4 and ratio(qsat2.solve(part).state[2]) == sympy.Rational(1, 2)
+    assert qsat2.count(instance.subset([])) == 16
+
+
+@pytest.mark.parametrize(
+    "kets", [[0, 2**70, -1, 0], [0, 2**63, -1, 0], np.array([0, 2**62, -1, 0]), [0, "2^70", -1, 0]]
+)
+def test_large_integers_in_arrays_stay_exact(kets):
+    instance = qsat2.Instance.from_arrays(2, [(0, 1)], kets)
+    instance.allow(1, [1, 1])
+    result = qsat2.solve(instance)
+    assert result.exact and ratio(result.state[0]) in (2**70, 2**63, 2**62)
+
+
+def test_the_instance_keeps_no_reference_to_its_input():
+    pairs, kets = np.array([[0, 1]], np.int32), np.array([[1, 0, 0, 0]])
+    instance = qsat2.Instance.from_arrays(2, pairs, kets)
+    text = instance.to_text()
+    pairs[:], kets[:] = 0, 7
+    assert instance.to_text() == text
+
+
+def test_a_named_root_in_python():
+    instance = qsat2.Instance(1)
+    instance.define_root("z", "z^2 + z + 1", 1j)
+    instance.allow(0, [1, "z"])
+    assert sympy.expand(ratio(qsat2.solve(instance).state[0]) - (sympy.sqrt(-3) - 1) / 2) == 0
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda i: i.forbid((0, 3), [1, 0, 0, 0]), "constraint 0: qubit 3 is out of range"),
+        (lambda i: i.forbid((0.0, 1), [1, 0, 0, 0]), "must be an integer"),
+        (lambda i: i.forbid(0, [1, float("nan")]), "NaN"),
+        (lambda i: i.forbid(0, [1, sympy.pi]), "not algebraic"),
+        (lambda i: i.forbid(0, [1, sympy.Symbol("x")]), "not a number"),
+        (lambda i: i.forbid(0, [1, None]), "not a number"),
+        (lambda i: i.forbid(0, 1, 0), "sequence of numbers"),
+        (lambda i: i.forbid((0, 1), np.eye(2)), "not a number"),
+        (lambda i: i.add_projector(0, [[0, 1], [0, 0]]), "Hermitian"),
+        (lambda i: i.subset([0]), "out of range"),
+        (lambda i: i.from_arrays(3, [[0, 1], [2, 2]], [1, 0, 0, 0]), "constraint 1: qubit 2 is repeated"),
+        (
+            lambda i: i.from_arrays(3, [[0, 1], [1, 2]], [[1, 0, 0, 0], [0] * 4]),
+            "constraint 1: a ket is zero",
+        ),
+        (lambda i: i.from_arrays(3, [[0, 1]], [[1, 0, np.inf, 0]]), "constraint 0: NaN"),
+        (lambda i: i.from_arrays(3, [[0, 1]], [1, 0]), "shape"),
+        (lambda i: i.from_arrays(3, [[0.5, 1]], [1, 0, 0, 0]), "integers"),
+        (lambda i: i.from_cnf([[1, 2], [1, 2, 3]]), "clause 1: it has 3 literals"),
+        (lambda i: i.from_cnf([[1, 0]]), "clause 0: 0 is not a literal"),
+        (lambda i: i.from_cnf([[1.5, 2]]), "list of integers"),
+        (lambda i: qsat2.Instance(-1), "negative"),
+        (lambda i: qsat2.solve(i, "quaternion"), "unknown backend 'quaternion'; choose from auto"),
+        (lambda i: qsat2.solve(i, "rational:fast=1"), "backend 'rational:fast=1'"),
+        (lambda i: qsat2.solve(i, algorithm="dpll"), "unknown algorithm"),
+        (lambda i: qsat2.solve(i, observers=[3]), "an observer is"),
+        (lambda i: qsat2.solve(i, tolerance=float("nan")), "tolerance"),
+        (lambda i: qsat2.solve("file.qsat"), "expected an Instance"),
+    ],
+)
+def test_bad_calls(call, cause):
+    instance = qsat2.Instance(3)
+    with pytest.raises(qsat2.InputError, match=cause):
+        call(instance)
+    assert len(instance) == 0
+
+
+def test_pickling():
+    instance = pickle.loads(pickle.dumps(qsat2.generate("integer", 5, graph="ring")))
+    qsat2.verify(instance, pickle.loads(pickle.dumps(qsat2.solve(instance))))
+
+
+def test_the_documented_json():
+    assert (
+        qsat2.solve(qsat2.parse("allow 0 : 3, 4")).to_json().split()
+        == ['{"format":', '1,', '"status":', '"sat",', '"backend":', '"rational",', '"exact":', 'true,', '"num_qubits":', '1,', '"factors":', '[', '{"qubits":', '[0],', '"amplitudes":', '["3/5",', '"4/5"],', '"approx":', '[[0.6,', '0.0],', '[0.8,', '0.0]]}', ']}']
+    )

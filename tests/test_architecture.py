@@ -1,0 +1,77 @@
+"""The rules that keep the core, the backends and the checker apart."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import oracle
+import qsat2
+from fields import GaussianField, MinimalField
+
+PACKAGE = Path(qsat2.__file__).parent
+ARITHMETIC = {"qsat2_backends", "gmpy2", "flint", "sympy", "mpmath", "fractions", "decimal", "cmath"}
+
+
+def imports(folder):
+    for path in (PACKAGE / folder).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def loaded_after(code):
+    output = subprocess.check_output(
+        [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"], text=True
+    )
+    return {name.partition(".")[0] for name in output.split()}
+
+
+def test_core_imports_no_arithmetic():
+    names = list(imports("core"))
+    assert "qsat2.core.linear" in names
+    assert not {name.partition(".")[0] for name in names} & ARITHMETIC
+    modules = ", ".join(f"qsat2.core.{path.stem}" for path in (PACKAGE / "core").glob("[a-z]*.py"))
+    assert not loaded_after(f"import {modules}") & ARITHMETIC
+
+
+def test_checker_does_not_import_the_core():
+    names = list(imports("checking"))
+    assert names and not [
+        name for name in names if name.startswith(("qsat2.core", "qsat2.lowering", "qsat2.solving"))
+    ]
+
+
+def test_a_rational_solve_imports_nothing_heavy():
+    loaded = loaded_after("import qsat2; qsat2.solve(qsat2.generate('integer', 5, graph='ring')).to_json()")
+    assert not loaded & {"sympy", "flint", "scipy", "matplotlib", "tqdm", "loky", "qiskit", "distributed"}
+
+
+@pytest.mark.parametrize("algorithm", ["solveq", "bravyi"])
+@pytest.mark.parametrize(
+    ("field", "prefixes"), [(MinimalField, ("rational", "ring-n")), (GaussianField, ("gaussian",))]
+)
+def test_elements_stay_opaque(field, prefixes, algorithm):
+    for case in [case for case in oracle.CASES if case["name"].startswith(prefixes)][:60]:
+        instance = qsat2.parse(case["text"])
+        result = qsat2.solve(instance, field(), algorithm)
+        oracle.check(*oracle.read(case["text"]), result, case["dimension"])
+        qsat2.verify(instance, result)
+        assert qsat2.count(instance, field()) == case["dimension"]
+
+
+def test_long_walks_stay_opaque():
+    instance = qsat2.generate("integer", 300, graph="ring")
+    state = qsat2.solve(instance, MinimalField()).state
+    expected = qsat2.solve(instance).state[200].to_numpy().conj()
+    assert abs(state[200].to_numpy() @ expected) == pytest.approx(1)
+    assert abs(state.to_array()[200] @ expected) == pytest.approx(1)
+
+
+def test_every_public_name_exists():
+    assert all(getattr(qsat2, name) for name in qsat2.__all__)
+    assert (PACKAGE / "py.typed").exists()

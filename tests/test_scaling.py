@@ -1,0 +1,165 @@
+"""Linear operation counts, bounded numbers, and lazy states."""
+
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+import sympy
+from gmpy2 import mpz
+
+import families
+import qsat2
+from qsat2_plugins import OperationCounter
+
+HURTFUL = {
+    **{
+        f"chain-{flip}-{reverse}": partial(families.implication_chain, flip_signs=flip, reverse=reverse)
+        for flip in (False, True)
+        for reverse in (False, True)
+    },
+    "hub": families.hub,
+    "short-winners": families.short_winners,
+}
+
+
+def counted(instance, **options):
+    counter = OperationCounter()
+    return qsat2.solve(instance, observers=[counter], **options), counter
+
+
+@pytest.mark.parametrize("family", HURTFUL)
+def test_work_per_constraint_is_flat(family):
+    rates = []
+    for n in (10**3, 10**5):
+        instance, satisfiable = HURTFUL[family](n)
+        result, counter = counted(instance, cache=False)
+        assert (result.status == "sat") == satisfiable
+        rates.append(np.array([counter.total, counter.edges]) / (instance.num_qubits + len(instance)))
+    assert rates[1] == pytest.approx(rates[0], rel=0.15)
+
+
+def test_a_losing_reaction_is_not_run_again_and_again():
+    instance, _ = families.short_winners(3000)
+    assert counted(instance)[1].edges < 20 * len(instance)
+
+
+def test_shared_constraints_need_almost_no_arithmetic():
+    result, counter = counted(qsat2.generate("ferromagnet", 100**2, graph="lattice"))
+    assert result.status == "sat" and counter.total < 100
+
+
+def test_product_instances_keep_their_numbers_small():
+    instance = qsat2.generate("product", 3000, graph="chain")
+    instance.forbid(0, [100, 7])
+    result, counter = counted(instance, cache=False)
+    assert len(list(result.state)) == 3000 and counter.max_bits <= 16
+
+
+def test_multiplication_chain(tmp_path, cli):
+    generator, bits = random.Random(1), 2000
+    m, n = (generator.getrandbits(bits) | 1 | 1 << bits - 1 for _ in range(2))
+    instance = qsat2.lower_bound_chain(m, n)
+    result = qsat2.solve(instance)
+    second, square = 2**bits + m * n, m**2 + (2**bits + m * n) ** 2
+    expected = [f"{mpz(a)}/sqrt({mpz(square)})" for a in (m, second)]
+    assert result.state[2 * bits + 1].amplitudes == expected
+    first_amplitude = result.state[2 * bits + 1].to_sympy()[0]
+    assert abs(first_amplitude.evalf(50) * sympy.Float(square, 50) ** 0.5 / m - 1) < 1e-40
+
+    instance.write(tmp_path / "chain.qsat")
+    result.write(tmp_path / "chain.json")
+    assert qsat2.Result.read(tmp_path / "chain.json").state[2 * bits + 1].amplitudes == expected
+    assert cli("verify", tmp_path / "chain.qsat", tmp_path / "chain.json")[0] == 0
+
+
+def test_numbers_past_the_limit_of_str():
+    big = 7**6000
+    instance = qsat2.Instance(1)
+    instance.allow(0, [1, big])
+    copy = qsat2.parse(instance.to_text())
+    result = qsat2.Result.from_json(qsat2.solve(copy).to_json())
+    assert result.state[0].amplitudes[1].startswith(f"{mpz(big)}/sqrt(")
+    qsat2.verify(instance, result)
+
+
+def test_a_verdict_on_one_cycle_needs_no_large_number():
+    result, counter = counted(qsat2.generate("integer", 5000, graph="ring"))
+    assert result.status == "sat" and counter.max_bits < 10
+
+
+def test_one_factor_costs_nearly_linear_bits():
+    costs = []
+    for n in (1000, 8000):
+        result, counter = counted(qsat2.generate("integer", n, graph="ring"))
+        result.state[2 * n // 3]
+        costs.append(counter.bit_operations)
+    assert 8 < costs[1] / costs[0] < 20
+
+
+def test_product_edges_on_a_long_path_are_screened():
+    result, counter = counted(families.comb(20_000))
+    assert result.status == "sat" and counter.max_bits < 10_000
+    assert result.state[39_999].amplitudes == ["0", "1"]
+
+
+@pytest.mark.parametrize("entries", ["rational", "gaussian"])
+def test_screening_never_changes_a_verdict(entries):
+    """Far down the path, one product edge is met by the exact state, so it must not force its target."""
+    n, qubit = 2500, 2400
+    verdicts = []
+    for nudge in (0, 1):
+        instance = families.comb(n)
+        instance.forbid(2 * n - 1, [1, 0] if entries == "rational" else ["i", 0])
+        x = [mpz(text.partition("/")[0]) for text in qsat2.solve(instance).state[qubit].amplitudes]
+        instance.forbid((qubit, n), [0, x[1] + nudge, 0, -x[0]])
+        result = qsat2.solve(instance, "numberfield" if entries == "gaussian" else "auto")
+        verdicts.append(result.status)
+    qsat2.verify(instance, result)
+    assert verdicts == ["sat", "unsat"]
+
+
+def test_ring_with_a_chord():
+    n = 20_000
+    pairs = np.concatenate([families.ring_pairs(n), [[n // 7, n // 2]]])
+    instance = qsat2.Instance.from_arrays(n, pairs, families.entangled_kets(n + 1, 3))
+    result = qsat2.solve(instance)
+    assert result.status == "unsat" and qsat2.minimal_core(instance) == list(range(n + 1))
+    qsat2.verify(instance, result)
+
+
+@pytest.mark.parametrize("order", ["forward", "backward", "shuffled"])
+def test_all_ways_of_reading_agree(order, monkeypatch):
+    monkeypatch.setattr("qsat2.core.evaluation._KEPT_BITS", 2**17)
+    n = 400
+    labels = {
+        "forward": np.arange(n),
+        "backward": np.arange(n)[::-1],
+        "shuffled": np.random.default_rng(0).permutation(n),
+    }
+    pairs, kets = labels[order][families.ring_pairs(n)], families.entangled_kets(n, 1)
+    instance = qsat2.Instance.from_arrays(n, pairs, kets)
+    streamed = np.array([factor.to_numpy() for factor in qsat2.solve(instance).state])
+    assert families.residual(pairs, kets, streamed) < 1e-14
+    state = qsat2.solve(instance).state
+    assert np.abs((state.to_array().conj() * streamed).sum(axis=1)) == pytest.approx(1, abs=1e-14)
+    assert all(abs(np.vdot(state[q].to_numpy(), streamed[q])) == pytest.approx(1) for q in (7, 399, 200, 201))
+
+
+@pytest.mark.parametrize("n", [30, 300, 3000])
+def test_doubles_stay_right_where_errors_grow(n):
+    """The state 1/3 : 1 is a fixed point that every link pushes away from, fourfold."""
+    instance = qsat2.Instance.from_arrays(n, families.ring_pairs(n)[:-1], [0, 4, -1, -1])
+    instance.allow(0, [1, 3])
+    rows = qsat2.solve(instance).state.to_array()
+    assert np.abs(rows[:, 1] / rows[:, 0] - 3).max() < 1e-10
+
+
+def test_output_too_large_is_refused_first(tmp_path):
+    result = qsat2.solve(qsat2.generate("binary-chain", 200_000))
+    with pytest.raises(qsat2.LimitError, match=r"about \d+\.\d GB.*--only"):
+        result.write(tmp_path / "state.json")
+    assert not list(tmp_path.iterdir())
+    assert len(result.to_json(only=[199_999])) > 100_000
+    with pytest.raises(qsat2.LimitError, match="2\\^200000"):
+        result.state.to_numpy()
