@@ -47,9 +47,7 @@ ROWS = {
     "factor": Row("one exact factor of that ring", w.ring_factor, target=40, repeats=3),
     "doubles": Row("that ring, and doubles for all its qubits", w.ring_doubles, repeats=3),
     "chord": Row("that ring with a chord (unsat), exact", w.ring_with_chord, target=50, repeats=3),
-    "multiplication": Row(
-        "multiplication chain, 500,000 bits, last qubit exact", w.multiplication_chain, target=25
-    ),
+    "multiplication": Row("multiplication chain, 500,000 bits, last qubit exact", w.multiplication_chain, target=25),
     **{
         f"{key}{'-factor' * read}": Row(
             f"ring of 10^4 different constraints over {name}, {'with one exact factor' if read else 'exact verdict'}",
@@ -67,12 +65,8 @@ ROWS = {
     "sympy": Row("10^5 products in Q(zeta_8), SymPy", peers.sympy_products, 10**5, None, growth=False),
     "products": Row("the same, numberfield", w.field_products, 10**5, "sympy", 1 / 3, growth=False),
     "numpy": Row('python -c "import numpy"', peers.numpy_import, 1, None, growth=False, repeats=15),
-    "startup": Row(
-        "qsat2 solve on a small example", w.small_example, 1, "numpy", 2.5, growth=False, repeats=15
-    ),
-    "sweep-1": Row(
-        "sweep of 2,000 Haar instances, one worker", w.sweep(1), 2000, None, growth=False, repeats=1
-    ),
+    "startup": Row("qsat2 solve on a small example", w.small_example, 1, "numpy", 2.5, growth=False, repeats=15),
+    "sweep-1": Row("sweep of 2,000 Haar instances, one worker", w.sweep(1), 2000, None, growth=False, repeats=1),
     "sweep-2": Row("the same, two workers", w.sweep(2), 2000, "sweep-1", 1 / 1.7, growth=False, repeats=1),
     "sweep-small": Row("sweep of 10^5 instances of 10 qubits", w.small_sweep, 10**5, None, repeats=1),
 }

@@ -74,9 +74,7 @@ def diagonalisation(n: int, scratch: Path) -> Job:
             mask = 1 << u | 1 << (u + 1) % n
             unequal = states[(states & mask != 0) & (states & mask != mask)]
             entries = np.repeat([0.5, 0.5 * SINGLET[1] * SINGLET[2]], len(unequal))
-            total += csr_matrix(
-                (entries, (np.tile(unequal, 2), np.append(unequal, unequal ^ mask))), total.shape
-            )
+            total += csr_matrix((entries, (np.tile(unequal, 2), np.append(unequal, unequal ^ mask))), total.shape)
         # The shift keeps the wanted eigenvalue away from zero, where ARPACK's relative test never passes.
         total.setdiag(total.diagonal() + 1)
         return float(eigsh(total, 1, which="SA", tol=1e-9)[0][0]) - 1
@@ -94,6 +92,5 @@ def sympy_products(n: int, scratch: Path) -> Job:
 
 def numpy_import(n: int, scratch: Path) -> Job:
     return Job(
-        lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=False),
-        lambda run: not run.returncode,
+        lambda: subprocess.run([sys.executable, "-c", "import numpy"], check=False), lambda run: not run.returncode
     )

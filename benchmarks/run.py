@@ -34,9 +34,7 @@ def measure_here(name: str, size: int) -> dict[str, float]:
             start = time.perf_counter()
             answer = job.run()
             times.append(time.perf_counter() - start)
-        peak = max(
-            resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
+        peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
         if not job.check(answer):
             sys.exit(f"{name}: wrong answer at size {size}")
     return {"seconds": statistics.median(times), "megabytes": peak / MEGABYTE}
@@ -58,19 +56,13 @@ def table(names: list[str]) -> str:
             continue
         full = measure(name, row.size)
         times[name] = full["seconds"]
-        ratio = (
-            f"{times[name] / times[row.peer]:.2f}" + f" x {row.peer}" * (row.peer != "scc")
-            if row.peer
-            else ""
-        )
+        ratio = f"{times[name] / times[row.peer]:.2f}" + f" x {row.peer}" * (row.peer != "scc") if row.peer else ""
         growth = ""
         if row.growth:
             tenth = measure(name, row.size // 10)
             growth = f"{times[name] / tenth['seconds']:.1f} (from {tenth['megabytes']:.0f} MB)"
         aim = f"{row.target:.2g}" if row.target else ""
-        lines.append(
-            f"| {row.title} | {times[name]:.3f} | {ratio} | {aim} | {full['megabytes']:.0f} | {growth} |"
-        )
+        lines.append(f"| {row.title} | {times[name]:.3f} | {ratio} | {aim} | {full['megabytes']:.0f} | {growth} |")
         print(lines[-1], flush=True)
     return "\n".join(lines)
 
@@ -103,9 +95,7 @@ def main() -> None:
         print(json.dumps(measure_here(sys.argv[2], int(sys.argv[3]))))
         return
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "rows", nargs="*", metavar="ROW", help=f"default: all, and the curves. {', '.join(ROWS)}"
-    )
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"default: all, and the curves. {', '.join(ROWS)}")
     parser.add_argument("--write-docs", action="store_true", help="put the table and the plot in docs/")
     options = parser.parse_args()
     if set(options.rows) - set(ROWS) or (options.rows and options.write_docs):

@@ -95,9 +95,7 @@ def implication_chain(orientation: str) -> Callable[[int, Path], Job]:
             clauses = np.ascontiguousarray(clauses[::-1, ::-1])
         if "shuffled" in orientation:
             generator = np.random.default_rng(2)
-            clauses = generator.permutation(
-                np.sign(clauses) * (generator.permutation(n) + 1)[np.abs(clauses) - 1]
-            )
+            clauses = generator.permutation(np.sign(clauses) * (generator.permutation(n) + 1)[np.abs(clauses) - 1])
         return _refuted_job(lambda: qsat2.Instance.from_cnf(clauses))
 
     return build
@@ -115,9 +113,7 @@ def singlet_lattice(n: int, scratch: Path) -> Job:
 
 def lattice_count(n: int, scratch: Path) -> Job:
     n, pairs = _lattice(n)
-    return Job(
-        lambda: qsat2.count(qsat2.Instance.from_arrays(n, pairs, SINGLET)), lambda found: found == n + 1
-    )
+    return Job(lambda: qsat2.count(qsat2.Instance.from_arrays(n, pairs, SINGLET)), lambda found: found == n + 1)
 
 
 def haar(n: int, scratch: Path) -> Job:
@@ -177,12 +173,8 @@ def algebraic_ring(basis: dict[str, complex], read_factor: bool) -> Callable[[in
     def build(n: int, scratch: Path) -> Job:
         weights = np.random.default_rng(6).integers(-9, 10, (n, 4, len(basis)))
         pairs, kets = _ring(n)[0], weights @ list(basis.values())
-        bodies = [
-            ", ".join(" + ".join(map("{}*{}".format, w, basis)) for w in ket) for ket in weights.tolist()
-        ]
-        text = "".join(
-            f"forbid {u} {v} : {body}\n" for (u, v), body in zip(pairs.tolist(), bodies, strict=True)
-        )
+        bodies = [", ".join(" + ".join(map("{}*{}".format, w, basis)) for w in ket) for ket in weights.tolist()]
+        text = "".join(f"forbid {u} {v} : {body}\n" for (u, v), body in zip(pairs.tolist(), bodies, strict=True))
         instance = qsat2.parse(text)
 
         def run() -> qsat2.Result:
@@ -191,9 +183,7 @@ def algebraic_ring(basis: dict[str, complex], read_factor: bool) -> Callable[[in
                 result.state[n // 2]
             return result
 
-        return Job(
-            run, lambda r: r.backend == "numberfield" and _residual(pairs, kets, r.state.to_array()) < 1e-9
-        )
+        return Job(run, lambda r: r.backend == "numberfield" and _residual(pairs, kets, r.state.to_array()) < 1e-9)
 
     return build
 
@@ -250,9 +240,7 @@ def field_products(n: int, scratch: Path) -> Job:
 
     a, b, mul = *map(element, ZETA_FACTORS), field.mul
     expected = element(ZETA_PRODUCT)
-    return Job(
-        lambda: [mul(a, b) for _ in range(n)][-1], lambda product: field.is_zero(field.sub(product, expected))
-    )
+    return Job(lambda: [mul(a, b) for _ in range(n)][-1], lambda product: field.is_zero(field.sub(product, expected)))
 
 
 def small_example(n: int, scratch: Path) -> Job:

@@ -82,7 +82,8 @@ def checked_pairs(num_qubits: int, pairs: Any) -> Ints:
 
 def _listed(rows: Any) -> tuple[Ints, list[Constraint]]:
     kind_of: dict[tuple[Any, bool], int] = {}
-    kinds, listed = [], []
+    kinds: list[int] = []
+    listed: list[Constraint] = []
     for index, row in enumerate(rows):
         with located(f"constraint {index}"):
             ket, approximate = key = to_vector(list(row), {})
@@ -111,9 +112,7 @@ def literal_pairs(clauses: Any) -> Ints:
 
 
 def _two_literals(index: int, clause: Any) -> list[int]:
-    if not hasattr(clause, "__iter__") or not all(
-        isinstance(literal, int | np.integer) for literal in clause
-    ):
+    if not hasattr(clause, "__iter__") or not all(isinstance(literal, int | np.integer) for literal in clause):
         raise InputError(f"clause {index}: expected a list of integers, not {excerpt(repr(clause))}")
     literals = [max(-(2**40), min(int(literal), 2**40)) for literal in dict.fromkeys(clause)]
     if 0 in literals:

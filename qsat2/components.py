@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.indices import Ints, int_array
+from qsat2.indices import Ints, cells, int_array
 
 
 def component_labels(count: int, links: Any) -> Ints:
     """Each vertex's label is the lowest vertex of its component. `links` has a row for each edge."""
     labels = np.arange(count, dtype=np.int32)
-    _unite(memoryview(labels), memoryview(int_array(links).reshape(-1, 2)))
+    _unite(cells(labels), cells(int_array(links).reshape(-1, 2)))
     return labels
 
 

@@ -93,9 +93,7 @@ def require_hermitian(rows: Vectors, approximate: bool) -> None:
         from qsat2.numbers.exact import exact_field
 
         f, value = exact_field(entry for row in rows for entry in row)
-        faults = [
-            (r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))
-        ]
+        faults = [(r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))]
     if faults:
         r, c = faults[0]
         cause = "is not real" if r == c else f"is not the conjugate of that in row {c + 1}, column {r + 1}"

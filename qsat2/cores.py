@@ -19,9 +19,7 @@ from qsat2.result import Result, Status
 from qsat2.solving import solve
 
 
-def minimal_core(
-    instance: Instance, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE
-) -> list[int]:
+def minimal_core(instance: Instance, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE) -> list[int]:
     """Constraints that are unsatisfiable together, but not once any one of them is dropped."""
     result = solve(instance, backend, tolerance=tolerance)
     if result.status == Status.SAT:
@@ -46,9 +44,7 @@ def shrunk(instance: Instance, result: Result, backend: Any, tolerance: float) -
         rest = core[~dropped]
         trial = solve(_compact(instance, rest), backend, tolerance=tolerance)
         if trial.status == Status.UNKNOWN:
-            raise UndecidedError(
-                f"it is unknown whether constraint {core[dropped][0]} is needed: {trial.reason}"
-            )
+            raise UndecidedError(f"it is unknown whether constraint {core[dropped][0]} is needed: {trial.reason}")
         if trial.status == Status.SAT:
             needed[core[dropped]] = True
         else:

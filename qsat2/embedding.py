@@ -26,11 +26,7 @@ class Embedding:
     """
 
     def __init__(
-        self,
-        instance: Instance,
-        backend: Backend,
-        tolerance: float,
-        wrap: Callable[[Field], Field] | None = None,
+        self, instance: Instance, backend: Backend, tolerance: float, wrap: Callable[[Field], Field] | None = None
     ) -> None:
         self.instance = instance
         self._table = table = table_of(instance)
@@ -50,9 +46,7 @@ class Embedding:
         self.evaluate = Evaluator(self.field)
 
         first = len(table.kets)
-        plain = [
-            k for k, c in enumerate(listed) if c.verb == "forbid" and len(c.vectors) == 1 and c.arity == 2
-        ]
+        plain = [k for k, c in enumerate(listed) if c.verb == "forbid" and len(c.vectors) == 1 and c.arity == 2]
         rest = sorted(set(range(len(listed))) - set(plain))
         arrays = self.field.arrays
         singles = self._in_doubles([listed[k].vectors[0] for k in plain])
@@ -95,17 +89,13 @@ class Embedding:
 
     def _explained(self, kind: int, error: InputError) -> InputError:
         if isinstance(error, BackendError):
-            error = BackendError(
-                f"the backend {self.name!r} cannot hold this: {error}; 'numberfield' or 'tower' can"
-            )
+            error = BackendError(f"the backend {self.name!r} cannot hold this: {error}; 'numberfield' or 'tower' can")
         users: Any = np.flatnonzero(self._table.kinds == kind)
         return at(place_of(self.instance, int(users[0])), error) if len(users) else error
 
 
 def _generators(constraints: list[Constraint]) -> tuple[ex.Entry, ...]:
-    return ex.generators(
-        entry for constraint in constraints for vector in constraint.vectors for entry in vector
-    )
+    return ex.generators(entry for constraint in constraints for vector in constraint.vectors for entry in vector)
 
 
 def _simplified(constraint: Constraint) -> Constraint:

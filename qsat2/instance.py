@@ -133,9 +133,7 @@ class Instance:
         listed = [table.listed[kind - split] for kind in used[used >= split].tolist()]
         part = Table(table.qubits[chosen], kinds.astype(np.int32), table.kets[used[used < split]], listed)
         source = (
-            None
-            if self._source is None
-            else (self._source[0], self._source[1][chosen[chosen < len(self._source[1])]])
+            None if self._source is None else (self._source[0], self._source[1][chosen[chosen < len(self._source[1])]])
         )
         valid = source is not None and len(source[1]) == len(chosen)
         return from_table(self._num_qubits, part, self._roots, source if valid else None)
@@ -179,10 +177,7 @@ def from_table(
 def table_of(instance: Instance) -> Table:
     if instance._added:
         added, table = np.array(instance._added, np.int32).reshape(-1, 3), instance._table
-        qubits, kinds = (
-            np.concatenate([table.qubits, added[:, :2]]),
-            np.concatenate([table.kinds, added[:, 2]]),
-        )
+        qubits, kinds = (np.concatenate([table.qubits, added[:, :2]]), np.concatenate([table.kinds, added[:, 2]]))
         instance._table, instance._added = table._replace(qubits=qubits, kinds=kinds), array("i")
     return instance._table
 
@@ -230,7 +225,7 @@ def checked_size(num_qubits: Any) -> int:
 
 def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
     """One qubit and -1, or two."""
-    several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", 1)
+    several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", None) != 0
     numbers = [_integer(qubit, "a qubit") for qubit in (qubits if several else [qubits])]
     if len(numbers) not in (1, 2):
         raise InputError(f"expected one or two qubits, not {len(numbers)}")

@@ -31,9 +31,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     def rows(arity: int, leading: Vector) -> Rows:
         """`leading` is the table's first part: one form for each of the first kinds."""
         chosen = [basis if c.arity == arity else {} for (c, _), basis in zip(others, bases, strict=True)]
-        counts = np.concatenate([np.full(split, arity == 2), [len(basis) for basis in chosen]]).astype(
-            np.int32
-        )
+        counts = np.concatenate([np.full(split, arity == 2), [len(basis) for basis in chosen]]).astype(np.int32)
         forms = arrays.to_columns([form for basis in chosen for form in basis.values()], 2**arity)
         labels = np.concatenate([np.zeros(len(leading[0])), [label for basis in chosen for label in basis]])
         constraint, form = _expand(kinds, counts)
@@ -42,7 +40,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
         return Rows(qubits, form, constraint, tuple(map(arrays.join, leading, forms)), int_array(labels))
 
     false_kinds = [split + k for k, (constraint, _) in enumerate(others) if constraint.verb == "false"]
-    empty = np.flatnonzero(embedding.qubits[:, 0] < 0) if false_kinds else []
+    empty: Any = np.flatnonzero(embedding.qubits[:, 0] < 0) if false_kinds else []
     edges = rows(2, arrays.rescale(tuple(map(arrays.conj, kets))))
     units = rows(1, arrays.to_columns([], 2))
     contradiction = int(empty[0]) if len(empty) else None

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from qsat2.indices import cells
+
 _MULTIPLIER = 0x9E3779B97F4A7C15
 _WORD = 0xFFFFFFFFFFFFFFFF
 
@@ -16,7 +18,7 @@ def number_rows(rows: Any) -> tuple[Any, Any]:
     numbers, firsts = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
     bits = max(len(words), 1).bit_length() + 1
     table = np.zeros(1 << bits, np.int32)
-    count = _number(memoryview(words), memoryview(table), bits, memoryview(numbers), memoryview(firsts))
+    count = _number(cells(words), cells(table), bits, cells(numbers), cells(firsts))
     return numbers, firsts[:count].copy()
 
 

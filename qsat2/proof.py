@@ -20,9 +20,7 @@ class Proof:
 
     def constraints(self) -> list[int]:
         """The indices of the constraints that the proof cites, in order."""
-        cited = np.concatenate(
-            [np.asarray(rows, np.int32).reshape(-1, 2)[:, 0] for rows in _row_lists(self._data)]
-        )
+        cited = np.concatenate([np.asarray(rows, np.int32).reshape(-1, 2)[:, 0] for rows in _row_lists(self._data)])
         return list(np.flatnonzero(np.bincount(cited)).tolist())
 
     def __eq__(self, other: object) -> bool:

@@ -139,9 +139,7 @@ def resolve_observer(observer: Any) -> Any:
     if isinstance(observer, str):
         observer = _build("observer", observer)
     if isinstance(observer, type) or not hasattr(observer, "qsat2_attach"):
-        raise InputError(
-            f"an observer is a name or an object with qsat2_attach, not {excerpt(repr(observer))}"
-        )
+        raise InputError(f"an observer is a name or an object with qsat2_attach, not {excerpt(repr(observer))}")
     return observer
 
 

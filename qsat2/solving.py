@@ -45,17 +45,13 @@ def solve(
     if isinstance(observers, str) or not isinstance(observers, Iterable):
         observers = [observers]
     attached = [registry.resolve_observer(observer) for observer in observers or ()]
-    registry.manager().hook.qsat2_attach.call_extra(
-        [o.qsat2_attach for o in reversed(attached)], {"probe": probe}
-    )
+    registry.manager().hook.qsat2_attach.call_extra([o.qsat2_attach for o in reversed(attached)], {"probe": probe})
     events, result = probe._events, None
     try:
         events.enter("input")
         embedding = Embedding(instance, chosen, float(tolerance), probe._wrapped)
         problem = lower(embedding, registry.with_square_roots(embedding.field, events.extension), cache)
-        result = (_solve_exactly if embedding.field.exact else _solve_approximately)(
-            embedding, problem, run, events
-        )
+        result = (_solve_exactly if embedding.field.exact else _solve_approximately)(embedding, problem, run, events)
         return result
     finally:
         if events.finish is not None:
@@ -78,9 +74,7 @@ def algorithm_named(name: str) -> Algorithm:
 def _result(embedding: Embedding, status: Status, **parts: Any) -> Result:
     field = embedding.field
     tolerance = None if field.exact else field.tolerance
-    return Result(
-        status, embedding.name, field.exact, embedding.instance.num_qubits, tolerance=tolerance, **parts
-    )
+    return Result(status, embedding.name, field.exact, embedding.instance.num_qubits, tolerance=tolerance, **parts)
 
 
 def _refuted(embedding: Embedding, refutation: Unsatisfiable) -> Result:

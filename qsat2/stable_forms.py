@@ -34,27 +34,19 @@ def with_product_bases(problem: Problem) -> Problem | None:
     arcs = 2 * edges.form[doubles] + (edges.qubits[doubles, 0] > edges.qubits[doubles, 1])
     distinct, pencil = np.unique(arcs, axis=0, return_inverse=True)
     firsts, seconds = (arrays.to_vectors(arc_forms(problem, int_array(column))) for column in distinct.T)
-    forms = [
-        form for a, b in zip(firsts, seconds, strict=True) for form in _product_basis(problem.field, a, b)
-    ]
+    forms = [form for a, b in zip(firsts, seconds, strict=True) for form in _product_basis(problem.field, a, b)]
 
     qubits, form = edges.qubits.copy(), edges.form.copy()
     qubits[doubles] = ends[doubles]
     form[doubles] = len(edges.label) + 2 * pencil.reshape(-1, 1) + [0, 1]
     coefficients = tuple(map(arrays.join, edges.coefficients, arrays.to_columns(forms, 4)))
     label = int_array(np.append(edges.label, np.zeros(len(forms))))
-    return replace(
-        problem, edges=replace(edges, qubits=qubits, form=form, coefficients=coefficients, label=label)
-    )
+    return replace(problem, edges=replace(edges, qubits=qubits, form=form, coefficients=coefficients, label=label))
 
 
 def _product_basis(f: Arithmetic, a: Vector, b: Vector) -> list[Vector]:
     if len(linear.independent(f, [a, b])) < 2:
         return [a, b]
-    products = [
-        f.rescale(linear.combine(f, weights, a, b)) for weights in linear.singular_combinations(f, a, b)
-    ]
+    products = [f.rescale(linear.combine(f, weights, a, b)) for weights in linear.singular_combinations(f, a, b)]
     candidates = [*products, a, b]
-    return next(
-        [candidates[0], c] for c in candidates[1:] if len(linear.independent(f, [candidates[0], c])) == 2
-    )
+    return next([candidates[0], c] for c in candidates[1:] if len(linear.independent(f, [candidates[0], c])) == 2)

@@ -31,7 +31,7 @@ def short_winners(n):
         [
             np.column_stack([choices, choices + n // 3]),
             np.column_stack([-chain, chain + 1]),
-            np.column_stack([-choices, np.full(len(choices), chain[0])]),
+            np.column_stack([-choices[::-1], np.full(len(choices), chain[0])]),
             [[1 - n, n], [1 - n, -n]],
         ]
     )

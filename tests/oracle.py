@@ -41,9 +41,7 @@ def read(text):
         elif verb == "field":
             root = _root(line)
         else:
-            vectors = [
-                [number(entry, root) for entry in row.split(",")] for row in line.split(":")[1].split(";")
-            ]
+            vectors = [[number(entry, root) for entry in row.split(",")] for row in line.split(":")[1].split(";")]
             constraints.append((tuple(map(int, words)), verb, np.array(vectors)))
     return max([n, *(q + 1 for qubits, _, _ in constraints for q in qubits)]), constraints
 

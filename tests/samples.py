@@ -45,9 +45,7 @@ class Sampler:
             bra = np.kron(_array([x[1], -x[0]]), self.vector(2)) + rng.choice([0, 1, 1]) * np.kron(
                 self.vector(2), _array([y[1], -y[0]])
             )
-            return (
-                bra if any(sympy.expand(a) != 0 and abs(complex(a)) > 1e-9 for a in bra) else _array(SINGLET)
-            )
+            return bra if any(sympy.expand(a) != 0 and abs(complex(a)) > 1e-9 for a in bra) else _array(SINGLET)
         if style in ("symmetric", "clusters") and rng.random() < (0.8 if style == "symmetric" else 0.6):
             return _array(SINGLET)
         if style in ("product", "clusters") or (style != "entangled" and rng.random() < 0.5):
@@ -75,11 +73,7 @@ class Sampler:
                 rows = [row @ np.kron(frames[u], frames[v]) if disguised else row for row in rows]
                 kets = [_array([a.conjugate() for a in row]) for row in rows]
                 if rng.random() < 0.1:
-                    yield (
-                        (u, v),
-                        "projector",
-                        list(sum(np.outer(k, row) for k, row in zip(kets, rows, strict=True))),
-                    )
+                    yield ((u, v), "projector", list(sum(np.outer(k, row) for k, row in zip(kets, rows, strict=True))))
                 else:
                     yield (u, v), "forbid", kets
 
@@ -102,10 +96,7 @@ def sample(rng, **options):
 
 
 def rounded(constraints):
-    return [
-        (qubits, verb, np.array([[complex(a) for a in row] for row in rows]))
-        for qubits, verb, rows in constraints
-    ]
+    return [(qubits, verb, np.array([[complex(a) for a in row] for row in rows])) for qubits, verb, rows in constraints]
 
 
 def random_unitary(generator):

@@ -67,9 +67,7 @@ def test_conventions():
 
 
 def test_arrays_then_calls_then_subsets():
-    instance = qsat2.Instance.from_arrays(
-        4, [[0, 1], [1, 2]], np.array([[0, 1, -1, 0], [0, 2, -1, 0]], np.int8)
-    )
+    instance = qsat2.Instance.from_arrays(4, [[0, 1], [1, 2]], np.array([[0, 1, -1, 0], [0, 2, -1, 0]], np.int8))
     instance.allow(0, [1, 1])
     instance.add_projector((3, 2), np.diag([1, 1, 1, 0]))
     assert len(instance) == 4 and qsat2.solve(instance).core == [0, 1, 2, 3]
@@ -117,10 +115,7 @@ def test_a_named_root_in_python():
         (lambda i: i.add_projector(0, [[0, 1], [0, 0]]), "Hermitian"),
         (lambda i: i.subset([0]), "out of range"),
         (lambda i: i.from_arrays(3, [[0, 1], [2, 2]], [1, 0, 0, 0]), "constraint 1: qubit 2 is repeated"),
-        (
-            lambda i: i.from_arrays(3, [[0, 1], [1, 2]], [[1, 0, 0, 0], [0] * 4]),
-            "constraint 1: a ket is zero",
-        ),
+        (lambda i: i.from_arrays(3, [[0, 1], [1, 2]], [[1, 0, 0, 0], [0] * 4]), "constraint 1: a ket is zero"),
         (lambda i: i.from_arrays(3, [[0, 1]], [[1, 0, np.inf, 0]]), "constraint 0: NaN"),
         (lambda i: i.from_arrays(3, [[0, 1]], [1, 0]), "shape"),
         (lambda i: i.from_arrays(3, [[0.5, 1]], [1, 0, 0, 0]), "integers"),
@@ -149,7 +144,28 @@ def test_pickling():
 
 
 def test_the_documented_json():
-    assert (
-        qsat2.solve(qsat2.parse("allow 0 : 3, 4")).to_json().split()
-        == ['{"format":', '1,', '"status":', '"sat",', '"backend":', '"rational",', '"exact":', 'true,', '"num_qubits":', '1,', '"factors":', '[', '{"qubits":', '[0],', '"amplitudes":', '["3/5",', '"4/5"],', '"approx":', '[[0.6,', '0.0],', '[0.8,', '0.0]]}', ']}']
-    )
+    assert qsat2.solve(qsat2.parse("allow 0 : 3, 4")).to_json().split() == [
+        '{"format":',
+        "1,",
+        '"status":',
+        '"sat",',
+        '"backend":',
+        '"rational",',
+        '"exact":',
+        "true,",
+        '"num_qubits":',
+        "1,",
+        '"factors":',
+        "[",
+        '{"qubits":',
+        "[0],",
+        '"amplitudes":',
+        '["3/5",',
+        '"4/5"],',
+        '"approx":',
+        "[[0.6,",
+        "0.0],",
+        "[0.8,",
+        "0.0]]}",
+        "]}",
+    ]

@@ -25,9 +25,7 @@ def imports(folder):
 
 
 def loaded_after(code):
-    output = subprocess.check_output(
-        [sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"], text=True
-    )
+    output = subprocess.check_output([sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"], text=True)
     return {name.partition(".")[0] for name in output.split()}
 
 
@@ -41,9 +39,7 @@ def test_core_imports_no_arithmetic():
 
 def test_checker_does_not_import_the_core():
     names = list(imports("checking"))
-    assert names and not [
-        name for name in names if name.startswith(("qsat2.core", "qsat2.lowering", "qsat2.solving"))
-    ]
+    assert names and not [name for name in names if name.startswith(("qsat2.core", "qsat2.lowering", "qsat2.solving"))]
 
 
 def test_a_rational_solve_imports_nothing_heavy():

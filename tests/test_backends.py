@@ -65,21 +65,15 @@ class NormalFormTower(Tower):
 
 BROKEN = {
     "conjugation": patched(GaussianField(), conj=lambda a: a),
-    "principal branch": doubles(
-        sqrt=lambda a: cmath.sqrt(a).conjugate() if a.real < 0 == a.imag else cmath.sqrt(a)
-    ),
+    "principal branch": doubles(sqrt=lambda a: cmath.sqrt(a).conjugate() if a.real < 0 == a.imag else cmath.sqrt(a)),
     "zero test with a redundant root": NormalFormTower(rationals()),
     "zero test": patched(MinimalField(), is_zero=lambda a: abs(a.parts[0]) < 1e-100),
     "equal keys": patched(GaussianField(), key=lambda a: a.parts[0]),
     "arrays agree": rationals(arrays__mul=np.multiply),
     "rescale keeps the direction": rationals(rescale=lambda vector: tuple(map(abs, vector))),
-    "accuracy of approximate": patched(
-        MinimalField(), approximate=lambda a, bits: tuple(map(float, a.parts))
-    ),
+    "accuracy of approximate": patched(MinimalField(), approximate=lambda a, bits: tuple(map(float, a.parts))),
     "text": patched(MinimalField(), to_text=lambda a: str(a.parts[0])),
-    "division": patched(
-        GaussianField(), div=lambda a, b: Sealed(*(part / (b.parts[0] or 1) for part in a.parts))
-    ),
+    "division": patched(GaussianField(), div=lambda a, b: Sealed(*(part / (b.parts[0] or 1) for part in a.parts))),
 }
 
 
@@ -144,15 +138,14 @@ def test_a_backend_that_cannot_hold_an_entry_says_which():
     ],
 )
 def test_named_roots(field, backend):
-    text = f"field w : {field}\nforbid 0 1 : 0, 1, -1, 0\nforbid 1 2 : 0, w, -1, 0\nforbid 2 0 : 1, 0, 0, w + 1\nallow 3 : w, 1"
+    ring = "forbid 0 1 : 0, 1, -1, 0\nforbid 1 2 : 0, w, -1, 0\nforbid 2 0 : 1, 0, 0, w + 1"
+    text = f"field w : {field}\n{ring}\nallow 3 : w, 1"
     instance = qsat2.parse(text)
     result = qsat2.solve(instance, backend)
     oracle.check(*oracle.read(text), result, 2)
     stored = qsat2.Result.from_json(result.to_json())
     qsat2.verify(instance, stored)
-    assert [complex(a.evalf()) for a in stored.state[3].to_sympy()] == pytest.approx(
-        result.state[3].to_numpy()
-    )
+    assert [complex(a.evalf()) for a in stored.state[3].to_sympy()] == pytest.approx(result.state[3].to_numpy())
 
 
 @pytest.mark.parametrize("backend", ["numberfield", "tower"])

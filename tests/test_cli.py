@@ -36,19 +36,12 @@ def test_examples(cli, tmp_path, name, dimension):
 
 
 def test_text_output(cli):
-    assert (
-        "  qubits 0, 1: 1/sqrt(2) |01> - 1/sqrt(2) |10>\n"
-        in cli("solve", EXAMPLES / "entangled_pair.qsat")[1]
-    )
-    assert (
-        "core: constraints 0, 1, 2, on lines 2, 3, 4\n"
-        in cli("solve", EXAMPLES / "frustrated_triangle.qsat")[1]
-    )
+    assert "  qubits 0, 1: 1/sqrt(2) |01> - 1/sqrt(2) |10>\n" in cli("solve", EXAMPLES / "entangled_pair.qsat")[1]
+    assert "core: constraints 0, 1, 2, on lines 2, 3, 4\n" in cli("solve", EXAMPLES / "frustrated_triangle.qsat")[1]
 
 
 @pytest.mark.parametrize(
-    ("family", "graph"),
-    [("haar", "ring"), ("integer", "ring"), ("binary-chain", "chain"), ("integer", "lattice")],
+    ("family", "graph"), [("haar", "ring"), ("integer", "ring"), ("binary-chain", "chain"), ("integer", "lattice")]
 )
 def test_text_output_stays_short(cli, tmp_path, family, graph):
     assert cli("generate", family, "--qubits", 150**2, "--graph", graph, "-o", tmp_path / "in.qsat")[0] == 0
@@ -67,10 +60,7 @@ def test_dimacs_output(cli):
         "s SATISFIABLE\nv -1 -2 -3 4 0\n",
         "",
     )
-    assert cli("solve", EXAMPLES / "frustrated_triangle.qsat", "--format", "dimacs")[:2] == (
-        20,
-        "s UNSATISFIABLE\n",
-    )
+    assert cli("solve", EXAMPLES / "frustrated_triangle.qsat", "--format", "dimacs")[:2] == (20, "s UNSATISFIABLE\n")
     assert cli("solve", EXAMPLES / "entangled_pair.qsat", "--format", "dimacs")[:2] == (2, "")
 
 

@@ -33,14 +33,10 @@ def test_large_clusters_with_product_constraints(rng):
     states = [np.array(state) for state in ([1, 0], [0, 1], [1, 1], [1, 2])[: rng.randint(1, 4)]]
     rows = [((q, q + 1), np.array(samples.SINGLET)) for q in range(n - 1) if q not in cuts]
     for _ in range(rng.randint(1, 4)):
-        row = np.kron(rng.choice(states), rng.choice(states)) + rng.choice([0, 0, 0, 1]) * np.array(
-            samples.SINGLET
-        )
+        row = np.kron(rng.choice(states), rng.choice(states)) + rng.choice([0, 0, 0, 1]) * np.array(samples.SINGLET)
         rows.append((tuple(rng.sample(range(n), 2)), row))
     frames = [np.array([[1, rng.randint(-1, 2)], [0, rng.choice([1, 2])]]) for _ in range(n)]
-    constraints = [
-        ((u, v), "forbid", np.array([row @ np.kron(frames[u], frames[v])])) for (u, v), row in rows
-    ]
+    constraints = [((u, v), "forbid", np.array([row @ np.kron(frames[u], frames[v])])) for (u, v), row in rows]
     assert qsat2.count(samples.build(n, constraints)) == oracle.dimension(n, constraints)
 
 
@@ -48,9 +44,7 @@ def hard_core(graph, disguised):
     """Forbid |11> on each edge, perhaps after an invertible change of basis on each qubit."""
     pairs = np.array(networkx.convert_node_labels_to_integers(graph).edges)
     ones = families.entangled_kets(len(graph), 0)[:, 2:] if disguised else np.tile([0, 1], (len(graph), 1))
-    return qsat2.Instance.from_arrays(
-        len(graph), pairs, np.einsum("ma,mb->mab", *ones[pairs.T]).reshape(-1, 4)
-    )
+    return qsat2.Instance.from_arrays(len(graph), pairs, np.einsum("ma,mb->mab", *ones[pairs.T]).reshape(-1, 4))
 
 
 @pytest.mark.parametrize("disguised", [False, True])
@@ -75,9 +69,7 @@ def test_both_model_counters_agree_on_weights(seed):
     rng = random.Random(seed)
     clauses = [tuple(rng.choice([-1, -1, 1]) * v for v in rng.sample(range(1, 13), 2)) for _ in range(10)]
     formula = models.Formula([rng.choice([1, 2, 3, 6, 8, 1000]) for _ in range(13)], clauses)
-    assert (
-        models.count_with_ganak(formula, Deadline(None)) == models.count_models(formula, Deadline(None)) > 0
-    )
+    assert models.count_with_ganak(formula, Deadline(None)) == models.count_models(formula, Deadline(None)) > 0
 
 
 def test_the_time_limit_gives_no_guess():

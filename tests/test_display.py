@@ -19,21 +19,11 @@ def discs(figure):
 
 
 def test_edges_spins_and_pairs_are_marked(tmp_path):
-    instance = qsat2.parse(
-        "allow 0 1 : 0, 1, -1, 0\nforbid 1 2 : 1, 1, 0, 0\nforbid 2 3 : 1, 0, 0, 1\nforbid 4 : 1, 0"
-    )
+    instance = qsat2.parse("allow 0 1 : 0, 1, -1, 0\nforbid 1 2 : 1, 1, 0, 0\nforbid 2 3 : 1, 0, 0, 1\nforbid 4 : 1, 0")
     figure = qsat2.draw(instance, path=tmp_path / "picture.png")
-    assert legend(figure) == {
-        "product",
-        "entangled",
-        "rank 2 or more",
-        "entangled pair",
-        "one-qubit constraint",
-    }
+    assert legend(figure) == {"product", "entangled", "rank 2 or more", "entangled pair", "one-qubit constraint"}
     arrows = figure.axes[0].collections[-1]
-    assert np.column_stack([arrows.U, arrows.V]) == pytest.approx(
-        np.array([[0, 0], [0, 0], [-1, 0], [1, 0], [0, -1]])
-    )
+    assert np.column_stack([arrows.U, arrows.V]) == pytest.approx(np.array([[0, 0], [0, 0], [-1, 0], [1, 0], [0, -1]]))
     assert (tmp_path / "picture.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -64,9 +54,7 @@ def test_reprs_are_short():
     result = qsat2.solve(instance)
     assert repr(instance) == "<Instance: 3,000 qubits, 3,000 constraints, exact>"
     assert repr(result) == "<Result: sat, 3,000 qubits, rational, exact>"
-    assert len(repr(result.state[5])) < 100 and len(result._repr_latex_()) < 1500 > len(
-        instance._repr_latex_()
-    )
+    assert len(repr(result.state[5])) < 100 and len(result._repr_latex_()) < 1500 > len(instance._repr_latex_())
 
 
 def test_mathematics():

@@ -142,7 +142,7 @@ def test_spaces_separate_entries_where_there_is_no_comma():
         ("forbid 0 : 1, 1/2i", "ambiguous"),
         ("forbid 0 : 1, √2i", "ambiguous"),
         ("forbid 0 1 : 1 + i 0", "ambiguous"),
-        ("forbid 0 : 1, 2²", "unexpected name"),
+        ("forbid 0 : 1, 2²", "unexpected '²'"),
         ("forbid 0 : 1, 2^(1/3)", "'field' line"),
         ("forbid 0 : 1, (2", "not closed"),
         ("forbid 0 : 1, __import__('os')", "unexpected name"),
@@ -236,8 +236,7 @@ def test_dimacs_forms(text, expected, warning):
 @pytest.mark.parametrize("algorithm", ["solveq", "bravyi"])
 @pytest.mark.parametrize("backend", ["auto", "complex"])
 @pytest.mark.parametrize(
-    ("text", "dimension"),
-    [("p cnf 0 0", 1), ("p cnf 0 1\n0", 0), ("p cnf 2 2\n1 2 0 0", 0), ("p cnf 1 1\n1 -1 0", 2)],
+    ("text", "dimension"), [("p cnf 0 0", 1), ("p cnf 0 1\n0", 0), ("p cnf 2 2\n1 2 0 0", 0), ("p cnf 1 1\n1 -1 0", 2)]
 )
 def test_degenerate_formulas(text, dimension, backend, algorithm):
     instance = qsat2.parse(qsat2.parse(text).to_text())
@@ -283,10 +282,7 @@ def test_writing_and_reading_loses_nothing(tmp_path):
 
 
 def mutated(rng, data):
-    pieces = [
-        *b'0 1 -1 , ; : ( ) ^ / * sqrt( w i e9 . \n # % p [ ] { } " null 99999999999 \xff \x00'.split(b" "),
-        b" ",
-    ]
+    pieces = [*b'0 1 -1 , ; : ( ) ^ / * sqrt( w i e9 . \n # % p [ ] { } " null 99999999999 \xff \x00'.split(b" "), b" "]
     data = bytearray(data)
     for _ in range(rng.randint(1, 4)):
         start = rng.randrange(len(data) + 1)
@@ -395,9 +391,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch, failure):
     assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
 
 
-@pytest.mark.parametrize(
-    "result", sorted((oracle.DATA / "format1").glob("*.json")), ids=lambda path: path.stem
-)
+@pytest.mark.parametrize("result", sorted((oracle.DATA / "format1").glob("*.json")), ids=lambda path: path.stem)
 def test_stored_files_of_format_1(result):
     [source] = [path for path in result.parent.glob(f"{result.stem}.*") if path != result]
     instance, stored = qsat2.read(source), qsat2.Result.read(result)

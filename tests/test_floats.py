@@ -35,9 +35,7 @@ def test_two_cycles_are_never_sat(n, shape):
     for seed in range(20):
         instance, _ = haar(np.random.default_rng(seed), n, np.concatenate([pairs[:-1], extra]))
         result = qsat2.solve(instance)
-        assert result.status == "unsat" or (
-            n > 20 and result.status == "unknown" and "exact backend" in result.reason
-        )
+        assert result.status == "unsat" or (n > 20 and result.status == "unknown" and "exact backend" in result.reason)
         if result.status == "unsat":
             qsat2.verify(instance, result)
 
@@ -73,10 +71,7 @@ def test_rounding_never_contradicts_the_exact_verdict():
 def test_scale_changes_nothing(scale):
     for seed in range(30):
         exact, constraints = samples.sample(random.Random(seed), pool="gaussian")
-        scaled = [
-            (qubits, verb, vectors * scale ** (-1) ** k)
-            for k, (qubits, verb, vectors) in enumerate(constraints)
-        ]
+        scaled = [(qubits, verb, vectors * scale ** (-1) ** k) for k, (qubits, verb, vectors) in enumerate(constraints)]
         assert qsat2.solve(samples.build(exact.num_qubits, scaled)).status == qsat2.solve(exact).status
     pairs = families.ring_pairs(50)
     _, kets = haar(np.random.default_rng(0), 50, pairs)
@@ -89,12 +84,8 @@ def test_scale_changes_nothing(scale):
 
 
 def test_entries_beyond_doubles_and_entries_that_cancel():
-    assert (
-        qsat2.solve(qsat2.parse("forbid 0 1 : 0, 1e400, -1e400, 0\nallow 0 : 1e-400, 1e-400")).status == "sat"
-    )
-    text = (
-        "allow 0 : 1, sqrt(2)*10^30 - 1414213562373095048801688724209\nallow 0 : 1, 0.698078569671875376948"
-    )
+    assert qsat2.solve(qsat2.parse("forbid 0 1 : 0, 1e400, -1e400, 0\nallow 0 : 1e-400, 1e-400")).status == "sat"
+    text = "allow 0 : 1, sqrt(2)*10^30 - 1414213562373095048801688724209\nallow 0 : 1, 0.698078569671875376948"
     assert qsat2.solve(qsat2.parse(text)).status == "sat"
 
 

@@ -13,8 +13,7 @@ import oracle
 import qsat2
 
 I2, X, Y, Z = (
-    sympy.Matrix(m)
-    for m in ([[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -sympy.I], [sympy.I, 0]], [[1, 0], [0, -1]])
+    sympy.Matrix(m) for m in ([[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -sympy.I], [sympy.I, 0]], [[1, 0], [0, -1]])
 )
 XX, YY, ZZ, ZI, IZ = (sympy.kronecker_product(a, b) for a, b in ((X, X), (Y, Y), (Z, Z), (Z, I2), (I2, Z)))
 HEISENBERG = XX + YY + ZZ
@@ -36,9 +35,7 @@ def doubles(matrix):
     return np.array(matrix, complex)
 
 
-@pytest.mark.parametrize(
-    "graph", [networkx.petersen_graph(), networkx.star_graph(5), networkx.grid_2d_graph(30, 30)]
-)
+@pytest.mark.parametrize("graph", [networkx.petersen_graph(), networkx.star_graph(5), networkx.grid_2d_graph(30, 30)])
 def test_ferromagnet(graph):
     edges = list(networkx.convert_node_labels_to_integers(graph).edges)
     ground = qsat2.ground_state(model(len(graph), edges, -HEISENBERG))
@@ -62,9 +59,7 @@ def test_antiferromagnet():
 @pytest.mark.parametrize("convert", [sympy.Matrix, doubles])
 @pytest.mark.parametrize("n", [8, 10_000])
 def test_xy_ring(n, convert):
-    ground = qsat2.ground_state(
-        model(n, chain(n, closed=True), convert(-(4 * XX + YY) / 5), convert(-4 * Z / 5))
-    )
+    ground = qsat2.ground_state(model(n, chain(n, closed=True), convert(-(4 * XX + YY) / 5), convert(-4 * Z / 5)))
     assert ground.exact == (convert is not doubles)
     assert ground.energy == (-n if ground.exact else pytest.approx(-n, rel=1e-12))
     assert ground.degeneracy() == 2
@@ -143,19 +138,13 @@ def test_frustration_depends_on_the_sharing():
 def test_a_large_offset_and_a_tiny_scale():
     for offset, scale in ((1e6, 1), (0, 1e-200)):
         ground = qsat2.ground_state(model(4, chain(4), offset * np.eye(4) - scale * doubles(HEISENBERG)))
-        assert (
-            ground.energy == pytest.approx(3 * (offset - scale), rel=1e-14, abs=0)
-            and ground.degeneracy() == 5
-        )
+        assert ground.energy == pytest.approx(3 * (offset - scale), rel=1e-14, abs=0) and ground.degeneracy() == 5
 
 
 # A twisted chain with a field at one end, and beside it an entangled pair; neither is symmetric under reflection.
 TERMS = [
-    *(
-        (letters, (q, q + 1), c)
-        for q in (0, 1)
-        for letters, c in (("XY", -1), ("YX", 1), ("ZZ", -1.25), ("ZI", -0.75), ("IZ", 0.75))
-    ),
+    *((letters, (q, q + 1), c) for q in (0, 1) for letters, c in (("XZ", -1), ("ZX", 1), ("YY", -1))),
+    ("Y", (0,), -0.75),
     ("XY", (5, 3), 0.5),
     ("ZZ", (3, 5), -1),
     ("ZX", (3, 5), 0.25),
@@ -180,9 +169,7 @@ def test_qiskit():
     assert abs(np.vdot(state.reverse_qargs().data, ground.state.to_numpy())) == pytest.approx(1)
     for pauli in ("X3 Y5", "Y4 Z0 Z3", "Y1"):
         other = SparsePauliOp.from_sparse_list([(pauli[::3], list(map(int, pauli[1::3])), 1)], 6)
-        assert ground.state.expectation(pauli) == pytest.approx(
-            state.expectation_value(other).real, abs=1e-12
-        )
+        assert ground.state.expectation(pauli) == pytest.approx(state.expectation_value(other).real, abs=1e-12)
     spins = [[state.expectation_value(SparsePauliOp(letter), [q]).real for letter in "XYZ"] for q in range(6)]
     assert ground.state.bloch_vectors() == pytest.approx(np.array(spins), abs=1e-12)
     with pytest.raises(qsat2.InputError, match=r"\[Z0 Y1 X2\].*3 qubits"):
@@ -198,10 +185,7 @@ def test_openfermion(tmp_path):
     )
     matrix = openfermion.get_sparse_operator(op)
     openfermion.save_operator(op, "saved", str(tmp_path), plain_text=True)
-    for hamiltonian in (
-        qsat2.Hamiltonian.from_openfermion(op),
-        qsat2.Hamiltonian.read(tmp_path / "saved.data"),
-    ):
+    for hamiltonian in (qsat2.Hamiltonian.from_openfermion(op), qsat2.Hamiltonian.read(tmp_path / "saved.data")):
         ground = qsat2.ground_state(hamiltonian)
         assert openfermion.expectation(matrix, ground.state.to_numpy()) == pytest.approx(ground.energy)
         assert openfermion.eigenspectrum(op)[0] == pytest.approx(ground.energy)
@@ -262,6 +246,4 @@ def test_ground_command(cli, tmp_path):
     assert status == 0 and {"frustration-free", "energy: -4", "degeneracy: 2"} <= set(output.splitlines())
     (tmp_path / "h.txt").write_text("[Z0 Z1] - 1/2 [X0] -\n1/2 [X1] + [Z1 Z2] + 3 []")
     output = cli("ground", tmp_path / "h.txt")[1]
-    assert (
-        output.startswith("frustrated\n") and "holds for this sharing" in output and "lower bound" in output
-    )
+    assert output.startswith("frustrated\n") and "holds for this sharing" in output and "lower bound" in output

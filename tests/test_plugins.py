@@ -72,10 +72,7 @@ def test_a_misspelt_hook_is_refused():
 
 @pytest.mark.parametrize(
     "source",
-    [
-        "import no_such_module",
-        "import qsat2\n@qsat2.hookimpl\ndef qsat2_backends():\n    raise OSError('no licence')",
-    ],
+    ["import no_such_module", "import qsat2\n@qsat2.hookimpl\ndef qsat2_backends():\n    raise OSError('no licence')"],
 )
 def test_a_broken_plugin_gives_one_warning(tmp_path, source):
     (tmp_path / "broken_plugin.py").write_text(source)
@@ -93,15 +90,11 @@ def test_a_broken_plugin_gives_one_warning(tmp_path, source):
 @pytest.mark.parametrize("algorithm", ["solveq", "bravyi"])
 def test_the_counter_matches_an_independent_tally(algorithm):
     instances = [
-        qsat2.parse(case["text"])
-        for case in oracle.CASES
-        if case["name"].startswith(("ring-n", "gaussian-en"))
+        qsat2.parse(case["text"]) for case in oracle.CASES if case["name"].startswith(("ring-n", "gaussian-en"))
     ]
     for instance in [*instances, qsat2.generate("integer", 40 if algorithm == "solveq" else 8, graph="ring")]:
         counter, observed, alone = OperationCounter(), GaussianField(), GaussianField()
-        texts = [
-            qsat2.solve(instance, f, algorithm, o).to_json() for f, o in ((observed, [counter]), (alone, []))
-        ]
+        texts = [qsat2.solve(instance, f, algorithm, o).to_json() for f, o in ((observed, [counter]), (alone, []))]
         assert texts[0] == texts[1]
         assert counter.counts == observed.tally == alone.tally
         assert counter.total == sum(counter.by_phase.values()) == alone.tally.total()
@@ -151,9 +144,7 @@ def test_the_trace_follows_a_whole_run(backend):
     events = Counter(step["event"] for step in steps)
     assert (events["reaction"], events["conflict"], events["cycle"], events["extension"]) == (3, 3, 1, 1)
     assert steps[-1] == {"event": "verdict", "status": "unsat"}
-    assert (
-        "Step 2: discretize on cycles" in trace.to_text() and "an eigenvector of the cycle" in trace.to_text()
-    )
+    assert "Step 2: discretize on cycles" in trace.to_text() and "an eigenvector of the cycle" in trace.to_text()
 
 
 def test_a_registered_observer_sees_every_solve():
@@ -172,9 +163,7 @@ def test_a_registered_observer_sees_every_solve():
 
 def test_hooks_are_not_called_for_each_edge():
     calls = []
-    undo = qsat2.registry.manager().add_hookcall_monitoring(
-        lambda name, *_: calls.append(name), lambda *_: None
-    )
+    undo = qsat2.registry.manager().add_hookcall_monitoring(lambda name, *_: calls.append(name), lambda *_: None)
     try:
         qsat2.solve(qsat2.generate("classical", 5000), observers=["counter"])
     finally:

@@ -13,9 +13,7 @@ import oracle
 import qsat2
 import samples
 
-PAIRED = (
-    "forbid 0 1 : 0, 1, -1, 0\nforbid 1 2 : 0, 1, -1, 0\nforbid 2 0 : 2, 0, 0, -1\nallow 3 4 : 1, 0, 0, 2"
-)
+PAIRED = "forbid 0 1 : 0, 1, -1, 0\nforbid 1 2 : 0, 1, -1, 0\nforbid 2 0 : 2, 0, 0, -1\nallow 3 4 : 1, 0, 0, 2"
 
 
 def solved(text, backend="auto"):
@@ -87,20 +85,13 @@ def test_result_of_another_instance():
 def row_lists(proof):
     return [
         proof["rows"],
-        *(
-            path[part]
-            for conflict in proof["conflicts"]
-            for path in conflict
-            for part in ("premise", "steps")
-        ),
+        *(path[part] for conflict in proof["conflicts"] for path in conflict for part in ("premise", "steps")),
     ]
 
 
 def test_every_dropped_step_is_noticed():
     reasons = set()
-    for case in [
-        case for case in oracle.CASES if not case["dimension"] and not case["name"].startswith("radical")
-    ]:
+    for case in [case for case in oracle.CASES if not case["dimension"] and not case["name"].startswith("radical")]:
         instance, data = solved(case["text"])
         reasons.add(data["proof"]["reason"])
         assert sum(map(len, row_lists(data["proof"]))) <= 20 * len(data["core"])
@@ -148,11 +139,7 @@ def test_no_proof_refutes_a_satisfiable_instance(rng, exact):
     for _ in range(60):
         index = rng.randrange(len(constraints))
         qubits = constraints[index][0]
-        constraints[index] = (
-            qubits,
-            "forbid",
-            [sampler.bra(*qubits) if len(qubits) == 2 else sampler.vector(2)],
-        )
+        constraints[index] = (qubits, "forbid", [sampler.bra(*qubits) if len(qubits) == 2 else sampler.vector(2)])
         if oracle.dimension(sampler.n, samples.rounded(constraints)):
             break
     else:
@@ -169,14 +156,7 @@ def test_no_proof_refutes_a_satisfiable_instance(rng, exact):
 def test_all_small_proofs_fail_on_an_entangled_pair():
     """No product state satisfies this instance, so a checker that forgot the pair would accept a split."""
     instance = qsat2.parse("forbid 0 1 : 1, 0, 0, 0\nforbid 0 1 : 0, 0, 0, 1\nforbid 0 1 : 1, 1, 1, 1")
-    base = {
-        "format": 1,
-        "status": "unsat",
-        "backend": "rational",
-        "exact": True,
-        "num_qubits": 2,
-        "core": [0, 1, 2],
-    }
+    base = {"format": 1, "status": "unsat", "backend": "rational", "exact": True, "num_qubits": 2, "core": [0, 1, 2]}
     rows = [[0, 0], [1, 0], [2, 0]]
 
     def path(qubit, steps, premise=()):
@@ -190,11 +170,7 @@ def test_all_small_proofs_fail_on_an_entangled_pair():
     assert not accepts(instance, base | {"proof": split})
     walks = [walk for length in range(3) for walk in itertools.product(rows, repeat=length)]
     for first, second, qubit in itertools.product(walks, walks, (0, 1)):
-        forced = {
-            "reason": "forced",
-            "rows": [],
-            "conflicts": [[path(0, first, rows), path(qubit, second, rows)]],
-        }
+        forced = {"reason": "forced", "rows": [], "conflicts": [[path(0, first, rows), path(qubit, second, rows)]]}
         assert not accepts(instance, base | {"proof": forced})
 
 

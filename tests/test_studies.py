@@ -19,9 +19,7 @@ def test_a_seed_names_one_instance_for_good():
     """Stored sweep tables rebuild their instances from seeds, so this digest must never change."""
     text = "".join(qsat2.generate(family, 12, seed=7).to_text() for family in FAMILIES)
     assert hashlib.sha256(text.encode()).hexdigest()[:16] == "9a1e23002643d5c5"
-    assert all(
-        qsat2.generate(f, 40, seed=1).to_text() != qsat2.generate(f, 40, seed=2).to_text() for f in FAMILIES
-    )
+    assert all(qsat2.generate(f, 40, seed=1).to_text() != qsat2.generate(f, 40, seed=2).to_text() for f in FAMILIES)
 
 
 @pytest.mark.parametrize(
@@ -87,15 +85,8 @@ def test_bad_settings(options):
 
 
 def test_the_study(cli, tmp_path):
-    assert (
-        cli("study", "--qubits", 5000, "--out", tmp_path / "study.csv", "--plot", tmp_path / "study.png")[0]
-        == 0
-    )
-    exponent = (
-        pandas.read_csv(tmp_path / "study.csv")
-        .groupby(["algorithm", "family", "measure"])["exponent"]
-        .first()
-    )
+    assert cli("study", "--qubits", 5000, "--out", tmp_path / "study.csv", "--plot", tmp_path / "study.png")[0] == 0
+    exponent = pandas.read_csv(tmp_path / "study.csv").groupby(["algorithm", "family", "measure"])["exponent"].first()
     assert exponent["solveq", :, "operations"].tolist() == pytest.approx([1] * 3, abs=0.1)
     assert exponent["bravyi", "ferromagnet", "operations"] > 2.5
     assert exponent["solveq", "product", "max_bits"] < 0.1

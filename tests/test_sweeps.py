@@ -18,24 +18,8 @@ import qsat2
 from qsat2.studies.sweep_plot import wilson_interval
 from qsat2_backends import AutoBackend
 
-GRID = {
-    "family": "classical",
-    "qubits": [20, 40],
-    "density": [1.0, 1.5],
-    "samples": 12,
-    "observers": ["counter"],
-}
-ARGUMENTS = [
-    "sweep",
-    "classical",
-    "--qubits",
-    "20,40",
-    "--density",
-    "1:1.5:0.5",
-    "--observe",
-    "counter",
-    "--samples",
-]
+GRID = {"family": "classical", "qubits": [20, 40], "density": [1.0, 1.5], "samples": 12, "observers": ["counter"]}
+ARGUMENTS = ["sweep", "classical", "--qubits", "20,40", "--density", "1:1.5:0.5", "--observe", "counter", "--samples"]
 
 
 def rows(path):
@@ -72,26 +56,19 @@ def test_rows_can_be_rebuilt(reference, cli):
     assert len(table) == table["seed"].nunique() == 48 and set(table["status"]) == {"sat", "unsat"}
     assert (table["counter_operations"] > 0).all()
     for row in table.itertuples():
-        text = cli(
-            "generate", row.family, "--qubits", row.qubits, "--density", row.density, "--seed", row.seed
-        )[1]
+        text = cli("generate", row.family, "--qubits", row.qubits, "--density", row.density, "--seed", row.seed)[1]
         assert qsat2.solve(qsat2.parse(text)).status == row.status
 
 
 def test_two_processes(reference, tmp_path, cli):
-    status, output, _ = cli(
-        *ARGUMENTS, 12, "--workers", 2, "--out", tmp_path / "t.csv", "--plot", tmp_path / "t.png"
-    )
+    status, output, _ = cli(*ARGUMENTS, 12, "--workers", 2, "--out", tmp_path / "t.csv", "--plot", tmp_path / "t.png")
     assert status == 0 and len(output.splitlines()) == 5 and (tmp_path / "t.png").exists()
     assert same_rows(tmp_path / "t.csv", reference)
 
 
 def test_dask(reference, tmp_path, cli, client):
     qsat2.sweep(**GRID, out=tmp_path / "client.csv", client=client)
-    assert (
-        cli(*ARGUMENTS, 12, "--scheduler", client.scheduler.address, "--out", tmp_path / "address.csv")[0]
-        == 0
-    )
+    assert cli(*ARGUMENTS, 12, "--scheduler", client.scheduler.address, "--out", tmp_path / "address.csv")[0] == 0
     assert same_rows(tmp_path / "client.csv", reference) and same_rows(tmp_path / "address.csv", reference)
 
 
@@ -232,12 +209,10 @@ def test_a_stored_table_of_format_1(reference, tmp_path):
 
 
 def test_haar_verdicts_follow_the_graph(tmp_path):
-    grid = ("haar", 2000, [0.5, 0.55], 25)
+    grid = ("haar", 30_000, [0.505, 0.51], 8)
     doubles = qsat2.sweep(*grid, out=tmp_path / "doubles.csv", settle=False, workers=1)
     assert sum(point.unknown for point in doubles) > 0
-    assert (
-        "unknown" in qsat2.plot_sweep(tmp_path / "doubles.csv").axes[0].get_legend().get_texts()[0].get_text()
-    )
+    assert "unknown" in qsat2.plot_sweep(tmp_path / "doubles.csv").axes[0].get_legend().get_texts()[0].get_text()
     qsat2.sweep(*grid, out=tmp_path / "t.csv", workers=1)
     table = rows(tmp_path / "t.csv")
     assert set(table["backend"]) == {"complex", "numberfield"}
@@ -246,8 +221,7 @@ def test_haar_verdicts_follow_the_graph(tmp_path):
         lines = qsat2.generate("ferromagnet", row.qubits, row.density, row.seed).to_text().splitlines()[1:]
         graph = networkx.Graph(line.split()[1:3] for line in lines)
         sparse = all(
-            sum(d for _, d in graph.degree(part)) <= 2 * len(part)
-            for part in networkx.connected_components(graph)
+            sum(d for _, d in graph.degree(part)) <= 2 * len(part) for part in networkx.connected_components(graph)
         )
         assert row.status == ("sat" if sparse else "unsat")
 

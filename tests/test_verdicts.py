@@ -20,11 +20,7 @@ SEEDS = st.integers(0, 2**48).map(random.Random)
 def test_known_case(case):
     n, constraints = oracle.read(case["text"])
     instance = qsat2.parse(case["text"])
-    for backend, algorithm in [
-        *((name, "solveq") for name in BACKENDS),
-        ("auto", "bravyi"),
-        ("complex", "bravyi"),
-    ]:
+    for backend, algorithm in [*((name, "solveq") for name in BACKENDS), ("auto", "bravyi"), ("complex", "bravyi")]:
         try:
             result = qsat2.solve(instance, backend, algorithm)
         except qsat2.BackendError:
@@ -79,9 +75,7 @@ def test_minimal_core_is_minimal(rng):
 def test_random_cnf_agrees_with_pysat(n):
     generator, verdicts = np.random.default_rng(n), set()
     for density in np.linspace(0.5, 2.5, 60):
-        clauses = generator.integers(1, n + 1, (int(density * n), 2)) * generator.choice(
-            [-1, 1], (int(density * n), 2)
-        )
+        clauses = generator.integers(1, n + 1, (int(density * n), 2)) * generator.choice([-1, 1], (int(density * n), 2))
         result = qsat2.solve(qsat2.Instance.from_cnf(clauses))
         with Minisat22(bootstrap_with=clauses.tolist()) as solver:
             assert (result.status == "sat") == solver.solve()

@@ -3,13 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from qsat2 import Backend, Field, hookimpl
-from qsat2_backends.choices import (
-    AutoBackend,
-    ComplexBackend,
-    NumberFieldBackend,
-    RationalBackend,
-    TowerBackend,
-)
+from qsat2_backends.choices import AutoBackend, ComplexBackend, NumberFieldBackend, RationalBackend, TowerBackend
 from qsat2_backends.tower import Tower
 
 __all__ = ["AutoBackend", "ComplexBackend", "NumberFieldBackend", "RationalBackend", "Tower", "TowerBackend"]

@@ -28,19 +28,19 @@ class NumberField:
     """`primitive.py` builds these.
 
     `enclose(bits)` gives a ball around the primitive element at that working precision. `known` holds the
-    elements for entries, and `basis` those for products of generators, which is how elements are printed.
+    elements for entries, and `steps` each generator with its degree over those before it.
     """
 
     name = "numberfield"
     exact = True
 
     def __init__(
-        self, modulus: Any, enclose: Callable[[int], Any], known: dict[Entry, Any], basis: dict[Entry, Any]
+        self, modulus: Any, enclose: Callable[[int], Any], known: dict[Entry, Any], steps: list[tuple[Entry, int]]
     ) -> None:
         self.modulus = modulus
         self.degree: int = modulus.degree()
         self.known = known
-        self.basis = basis
+        self.steps = steps
         self.conjugate_of_primitive: Any = None
         self._enclose = enclose
         self._enclosures: dict[int, Any] = {}
@@ -142,9 +142,7 @@ class NumberField:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
-        return (
-            self.find_sqrt(a) if self.degree <= _SEARCHED_DEGREE and self.bits(a) <= _SEARCHED_BITS else None
-        )
+        return self.find_sqrt(a) if self.degree <= _SEARCHED_DEGREE and self.bits(a) <= _SEARCHED_BITS else None
 
     def remember_sqrt(self, root: Any) -> None:
         self._square_roots[self.key(self.mul(root, root))] = root
@@ -167,26 +165,28 @@ class NumberField:
         if len(factors) == 1:
             return None
         coefficients = factors[0][0].coeffs()
-        even, odd = (self.substitute(fmpq_poly(coefficients[start::2]), b) for start in (0, 1))
+        even, odd = (self._substitute(fmpq_poly(coefficients[start::2]), b) for start in (0, 1))
         root = self.div(even, self.mul(odd, multiplier))
         principal = refine(lambda bits: self.root_ball(a, bits), 8)
         return root if principal.overlaps(refine(lambda bits: self.ball(root, bits), 8)) else -root
 
-    def substitute(self, polynomial: Any, a: Any) -> Any:
+    def _substitute(self, polynomial: Any, a: Any) -> Any:
         return reduce(lambda total, c: self.mul(total, a) + c, reversed(polynomial.coeffs()), fmpq_poly())
 
     def _primes_from(self, start: int) -> Any:
         """Primes at which the modulus has a simple root, each with that root."""
         for prime in (n for n in itertools.count(start | 1, 2) if fmpz(n).is_probable_prime()):
-            for root, multiplicity in flint.nmod_poly(self.modulus.numer(), prime).roots():
-                if multiplicity == 1:
-                    yield prime, int(root)
+            x, reduced = flint.nmod_poly([0, 1], prime), flint.nmod_poly(self.modulus.numer(), prime)
+            # Keeping the linear factors first is much cheaper than factoring.
+            roots = (x.pow_mod(prime, reduced) - x).gcd(reduced).roots()
+            simple = [int(root) for root, _ in roots if reduced.derivative()(root) != 0]
+            if simple:
+                yield prime, min(simple)
 
     @cached_property
     def _split_primes(self) -> list[tuple[int, int]]:
         """Most non-squares are not squares at one of these, which is much cheaper to see than factoring."""
-        first_roots = (next(roots) for _, roots in itertools.groupby(self._primes_from(1000), lambda p: p[0]))
-        return list(itertools.islice(first_roots, 6))
+        return list(itertools.islice(self._primes_from(1000), 6))
 
     @cached_property
     def _large_prime(self) -> tuple[int, int]:
@@ -198,6 +198,17 @@ class NumberField:
 
     def residue(self, a: Any) -> int | None:
         return _residue(a, *self._large_prime)
+
+    @cached_property
+    def basis(self) -> dict[Entry, Any]:
+        """Products of the generators, which is how elements are printed."""
+        basis = {ex.ONE: fmpq_poly([1])}
+        for generator, degree in self.steps:
+            lower, power = list(basis.items()), fmpq_poly([1])
+            for exponent in range(1, degree):
+                name, power = ex.power(generator, ex.ONE * exponent), self.mul(power, self.known[generator])
+                basis |= {ex.multiply(monomial, name): self.mul(value, power) for monomial, value in lower}
+        return basis
 
     @cached_property
     def _to_basis(self) -> Any:

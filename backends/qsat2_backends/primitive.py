@@ -8,14 +8,13 @@ from functools import lru_cache, reduce
 from typing import Any
 
 from flint import acb, acb_poly, fmpq_mat, fmpq_poly, fmpz
-from gmpy2 import mpq
 
 from qsat2.arithmetic import Arithmetic
 from qsat2.errors import LimitError
 from qsat2.numbers import expression as ex
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import Entry, Gaussian, Node, Root
-from qsat2.numbers.roots import conjugate_root, enclose_root, precision, refine
+from qsat2.numbers.roots import conjugate_root, enclose_root, precision
 from qsat2_backends.numberfield import NumberField
 
 
@@ -40,7 +39,7 @@ def number_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
 
 class _Builder:
     def __init__(self, max_degree: int) -> None:
-        self.field = NumberField(fmpq_poly([0, 1]), lambda bits: acb(0), {}, {ex.ONE: fmpq_poly([1])})
+        self.field = NumberField(fmpq_poly([0, 1]), lambda bits: acb(0), {}, [])
         self._max_degree = max_degree
         # The primitive element is the sum of these multiples of generators.
         self._summands: list[tuple[int, Entry]] = []
@@ -57,8 +56,7 @@ class _Builder:
             polynomial = [fmpq_poly([c], generator.coefficients[-1]) for c in generator.coefficients]
             siblings = [r for r in self.field.named_roots if r.coefficients == generator.coefficients]
             for value in {self.field.key(v): v for v in map(self.field.known.get, siblings)}.values():
-                ball = refine(lambda bits, value=value: self.field.ball(value, bits) + 0, 256)  # type: ignore[misc]
-                if not ball.overlaps(enclose_root(generator, 256)):
+                if not self.field.ball(value, 512).overlaps(enclose_root(generator, 256)):
                     polynomial = self._deflate(polynomial, value)
             self._adjoin(generator, polynomial, lambda bits: enclose_root(generator, bits))
             return
@@ -69,9 +67,7 @@ class _Builder:
             below.remember_sqrt(root)
         else:
             polynomial = [-radicand, fmpq_poly(), fmpq_poly([1])]
-            self._adjoin(
-                generator, polynomial, lambda bits: below.root_ball(radicand, bits), irreducible=True
-            )
+            self._adjoin(generator, polynomial, lambda bits: below.root_ball(radicand, bits), irreducible=True)
 
     def close(self) -> None:
         done = 0
@@ -97,17 +93,11 @@ class _Builder:
         return ex.negate(entry) if negative else entry
 
     def _deflate(self, polynomial: list[Any], root: Any) -> list[Any]:
-        horner = itertools.accumulate(
-            reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c
-        )
+        horner = itertools.accumulate(reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c)
         return list(horner)[::-1]
 
     def _adjoin(
-        self,
-        generator: Entry,
-        polynomial: list[Any],
-        enclose: Callable[[int], Any],
-        irreducible: bool = False,
+        self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any], irreducible: bool = False
     ) -> None:
         """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
         below = self.field
@@ -115,30 +105,23 @@ class _Builder:
             raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
         # An integral primitive element keeps products of integral elements free of denominators.
         scale = int(reduce(fmpz.lcm, (c.denom() for c in polynomial)))
-        for weight in itertools.count(scale, scale):
-            if (solved := _express(below, polynomial, weight)) is not None:
-                break
-        modulus, old_primitive, new_generator = solved
+        weight = scale
+        while (solved := _express(below, polynomial, weight)) is None:
+            weight += scale
+        modulus, *images = solved
 
         def enclose_primitive(bits: int) -> Any:
             return below.ball(fmpq_poly([0, 1]), bits) + weight * enclose(bits)
 
         if not irreducible:
             modulus = _vanishing_factor(modulus, enclose_primitive)
-        above = NumberField(modulus, enclose_primitive, {}, {})
-        old_primitive, new_generator = old_primitive % modulus, new_generator % modulus
-        power = fmpq_poly([1])
-        for exponent in range(above.degree // below.degree):
-            for monomial, value in below.basis.items():
-                name = ex.multiply(monomial, ex.power(generator, mpq(exponent))) if exponent else monomial
-                above.basis[name] = above.mul(above.substitute(value, old_primitive), power)
-            power = above.mul(power, new_generator)
+        known = dict(zip([*below.known, generator], (image % modulus for image in images), strict=True))
+        steps = [*below.steps, (generator, modulus.degree() // below.degree)]
+        above = NumberField(modulus, enclose_primitive, known, steps)
         if above.degree == below.degree:
-            terms = zip(above.coordinates(new_generator), below.basis.values(), strict=True)
+            terms = zip(above.coordinates(known[generator]), below.basis.values(), strict=True)
             below.known[generator] = sum((c * value for c, value in terms), fmpq_poly())
             return
-        above.known = {entry: above.substitute(value, old_primitive) for entry, value in below.known.items()}
-        above.known[generator] = new_generator
         for entry, value in above.known.items():
             if type(entry) is not Root:
                 above.remember_sqrt(value)
@@ -151,7 +134,7 @@ def _radicand(generator: Entry) -> Entry:
 
 
 def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any] | None:
-    """In field[y]/polynomial, let t = x + weight*y. Return t's polynomial, and x and y in terms of t."""
+    """In field[y]/polynomial, let t = x + weight*y. Return t's polynomial, then the known elements and y in t."""
     width = len(polynomial) - 1
     size = field.degree * width
     x = fmpq_poly([0, 1]) % field.modulus
@@ -162,20 +145,19 @@ def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any
         return [a - field.mul(element[-1], c) for a, c in zip(shifted, polynomial, strict=False)]
 
     def columns(elements: list[list[Any]]) -> Any:
-        return fmpq_mat(
-            [[a[k] for a in element for k in range(field.degree)] for element in elements]
-        ).transpose()
+        return fmpq_mat([[a[k] for a in element for k in range(field.degree)] for element in elements]).transpose()
 
     powers = [[fmpq_poly([1]), *padding]]
     for _ in range(size):
         last = powers[-1]
         powers.append([field.mul(a, x) + weight * b for a, b in zip(last, times_y(last), strict=True)])
+    wanted = [powers[-1], *([value, *padding] for value in field.known.values()), times_y(powers[0])]
     try:
-        solution = columns(powers[:-1]).solve(columns([powers[-1], [x, *padding], times_y(powers[0])]))
+        solution = columns(powers[:-1]).solve(columns(wanted))
     except ZeroDivisionError:
         return None
-    top, old, new = (fmpq_poly(row) for row in solution.transpose().tolist())
-    return [fmpq_poly([1]).left_shift(size) - top, old, new]
+    top, *images = (fmpq_poly(row) for row in solution.transpose().tolist())
+    return [fmpq_poly([1]).left_shift(size) - top, *images]
 
 
 def _vanishing_factor(polynomial: Any, enclose: Callable[[int], Any]) -> Any:

@@ -52,9 +52,7 @@ class Rationals:
         return _lowest(outside), inside
 
     def bits(self, a: Any) -> int:
-        return int(
-            a.bit_length() if type(a) is mpz else a.numerator.bit_length() + a.denominator.bit_length()
-        )
+        return int(a.bit_length() if type(a) is mpz else a.numerator.bit_length() + a.denominator.bit_length())
 
     def residue(self, a: Any) -> int | None:
         denominator = int(a.denominator % self.prime)

@@ -54,9 +54,7 @@ class Surd:
                 if not part.serials <= self.serials:
                     self.serials |= part.serials
         if len(self.serials) > limits.TOWER_DEPTH:
-            raise LimitError(
-                f"one number needs more than {limits.TOWER_DEPTH} square roots, which is the limit"
-            )
+            raise LimitError(f"one number needs more than {limits.TOWER_DEPTH} square roots, which is the limit")
 
 
 def _serials(x: Element) -> frozenset[int]:

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import json
 import math
-import threading
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -33,21 +32,18 @@ class OperationCounter:
 
     An operation in a square-root extension counts as the operations beneath it. A whole-array operation
     counts once an element. Exact states are lazy, so reading them adds to the counts. A counter that is
-    passed to several solves adds them up.
+    passed to several solves in turn adds them up; give each thread its own.
     """
 
-    def __init__(
-        self, cost: Callable[[str, tuple[int, ...]], float] = bit_cost, format: str = "text"
-    ) -> None:
+    def __init__(self, cost: Callable[[str, tuple[int, ...]], float] = bit_cost, format: str = "text") -> None:
         if format not in ("text", "json"):
             raise ValueError(f"the format must be text or json, not {format!r}")
         self._format = format
         self.edges = 0
         self.max_bits = 0
         self.bit_operations = 0.0
-        self._cost = lru_cache(maxsize=4096)(cost)
+        self._measure = lru_cache(maxsize=4096)(lambda kind, sizes: (cost(kind, sizes), max(sizes)))
         self._tally: Counter[tuple[str, str]] = Counter()
-        self._lock = threading.Lock()
 
     @property
     def total(self) -> int:
@@ -71,9 +67,7 @@ class OperationCounter:
 
     def records(self) -> list[dict[str, Any]]:
         """A row for each phase and kind, ready for `pandas.DataFrame`."""
-        return [
-            {"phase": phase, "kind": kind, "count": count} for (phase, kind), count in self._tally.items()
-        ]
+        return [{"phase": phase, "kind": kind, "count": count} for (phase, kind), count in self._tally.items()]
 
     def summary(self) -> dict[str, int]:
         return {
@@ -106,26 +100,10 @@ class OperationCounter:
         return f"<OperationCounter: {self.total:,} operations, {self.edges:,} edge traversals>"
 
     def qsat2_attach(self, probe: Probe) -> None:
-        phase = "input"
-
-        def enter(name: str) -> None:
-            nonlocal phase
-            phase = name
-
-        def traverse(*_: int) -> None:
-            with self._lock:
-                self.edges += 1
-
-        def record(kind: str, operations: Iterable[tuple[tuple[int, ...], int]]) -> None:
-            with self._lock:
-                for sizes, count in operations:
-                    self._tally[phase, kind] += count
-                    self.max_bits = max(self.max_bits, *sizes)
-                    self.bit_operations += count * self._cost(kind, sizes)
-
-        probe.on("phase", enter)
-        probe.on("edge", traverse)
-        probe.wrap_field(lambda field: _counted(field, record))
+        ledger = _Ledger(self)
+        probe.on("phase", ledger.enter)
+        probe.on("edge", ledger.traverse)
+        probe.wrap_field(ledger.wrap)
 
 
 class _Proxy:
@@ -141,29 +119,52 @@ class _Proxy:
         return getattr(self._inner, name)
 
 
-def _counted(field: Field, record: Callable[[str, Iterable[tuple[tuple[int, ...], int]]], None]) -> Any:
-    bits = getattr(field, "bits", lambda a: 0)
-    arrays = getattr(field, "arrays", None)
+def _operands(kind: str, arguments: tuple[Any, ...]) -> Any:
+    return arguments[0] if kind == "rescale" else arguments[:1] if kind == "approximate" else arguments
 
-    def operands(kind: str, arguments: tuple[Any, ...]) -> Any:
-        return arguments[0] if kind == "rescale" else arguments[:1] if kind == "approximate" else arguments
 
-    def scalar(kind: str, operation: Any) -> Any:
-        def counted(*arguments: Any) -> Any:
-            record(kind, [(tuple(map(bits, operands(kind, arguments))), 1)])
-            return operation(*arguments)
+class _Ledger:
+    """What one solve adds to a counter."""
 
-        return counted
+    def __init__(self, counter: OperationCounter) -> None:
+        self._counter = counter
+        self._phase = "input"
 
-    def elementwise(kind: str, operation: Any) -> Any:
-        def counted(*arguments: Any) -> Any:
-            sizes = [map(bits, arrays.unpack(array)) for array in operands(kind, arguments)]  # type: ignore[union-attr]
-            record(kind, Counter(zip(*sizes, strict=True)).items())
-            return operation(*arguments)
+    def enter(self, phase: str) -> None:
+        self._phase = phase
 
-        return counted
+    def traverse(self, *_: int) -> None:
+        self._counter.edges += 1
 
-    proxy = _Proxy(field, scalar)
-    if arrays is not None:
-        vars(proxy)["arrays"] = _Proxy(arrays, elementwise)
-    return proxy
+    def _record(self, kind: str, sizes: tuple[int, ...], count: int) -> None:
+        counter = self._counter
+        cost, longest = counter._measure(kind, sizes)
+        counter._tally[self._phase, kind] += count
+        counter.bit_operations += count * cost
+        if longest > counter.max_bits:
+            counter.max_bits = longest
+
+    def wrap(self, field: Field) -> Any:
+        bits, record = getattr(field, "bits", lambda a: 0), self._record
+        arrays: Any = getattr(field, "arrays", None)
+
+        def scalar(kind: str, operation: Any) -> Any:
+            def counted(*arguments: Any) -> Any:
+                record(kind, tuple(map(bits, _operands(kind, arguments))), 1)
+                return operation(*arguments)
+
+            return counted
+
+        def elementwise(kind: str, operation: Any) -> Any:
+            def counted(*arguments: Any) -> Any:
+                columns = [map(bits, arrays.unpack(array)) for array in _operands(kind, arguments)]
+                for sizes, count in Counter(zip(*columns, strict=True)).items():
+                    record(kind, sizes, count)
+                return operation(*arguments)
+
+            return counted
+
+        proxy = _Proxy(field, scalar)
+        if arrays is not None:
+            vars(proxy)["arrays"] = _Proxy(arrays, elementwise)
+        return proxy

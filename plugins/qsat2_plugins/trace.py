@@ -59,9 +59,7 @@ class Trace:
         probe.on("finish", self._finish)
 
     def _recorder(self, event: str) -> Callable[..., None]:
-        return lambda *values: self.steps.append(
-            {"event": event, **dict(zip(_FIELDS[event], values, strict=True))}
-        )
+        return lambda *values: self.steps.append({"event": event, **dict(zip(_FIELDS[event], values, strict=True))})
 
     def _finish(self, result: Result | None) -> None:
         if result is not None:

@@ -74,8 +74,7 @@ class _Reader:
         vector, values = self._exact(entries) if self._f.exact else self._rounded(entries)
         slack = _APPROX_AGREES + self._f.tolerance
         if not all(
-            math.hypot((a - b).real, (a - b).imag) <= slack
-            for a, b in zip(values, amplitudes.floats, strict=True)
+            math.hypot((a - b).real, (a - b).imag) <= slack for a, b in zip(values, amplitudes.floats, strict=True)
         ):
             raise VerificationError("its 'approx' differs from its amplitudes")
         return vector
@@ -86,9 +85,7 @@ class _Reader:
         fractions = [ex.as_fraction(entry) for entry in entries]
         denominators = {below for above, below in fractions if above != 0}
         denominator = denominators.pop() if len(denominators) == 1 else ex.ONE
-        vector = tuple(
-            map(self._evaluate, entries if denominator == ex.ONE else [above for above, _ in fractions])
-        )
+        vector = tuple(map(self._evaluate, entries if denominator == ex.ONE else [above for above, _ in fractions]))
         divisor = self._evaluate(denominator)
         if f.is_zero(divisor):
             raise VerificationError("division by zero")

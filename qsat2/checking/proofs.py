@@ -31,9 +31,7 @@ def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
     reason, rows, listed = proof.get("reason"), replay.rows(proof.get("rows")), proof.get("conflicts")
     _require(isinstance(listed, list) and len(listed) <= 2, "the proof needs a list of at most two conflicts")
     conflicts = [replay.conflict(conflict) for conflict in listed]
-    cited = np.concatenate(
-        [rows, *(part for c in conflicts for path in c for part in (path.premise, path.steps))]
-    )
+    cited = np.concatenate([rows, *(part for c in conflicts for path in c for part in (path.premise, path.steps))])
     if reason == "false":
         _require(len(rows) == 1 and not conflicts, "the proof must cite one empty constraint")
         replay.walker.ends(rows, 0)
@@ -45,11 +43,7 @@ def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
         replay.check_forced(*conflicts[0])
     elif reason in ("product", "cycle"):
         replay.require_product_solution(cited)
-        cases = (
-            replay.product_cases(rows)
-            if reason == "product"
-            else replay.cycle_cases(proof.get("qubit"), rows)
-        )
+        cases = replay.product_cases(rows) if reason == "product" else replay.cycle_cases(proof.get("qubit"), rows)
         replay.check_cases(cases, conflicts)
     else:
         raise VerificationError("the proof has no known reason")
@@ -79,17 +73,14 @@ class _Replay:
             rows = np.empty(1)
         if rows.shape in ((0,), (0, 2)):
             return np.empty((0, 2), np.int64)
-        _require(
-            rows.ndim == 2 and rows.shape[1] == 2 and rows.dtype.kind == "i", "the proof's rows are malformed"
-        )
+        _require(rows.ndim == 2 and rows.shape[1] == 2 and rows.dtype.kind == "i", "the proof's rows are malformed")
         in_range = rows.min() >= 0 and rows.max() < 2**31 and rows[:, 0].max() < len(self._embedding.kinds)
         _require(in_range, "the proof cites a constraint or a row that the instance does not have")
         return rows.astype(np.int64)
 
     def _qubit(self, qubit: Any) -> int:
         _require(
-            type(qubit) is int and 0 <= qubit < self._embedding.instance.num_qubits,
-            "the proof names no valid qubit",
+            type(qubit) is int and 0 <= qubit < self._embedding.instance.num_qubits, "the proof names no valid qubit"
         )
         return int(qubit)
 
@@ -97,8 +88,7 @@ class _Replay:
         well_formed = isinstance(paths, list) and len(paths) == 2 and all(isinstance(p, dict) for p in paths)
         _require(well_formed, "a conflict needs two paths")
         return [
-            _Path(self._qubit(p.get("qubit")), self.rows(p.get("premise")), self.rows(p.get("steps")))
-            for p in paths
+            _Path(self._qubit(p.get("qubit")), self.rows(p.get("premise")), self.rows(p.get("steps"))) for p in paths
         ]
 
     def _on_one_pair(self, rows: Any, qubit: int) -> tuple[list[Vector], float, int]:
@@ -122,9 +112,7 @@ class _Replay:
         f = self._f
         if len(path.premise) == 1:
             [(constraint, label)] = path.premise.tolist()
-            _require(
-                self.walker.ends(path.premise, 1)[0, 0] == path.qubit, "a premise is about another qubit"
-            )
+            _require(self.walker.ends(path.premise, 1)[0, 0] == path.qubit, "a premise is about another qubit")
             row, doubt = self.walker.row(int(self._embedding.kinds[constraint]), label)
             return [Ray((f.neg(row[1]), row[0]), doubt)], None
         _require(len(path.premise) == 3, "a premise is one row on a qubit, or three on a pair")
@@ -146,9 +134,7 @@ class _Replay:
         _require(self._clash(walks, rays, other_rays), self._unconvincing)
 
     def _meeting_walks(self, first: _Path, second: _Path) -> tuple[Cited, Cited]:
-        (walk, end), (other_walk, other_end) = (
-            self.walker.walk(path.qubit, path.steps) for path in (first, second)
-        )
+        (walk, end), (other_walk, other_end) = (self.walker.walk(path.qubit, path.steps) for path in (first, second))
         _require(end == other_end, "the two paths of a conflict end on different qubits")
         return walk, other_walk
 
@@ -156,9 +142,7 @@ class _Replay:
         walker = self.walker
         ends, other_ends = walker.carry(rays, walks[0]), walker.carry(other_rays, walks[1])
         return any(
-            walker.wedge(a.vector, b.vector) > a.radius + b.radius + walker.rounding
-            for a in ends
-            for b in other_ends
+            walker.wedge(a.vector, b.vector) > a.radius + b.radius + walker.rounding for a in ends for b in other_ends
         )
 
     def require_product_solution(self, cited: Any) -> None:
@@ -191,8 +175,7 @@ class _Replay:
         (a, b, c, d), doubt = self.walker.matrix(walk)
         form: Vector = c, f.sub(d, a), f.neg(b)
         _require(
-            not all(map(f.is_zero, form)),
-            "the proof's cycle excludes no state" if f.exact else self._unconvincing,
+            not all(map(f.is_zero, form)), "the proof's cycle excludes no state" if f.exact else self._unconvincing
         )
         p, q, r = form if f.exact else f.rescale(form)
         p, r = f.add(p, p), f.add(r, r)

@@ -74,18 +74,14 @@ def _layers(embedding: Embedding, f: Arithmetic, rows: list[list[Vector]]) -> It
         places = np.full(split + len(rows), -1)
         places[split + np.array(having)] = np.arange(len(having))
         # A one-qubit row gets an imaginary second qubit, which `_Product` holds in |0>.
-        wide = [
-            row if len(row := rows[kind][layer]) == 4 else (row[0], f.zero, row[1], f.zero) for kind in having
-        ]
+        wide = [row if len(row := rows[kind][layer]) == 4 else (row[0], f.zero, row[1], f.zero) for kind in having]
         yield f.arrays.to_columns(wide, 4), places
 
 
 class _Product:
     """Half of a pair has two vectors: its amplitudes beside the partner's |0>, and in the next class |1>."""
 
-    def __init__(
-        self, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]
-    ) -> None:
+    def __init__(self, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]) -> None:
         self._arrays = f.arrays
         self._basis = len(columns[0])
         self._halves = self._basis + 2
@@ -121,9 +117,7 @@ class _Product:
     def _value(self, c: Vector, left: Any, right: Any) -> Any:
         add, mul = self._arrays.add, self._arrays.mul
         x, y = ([column[chosen] for column in self._columns] for chosen in (left, right))
-        return add(
-            mul(x[0], add(mul(c[0], y[0]), mul(c[1], y[1]))), mul(x[1], add(mul(c[2], y[0]), mul(c[3], y[1])))
-        )
+        return add(mul(x[0], add(mul(c[0], y[0]), mul(c[1], y[1]))), mul(x[1], add(mul(c[2], y[0]), mul(c[3], y[1]))))
 
     def _squared(self, values: Any) -> Any:
         if self._arrays.exact:

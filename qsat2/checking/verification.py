@@ -37,9 +37,7 @@ def verify(instance: Instance, result: Result, tolerance: float | None = None) -
         )
     if result.status == Status.UNKNOWN:
         raise VerificationError("the result is 'unknown', which claims nothing")
-    if result.status == Status.SAT and (
-        result.state is None or result.state.num_qubits != instance.num_qubits
-    ):
+    if result.status == Status.SAT and (result.state is None or result.state.num_qubits != instance.num_qubits):
         raise VerificationError("the result says sat, but has no state for these qubits")
     if result.status != Status.SAT and (result.proof is None or result.core is None):
         raise VerificationError("the result says unsat, but has no core and proof")
@@ -78,9 +76,7 @@ class _Exact:
 
     def field(self, request: FieldRequest) -> Field:
         generators = tuple(dict.fromkeys(request.generators + self._roots))
-        return registry.resolve_backend("auto").field(
-            replace(request, generators=generators, approximate=False)
-        )
+        return registry.resolve_backend("auto").field(replace(request, generators=generators, approximate=False))
 
 
 def _embedding(instance: Instance, result: Result, tolerance: float | None) -> Embedding:
@@ -90,13 +86,9 @@ def _embedding(instance: Instance, result: Result, tolerance: float | None) -> E
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE if result.tolerance is None else result.tolerance
         if not 0 < tolerance <= limits.STORED_TOLERANCE:
-            raise VerificationError(
-                f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one"
-            )
+            raise VerificationError(f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one")
     finer = tolerance < _DOUBLES_REACH and result.backend.partition(":")[0] in registry.backends()
-    embedding = Embedding(
-        instance, registry.resolve_backend(result.backend if finer else "complex"), tolerance
-    )
+    embedding = Embedding(instance, registry.resolve_backend(result.backend if finer else "complex"), tolerance)
     if embedding.field.tolerance > tolerance:
         raise VerificationError(f"the backend {result.backend!r} cannot check at the tolerance {tolerance:g}")
     return embedding

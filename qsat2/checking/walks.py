@@ -38,9 +38,7 @@ class Walker:
     def ends(self, rows: Any, arity: int) -> Any:
         ends = self._embedding.qubits[rows[:, 0]]
         if (wrong := (ends >= 0).sum(axis=1) != arity).any():
-            raise VerificationError(
-                f"the proof needs constraint {rows[wrong.argmax(), 0]} to be on {arity} qubit(s)"
-            )
+            raise VerificationError(f"the proof needs constraint {rows[wrong.argmax(), 0]} to be on {arity} qubit(s)")
         return ends
 
     def cited(self, rows: Any, sources: Any) -> Cited:
@@ -48,9 +46,7 @@ class Walker:
         arrays, kets = self.field.arrays, self._embedding.kets
         ends = self.ends(rows, 2)
         if (astray := (ends != np.reshape(sources, (-1, 1))).all(axis=1)).any():
-            raise VerificationError(
-                f"the proof's walk breaks off before constraint {rows[astray.argmax(), 0]}"
-            )
+            raise VerificationError(f"the proof's walk breaks off before constraint {rows[astray.argmax(), 0]}")
         kinds, labels = self._embedding.kinds[rows[:, 0]].astype(np.int64), rows[:, 1]
         plain = (kinds < len(kets[0])) & (labels == 0)
         used, which = np.unique(kinds[plain], return_inverse=True)
@@ -64,9 +60,7 @@ class Walker:
         place = np.empty(len(rows), np.int64)
         place[plain], place[~plain] = which, len(used) + other_which
         middle, turn = arrays.join(c01, c10), len(c01) * (ends[:, 0] != sources)
-        return Cited(
-            (c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), doubts[place]
-        )
+        return Cited((c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), doubts[place])
 
     def row(self, kind: int, label: int) -> tuple[Vector, float]:
         f, other = self.field, kind - len(self._embedding.kets[0])
@@ -102,9 +96,7 @@ class Walker:
             late, early = doubt[1::2], doubt[: count - 1 : 2]
             if not f.exact:
                 sizes = np.sqrt(sum(f.magnitude(column) ** 2 for column in merged))
-                late = np.minimum(
-                    (late + early + late * early + self.rounding) / np.maximum(sizes, 1e-100), 1e50
-                )
+                late = np.minimum((late + early + late * early + self.rounding) / np.maximum(sizes, 1e-100), 1e50)
                 merged = f.rescale(merged)
             odd = slice(count - count % 2, count)
             level = tuple(f.join(new, old[odd]) for new, old in zip(merged, level, strict=True))

@@ -52,9 +52,7 @@ def densities(text: str) -> list[float]:
             points = [start + index * step for index in range(int(steps) + 1)]
             values += map(float, points + [stop] * (points[-1] != stop))
     except (ArithmeticError, ValueError):
-        raise argparse.ArgumentTypeError(
-            f"expected A, or A,B,C, or a rising FROM:TO:STEP, not {text!r}"
-        ) from None
+        raise argparse.ArgumentTypeError(f"expected A, or A,B,C, or a rising FROM:TO:STEP, not {text!r}") from None
     return values
 
 
@@ -72,9 +70,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Exact, linear-time quantum 2-SAT with checkable answers.",
         epilog="Exit status: 0 for an answer, 1 for a result that fails verify, 2 for bad input, 3 for unknown.",
     )
-    parser.add_argument(
-        "--version", action=_Version, nargs=0, help="show the version, and which core is in use"
-    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version, and which core is in use")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, file: str | None = None, arithmetic: bool = False) -> Any:
@@ -82,27 +78,15 @@ def build_parser() -> argparse.ArgumentParser:
         if file:
             sub.add_argument("file", metavar="FILE", help=file)
         if arithmetic:
+            sub.add_argument("--backend", default="auto", metavar="NAME", help="see 'qsat2 plugins' (default: auto)")
             sub.add_argument(
-                "--backend", default="auto", metavar="NAME", help="see 'qsat2 plugins' (default: auto)"
-            )
-            sub.add_argument(
-                "--tolerance",
-                type=float,
-                default=DEFAULT_TOLERANCE,
-                metavar="T",
-                help="for floats (default: 1e-9)",
+                "--tolerance", type=float, default=DEFAULT_TOLERANCE, metavar="T", help="for floats (default: 1e-9)"
             )
         return sub.add_argument
 
     def solver_options(add: Any) -> None:
         add("--algorithm", default="solveq", metavar="NAME", help="solveq (default) or bravyi")
-        add(
-            "--observe",
-            action="append",
-            default=[],
-            metavar="NAME",
-            help="an observer, such as counter or trace",
-        )
+        add("--observe", action="append", default=[], metavar="NAME", help="an observer, such as counter or trace")
         add("--no-progress", action="store_true", help="show no progress bar in a terminal")
 
     def family_options(add: Any) -> None:
@@ -112,30 +96,11 @@ def build_parser() -> argparse.ArgumentParser:
 
     add = command("solve", "decide an instance, and give a state or a proof", _INSTANCE, arithmetic=True)
     solver_options(add)
-    add(
-        "--format",
-        choices=("text", "json", "dimacs"),
-        help="default: text, or json if the output is named .json",
-    )
-    add(
-        "--only",
-        type=qubit_ranges,
-        metavar="QUBITS",
-        help="give just these qubits' factors, such as 0,5,10-12",
-    )
+    add("--format", choices=("text", "json", "dimacs"), help="default: text, or json if the output is named .json")
+    add("--only", type=qubit_ranges, metavar="QUBITS", help="give just these qubits' factors, such as 0,5,10-12")
     add("--minimal-core", action="store_true", help="shrink an unsat core until every constraint is needed")
-    add(
-        "--no-cache",
-        action="store_true",
-        help="do not reuse equal constraints and states, for counting operations",
-    )
-    add(
-        "--max-bytes",
-        type=size,
-        default=limits.OUTPUT_BYTES,
-        metavar="N",
-        help="refuse JSON larger than this",
-    )
+    add("--no-cache", action="store_true", help="do not reuse equal constraints and states, for counting operations")
+    add("--max-bytes", type=size, default=limits.OUTPUT_BYTES, metavar="N", help="refuse JSON larger than this")
     add("-o", "--output", default="-", metavar="FILE", help="default: standard output")
 
     add = command("verify", "check a result without trusting the solver", _INSTANCE)
@@ -145,15 +110,11 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("count", "give the dimension of the solution space", _INSTANCE, arithmetic=True)
     add("--time-limit", type=float, metavar="SECONDS")
 
-    add = command(
-        "ground", "find a Hamiltonian's ground energy and state", "terms such as '0.5 [X0 X1] +'", True
-    )
+    add = command("ground", "find a Hamiltonian's ground energy and state", "terms such as '0.5 [X0 X1] +'", True)
     add("--degeneracy", action="store_true", help="count the ground states too")
     add("--time-limit", type=float, metavar="SECONDS", help="for the degeneracy")
 
-    add = command(
-        "draw", "draw the interaction graph with the spins or the unsat core", _INSTANCE, arithmetic=True
-    )
+    add = command("draw", "draw the interaction graph with the spins or the unsat core", _INSTANCE, arithmetic=True)
     add("-o", "--output", required=True, metavar="PICTURE", help="a .png, .svg or .pdf file")
     add("--around", type=qubit_ranges, metavar="QUBITS", help="draw only the neighbourhood of these qubits")
 

@@ -41,11 +41,7 @@ def _write_lines(path: str, lines: Iterable[str]) -> None:
 def solve(options: Namespace) -> int:
     _keep(options.file, options.output)
     observers = [registry.resolve_observer(name) for name in options.observe]
-    if (
-        sys.stderr.isatty()
-        and not options.no_progress
-        and not any(n.startswith("progress") for n in options.observe)
-    ):
+    if sys.stderr.isatty() and not options.no_progress and not any(n.startswith("progress") for n in options.observe):
         observers.append(registry.resolve_observer(_PROGRESS_AFTER))
     instance = qsat2.read(options.file)
     only = _qubits(options.only, instance.num_qubits)
@@ -57,9 +53,7 @@ def solve(options: Namespace) -> int:
 
         result = shrunk(instance, result, options.backend, options.tolerance)
 
-    style = options.format or (
-        "json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", options.output.lower()) else "text"
-    )
+    style = options.format or ("json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", options.output.lower()) else "text")
     if style == "json":
         result.write(options.output, only, options.max_bytes)
     elif style == "dimacs":
@@ -82,9 +76,7 @@ def verify(options: Namespace) -> int:
     instance, result = qsat2.read(options.file), qsat2.Result.read(options.result)
     qsat2.verify(instance, result, options.tolerance)
     tolerance = options.tolerance or result.tolerance
-    print(
-        f"verified: {result.status}, {'exactly' if result.exact else f'at the tolerance {tolerance or 1e-9:g}'}"
-    )
+    print(f"verified: {result.status}, {'exactly' if result.exact else f'at the tolerance {tolerance or 1e-9:g}'}")
     return 0
 
 
@@ -117,9 +109,7 @@ def draw(options: Namespace) -> int:
 
 def generate(options: Namespace) -> int:
     _keep(options.graph, options.output)
-    qsat2.generate(options.family, options.qubits, options.density, options.seed, options.graph).write(
-        options.output
-    )
+    qsat2.generate(options.family, options.qubits, options.density, options.seed, options.graph).write(options.output)
     return 0
 
 
@@ -139,9 +129,7 @@ def sweep(options: Namespace) -> int:
     progress = not options.no_progress and (sys.stderr.isatty() or "progress" in options.observe)
     observers = [name for name in options.observe if name != "progress"]
     grid = options.family, options.qubits, options.density, options.samples
-    points = qsat2.sweep(
-        *grid, observers=observers, settle=not options.no_settle, progress=progress, **passed
-    )
+    points = qsat2.sweep(*grid, observers=observers, settle=not options.no_settle, progress=progress, **passed)
     columns = ("qubits", "density", "sat", "unsat", "unknown", "error")
     rows = [columns, *([getattr(point, column) for column in columns] for point in points)]
     _write_lines("-", (" ".join(f"{'-' if cell is None else cell:>9}" for cell in row) for row in rows))

@@ -89,9 +89,7 @@ def _unmerged(
             raise Contradiction
         for qubit, state in parts:
             if qubit in merges:
-                pending.append(
-                    _split(f, merges[qubit].qubits, linear.combine(f, state, *merges[qubit].basis))
-                )
+                pending.append(_split(f, merges[qubit].qubits, linear.combine(f, state, *merges[qubit].basis)))
             else:
                 found.append((qubit, state))
     return found

@@ -10,6 +10,7 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.core.products import arc_forms, walk_matrix
 from qsat2.core.states import SMALL_BITS
+from qsat2.indices import cells
 
 if TYPE_CHECKING:
     from qsat2.core.solution import Solution
@@ -50,9 +51,7 @@ class Values:
     def next(self, position: int) -> Vector:
         """A value whose neighbours will be wanted too, so those on the way to it are kept."""
         solution, climbed = self._solution, []
-        while (
-            solution.state[position] < 0 and position not in self._recent and solution.parent[position] >= 0
-        ):
+        while solution.state[position] < 0 and position not in self._recent and solution.parent[position] >= 0:
             climbed.append(position)
             position = solution.parent[position]
         vector = self.one(position)
@@ -107,7 +106,7 @@ def all_values(solution: Solution) -> Vector:
     arrays, state, parent, arc = problem.field.arrays, *map(solution.view, ("state", "parent", "arc"))
     columns = tuple(column[np.maximum(state, 0)] for column in arrays.to_columns(solution.states.vectors, 2))
     depth = (state < 0).astype(np.int64)
-    solution.accumulate(memoryview(depth))
+    solution.accumulate(cells(depth))
     order = np.argsort(depth.astype(np.min_scalar_type(depth.max())), kind="stable")
     ends = np.cumsum(np.bincount(depth))
     done = ends[0]
@@ -131,8 +130,6 @@ def _step_singly(solution: Solution, columns: Vector, positions: Any) -> None:
     forms = arrays.to_vectors(arc_forms(problem, solution.view("arc")[positions]))
     earlier = arrays.to_vectors(tuple(column[parents] for column in columns))
     values: dict[int, Vector] = {}
-    for position, parent, form, source in zip(
-        positions.tolist(), parents.tolist(), forms, earlier, strict=True
-    ):
+    for position, parent, form, source in zip(positions.tolist(), parents.tolist(), forms, earlier, strict=True):
         values[position] = field.rescale(linear.transfer(field, form, values.get(parent, source)))
     columns[0][positions], columns[1][positions] = arrays.to_columns(list(values.values()), 2)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.indices import Ints
+from qsat2.indices import Ints, cells
 
 COMPILED = not __file__.endswith(".py")
 
@@ -18,9 +18,9 @@ class Graph:
 
     def __init__(self, num_qubits: int, ends: Ints, forms: Ints) -> None:
         self.num_qubits = num_qubits
-        self.first = memoryview(np.zeros(num_qubits + 2, np.int32))
-        self.slots = memoryview(np.empty((2 * len(forms), 3), np.int32))
-        self._fill(memoryview(ends), memoryview(forms))
+        self.first = cells(np.zeros(num_qubits + 2, np.int32))
+        self.slots = cells(np.empty((2 * len(forms), 3), np.int32))
+        self._fill(cells(ends), cells(forms))
 
     def _fill(self, ends: memoryview, forms: memoryview) -> None:
         first, slots = self.first, self.slots
@@ -41,7 +41,7 @@ class Graph:
     def qubits_with_parallel_edges(self) -> list[int]:
         """The lower qubit of each pair that has more than one edge."""
         found = []
-        seen_from = memoryview(np.full(self.num_qubits + 1, -1, np.int32))
+        seen_from = cells(np.full(self.num_qubits + 1, -1, np.int32))
         for qubit in range(self.num_qubits):
             if self.first[qubit + 1] - self.first[qubit] < 2:
                 continue

@@ -85,9 +85,7 @@ def independent(f: Arithmetic, rows: Sequence[Vector]) -> list[int]:
             factor = row[column] if f.exact else f.div(row[column], top[column])
             scaled = [f.mul(a, top[column]) for a in row] if f.exact else row
             remaining[other] = tuple(
-                f.sub(a, f.mul(factor, b))
-                for k, (a, b) in enumerate(zip(scaled, top, strict=True))
-                if k != column
+                f.sub(a, f.mul(factor, b)) for k, (a, b) in enumerate(zip(scaled, top, strict=True)) if k != column
             )
     return sorted(basis)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.core import linear
 from qsat2.core.refutation import Path, Unsatisfiable, conflict_walks, forced_conflict, no_rows, path
-from qsat2.indices import Ints, int_array
+from qsat2.indices import Ints, cells, int_array
 
 if TYPE_CHECKING:
     from qsat2.core.graph import Graph
@@ -69,7 +69,7 @@ def reduce_pairs(graph: Graph, states: States) -> list[FixedPair]:
     if removed:
         flags = np.zeros(len(problem.edges), np.uint8)
         flags[removed] = 1
-        graph.remove(memoryview(flags))
+        graph.remove(cells(flags))
     return fixed
 
 
@@ -121,21 +121,16 @@ class Forcing:
                     self._force(qubit, pair.span.factors[side], _Origin(qubit, pair=pair))
         if not reaction.run():
             walks = conflict_walks(reaction)
-            raise forced_conflict(
-                *(self._path(self._origins[reaction.edge[root]], edges) for root, edges in walks)
-            )
+            raise forced_conflict(*(self._path(self._origins[reaction.edge[root]], edges) for root, edges in walks))
         if reaction.size:
             self._solution.commit(reaction)
 
     def _force_units(self) -> None:
         units, field = self._problem.units, self._problem.field
         forced = [
-            self._states.add(linear.solution_of(field, w), -1)
-            for w in field.arrays.to_vectors(units.coefficients)
+            self._states.add(linear.solution_of(field, w), -1) for w in field.arrays.to_vectors(units.coefficients)
         ]
-        for unit, (qubit, form) in enumerate(
-            zip(units.qubits[:, 0].tolist(), units.form.tolist(), strict=True)
-        ):
+        for unit, (qubit, form) in enumerate(zip(units.qubits[:, 0].tolist(), units.form.tolist(), strict=True)):
             self._force(qubit, forced[form], _Origin(qubit, unit))
 
     def _force_neighbours(self, qubit: int, pair: FixedPair) -> None:

@@ -37,9 +37,7 @@ def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
     while (count := len(level[0])) > _ARRAY_WIDTH:
         if count % 2:
             odd_ones += arrays.to_vectors(tuple(column[count - 1 :] for column in level))
-        earlier, later = (
-            tuple(column[start : count - count % 2 : 2] for column in level) for start in (0, 1)
-        )
+        earlier, later = (tuple(column[start : count - count % 2 : 2] for column in level) for start in (0, 1))
         level = linear.compose(arrays, later, earlier)
         if not field.exact:
             level = arrays.rescale(level)

@@ -9,6 +9,7 @@ from qsat2.core.graph import Graph
 from qsat2.core.screen import screen_for
 from qsat2.core.states import States
 from qsat2.core.trail import Trail, blank
+from qsat2.indices import cells
 
 _PULSE_MASK = 0xFFFF
 _ON_THE_WAY = 1
@@ -38,7 +39,7 @@ class Reaction(Trail):
         self._position: memoryview = blank(graph.num_qubits)
         self._mark: memoryview = blank(graph.num_qubits)
         # The checks that wait: a position, a slot, and whether the edge is known to force its target.
-        self._waiting = memoryview(np.zeros((len(graph.slots) // 2 + 1, 3), np.int32))
+        self._waiting = cells(np.zeros((len(graph.slots) // 2 + 1, 3), np.int32))
         self._on_reaction = events.reaction
         self._on_edge = events.edge
         self._on_state = events.state

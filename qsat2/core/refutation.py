@@ -16,9 +16,7 @@ Path: TypeAlias = dict[str, Any]
 
 
 class Unsatisfiable(Exception):
-    def __init__(
-        self, reason: str, rows: Ints, conflicts: list[list[Path]], qubit: int | None = None
-    ) -> None:
+    def __init__(self, reason: str, rows: Ints, conflicts: list[list[Path]], qubit: int | None = None) -> None:
         super().__init__(reason)
         self.proof: dict[str, Any] = {"reason": reason, "rows": rows, "conflicts": conflicts}
         if qubit is not None:
@@ -43,14 +41,9 @@ def conflict_walks(reaction: Reaction) -> list[tuple[int, Ints]]:
     edges = np.asarray(reaction.edge)
     near = reaction.path(-1, reaction.conflict_position)
     far = reaction.path(-1, reaction.position_of(slots[slot, 0]))
-    return [
-        (int(near[0]), int_array(np.append(edges[near[1:]], slots[slot, 2]))),
-        (int(far[0]), edges[far[1:]]),
-    ]
+    return [(int(near[0]), int_array(np.append(edges[near[1:]], slots[slot, 2]))), (int(far[0]), edges[far[1:]])]
 
 
 def case_conflict(problem: Problem, reaction: Reaction) -> list[Path]:
     """The conflict of a reaction that began with one case of a split."""
-    return [
-        path(reaction.qubit[0], no_rows(), problem.edges.cite(edges)) for _, edges in conflict_walks(reaction)
-    ]
+    return [path(reaction.qubit[0], no_rows(), problem.edges.cite(edges)) for _, edges in conflict_walks(reaction)]

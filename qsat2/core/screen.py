@@ -49,9 +49,7 @@ class Screen:
             position = trail.parent[position]
         image = self._images.get(position) or self._project(trail.states.vectors[trail.state[position]])
         for position in reversed(path):
-            image = self._images[position] = linear.transfer(
-                self._residues, self._form(trail.arc[position]), image
-            )
+            image = self._images[position] = linear.transfer(self._residues, self._form(trail.arc[position]), image)
         return image
 
     def _form(self, arc: int) -> Vector:

@@ -10,7 +10,7 @@ from qsat2.core.events import Events
 from qsat2.core.reaction import Reaction
 from qsat2.core.states import SMALL_BITS, States
 from qsat2.core.trail import Trail
-from qsat2.indices import Ints
+from qsat2.indices import Ints, cells
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -22,9 +22,9 @@ class Solution(Trail):
     def __init__(self, states: States, events: Events) -> None:
         num_qubits = states.problem.num_qubits
         Trail.__init__(self, states, events, num_qubits + 1)
-        self.position = memoryview(np.zeros(num_qubits, np.int32))
+        self.position = cells(np.zeros(num_qubits, np.int32))
         # Bit 0 marks a settled qubit. The reactions use the others.
-        self.flags = memoryview(np.zeros(num_qubits + 1, np.uint8))
+        self.flags = cells(np.zeros(num_qubits + 1, np.uint8))
         self.flags[num_qubits] = 1
         # Entangled pairs, and roots whose state is the eigenvector of a cycle that is not multiplied out yet.
         self.pairs: dict[tuple[int, int], Vector] = {}

@@ -11,6 +11,7 @@ from qsat2.core.reaction import Reaction
 from qsat2.core.refutation import Unsatisfiable, case_conflict
 from qsat2.core.solution import Solution
 from qsat2.core.states import States
+from qsat2.indices import cells
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32
@@ -88,7 +89,7 @@ class Solver:
 
     def _keep_single_cycle(self, cycle: Cycle) -> None:
         """Every matrix has an eigenvector, so a component with one cycle is satisfiable unseen."""
-        qubits, arcs, edges = memoryview(cycle.qubits), memoryview(cycle.arcs), memoryview(cycle.edges)
+        qubits, arcs, edges = cells(cycle.qubits), cells(cycle.arcs), cells(cycle.edges)
         left = self.left
         left.reset()
         left.append(qubits[0], -1, -1, -1, -1)
@@ -120,8 +121,6 @@ class Solver:
         self.solution.commit(reaction)
         return True
 
-    def _refute(
-        self, reason: str, edges: object, reactions: list[Reaction], qubit: int | None
-    ) -> Unsatisfiable:
+    def _refute(self, reason: str, edges: object, reactions: list[Reaction], qubit: int | None) -> Unsatisfiable:
         conflicts = [case_conflict(self.problem, reaction) for reaction in reactions]
         return Unsatisfiable(reason, self.problem.edges.cite(edges), conflicts, qubit)

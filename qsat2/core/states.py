@@ -14,7 +14,7 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.core.problem import Problem
 from qsat2.core.products import walk_matrix
-from qsat2.indices import Ints
+from qsat2.indices import Ints, cells
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -44,11 +44,11 @@ class States:
 
         arrays, coefficients = problem.field.arrays, problem.edges.coefficients
         is_product = arrays.is_zero(linear.determinant(arrays, coefficients))
-        self.is_product = memoryview(np.ascontiguousarray(is_product, np.uint8))
-        self._kernels = memoryview(np.full(2 * len(is_product), -1, np.int32))
+        self.is_product = cells(np.ascontiguousarray(is_product, np.uint8))
+        self._kernels = cells(np.full(2 * len(is_product), -1, np.int32))
         # Rows of (arc, state, other state or a code, answer); a new row overwrites the one in its place.
         self._mask = (1 << min(16, (8 * len(problem.edges)).bit_length())) - 1
-        self._memo = memoryview(np.full((self._mask + 1, 4), -1, np.int32))
+        self._memo = cells(np.full((self._mask + 1, 4), -1, np.int32))
         self.zero = self.add((self.field.one, self.field.zero), -1)
 
     def add(self, vector: Vector, source: int) -> int:
@@ -106,9 +106,7 @@ class States:
             return True
         answer = self._recall(-2, first, second)
         if answer < 0:
-            answer = bool(
-                self.field.is_zero(linear.wedge(self.field, self.vectors[first], self.vectors[second]))
-            )
+            answer = bool(self.field.is_zero(linear.wedge(self.field, self.vectors[first], self.vectors[second])))
             self._remember(-2, first, second, answer)
         return answer != 0
 

@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from qsat2.core.events import Events
 from qsat2.core.states import States
-from qsat2.indices import Ints
+from qsat2.indices import Ints, cells
 
 # Up to this many new states are computed one by one. The rest of a longer walk is one balanced product.
 _SINGLE_STEPS = 16
 
 
-def blank(length: int) -> Any:
+def blank(length: int) -> memoryview:
     """Pages that are never touched take no memory, so a trail can have room for every qubit."""
-    return memoryview(np.zeros(length, np.int32))
+    return cells(np.zeros(length, np.int32))
 
 
 class Trail:

@@ -28,5 +28,5 @@ class Deadline:
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(
-            f"no count within the time limit of {self._seconds:g} s: counting is #P-hard, and this instance needs longer"
+            f"no count within the time limit of {self._seconds:g} s: counting is #P-hard, and this needs longer"
         )

@@ -30,10 +30,7 @@ from qsat2.stable_forms import with_product_bases
 
 
 def count(
-    instance: Instance,
-    backend: Any = "auto",
-    tolerance: float = DEFAULT_TOLERANCE,
-    time_limit: float | None = None,
+    instance: Instance, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE, time_limit: float | None = None
 ) -> int:
     """The dimension of the space of all satisfying states.
 
@@ -52,9 +49,7 @@ def count(
     if verdict.status == Status.SAT:
         twins = Embedding(instance, TwinDoubles(tolerance), tolerance)
         problem = lower(twins, twins.field, cache=True)
-        doubt = UndecidedError(
-            "rounding could change the count: give exact entries, or choose an exact backend"
-        )
+        doubt = UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
         for rewrite in (lambda same: same, with_product_bases):
             try:
                 if (attempt := rewrite(problem)) is not None and (dimension := _dimension(attempt, deadline)):
@@ -96,9 +91,7 @@ def _component_dimensions(problem: Problem, deadline: Deadline) -> Counter[int]:
     mixed[owner[np.asarray(solver.states.is_product)[forms] != 0]] = True
 
     trees = (edge_counts == sizes - 1) & ~mixed
-    dimensions = Counter(
-        dict(zip(*(a.tolist() for a in np.unique(sizes[trees] + 1, return_counts=True)), strict=True))
-    )
+    dimensions = Counter(dict(zip(*(a.tolist() for a in np.unique(sizes[trees] + 1, return_counts=True)), strict=True)))
     for qubit in np.flatnonzero((sizes > 0) & ~trees & ~mixed).tolist():
         deadline.check()
         dimension = _entangled_dimension(solver, qubit, int(sizes[qubit]))

@@ -156,7 +156,5 @@ class MixedComponent:
         except Contradiction:
             return Formula([1], [(1, 1), (-1, -1)])
         variable = {qubit: index for index, qubit in enumerate(reduction.links, 1)}
-        clauses = [
-            (-variable[u], -variable[v]) for u, others in reduction.links.items() for v in others if u < v
-        ]
+        clauses = [(-variable[u], -variable[v]) for u, others in reduction.links.items() for v in others if u < v]
         return Formula([1 + extra[qubit] for qubit in variable], clauses)

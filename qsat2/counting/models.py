@@ -108,7 +108,5 @@ def count_with_ganak(formula: Formula, deadline: Deadline) -> int:
         raise deadline.error() from None
     answers = [line for line in finished.stdout.splitlines() if line.startswith("count ")]
     if finished.returncode or not answers:
-        raise UndecidedError(
-            f"the model counter failed with status {finished.returncode}: {finished.stderr[-200:]}"
-        )
+        raise UndecidedError(f"the model counter failed with status {finished.returncode}: {finished.stderr[-200:]}")
     return int(answers[-1].split()[1], 16)

@@ -70,9 +70,7 @@ class TwinDoubles:
             return True
         if size > _CLEARANCE * self.tolerance and _CLEARANCE**2 * abs(a[0] - a[1]) < size:
             return False
-        raise UndecidedError(
-            "rounding could change the count: give exact entries, or choose an exact backend"
-        )
+        raise UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
 
     def approximate(self, a: Twin, bits: int) -> tuple[float, float]:
         return a[0].real, a[0].imag

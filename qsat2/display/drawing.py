@@ -32,10 +32,7 @@ _CORE_COLOUR, _PAIR_COLOUR = "#ff9d9d", "#a8e0b0"
 
 
 def draw(
-    instance: Instance,
-    result: Result | None = None,
-    path: PathName | None = None,
-    around: Iterable[int] | None = None,
+    instance: Instance, result: Result | None = None, path: PathName | None = None, around: Iterable[int] | None = None
 ) -> Any:
     """A Matplotlib figure, saved to `path` if one is given. Without a result, the instance is solved first.
 
@@ -46,14 +43,10 @@ def draw(
         picture_format(path)
     result = solve(instance) if result is None else result
     if not isinstance(result, Result) or result.num_qubits != instance.num_qubits:
-        raise InputError(
-            "the second argument must be the result for this instance; give a file name as path="
-        )
+        raise InputError("the second argument must be the result for this instance; give a file name as path=")
     ends = table_of(instance).qubits
     width = lattice_width(instance.num_qubits, ends[ends[:, 1] >= 0])
-    shown = _shown_qubits(
-        instance, result, around, limits.DRAWN_LATTICE_QUBITS if width else limits.DRAWN_QUBITS
-    )
+    shown = _shown_qubits(instance, result, around, limits.DRAWN_LATTICE_QUBITS if width else limits.DRAWN_QUBITS)
     inside = np.flatnonzero(np.isin(ends[:, 0], shown) & (np.isin(ends[:, 1], shown) | (ends[:, 1] < 0)))
     kinds = _edge_kinds(instance.subset(inside))
     if width and np.ptp(shown // width) < 60 and np.ptp(shown % width) < 60:
@@ -85,13 +78,9 @@ def _shown_qubits(instance: Instance, result: Result, around: Iterable[int] | No
     shown = np.setdiff1d(centre, [-1])
     if not 0 < len(shown) <= limits.DRAWN_QUBITS:
         what = f"{len(shown):,} qubits" if len(shown) else counted(n, "qubit")
-        raise LimitError(
-            f"{what} are too many to draw: choose a few to draw around (--around QUBITS, or around=)"
-        )
+        raise LimitError(f"{what} are too many to draw: choose a few to draw around (--around QUBITS, or around=)")
     room = max(len(shown), _NEIGHBOURHOOD)
-    while len(shown) < room and len(
-        new := np.setdiff1d(ends[np.isin(ends, shown).any(axis=1)], [*shown, -1])
-    ):
+    while len(shown) < room and len(new := np.setdiff1d(ends[np.isin(ends, shown).any(axis=1)], [*shown, -1])):
         shown = np.union1d(shown, new[: 2 * room - len(shown)])
     return shown
 
@@ -150,19 +139,9 @@ class _Canvas:
             self._axes.scatter(x, y, self._area, "white", edgecolors="#555555", zorder=2)
         else:
             discs = self._axes.scatter(
-                x,
-                y,
-                self._area,
-                spins[:, 1],
-                cmap="PiYG",
-                vmin=-1.6,
-                vmax=1.6,
-                edgecolors="#555555",
-                zorder=2,
+                x, y, self._area, spins[:, 1], cmap="PiYG", vmin=-1.6, vmax=1.6, edgecolors="#555555", zorder=2
             )
-            bar = self._figure.colorbar(
-                discs, shrink=0.6, ticks=[-1, 0, 1], label="<Y>  (arrows: <X> right, <Z> up)"
-            )
+            bar = self._figure.colorbar(discs, shrink=0.6, ticks=[-1, 0, 1], label="<Y>  (arrows: <X> right, <Z> up)")
             bar.ax.set_ylim(-1, 1)
             arrows = {"angles": "xy", "scale_units": "xy", "units": "xy", "scale": 1 / 0.38, "width": 0.035}
             self._axes.quiver(x, y, spins[:, 0], spins[:, 2], pivot="middle", headwidth=4, zorder=3, **arrows)
@@ -177,11 +156,6 @@ class _Canvas:
         self._axes.set_title(title)
         handles = dict(zip(*reversed(self._axes.get_legend_handles_labels()), strict=True))
         if handles:
-            legend = {
-                "loc": "outside lower center",
-                "ncols": 3,
-                "frameon": False,
-                "markerscale": 9 / self._area**0.5,
-            }
+            legend = {"loc": "outside lower center", "ncols": 3, "frameon": False, "markerscale": 9 / self._area**0.5}
             self._figure.legend(handles.values(), handles.keys(), **legend)
         return self._figure

@@ -35,13 +35,9 @@ def text(words: str) -> str:
 def entry_latex(entry: Entry, rounded: bool) -> str:
     if type(entry) is mpq:
         if rounded or ex.size(entry) > _EXACT_BITS:
-            return re.sub(
-                r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", format(context(53).add(entry, 0.0), ".4g")
-            )
+            return re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", format(context(53).add(entry, 0.0), ".4g"))
         sign, numerator = "-" * (entry < 0), abs(entry.numerator)
-        return (
-            str(entry) if entry.denominator == 1 else rf"{sign}\tfrac{{{numerator}}}{{{entry.denominator}}}"
-        )
+        return str(entry) if entry.denominator == 1 else rf"{sign}\tfrac{{{numerator}}}{{{entry.denominator}}}"
     if type(entry) is ex.Gaussian:
         imaginary = _times(entry_latex(entry.imag, rounded), "i")
         return sum_text([entry_latex(entry.real, rounded), imaginary] if entry.real else [imaginary])
@@ -113,8 +109,6 @@ def instance_latex(instance: Instance) -> str:
             body = r" \\ ".join(" & ".join(entry_latex(a, rounded) for a in row) for row in vectors)
             body = rf"\begin{{pmatrix}}{body}\end{{pmatrix}}"
         else:
-            body = r";\; ".join(_ket(vector, rounded) for vector in vectors[:4]) + r"\;\ldots" * (
-                len(vectors) > 4
-            )
+            body = r";\; ".join(_ket(vector, rounded) for vector in vectors[:4]) + r"\;\ldots" * (len(vectors) > 4)
         rows.append(text(f"{verb} {listing([q for q in qubits if q >= 0])}: ") + body)
     return lines(rows + [r"\vdots"] * (len(instance) > _SHOWN_CONSTRAINTS))

@@ -41,9 +41,7 @@ def _label(qubits: Sequence[int]) -> str:
 def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterator[str]:
     if only is not None:
         for factor in chosen_factors(state, only):
-            yield _label(factor.qubits) + (
-                ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor)
-            )
+            yield _label(factor.qubits) + (ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor))
         return
     lines = dict(islice(_first_factors(state), SHOWN_FACTORS))
     yield from (_label(qubits) + text for qubits, text in lines.items())
@@ -77,9 +75,7 @@ def clash_lines(instance: Instance, result: Result) -> Iterator[str]:
 
     def clash(paths: list[dict[str, Any]]) -> str:
         end = np.bitwise_xor.reduce(qubits[paths[0]["steps"][:, 0]].ravel(), initial=paths[0]["qubit"])
-        return (
-            f"{named(*(path[part] for path in paths for part in ('premise', 'steps')))} clash at qubit {end}"
-        )
+        return f"{named(*(path[part] for path in paths for part in ('premise', 'steps')))} clash at qubit {end}"
 
     rows, conflicts = proof["rows"], proof["conflicts"]
     if proof["reason"] == "false":

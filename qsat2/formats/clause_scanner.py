@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from qsat2.indices import cells
+
 _NEWLINE, _SPACE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_C, _UPPER_C = b"\n #+-09cC"
 
 
@@ -18,8 +20,8 @@ class Scanner:
         self.line = 1
         self.count = 0
         self.open_literals = 0
-        self.clauses = memoryview(np.zeros((len(data) // 2 + 2, 3), np.int32))
-        self._data = memoryview(data)
+        self.clauses = cells(np.zeros((len(data) // 2 + 2, 3), np.int32))
+        self._data = cells(data)
         self._limit = limit
 
     def scan(self, most: int) -> bool:

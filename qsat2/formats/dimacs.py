@@ -57,10 +57,7 @@ def parse_dimacs(text: str, name: str) -> Instance:
         warnings.warn(f"{name}:{line}: {message}", InputWarning, stacklevel=2)
 
     if scanner.open_literals:
-        warn(
-            scanner.clauses[scanner.count, 2],
-            "the last clause has no closing 0, so the file may be cut short",
-        )
+        warn(scanner.clauses[scanner.count, 2], "the last clause has no closing 0, so the file may be cut short")
         scanner.close()
     if header is None and not scanner.count:
         raise InputError(f"{name}:1: there is neither a 'p cnf' line nor a clause")
@@ -78,9 +75,7 @@ def parse_dimacs(text: str, name: str) -> Instance:
 
 def _fault(scanner: Scanner, token: str) -> InputError:
     if scanner.open_literals > 2:
-        return InputError(
-            "a clause has three literals or more, and 2-SAT allows at most two (is a 0 missing?)"
-        )
+        return InputError("a clause has three literals or more, and 2-SAT allows at most two (is a 0 missing?)")
     if re.fullmatch("[-+]?[0-9]+", token):
         return LimitError(f"the variable {excerpt(token)} is above the limit of {limits.QUBITS:,}")
     return InputError(f"expected a literal or 0, not {excerpt(token)}")

@@ -32,9 +32,7 @@ def read_paulis(path: PathName) -> Hamiltonian:
             statement = sign + re.sub(r"(?i)^QubitOperator:", "", statement)
             end = 0
             while match := _TERM.match(statement, end):
-                terms.append(
-                    PauliTerm(_factors(match[2]), *_coefficient(match[1].strip()), f"{name}:{line}: ")
-                )
+                terms.append(PauliTerm(_factors(match[2]), *_coefficient(match[1].strip()), f"{name}:{line}: "))
                 end = match.end()
             sign = statement[end:].strip()
             if sign not in ("", "+", "-"):
@@ -42,9 +40,7 @@ def read_paulis(path: PathName) -> Hamiltonian:
     if not terms and num_qubits is None:
         raise InputError(f"{name}:1: there is no term here")
     if sign:
-        warnings.warn(
-            f"{name}:{line}: the file ends in {sign!r}, so it may be cut short", InputWarning, stacklevel=3
-        )
+        warnings.warn(f"{name}:{line}: the file ends in {sign!r}, so it may be cut short", InputWarning, stacklevel=3)
     return from_terms(terms, num_qubits)
 
 

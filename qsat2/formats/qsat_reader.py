@@ -118,28 +118,20 @@ class _Reader:
             add_root(self._roots, root)
         elif verb == "format":
             if whole_number(rest, "the format") != FORMAT:
-                raise InputError(
-                    f"this qsat2 reads format {FORMAT}, not format {excerpt(rest)}: upgrade qsat2"
-                )
+                raise InputError(f"this qsat2 reads format {FORMAT}, not format {excerpt(rest)}: upgrade qsat2")
             if self._started:
                 raise InputError("'format' must be the first statement")
         elif verb == "false" and not rest:
             self._rows.extend((-1, -1, len(self._listed), self.line))
             self._listed.append(FALSE)
         else:
-            raise InputError(
-                f"unknown statement {excerpt(verb)}; expected {', '.join(VERBS)}, qubits or field"
-            )
+            raise InputError(f"unknown statement {excerpt(verb)}; expected {', '.join(VERBS)}, qubits or field")
 
     def _constraint(self, verb: Any, arity: int, body: str) -> Constraint:
         try:
             constraint = checked_constraint(verb, arity, *self._vectors(body))
         except InputError as error:
-            if (
-                _TIGHT_COMMA.search(body)
-                and _LOOSE_SEPARATOR.search(body)
-                and not isinstance(error, LimitError)
-            ):
+            if _TIGHT_COMMA.search(body) and _LOOSE_SEPARATOR.search(body) and not isinstance(error, LimitError):
                 raise InputError(f"{error} ({_COMMA_HINT})") from None
             raise
         if arity == 1 and verb != "projector" and _TWO_DECIMALS.fullmatch(body):
@@ -173,9 +165,7 @@ class _Reader:
             except InputError as error:
                 raise at(f"{self._name}:{lines[index]}", error) from None
         table = Table(qubits, kinds, NO_KETS, self._listed)
-        return from_table(
-            used if self._declared is None else self._declared, table, self._roots, (self._name, lines)
-        )
+        return from_table(used if self._declared is None else self._declared, table, self._roots, (self._name, lines))
 
 
 def _qubits(words: list[str]) -> tuple[int, int]:
@@ -196,9 +186,7 @@ def _split_at_spaces(text: str) -> list[str]:
     for word in text.split():
         if depth <= 0:
             if word in ("+", "-", "*", "/", "^", "**"):
-                raise InputError(
-                    f"it is ambiguous where entries end around {word!r}: separate them by commas"
-                )
+                raise InputError(f"it is ambiguous where entries end around {word!r}: separate them by commas")
             entries.append([])
         entries[-1].append(word)
         depth += word.count("(") - word.count(")")

@@ -28,9 +28,7 @@ def qsat_chunks(instance: Instance) -> Iterator[str]:
     for start in range(0, len(instance), _BLOCK):
         block = slice(start, start + _BLOCK)
         lines = []
-        for (first, second), kind in zip(
-            table.qubits[block].tolist(), table.kinds[block].tolist(), strict=True
-        ):
+        for (first, second), kind in zip(table.qubits[block].tolist(), table.kinds[block].tolist(), strict=True):
             verb, body = parts(kind)
             qubits = f"{first} {second}" if second >= 0 else first
             lines.append(f"{verb} {qubits} : {body}\n" if first >= 0 else "false\n")
@@ -39,9 +37,7 @@ def qsat_chunks(instance: Instance) -> Iterator[str]:
 
 def format_vectors(constraint: Constraint) -> str:
     """An approximate constraint gets every digit of its numbers, so that an exact backend reads the same."""
-    rows = [
-        [format_entry(entry, constraint.approximate) for entry in vector] for vector in constraint.vectors
-    ]
+    rows = [[format_entry(entry, constraint.approximate) for entry in vector] for vector in constraint.vectors]
     if constraint.approximate and not any("." in text for row in rows for text in row):
         rows[0][0] = f"1.0*({rows[0][0]})"
     return " ; ".join(map(", ".join, rows))

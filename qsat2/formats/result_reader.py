@@ -29,9 +29,7 @@ def parse_result(text: str | bytes, name: str) -> Result:
         try:
             data = json.loads(content, object_hook=factors.compact)
         except json.JSONDecodeError as error:
-            raise InputError(
-                f"{name}:{error.lineno}: this is not JSON: {error.msg} (column {error.colno})"
-            ) from None
+            raise InputError(f"{name}:{error.lineno}: this is not JSON: {error.msg} (column {error.colno})") from None
         except RecursionError:
             raise LimitError(f"{name}: the JSON is nested too deeply to be a result") from None
         except ValueError:
@@ -60,9 +58,7 @@ def _list_of(data: Any, key: str, kind: type, required: bool = True) -> Any:
 
 def _result(data: Any, reader: _Factors) -> Result:
     if (version := _field(data, "format", int)) != FORMAT:
-        raise InputError(
-            f"this qsat2 reads format {FORMAT}, not format {excerpt(str(version))}: upgrade qsat2"
-        )
+        raise InputError(f"this qsat2 reads format {FORMAT}, not format {excerpt(str(version))}: upgrade qsat2")
     status = _field(data, "status", str)
     if status not in tuple(Status):
         raise InputError(f"the status must be sat, unsat or unknown, not {excerpt(status)}")
@@ -104,12 +100,7 @@ class _Factors:
         """The factor for a well-formed object that needs no named root to be read; anything else as it is."""
         try:
             [qubit], known = item["qubits"], self._seen.get(tuple(item["amplitudes"]))
-            if (
-                known
-                and type(qubit) is int
-                and type(item["amplitudes"]) is list
-                and known[0] == item["approx"]
-            ):
+            if known and type(qubit) is int and type(item["amplitudes"]) is list and known[0] == item["approx"]:
                 return Factor((qubit,), known[1])
             return self._factor(item) if item["approx"] else item
         except (KeyError, TypeError, ValueError):

@@ -52,9 +52,7 @@ def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
 
 
 def _bytes_text(size: int) -> str:
-    unit, name = next(
-        (pair for pair in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")) if size >= pair[0]), (1, "bytes")
-    )
+    unit, name = next((pair for pair in ((1e12, "TB"), (1e9, "GB"), (1e6, "MB")) if size >= pair[0]), (1, "bytes"))
     return f"{size / unit:,.{int(unit > 1)}f} {name}"
 
 

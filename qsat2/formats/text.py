@@ -66,14 +66,10 @@ def _decoded(data: bytes, name: str) -> str:
     try:
         text = data.decode(encoding) if encoding else data.decode("utf-8", "surrogateescape")
     except UnicodeDecodeError as error:
-        raise InputError(
-            f"{name}: this is not a text file, or it is cut short (byte {error.start})"
-        ) from None
+        raise InputError(f"{name}: this is not a text file, or it is cut short (byte {error.start})") from None
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(
-            f"{name}:{line}: there is a NUL character, so this is not a text file, or it is damaged"
-        )
+        raise InputError(f"{name}:{line}: there is a NUL character, so this is not a text file, or it is damaged")
     return text
 
 

@@ -57,18 +57,14 @@ class GroundState:
     def _bound_text(self) -> str:
         if not self.exact:
             return f"{self.lower_bound:.12g}"
-        exact = str(
-            mpq(self.lower_bound.p, self.lower_bound.q) if self.lower_bound.is_Rational else self.lower_bound
-        )
+        exact = str(mpq(self.lower_bound.p, self.lower_bound.q) if self.lower_bound.is_Rational else self.lower_bound)
         return exact if self.lower_bound.is_Integer else f"{exact} (about {self.lower_bound.evalf(12)})"
 
     def __repr__(self) -> str:
         relation = {True: "", False: "above ", None: "at least "}[self.frustration_free]
         remarks = "".join(f"; {note}" for note in self.notes)
         kind = "exact" if self.exact else "approximate"
-        return (
-            f"<GroundState: {self._headline()}, energy {relation}{self._bound_text()[:200]}, {kind}{remarks}>"
-        )
+        return f"<GroundState: {self._headline()}, energy {relation}{self._bound_text()[:200]}, {kind}{remarks}>"
 
     def _repr_latex_(self) -> str:
         import sympy
@@ -77,20 +73,14 @@ class GroundState:
 
         relation = {True: "=", False: r"\gt", None: r"\ge"}[self.frustration_free]
         rows = [text(f"{self._headline()}, ") + f"E_0 {relation} {sympy.latex(self.lower_bound)}"]
-        return lines(
-            [*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)]
-        )
+        return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
 
 
-def ground_state(
-    hamiltonian: Hamiltonian, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE
-) -> GroundState:
+def ground_state(hamiltonian: Hamiltonian, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE) -> GroundState:
     """Decide whether one state minimises every bond at once, and if so give it and its energy."""
     if not isinstance(hamiltonian, Hamiltonian):
         raise InputError(f"expected a Hamiltonian, not {type(hamiltonian).__name__}")
-    exact_backend = (
-        registry.resolve_backend(backend).field(FieldRequest((), not hamiltonian._exact, tolerance)).exact
-    )
+    exact_backend = registry.resolve_backend(backend).field(FieldRequest((), not hamiltonian._exact, tolerance)).exact
     local = local_terms(hamiltonian, exact_backend)
     if not local.exact and (exact_backend or backend == "auto"):
         backend = "complex"
@@ -101,21 +91,9 @@ def ground_state(
         bound = to_sympy(local.lower_bound)
     else:
         constant = ex.is_constant(local.lower_bound)
-        bound = float(
-            (ex.parts(local.lower_bound) if constant else approximate_entry(local.lower_bound, 55))[0]
-        )
+        bound = float((ex.parts(local.lower_bound) if constant else approximate_entry(local.lower_bound, 55))[0])
     free = None if result.status == Status.UNKNOWN else result.status == Status.SAT
-    notes = tuple(
-        filter(None, [local.note, SHARING_NOTE if local.shared and free is False else None, result.reason])
-    )
+    notes = tuple(filter(None, [local.note, SHARING_NOTE if local.shared and free is False else None, result.reason]))
     return GroundState(
-        free,
-        bound if free else None,
-        bound,
-        result.state,
-        local.exact,
-        notes,
-        local.instance,
-        result,
-        backend,
+        free, bound if free else None, bound, result.state, local.exact, notes, local.instance, result, backend
     )

@@ -38,10 +38,7 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
     lone = [qubit for qubit in sites if qubit not in shares]
 
     recipes: dict[Any, int] = {}
-    kinds = [
-        recipes.setdefault((terms, shares.get(u), shares.get(v)), len(recipes))
-        for (u, v), terms in bonds.items()
-    ]
+    kinds = [recipes.setdefault((terms, shares.get(u), shares.get(v)), len(recipes)) for (u, v), terms in bonds.items()]
     kinds += [recipes.setdefault((sites[qubit], None, None), len(recipes)) for qubit in lone]
     matrices = [_summed(hamiltonian._matrices, *recipe) for recipe in recipes]
 
@@ -51,7 +48,7 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
             spectra = _exact_spectra(matrices)
         except LimitError:
             exact = False
-            note = f"the local eigenvalues need a field of degree above {limits.HAMILTONIAN_DEGREE}, so floats were used"
+            note = f"the local eigenvalues need a degree above {limits.HAMILTONIAN_DEGREE}, so floats were used"
     if not exact:
         spectra = [rounded_lowest(matrix) for matrix in matrices]
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
@@ -61,9 +58,7 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
     return LocalTerms(instance, ex.add(hamiltonian._constant, *minima), exact, bool(shares), note)
 
 
-def _summed(
-    matrices: list[Vectors], terms: tuple[int, ...], *shares: tuple[tuple[int, ...], int] | None
-) -> Vectors:
+def _summed(matrices: list[Vectors], terms: tuple[int, ...], *shares: tuple[tuple[int, ...], int] | None) -> Vectors:
     """A bond's own terms, plus each end's one-qubit terms divided by that qubit's number of bonds."""
 
     def entry(r: int, c: int) -> Entry:

@@ -29,9 +29,7 @@ class PauliTerm(NamedTuple):
 
     @property
     def name(self) -> str:
-        return (
-            f"{self.place}the term {excerpt('[' + ' '.join(f'{p}{q}' for q, p in self.factors) + ']')[1:-1]}"
-        )
+        return f"{self.place}the term {excerpt('[' + ' '.join(f'{p}{q}' for q, p in self.factors) + ']')[1:-1]}"
 
 
 def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> Hamiltonian:
@@ -41,9 +39,7 @@ def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> Hamiltonia
     for term in terms:
         with located(term.name):
             for qubit, _ in term.factors:
-                used = max(
-                    used, checked_qubits(qubit, limits.QUBITS if num_qubits is None else num_qubits)[0] + 1
-                )
+                used = max(used, checked_qubits(qubit, limits.QUBITS if num_qubits is None else num_qubits)[0] + 1)
             if len({qubit for qubit, _ in term.factors}) < len(term.factors):
                 raise InputError("a qubit is repeated")
         factors = tuple(sorted(factor for factor in term.factors if factor[1] != "I"))
@@ -107,9 +103,7 @@ def from_qiskit(op: Any) -> Hamiltonian:
     terms = []
     # Column q of these arrays is qubit q, whereas Qiskit's labels put qubit 0 last.
     for x, z, phase, coefficient in zip(op.paulis.x, op.paulis.z, op.paulis.phase, op.coeffs, strict=True):
-        factors = [
-            (qubit, "IXZY"[int(x[qubit]) + 2 * int(z[qubit])]) for qubit in np.flatnonzero(x | z).tolist()
-        ]
+        factors = [(qubit, "IXZY"[int(x[qubit]) + 2 * int(z[qubit])]) for qubit in np.flatnonzero(x | z).tolist()]
         terms.append(_term(factors, coefficient * (1, -1j, -1, 1j)[phase] if phase else coefficient))
     return from_terms(terms, op.num_qubits)
 

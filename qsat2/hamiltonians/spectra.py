@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,8 +24,7 @@ _NOISE = 2.0**-47
 
 def shifted(rows: Vectors, shift: Entry) -> Vectors:
     return tuple(
-        tuple(ex.add(a, ex.negate(shift)) if r == c else a for c, a in enumerate(row))
-        for r, row in enumerate(rows)
+        tuple(ex.add(a, ex.negate(shift)) if r == c else a for c, a in enumerate(row)) for r, row in enumerate(rows)
     )
 
 
@@ -42,9 +42,7 @@ def rounded_lowest(rows: Vectors) -> tuple[Entry, Vectors]:
         return lowest + centre, rest
     rest = (vectors * gaps) @ vectors.conj().T
     entries = ((rest + rest.conj().T) / 2).tolist()
-    return mpq(values[0]) * scale, tuple(
-        tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries
-    )
+    return mpq(values[0]) * scale, tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
 
 
 def number_field(entries: Any) -> Any:
@@ -66,21 +64,16 @@ def exact_lowest(rows: Vectors) -> Entry:
     evaluate = Evaluator(Arithmetic(field))
     elements = [[evaluate(entry) for entry in row] for row in rows]
     blocks = [[field.multiplication_matrix(a).transpose().tolist() for a in row] for row in elements]
-    rational = flint.fmpq_mat(
-        [[x for block in row for x in block[k]] for row in blocks for k in range(field.degree)]
-    )
+    rational = flint.fmpq_mat([[x for block in row for x in block[k]] for row in blocks for k in range(field.degree)])
     factors = [factor for factor, _ in rational.charpoly().numer().factor()[1]]
     bits = 128
     while True:
         with precision(bits):
             balls = [
-                (ball.real, factor)
-                for factor in factors
-                for ball, _ in factor.complex_roots()
-                if ball.imag.is_zero()
+                (ball.real, factor) for factor in factors for ball, _ in factor.complex_roots() if ball.imag.is_zero()
             ]
             balls.sort(key=lambda candidate: candidate[0].mid())
-            if all(low < high for (low, _), (high, _) in zip(balls, balls[1:], strict=False)):
+            if all(low < high for (low, _), (high, _) in pairwise(balls)):
                 matrix = flint.acb_mat([[field.ball(a, bits) for a in row] for row in elements])
                 possible = [(ball, factor) for ball, factor in balls if matrix.charpoly()(ball).contains(0)]
                 break

@@ -105,6 +105,8 @@ def power(base: Entry, exponent: Entry) -> Entry:
         return base
     if abs(count) > 1 and abs(count) * size(base) > limits.POWER_BITS:
         raise LimitError(f"a power is too large: the limit is {limits.POWER_BITS:,} bits")
+    if type(base) is Node and base.operation == "power" and base.operands[1] > 0:
+        return power(base.operands[0], base.operands[1] * count)
     if not is_constant(base):
         return Node("power", (base, mpq(count)))
     if count < 0:
@@ -119,9 +121,7 @@ def square_root(radicand: Entry) -> Entry:
     if type(radicand) is not mpq:
         return Node("sqrt", (radicand,))
     outside, inside = split_square(radicand)
-    return multiply(
-        outside, ONE if inside == 1 else IMAGINARY_UNIT if inside == -1 else Node("sqrt", (mpq(inside),))
-    )
+    return multiply(outside, ONE if inside == 1 else IMAGINARY_UNIT if inside == -1 else Node("sqrt", (mpq(inside),)))
 
 
 def split_square(value: Any) -> tuple[Any, Any]:

@@ -63,9 +63,7 @@ def format_root(root: Root) -> str:
 def _product(factors: Iterable[Entry], decimal: bool) -> str:
     text = "1"
     for factor in factors:
-        base, exponent = (
-            factor.operands if type(factor) is Node and factor.operation == "power" else (factor, 1)
-        )
+        base, exponent = factor.operands if type(factor) is Node and factor.operation == "power" else (factor, 1)
         piece = format_entry(base, decimal)
         if exponent == 1:
             text = times(text, grouped(piece)) if text != "1" else grouped(piece)

@@ -121,9 +121,7 @@ def conjugate_root(root: Root) -> Entry:
     real, imag = ex.parts(root.near)
     flipped = root.name.removesuffix(CONJUGATE_SUFFIX)
     mirror = Root(
-        flipped if flipped != root.name else root.name + CONJUGATE_SUFFIX,
-        root.coefficients,
-        ex.gaussian(real, -imag),
+        flipped if flipped != root.name else root.name + CONJUGATE_SUFFIX, root.coefficients, ex.gaussian(real, -imag)
     )
     for candidate, enclose in _other_roots(root):
         if _is_root(mirror, enclose, root):

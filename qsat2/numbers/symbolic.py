@@ -89,9 +89,7 @@ def _root(root: Root) -> Any:
     candidates = polynomial.all_roots()
     # SymPy is slow to refine complex roots, so it is asked for no more digits than tell them apart.
     for digits in (5, 15, 60):
-        values = [
-            c.eval_approx(digits) if isinstance(c, sympy.CRootOf) else c.evalf(digits) for c in candidates
-        ]
+        values = [c.eval_approx(digits) if isinstance(c, sympy.CRootOf) else c.evalf(digits) for c in candidates]
         distances = [abs((value - target).evalf(digits)) for value in values]
         if sum(bool(d < abs(target.evalf()) / 10 ** (digits - 2)) for d in distances) == 1:
             break

@@ -66,9 +66,7 @@ class Factor:
         return np.array(self._amplitudes.floats, np.complex128)
 
     def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Factor) and self.qubits == other.qubits and self.amplitudes == other.amplitudes
-        )
+        return isinstance(other, Factor) and self.qubits == other.qubits and self.amplitudes == other.amplitudes
 
     def __hash__(self) -> int:
         return hash(self.qubits)

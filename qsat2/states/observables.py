@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from functools import reduce
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2.errors import InputError, excerpt
 from qsat2.instance import checked_qubits
@@ -24,7 +25,7 @@ PAULI = {
 _FEW = 64
 
 
-def bloch_vectors(state: State) -> Any:
+def bloch_vectors(state: State) -> NDArray[np.float64]:
     up, down = state.to_array().T
     overlap = 2 * up.conj() * down
     vectors = np.column_stack([overlap.real, overlap.imag, np.abs(up) ** 2 - np.abs(down) ** 2])
@@ -40,7 +41,8 @@ def bloch_vectors(state: State) -> Any:
 def expectation(state: State, pauli: str | Mapping[int, str]) -> float:
     letters = _letters(pauli, state.num_qubits)
     rows = state.to_array() if len(letters) > _FEW or state._is_heavy() else None
-    value, done = 1.0, set()
+    value = 1.0
+    done: set[int] = set()
     for qubit in letters:
         if qubit in done:
             continue
@@ -66,9 +68,7 @@ def _letters(pauli: str | Mapping[int, str], num_qubits: int) -> dict[int, str]:
     elif len(pauli) == num_qubits:
         items = list(enumerate(pauli))
     else:
-        raise InputError(
-            f"{excerpt(pauli)} is neither like 'X0 Z3' nor a letter for each of {num_qubits} qubits"
-        )
+        raise InputError(f"{excerpt(pauli)} is neither like 'X0 Z3' nor a letter for each of {num_qubits} qubits")
     letters: dict[int, str] = {}
     for qubit, letter in items:
         number = checked_qubits(qubit, num_qubits)[0]

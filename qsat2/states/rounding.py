@@ -31,9 +31,7 @@ def rounded_values(solution: Solution, exact: Values) -> Any:
     used = np.zeros(len(states.vectors), bool)
     used[state[state >= 0]] = True
     known = np.zeros((len(used), 2), complex)
-    known[used] = [
-        _unit(states.field, states.vectors[number], 64) for number in np.flatnonzero(used).tolist()
-    ]
+    known[used] = [_unit(states.field, states.vectors[number], 64) for number in np.flatnonzero(used).tolist()]
     values, errors = known[np.maximum(state, 0)], np.full(len(state), 2.0**-51)
     forms = _unit_forms(problem.field, problem.edges.coefficients)
     propagate(state, parent, arc, forms, values, errors)

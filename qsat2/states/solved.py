@@ -17,6 +17,7 @@ from qsat2.core.evaluation import Values, all_values
 from qsat2.core.solution import Solution
 from qsat2.core.states import SMALL_BITS
 from qsat2.field import Element, Vector
+from qsat2.indices import cells
 from qsat2.numbers.expression import Root
 from qsat2.numbers.floats import unit_vector
 from qsat2.numbers.printer import grouped
@@ -54,9 +55,7 @@ class _SolvedState(State):
                 yield self._factor(qubit)
 
     def to_array(self) -> NDArray[np.complex128]:
-        rows: NDArray[np.complex128] = self._rows_by_position().take(
-            np.asarray(self._solution.position), axis=0
-        )
+        rows: NDArray[np.complex128] = self._rows_by_position().take(np.asarray(self._solution.position), axis=0)
         rows[list(self._pair_of)] = np.nan
         return rows
 
@@ -94,9 +93,7 @@ class ExactState(_SolvedState):
         vector = self._solution.pairs[pair]
         with self._lock:
             # Pairs under equal constraints hold the very same tuple.
-            return Factor(
-                pair, self._shared.get(-id(vector)) or self._normalised(-id(vector), pair, vector)[0]
-            )
+            return Factor(pair, self._shared.get(-id(vector)) or self._normalised(-id(vector), pair, vector)[0])
 
     def _single(self, qubit: int, in_turn: bool) -> Amplitudes:
         position = self._solution.position[qubit]
@@ -111,9 +108,7 @@ class ExactState(_SolvedState):
                 self._values.keep(position, reduced)
         return amplitudes
 
-    def _normalised(
-        self, key: int | None, qubits: tuple[int, ...], vector: Vector
-    ) -> tuple[Amplitudes, Vector]:
+    def _normalised(self, key: int | None, qubits: tuple[int, ...], vector: Vector) -> tuple[Amplitudes, Vector]:
         """Step 3 of SOLVE_Q. The norm's root is only written down: nothing computes with it."""
         self._events.enter("normalise")
         field = self._field
@@ -121,9 +116,7 @@ class ExactState(_SolvedState):
         square = linear.norm_squared(field, vector)
         norm = field.exact_sqrt(square)
         written = (vector, square) if norm is None else (tuple(field.div(a, norm) for a in vector), None)
-        amplitudes = Amplitudes(
-            partial(_texts, field, *written), partial(_floats, field, vector), self._roots
-        )
+        amplitudes = Amplitudes(partial(_texts, field, *written), partial(_floats, field, vector), self._roots)
         if key is not None and self._solution.states.cache and len(self._shared) < _SHARED_FACTORS:
             self._shared[key] = amplitudes
         if self._events.factor is not None:
@@ -151,7 +144,7 @@ class ExactState(_SolvedState):
 
     def _is_heavy(self) -> bool:
         depth = (self._solution.view("state") < 0).astype(np.int64)
-        self._solution.accumulate(memoryview(depth))
+        self._solution.accumulate(cells(depth))
         return bool(depth.max() > _HEAVY_PATH)
 
     def _written_bytes(self) -> int:
@@ -163,7 +156,7 @@ class ExactState(_SolvedState):
         columns = tuple(column[forms] for column in solution.states.problem.edges.coefficients)
         growth = [max(2 * max(map(field.bits, form)) - 2, 1) for form in field.arrays.to_vectors(columns)]
         half_bits[state < 0] = np.array(growth, np.int64)[which]
-        solution.accumulate(memoryview(half_bits))
+        solution.accumulate(cells(half_bits))
         return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + _BYTES_PER_FACTOR * self.num_qubits
 
 
@@ -206,11 +199,7 @@ class RoundedState(_SolvedState):
 
     def _doubles(self) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
         pairs = {(f.qubits[0], f.qubits[1]): tuple(f._amplitudes.floats) for f in self.pairs()}
-        return (
-            np.asarray(self._solution.position),
-            tuple(map(self._field.arrays.to_numpy, self._columns)),
-            pairs,
-        )
+        return (np.asarray(self._solution.position), tuple(map(self._field.arrays.to_numpy, self._columns)), pairs)
 
     @cached_property
     def _vectors(self) -> list[Vector]:
@@ -228,9 +217,7 @@ class RoundedState(_SolvedState):
 
     def _amplitudes(self, vector: Vector) -> Amplitudes:
         field = self._field
-        return Amplitudes(
-            partial(_texts, field, vector, None), list(map(field.to_complex, vector)), self._roots
-        )
+        return Amplitudes(partial(_texts, field, vector, None), list(map(field.to_complex, vector)), self._roots)
 
     def _rows_by_position(self) -> Any:
         return np.column_stack([self._field.arrays.to_numpy(column) for column in self._columns])

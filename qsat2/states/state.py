@@ -81,7 +81,8 @@ class State(ABC):
                 f"a vector of 2^{self.num_qubits} amplitudes is too large (the limit is {limits.DENSE_QUBITS} "
                 "qubits): use state[q], state.to_array() or state.expectation()"
             )
-        vector, order = np.ones(1, np.complex128), []
+        vector: NDArray[Any] = np.ones(1, np.complex128)
+        order: list[int] = []
         for qubits in dict.fromkeys(self[qubit].qubits for qubit in range(self.num_qubits)):
             vector = np.kron(vector, self[qubits[0]].to_numpy())
             order += qubits

@@ -37,20 +37,19 @@ def _series(largest: int) -> list[Series]:
         return sorted({max(8, round(top / span ** (step / 4))) for step in range(5)})
 
     shrink = largest / 100_000
-    families = [("ferromagnet", "ring", None), ("planted", "random", 1.5), ("product", "chain", None)]
-    bits = ("bit_operations", "max_bits", "output_bits")
+    ring, planted, chain = (("ferromagnet", "ring", None), ("planted", "random", 1.5), ("product", "chain", None))
+    families: list[tuple[str, str, float | None]] = [ring, planted, chain]
+    linear = sizes(largest, 100)
+    counts, bits = ("operations",), ("bit_operations", "max_bits", "output_bits")
+    # Bravyi's closure is cubic on the ring and the chain, so it gets far fewer qubits there.
+    cubic, long_numbers = sizes(max(20, 64 * shrink**0.5), 4), sizes(max(64, 8000 * shrink), 16)
     return [
-        *(Series("solveq", *family, sizes(largest, 100), ("operations",)) for family in families),
-        *(
-            Series("bravyi", *family, sizes(max(16, 96 * shrink**0.3), 6), ("operations",))
-            for family in families[:1]
-        ),
-        *(
-            Series("bravyi", *family, sizes(max(16, 2000 * shrink), 16), ("operations",))
-            for family in families[1:]
-        ),
-        Series("solveq", "product", "chain", None, sizes(max(64, 8000 * shrink), 16), bits),
-        Series("solveq", "binary-chain", "chain", None, sizes(max(64, 8000 * shrink), 16), bits),
+        *(Series("solveq", *family, linear, counts) for family in families),
+        Series("bravyi", *ring, cubic, counts),
+        Series("bravyi", *planted, sizes(max(32, 2000 * shrink), 16), counts),
+        Series("bravyi", *chain, cubic, counts),
+        Series("solveq", *chain, long_numbers, bits),
+        Series("solveq", "binary-chain", "chain", None, long_numbers, bits),
     ]
 
 
@@ -110,14 +109,10 @@ def exponent_lines(fits: list[Fit]) -> Iterator[str]:
 def plot_study(fits: list[Fit], path: PathName) -> None:
     figure = new_figure((12, 4.8))
     counts, costs = figure.subplots(1, 2)
-    colours = {
-        label: f"C{index}" for index, label in enumerate(dict.fromkeys(fit.series.label for fit in fits))
-    }
+    colours = {label: f"C{index}" for index, label in enumerate(dict.fromkeys(fit.series.label for fit in fits))}
     styles = {"solveq": "o-", "bravyi": "s--", "bit_operations": "o-", "output_bits": "s--", "max_bits": "^:"}
     for fit in fits:
-        axes, variant = (
-            (counts, fit.series.algorithm) if fit.measure == "operations" else (costs, fit.measure)
-        )
+        axes, variant = (counts, fit.series.algorithm) if fit.measure == "operations" else (costs, fit.measure)
         label = f"{variant.replace('_', ' ')}: {fit.series.label}, $n^{{{fit.exponent:.2f}}}$"
         x, y = np.array([(row["qubits"], row[fit.measure]) for row in fit.rows], float).T
         axes.loglog(x, y, styles[variant], color=colours[fit.series.label], markersize=4, label=label)

@@ -65,9 +65,7 @@ def _schedule(engine: _Engine, settings: Settings, batches: Iterator[list[Trial]
                 elif isinstance(error, Qsat2Error):
                     raise error
                 elif not engine.lost_worker(error):
-                    raise Qsat2Error(
-                        f"the workers failed ({error!r}); run the sweep again to resume"
-                    ) from error
+                    raise Qsat2Error(f"the workers failed ({error!r}); run the sweep again to resume") from error
                 elif attempt < _ATTEMPTS_ALONE:
                     suspects.extend(([trial], attempt + 1) for trial in batch)
                 else:

@@ -96,9 +96,7 @@ def generate(
     count = 1 + CHAINS.index(family)
     bits, left_over = divmod(checked_size(qubits) - count, count)
     if bits < 1 or left_over:
-        raise InputError(
-            f"the {family} needs {'an even number of ' * (count - 1)}at least {2 * count} qubits"
-        )
+        raise InputError(f"the {family} needs {'an even number of ' * (count - 1)}at least {2 * count} qubits")
     digits = random.randint(0, 2, (count, bits), np.int64)
     digits[:, [0, -1]] = 1
     return _chain(digits)

@@ -24,15 +24,11 @@ def edge_count(n: int, density: float | None) -> int:
         raise InputError(f"the density must be a number of at least 0, not {density!r}")
     if float(density) * n > min(n * (n - 1) // 2 + 0.5, limits.EDGES):
         most = min(n * (n - 1) // 2, limits.EDGES)
-        raise LimitError(
-            f"the density {density:g} is too high: {n:,} qubits take at most {most:,} constraints"
-        )
+        raise LimitError(f"the density {density:g} is too high: {n:,} qubits take at most {most:,} constraints")
     return min(round(float(density) * n), n * (n - 1) // 2)
 
 
-def graph_edges(
-    graph: Any, n: int | None, density: float | None, random: np.random.RandomState
-) -> tuple[int, Any]:
+def graph_edges(graph: Any, n: int | None, density: float | None, random: np.random.RandomState) -> tuple[int, Any]:
     """The number of qubits, and the edges as rows."""
     named = isinstance(graph, str) and graph in GRAPHS
     if density is not None and not (named and graph == "random"):
@@ -57,9 +53,7 @@ def graph_edges(
 def _lattice_edges(n: int) -> Any:
     side = math.isqrt(n)
     if side * side != n:
-        raise InputError(
-            f"a square lattice needs a square number of qubits, such as {side**2} or {(side + 1) ** 2}"
-        )
+        raise InputError(f"a square lattice needs a square number of qubits, such as {side**2} or {(side + 1) ** 2}")
     sites = np.arange(n).reshape(side, side)
     bonds = (sites[:, :-1], sites[:, 1:]), (sites[:-1], sites[1:])
     return np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in bonds])
@@ -81,9 +75,7 @@ def given_edges(graph: Any) -> tuple[int, Any]:
     """From a file of pairs, a NetworkX graph or a list of pairs."""
     if isinstance(graph, str | os.PathLike):
         if graph != "-" and not os.path.exists(graph):
-            raise InputError(
-                f"the graph {excerpt(os.fspath(graph))} is neither a file nor one of {', '.join(GRAPHS)}"
-            )
+            raise InputError(f"the graph {excerpt(os.fspath(graph))} is neither a file nor one of {', '.join(GRAPHS)}")
         graph = _read_edges(graph)
     elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
         nodes = list(graph.nodes)

@@ -51,9 +51,7 @@ def _curve(axes: Any, x: list[Any], points: list[SweepPoint], label: str) -> Non
     total = sat + unsat + open_
     low, high = wilson_interval(sat, total)
     bars = np.abs([sat / total - low, high - sat / total])
-    colour = axes.errorbar(x, sat / total, bars, marker="o", markersize=3, capsize=2, label=label)[
-        0
-    ].get_color()
+    colour = axes.errorbar(x, sat / total, bars, marker="o", markersize=3, capsize=2, label=label)[0].get_color()
     if open_.any():
         name = f"{label}: unknown" + " or failed" * any(p.error for p in points)
         axes.vlines(x, sat / total, (sat + open_) / total, colour, linewidth=7, alpha=0.3, label=name)

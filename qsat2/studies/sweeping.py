@@ -69,10 +69,7 @@ def sweep(
         done = sum(Trial(*point, sample) in table.tally for point in points for sample in range(samples))
         batches = _batches(points, samples, table.tally)
         finished = run_batches(settings, batches, workers, scheduler if client is None else client)
-        with (
-            tqdm(total=total, initial=done, unit=" instances", disable=not progress) as bar,
-            closing(finished),
-        ):
+        with tqdm(total=total, initial=done, unit=" instances", disable=not progress) as bar, closing(finished):
             for rows in finished if done < total else ():
                 table.append(rows)
                 bar.update(len(rows))
@@ -81,9 +78,7 @@ def sweep(
 
 def _points(settings: Settings, qubits: Any, density: Any) -> list[tuple[int, float | None]]:
     """Bad settings are refused here, before the table is touched."""
-    on_random_graph = (
-        isinstance(settings.graph, str) and settings.graph == "random" and settings.family not in CHAINS
-    )
+    on_random_graph = isinstance(settings.graph, str) and settings.graph == "random" and settings.family not in CHAINS
     if density is None and on_random_graph:
         density = DEFAULT_DENSITY
     sizes = [checked_size(n) for n in (qubits if isinstance(qubits, Iterable) else [qubits])]
@@ -93,10 +88,9 @@ def _points(settings: Settings, qubits: Any, density: Any) -> list[tuple[int, fl
     for n in sizes:
         for value in densities if on_random_graph else ():
             edge_count(n, value)
-        trial = (0, 0.0) if on_random_graph else (n, densities[0])
-        check_instance(
-            generate(settings.family, *trial, settings.base_seed, settings.graph), settings.tolerance
-        )
+        size, crowding = (0, 0.0) if on_random_graph else (n, densities[0])
+        example = generate(settings.family, size, crowding, settings.base_seed, settings.graph)
+        check_instance(example, settings.tolerance)
     registry.resolve_backend(settings.backend)
     algorithm_named(settings.algorithm)
     rounded = [round(float(value), 12) if on_random_graph else None for value in densities]

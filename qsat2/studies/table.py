@@ -50,9 +50,7 @@ class Tally:
 
     def add(self, trial: Trial, status: str) -> None:
         if trial in self:
-            raise InputError(
-                f"sample {trial.sample} of this point is in the table twice: delete one of the rows"
-            )
+            raise InputError(f"sample {trial.sample} of this point is in the table twice: delete one of the rows")
         seen, (byte, bit) = self._seen[trial.qubits, trial.density], divmod(trial.sample, 8)
         seen.extend(bytes(max(0, byte + 1 - len(seen))))
         seen[byte] |= 1 << bit
@@ -92,9 +90,7 @@ class Reader:
             with open(self._path, "rb") as file:
                 encoding = encoding_of(file.peek(256)[:256])
                 self.appendable = encoding is None and not file.peek(3).startswith(codecs.BOM_UTF8)
-                yield from self._rows(
-                    io.TextIOWrapper(file, encoding or "utf-8-sig", "surrogateescape", newline="")
-                )
+                yield from self._rows(io.TextIOWrapper(file, encoding or "utf-8-sig", "surrogateescape", newline=""))
         except OSError as error:
             raise InputError(f"{self.name}: cannot read: {error.strerror}") from None
         except (csv.Error, UnicodeError) as error:
@@ -113,16 +109,12 @@ class Reader:
                 yield last
 
         source = lines()
-        first = next(
-            (line for line in source if line.strip(' ,;\t\r\n"') and not line.lower().startswith("sep=")), ""
-        )
+        first = next((line for line in source if line.strip(' ,;\t\r\n"') and not line.lower().startswith("sep=")), "")
         if not first:
             return
         delimiter = max(",;\t|", key=first.count)
         self.header = [plain(cell).strip() for cell in next(csv.reader([first], delimiter=delimiter))]
-        self.header = [
-            name.lower() if name.lower() in (*_NEEDED, *RESULT_COLUMNS) else name for name in self.header
-        ]
+        self.header = [name.lower() if name.lower() in (*_NEEDED, *RESULT_COLUMNS) else name for name in self.header]
         self.appendable &= delimiter == "," and self.line == 1
         if missing := [name for name in _NEEDED if name not in self.header]:
             raise InputError(f"this is not a sweep table: its first row has no column {missing[0]!r}")
@@ -133,9 +125,7 @@ class Reader:
                 continue
             row = {name: cell.strip() for name, cell in zip(self.header, cells, strict=False)}
             if any(
-                cell.strip()
-                for name, cell in zip([*self.header, *[""] * len(cells)], cells, strict=False)
-                if not name
+                cell.strip() for name, cell in zip([*self.header, *[""] * len(cells)], cells, strict=False) if not name
             ):
                 raise InputError("a value stands in a column without a name")
             # The format is the last thing written, so a last row without it was cut off.
@@ -147,9 +137,7 @@ class Reader:
         if not row.get("format"):
             raise InputError("the row is incomplete: delete it, and it will be run again")
         if _number(row["format"], "format") != FORMAT:
-            raise InputError(
-                f"this qsat2 reads tables of format {FORMAT}, not {excerpt(row['format'])}: upgrade qsat2"
-            )
+            raise InputError(f"this qsat2 reads tables of format {FORMAT}, not {excerpt(row['format'])}: upgrade qsat2")
         for column in ("density", "seconds", "tolerance"):
             if "," in row.get(column, ""):
                 row[column], self.appendable = row[column].replace(",", "."), False
@@ -158,9 +146,7 @@ class Reader:
             raise InputError(f"the status {excerpt(row['status'])} is not one of {', '.join(STATUSES)}")
         density = round(_number(row["density"], "density"), 12) if row.get("density") else None
         return Trial(
-            _whole(row.get("qubits", ""), "qubits"),
-            density,
-            _whole(row.get("sample", ""), "sample", _MOST_SAMPLES),
+            _whole(row.get("qubits", ""), "qubits"), density, _whole(row.get("sample", ""), "sample", _MOST_SAMPLES)
         )
 
 
@@ -186,9 +172,7 @@ class Table:
         self._points = points
         self._shared = settings.columns() | {"format": FORMAT}
         counts = settings.summaries(settings.new_observers())
-        self._header = list(
-            dict.fromkeys(["family", "graph", *RESULT_COLUMNS, *counts, "error", *self._shared])
-        )
+        self._header = list(dict.fromkeys(["family", "graph", *RESULT_COLUMNS, *counts, "error", *self._shared]))
         self._files = ExitStack()
         self.tally = Tally()
 
@@ -204,9 +188,7 @@ class Table:
                     raise at(f"{self._name}:{reader.line}", error) from None
             if reader.header and (missing := [name for name in self._header if name not in reader.header]):
                 raise InputError(f"{self._name} has no column {missing[0]!r}, so it is from other settings")
-            self._header = [name for name in reader.header or self._header if name not in ("", "format")] + [
-                "format"
-            ]
+            self._header = [name for name in reader.header or self._header if name not in ("", "format")] + ["format"]
             if not reader.appendable or reader.header != self._header:
                 self._rewrite()
             self._files = self._files.pop_all()
@@ -231,20 +213,12 @@ class Table:
         advice = "the table is from other settings, so choose another file"
         for column, wanted in self._shared.items():
             found = row.get(column, "")
-            if not (
-                found.lower() == wanted.lower()
-                if isinstance(wanted, str)
-                else _number(found, column) == wanted
-            ):
+            if not (found.lower() == wanted.lower() if isinstance(wanted, str) else _number(found, column) == wanted):
                 raise InputError(f"the {column} is {excerpt(found)}, not {wanted!r}: {advice}")
         if _whole(row["seed"], "seed") != self._settings.seed(trial):
-            raise InputError(
-                "the seed does not fit the row's qubits, density and sample: was one of them rounded?"
-            )
+            raise InputError("the seed does not fit the row's qubits, density and sample: was one of them rounded?")
         if trial[:2] not in self._points:
-            raise InputError(
-                f"this sweep does not include {trial.qubits} qubits at density {trial.density}: {advice}"
-            )
+            raise InputError(f"this sweep does not include {trial.qubits} qubits at density {trial.density}: {advice}")
 
     def _rewrite(self) -> None:
         """Bring the file back to plain CSV, without any row that was cut off. Extra columns are kept."""
@@ -269,6 +243,4 @@ class Table:
             while data:
                 data = data[os.write(self._file.fileno(), data) :]
         except OSError as error:
-            raise InputError(
-                f"{self._name}: cannot write: {error.strerror}; run the sweep again to resume"
-            ) from None
+            raise InputError(f"{self._name}: cannot write: {error.strerror}; run the sweep again to resume") from None

@@ -44,9 +44,7 @@ class Settings:
 
     def columns(self) -> dict[str, Any]:
         listed = (
-            f"edges-{hashlib.sha256(self.graph.tobytes()).hexdigest()[:12]}"
-            if hasattr(self.graph, "tobytes")
-            else None
+            f"edges-{hashlib.sha256(self.graph.tobytes()).hexdigest()[:12]}" if hasattr(self.graph, "tobytes") else None
         )
         return {
             "family": self.family,

@@ -55,11 +55,7 @@ class Bench:
 
     def expect(self, element: Element, value: complex, law: str, what: str) -> None:
         found = self.closure.to_complex(element)
-        require(
-            cmath.isclose(found, value, rel_tol=1e-11, abs_tol=1e-11),
-            law,
-            f"{what} gave {found}, not {value}",
-        )
+        require(cmath.isclose(found, value, rel_tol=1e-11, abs_tol=1e-11), law, f"{what} gave {found}, not {value}")
 
     def expect_equal(self, a: Element, b: Element, law: str, what: str) -> None:
         require(self.closure.is_zero(self.closure.sub(a, b)), law, f"the two sides differ for {what}")

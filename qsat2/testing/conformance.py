@@ -19,18 +19,7 @@ from qsat2.numbers.parser import parse_entry
 from qsat2.testing.bench import ROOT, Bench, benches, require
 from qsat2.testing.instances import KNOWN
 
-CAPABILITIES = (
-    "neg",
-    "sqrt",
-    "exact_sqrt",
-    "from_root",
-    "key",
-    "bits",
-    "rescale",
-    "magnitude",
-    "residue",
-    "arrays",
-)
+CAPABILITIES = ("neg", "sqrt", "exact_sqrt", "from_root", "key", "bits", "rescale", "magnitude", "residue", "arrays")
 
 
 class BackendConformance:
@@ -74,9 +63,7 @@ class BackendConformance:
                 what = f"a = {s}, b = {t}, c = {u}"
                 bench.expect_equal(mul(a, b), mul(b, a), "commutativity", what)
                 bench.expect_equal(add(add(a, b), c), add(a, add(b, c)), "associativity of addition", what)
-                bench.expect_equal(
-                    mul(mul(a, b), c), mul(a, mul(b, c)), "associativity of multiplication", what
-                )
+                bench.expect_equal(mul(mul(a, b), c), mul(a, mul(b, c)), "associativity of multiplication", what)
                 bench.expect_equal(mul(a, add(b, c)), add(mul(a, b), mul(a, c)), "distributivity", what)
                 if y:
                     bench.expect_equal(mul(f.div(a, b), b), a, "division undoes multiplication", what)
@@ -88,24 +75,16 @@ class BackendConformance:
                 require(f.is_zero(a) == (value == 0), "zero test", f"is_zero({text}) is wrong")
                 nudge = Fraction(1, 10**400) if f.exact else 2 * Fraction(f.tolerance)
                 moved = f.sub(f.add(a, bench.rational(nudge)), a)
-                require(
-                    not f.is_zero(moved), "zero test", f"({text} + a tiny number) - ({text}) was called zero"
-                )
+                require(not f.is_zero(moved), "zero test", f"({text} + a tiny number) - ({text}) was called zero")
             if not f.exact:
-                require(
-                    f.is_zero(bench.rational(Fraction(f.tolerance) / 2)),
-                    "zero test",
-                    "the tolerance is not used",
-                )
+                require(f.is_zero(bench.rational(Fraction(f.tolerance) / 2)), "zero test", "the tolerance is not used")
 
     def test_conjugation(self) -> None:
         for bench in self._benches():
             f = bench.f
             for (s, a, x), (t, b, _) in product(bench.samples, repeat=2):
                 bench.expect(f.conj(a), x.conjugate(), "conjugation", f"conj({s})")
-                bench.expect_equal(
-                    f.conj(f.mul(a, b)), f.mul(f.conj(a), f.conj(b)), "conjugation", f"{s} times {t}"
-                )
+                bench.expect_equal(f.conj(f.mul(a, b)), f.mul(f.conj(a), f.conj(b)), "conjugation", f"{s} times {t}")
 
     def test_square_roots(self) -> None:
         """A field without `sqrt` is tested under the tower that qsat2 puts on it."""
@@ -144,11 +123,7 @@ class BackendConformance:
                     below = Fraction(math.isqrt(2 * 4**300), 2**300)
                     gap = float(bench.field.approximate(f.sub(a, bench.rational(below)), 40)[0])
                     holds = math.isclose(gap, (2 - below**2) / (2 * below), rel_tol=1e-9)
-                    require(
-                        holds,
-                        "accuracy of approximate",
-                        "the error must be relative, even after cancellation",
-                    )
+                    require(holds, "accuracy of approximate", "the error must be relative, even after cancellation")
 
     def test_text(self) -> None:
         for bench in self._benches():
@@ -159,9 +134,7 @@ class BackendConformance:
                 try:
                     entry, decimal = parse_entry(written, roots)
                 except qsat2.InputError as error:
-                    raise AssertionError(
-                        f"text: to_text(conj({text})) is not in the grammar: {error}"
-                    ) from None
+                    raise AssertionError(f"text: to_text(conj({text})) is not in the grammar: {error}") from None
                 found = complex(*map(float, approximate_entry(entry, 60)))
                 right = cmath.isclose(found, value.conjugate(), abs_tol=1e-14) and not (decimal and f.exact)
                 require(right, "text", f"to_text(conj({text})) gave {written!r}")
@@ -180,10 +153,7 @@ class BackendConformance:
                 for radicand, expected in ((a, value), (bench.f.mul(a, a), value**2 + 0j)):
                     if (root := bench.field.exact_sqrt(radicand)) is not None:
                         bench.expect(
-                            root,
-                            cmath.sqrt(expected),
-                            "principal branch of the root",
-                            f"exact_sqrt near {text}",
+                            root, cmath.sqrt(expected), "principal branch of the root", f"exact_sqrt near {text}"
                         )
 
     def test_key(self) -> None:
@@ -192,37 +162,29 @@ class BackendConformance:
             for (s, a, _), (t, b, _) in product(bench.samples, repeat=2):
                 for element in (bench.f.add(a, b), bench.f.mul(a, b)):
                     other = seen.setdefault(bench.field.key(element), element)
-                    bench.expect_equal(
-                        element, other, "equal keys mean equal elements", f"a key from {s} and {t}"
-                    )
+                    bench.expect_equal(element, other, "equal keys mean equal elements", f"a key from {s} and {t}")
 
     def test_bits(self) -> None:
         for bench in self._benches("bits"):
             small, large = (bench.field.bits(bench.rational(n)) for n in (3, 3**100))
-            require(
-                0 <= small <= large and (large > 100 or not bench.f.exact), "bits", f"3^100 has {large} bits"
-            )
+            require(0 <= small <= large and (large > 100 or not bench.f.exact), "bits", f"3^100 has {large} bits")
 
     def test_magnitude(self) -> None:
         for bench in self._benches("magnitude"):
             for text, a, value in bench.samples:
-                require(
-                    math.isclose(bench.field.magnitude(a), abs(value)), "magnitude", f"it is wrong for {text}"
-                )
+                require(math.isclose(bench.field.magnitude(a), abs(value)), "magnitude", f"it is wrong for {text}")
 
     def test_rescale(self) -> None:
         for bench in self._benches("rescale"):
             f = bench.f
             for ((s, a, x), (t, b, y)), scale in product(
-                product(bench.samples, repeat=2), (6, Fraction(1, 10**200))
+                product(bench.samples, repeat=2), (Fraction(6), Fraction(1, 10**200))
             ):
                 c, d = bench.field.rescale((f.mul(a, bench.rational(scale)), f.mul(b, bench.rational(scale))))
                 what = f"({s}, {t})"
                 bench.expect_equal(f.mul(a, d), f.mul(b, c), "rescale keeps the direction", what)
                 require(
-                    (f.is_zero(c) and f.is_zero(d)) == (x == y == 0),
-                    "rescale keeps the direction",
-                    f"{what} vanished",
+                    (f.is_zero(c) and f.is_zero(d)) == (x == y == 0), "rescale keeps the direction", f"{what} vanished"
                 )
                 if not f.exact and (x or y):
                     bench.expect(c, x / math.hypot(abs(x), abs(y)), "rescale gives unit norm", what)
@@ -250,9 +212,7 @@ class BackendConformance:
                     require(len(found) == len(left), law, f"{name} changes the length")
                     for a, b in zip(found, map(getattr(f, name), *(left, right)[:count]), strict=True):
                         bench.expect_equal(a, b, law, name)
-                require(
-                    list(arrays.is_zero(columns[0])) == list(map(f.is_zero, left)), law, "is_zero differs"
-                )
+                require(list(arrays.is_zero(columns[0])) == list(map(f.is_zero, left)), law, "is_zero differs")
                 for a, b, (c, d) in zip(left, right, arrays.to_vectors(arrays.rescale(columns)), strict=True):
                     bench.expect_equal(f.mul(a, d), f.mul(b, c), law, "rescale")
             for values in (np.array([0, -7, 2**40]), np.array([0.5, 1 - 2j])):
@@ -266,15 +226,9 @@ class BackendConformance:
             try:
                 result = qsat2.solve(instance, self.backend, algorithm)
                 expected = "sat" if dimension else "unsat"
-                require(
-                    result.status == expected,
-                    law,
-                    f"{name} is {expected}, but {algorithm} said {result.status}",
-                )
+                require(result.status == expected, law, f"{name} is {expected}, but {algorithm} said {result.status}")
                 qsat2.verify(instance, qsat2.Result.from_json(result.to_json()))
-                require(
-                    qsat2.count(instance, self.backend) == dimension, law, f"{name} has dimension {dimension}"
-                )
+                require(qsat2.count(instance, self.backend) == dimension, law, f"{name} has dimension {dimension}")
             except qsat2.BackendError:
                 continue
             except qsat2.Qsat2Error as error:

@@ -19,9 +19,5 @@ KNOWN = [
     ("a discriminant that is a square", _SQUARE_DISCRIMINANT + "forbid 0 2 : 1 + sqrt(2), -1, 0, 0", 1),
     ("a redundant nested root", "forbid 0 : 1, sqrt(3 + 2*sqrt(2))\nforbid 0 : 1, 1 + sqrt(2)", 1),
     ("a nested root of the other sign", "forbid 0 : 1, sqrt(3 - 2*sqrt(2))\nforbid 0 : 1, 1 - sqrt(2)", 0),
-    (
-        "a complex cube root",
-        "field w : w^3 - 2 near -0.6 + i\n" + _TWO_SINGLETS + "forbid 2 0 : 1, 0, 0, w",
-        2,
-    ),
+    ("a complex cube root", "field w : w^3 - 2 near -0.6 + i\n" + _TWO_SINGLETS + "forbid 2 0 : 1, 0, 0, w", 2),
 ]
