@@ -23,6 +23,7 @@ class AllOrNothing(build_ext):
     """Compiled modules call each other at C level, so half of them is worse than none."""
 
     def build_extensions(self) -> None:
+        self.parallel = True
         try:
             super().build_extensions()
         except (BaseError, CCompilerError) as error:

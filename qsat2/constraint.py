@@ -101,11 +101,9 @@ def require_hermitian(rows: Vectors, approximate: bool) -> None:
 
 
 def _require_semidefinite(rows: Vectors, approximate: bool) -> None:
-    if approximate:
-        valid = np.linalg.eigvalsh(rounded_matrix(rows)[0])[0] >= -ROUNDING_SLACK
-    else:
-        valid = _is_semidefinite(rows)
-    if not valid:
+    if approximate and np.linalg.eigvalsh(rounded_matrix(rows)[0])[0] >= -ROUNDING_SLACK:
+        return
+    if approximate or not _is_semidefinite(rows):
         raise InputError("the matrix is not positive semidefinite: it has a negative eigenvalue")
 
 

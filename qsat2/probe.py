@@ -25,7 +25,8 @@ class Probe:
         "input", "preprocess", "forced", "products", "cycles" (SOLVE_Q), "closure", "assign", "certify"
         (Bravyi) or "check" (floats). Exact states are lazy, so "evaluate" and "normalise" come on reading.
     `reaction(side, qubit, ket, reason)`
-        A chain reaction starts. The reason is "forced", "product", "eigenvector" or "free".
+        A chain reaction starts. The reason is "forced", "product", "eigenvector" or "free". The ket is
+        empty on a component with a single cycle, whose eigenvector is not needed for the verdict.
     `edge(side, source, target, constraint)`
         A reaction looks along an edge.
     `state(side, qubit, ket)`

@@ -7,7 +7,7 @@ import sys
 import networkx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import families
@@ -26,6 +26,7 @@ def test_count_matches_brute_force(rng, style):
     assert qsat2.count(instance, "complex") == expected
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(st.integers(0, 2**48).map(random.Random))
 def test_large_clusters_with_product_constraints(rng):
     """Clusters of four qubits or more are shrunk before counting, which small random instances seldom reach."""

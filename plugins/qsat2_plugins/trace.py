@@ -93,6 +93,8 @@ def _sentence(step: dict[str, Any]) -> str | None:
     match step["event"]:
         case "phase":
             return _PHASES.get(step["name"])
+        case "reaction" if not step["ket"]:
+            return f"{who} starts again from an eigenvector at qubit {step['qubit']}, which is computed when it is read"
         case "reaction":
             return f"{who} sets qubit {step['qubit']} to {ket_text(step['ket'])}, {_REASONS[step['reason']]}"
         case "edge":

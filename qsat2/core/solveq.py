@@ -93,6 +93,8 @@ class Solver:
         left = self.left
         left.reset()
         left.append(qubits[0], -1, -1, -1, -1)
+        if self.events.reaction is not None:
+            self.events.reaction(left.side, qubits[0], (), "eigenvector")
         # One way round: sent both ways, rounding errors would grow along one of them.
         for index in range(1, len(qubits)):
             left.append(qubits[index], -1, index - 1, arcs[index - 1], edges[index - 1])

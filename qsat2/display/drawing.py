@@ -67,7 +67,8 @@ def draw(
     canvas.marks(single, "one-qubit constraint", 1.5, marker="s", facecolor="none", edgecolor="#333333")
     canvas.qubits(None if result.state is None else result.state.bloch_vectors()[shown])
     part = f"{len(shown):,} of " * (len(shown) < instance.num_qubits)
-    return save_figure(canvas.finish(f"{result.status}: {part}{counted(instance.num_qubits, 'qubit')}"), path)
+    arrows = " (arrows: <X> right, <Z> up)" * (result.state is not None and len(shown) > 0)
+    return save_figure(canvas.finish(f"{result.status}: {part}{counted(instance.num_qubits, 'qubit')}{arrows}"), path)
 
 
 def _shown_qubits(instance: Instance, result: Result, around: Iterable[int] | None, most: int) -> Any:
@@ -141,9 +142,9 @@ class _Canvas:
             discs = self._axes.scatter(
                 x, y, self._area, spins[:, 1], cmap="PiYG", vmin=-1.6, vmax=1.6, edgecolors="#555555", zorder=2
             )
-            bar = self._figure.colorbar(discs, shrink=0.6, ticks=[-1, 0, 1], label="<Y>  (arrows: <X> right, <Z> up)")
+            bar = self._figure.colorbar(discs, shrink=0.6, ticks=[-1, 0, 1], label="<Y>")
             bar.ax.set_ylim(-1, 1)
-            arrows = {"angles": "xy", "scale_units": "xy", "units": "xy", "scale": 1 / 0.38, "width": 0.035}
+            arrows = {"angles": "xy", "scale_units": "xy", "units": "xy", "scale": 1 / 0.34, "width": 0.03}
             self._axes.quiver(x, y, spins[:, 0], spins[:, 2], pivot="middle", headwidth=4, zorder=3, **arrows)
         for qubit, (a, b) in self._place.items() if len(self._place) <= _LABELLED else ():
             inside = {"ha": "center", "va": "center"} if spins is None and qubit < 100 else None
