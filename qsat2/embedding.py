@@ -36,12 +36,13 @@ class Embedding:
             found = found if all(map(operator.is_, listed, table.listed)) else _generators(listed)
         if table.kets.dtype.kind == "c" and ex.IMAGINARY_UNIT not in found and table.kets.imag.any():
             found = (ex.IMAGINARY_UNIT, *found)
+        request = FieldRequest(found, not instance.exact, tolerance)
         try:
-            field = backend.field(FieldRequest(found, not instance.exact, tolerance))
+            field = backend.field(request)
         except LimitError as error:
             raise LimitError(f"backend {backend.name!r}: {error}; try 'tower' or 'complex'") from None
         self.name: str = getattr(field, "name", backend.name) if backend.name == "auto" else backend.name
-        self.named_roots = tuple(getattr(field, "named_roots", ()))
+        self.named_roots = {root.name: root for root in (*request.roots, *getattr(field, "named_roots", ()))}
         self.field = Arithmetic(wrap(field) if wrap else field)
         self.evaluate = Evaluator(self.field)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 import os
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -13,11 +13,11 @@ import numpy as np
 from gmpy2 import mpq, mpz
 
 from qsat2 import limits
-from qsat2.constraint import Constraint, Vectors, Verb, checked_constraint
-from qsat2.errors import InputError, LimitError, excerpt, located
+from qsat2.constraint import Constraint, Verb, checked_constraint
+from qsat2.errors import InputError, LimitError, at, excerpt, located
 from qsat2.indices import Ints
 from qsat2.numbers import expression as ex
-from qsat2.numbers.convert import to_matrix, to_vectors
+from qsat2.numbers.convert import fingerprint, to_matrix, to_vectors
 from qsat2.numbers.expression import Root
 
 
@@ -48,7 +48,7 @@ class Instance:
     def __init__(self, num_qubits: int) -> None:
         self._num_qubits = checked_size(num_qubits)
         self._table = Table(np.empty((0, 2), np.int32), np.empty(0, np.int32), NO_KETS, [])
-        self._kind_of: dict[Constraint, int] = {}
+        self._kinds: dict[tuple[Verb, int, Hashable], int] = {}
         self._roots: dict[str, Root] = {}
         # Constraints added one at a time wait here, as qubit, qubit, kind, until the arrays are wanted.
         self._added = array("i")
@@ -87,20 +87,25 @@ class Instance:
         with located(f"the root {name}"):
             [[point]], _ = to_vectors([[near]], {})
             add_root(self._roots, parse_root(f"{name} : {polynomial} near {format_entry(point)}"))
+        # A string that was read before may mean something else now.
+        self._kinds.clear()
 
     def _add(self, verb: Verb, qubits: int | Sequence[int], values: Any) -> None:
-        with located(f"constraint {len(self)}"):
+        try:
             first, second = checked_qubits(qubits, self._num_qubits)
-            vectors, approximate = (to_matrix if verb == "projector" else to_vectors)(values, self._roots)
-            self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), vectors, approximate)))
+            self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), values)))
+        except InputError as error:
+            raise at(f"constraint {len(self)}", error) from None
 
-    def _kind(self, verb: Verb, arity: int, vectors: Vectors, approximate: bool) -> int:
-        constraint = Constraint(verb, vectors, approximate)
-        kind = self._kind_of.get(constraint)
-        if kind is None or constraint.arity != arity:
-            self._table.listed.append(checked_constraint(verb, arity, vectors, approximate))
-            kind = self._kind_of[constraint] = len(self._table.kets) + len(self._table.listed) - 1
-        return kind
+    def _kind(self, verb: Verb, arity: int, values: Any) -> int:
+        key = fingerprint(values)
+        if key is None or (verb, arity, key) not in self._kinds:
+            converted = (to_matrix if verb == "projector" else to_vectors)(values, self._roots)
+            key = key or converted
+            if (verb, arity, key) not in self._kinds:
+                self._table.listed.append(checked_constraint(verb, arity, *converted))
+                self._kinds[verb, arity, key] = len(self._table.kets) + len(self._table.listed) - 1
+        return self._kinds[verb, arity, key]
 
     @classmethod
     def from_arrays(cls, n: int, pairs: Any, kets: Any) -> Instance:
@@ -225,6 +230,10 @@ def checked_size(num_qubits: Any) -> int:
 
 def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
     """One qubit and -1, or two."""
+    if type(qubits) in (tuple, list) and len(qubits) == 2:
+        u, v = qubits
+        if type(u) is type(v) is int and u != v and 0 <= u < num_qubits and 0 <= v < num_qubits:
+            return u, v
     several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", None) != 0
     numbers = [_integer(qubit, "a qubit") for qubit in (qubits if several else [qubits])]
     if len(numbers) not in (1, 2):

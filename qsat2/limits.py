@@ -8,7 +8,8 @@ POWER_BITS = 2**20
 POWER_BITS_PER_ENTRY = 2**21
 
 FIELD_DEGREE = 64
-POLYNOMIAL_BITS = 2**14
+# The square of the degree, times the bits of the largest coefficient.
+POLYNOMIAL_WEIGHT = 2**16
 COMPOSITE_DEGREE = 128
 TOWER_DEPTH = 24
 TOWER_PRODUCT_TERMS = 2**16

@@ -33,6 +33,8 @@ class Result:
     proof: Proof | None = None
     reason: str | None = None
     tolerance: float | None = None
+    # Whether it was read from JSON, so that its tolerance is only a claim.
+    _stored: bool = False
     # The constraints of a conflict that floats could not confirm.
     _suspects: list[int] | None = None
 

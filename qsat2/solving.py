@@ -14,7 +14,7 @@ from qsat2.core.solveq import solveq
 from qsat2.embedding import Embedding
 from qsat2.errors import InputError, VerificationError
 from qsat2.field import DEFAULT_TOLERANCE
-from qsat2.instance import Instance, check_instance, roots_of
+from qsat2.instance import Instance, check_instance
 from qsat2.lowering import lower
 from qsat2.probe import Probe
 from qsat2.proof import Proof
@@ -87,8 +87,7 @@ def _solve_exactly(embedding: Embedding, problem: Problem, run: Algorithm, event
         solution = run(problem, events)
     except Unsatisfiable as refutation:
         return _refuted(embedding, refutation)
-    roots = roots_of(embedding.instance) | {root.name: root for root in embedding.named_roots}
-    return _result(embedding, Status.SAT, state=ExactState(solution, roots))
+    return _result(embedding, Status.SAT, state=ExactState(solution, embedding.named_roots))
 
 
 def _solve_approximately(embedding: Embedding, problem: Problem, run: Algorithm, events: Events) -> Result:

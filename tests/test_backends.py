@@ -184,3 +184,10 @@ def test_a_root_whose_conjugates_are_too_much():
     with pytest.raises(qsat2.LimitError, match="'complex' can hold it"):
         qsat2.solve(instance)
     assert qsat2.solve(instance, "complex").status == "sat"
+
+
+def test_unused_roots_cost_nothing():
+    instance = qsat2.parse("field a : a^16 - 2 near 1\nfield b : b^16 - 3 near 1\nforbid 0 : 1, 2")
+    result = qsat2.solve(instance)
+    assert "fields" not in result.to_json()
+    qsat2.verify(instance, result)

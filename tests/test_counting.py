@@ -106,3 +106,28 @@ def test_floats_refuse_where_rounding_decides():
 def test_a_count_past_the_limit_of_str(cli, tmp_path):
     (tmp_path / "in.qsat").write_text("qubits 20000")
     assert len(cli("count", tmp_path / "in.qsat")[1].strip()) == 6021
+
+
+@pytest.mark.parametrize("length", [10, 40])
+@pytest.mark.parametrize(
+    ("squeeze", "ending"),
+    [
+        (
+            "0, 10, -1.0, 0",
+            [
+                (0, 1, "0, 2, -1, 0"),
+                (1, 2, "0, 2, -1, 0"),
+                (2, 0, "0, 2, -1, 0"),
+                (2, 3, "0, 2, -1, 0"),
+                (3, 0, "0, 2, -1, 0"),
+            ],
+        ),
+        ("0, 0.1, -1, 0", [(0, 1, "0, 0, 0, 1"), (0, 2, "1, 1, 1, 1")]),
+    ],
+)
+def test_floats_never_miscount_behind_a_squeezing_path(length, squeeze, ending):
+    lines = [f"forbid {k} {k + 1} : {squeeze}" for k in range(length)]
+    instance = qsat2.parse("\n".join(lines + [f"forbid {u + length} {v + length} : {ket}" for u, v, ket in ending]))
+    assert qsat2.count(instance, "rational") == (2 if len(ending) == 5 else length + 4)
+    with pytest.raises(qsat2.UndecidedError):
+        qsat2.count(instance)

@@ -135,6 +135,7 @@ def test_spaces_separate_entries_where_there_is_no_comma():
         ("field w : w^2 + 1 near 0", "ambiguous"),
         ("field w : w^2 - sqrt(2) near 1", "rational"),
         ("field w : w^2 - 2", "near"),
+        ("field i_conj : i_conj^2 - 2 near 1", "cannot name a root"),
         ("forbid 0 : 1, w", "unexpected name 'w'"),
         ("forbid 0 : 0,6 0,8", "decimal comma"),
         ("forbid 0 : 0,6, 0,8", "decimal comma"),

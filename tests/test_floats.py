@@ -120,3 +120,12 @@ def test_exact_backends_read_decimals_and_floats_as_they_are():
     instance = qsat2.parse("allow 0 : 10, 1")
     instance.allow(0, [1, 0.1])
     assert (qsat2.solve(instance).status, qsat2.solve(instance, "rational").status) == ("sat", "unsat")
+
+
+@pytest.mark.parametrize("rows", ["0.3333333, 0.4714045 ; 0.4714045, 0.6666667", "1, 0 ; 0, -5e-8"])
+def test_a_coarsely_rounded_matrix_gives_no_unsat(rows):
+    instance = qsat2.parse(f"projector 0 : {rows}")
+    assert qsat2.solve(instance).status == "unknown"
+    result = qsat2.solve(instance, tolerance=0.01)
+    assert result.status == "sat"
+    qsat2.verify(instance, result)

@@ -247,3 +247,17 @@ def test_ground_command(cli, tmp_path):
     (tmp_path / "h.txt").write_text("[Z0 Z1] - 1/2 [X0] -\n1/2 [X1] + [Z1 Z2] + 3 []")
     output = cli("ground", tmp_path / "h.txt")[1]
     assert output.startswith("frustrated\n") and "holds for this sharing" in output and "lower bound" in output
+
+
+def test_an_exact_backend_takes_the_hermitian_part_of_rounded_input():
+    assert qsat2.ground_state(model(2, chain(2), np.diag([-5 + 1e-17j, 1, 2, 3])), "numberfield").energy == -5
+    unitary = np.linalg.qr(np.random.default_rng(0).normal(size=(4, 8)).view(complex))[0]
+    ground = qsat2.ground_state(model(2, chain(2), unitary @ np.diag([-1, 1, 2, 3]) @ unitary.conj().T), "numberfield")
+    assert ground.exact and float(ground.energy) == pytest.approx(-1)
+
+
+def test_an_offset_does_not_hide_frustration():
+    triangle = model(3, chain(3, closed=True), HEISENBERG + 10**30 * sympy.eye(4))
+    assert qsat2.ground_state(triangle, "complex").frustration_free is False
+    with pytest.raises(qsat2.LimitError, match="range of doubles"):
+        qsat2.ground_state(model(2, chain(2), 10**400 * HEISENBERG), "complex")

@@ -182,7 +182,7 @@ def test_another_file_is_not_overwritten(tmp_path, content):
 )
 def test_resuming_after_a_spreadsheet(reference, tmp_path, style):
     table, path = pandas.read_csv(reference).sample(30, random_state=0), tmp_path / "t.csv"
-    table[table.columns[::-1]].assign(remark="très bien").to_csv(path, index=False, **style)
+    table[table.columns[::-1]].rename(columns=str.title).assign(remark="très bien").to_csv(path, index=False, **style)
     qsat2.sweep(**GRID, out=path, workers=1)
     resumed = pandas.read_csv(path, encoding_errors="replace")
     assert resumed.pop("remark").count() == 30

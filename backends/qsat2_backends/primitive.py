@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Any
 
-from flint import acb, acb_poly, fmpq_mat, fmpq_poly, fmpz
+from flint import acb, acb_poly, fmpq_mat, fmpq_poly
 
 from qsat2.arithmetic import Arithmetic
 from qsat2.errors import LimitError
@@ -58,7 +58,9 @@ class _Builder:
             for value in {self.field.key(v): v for v in map(self.field.known.get, siblings)}.values():
                 if not self.field.ball(value, 512).overlaps(enclose_root(generator, 256)):
                     polynomial = self._deflate(polynomial, value)
-            self._adjoin(generator, polynomial, lambda bits: enclose_root(generator, bits))
+            self._adjoin(
+                generator, polynomial, lambda bits: enclose_root(generator, bits), abs(generator.coefficients[-1])
+            )
             return
         radicand = self.value(_radicand(generator))
         below = self.field
@@ -67,7 +69,8 @@ class _Builder:
             below.remember_sqrt(root)
         else:
             polynomial = [-radicand, fmpq_poly(), fmpq_poly([1])]
-            self._adjoin(generator, polynomial, lambda bits: below.root_ball(radicand, bits), irreducible=True)
+            scale = int(below.multiplication_matrix(radicand).minpoly().denom())
+            self._adjoin(generator, polynomial, lambda bits: below.root_ball(radicand, bits), scale)
 
     def close(self) -> None:
         done = 0
@@ -96,15 +99,14 @@ class _Builder:
         horner = itertools.accumulate(reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c)
         return list(horner)[::-1]
 
-    def _adjoin(
-        self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any], irreducible: bool = False
-    ) -> None:
-        """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
+    def _adjoin(self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any], scale: int) -> None:
+        """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field.
+
+        `scale` times the root is an algebraic integer. An integral primitive element keeps denominators small.
+        """
         below = self.field
         if below.degree * (len(polynomial) - 1) > self._max_degree:
             raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
-        # An integral primitive element keeps products of integral elements free of denominators.
-        scale = int(reduce(fmpz.lcm, (c.denom() for c in polynomial)))
         weight = scale
         while (solved := _express(below, polynomial, weight)) is None:
             weight += scale
@@ -113,7 +115,7 @@ class _Builder:
         def enclose_primitive(bits: int) -> Any:
             return below.ball(fmpq_poly([0, 1]), bits) + weight * enclose(bits)
 
-        if not irreducible:
+        if type(generator) is Root:
             modulus = _vanishing_factor(modulus, enclose_primitive)
         known = dict(zip([*below.known, generator], (image % modulus for image in images), strict=True))
         steps = [*below.steps, (generator, modulus.degree() // below.degree)]

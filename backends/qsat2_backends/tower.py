@@ -210,7 +210,7 @@ class Tower:
 
     def _root_value(self, root: _Radical, bits: int) -> Any:
         if root.precision < bits:
-            working = 2 * bits if root.precision else bits + 32
+            working = bits + 32
             rounding = context(working + 4)
             radicand = self._numeric(root.radicand, working + 2)
             if radicand.real >= 0:

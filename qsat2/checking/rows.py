@@ -8,8 +8,10 @@ from functools import reduce
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
+
 from qsat2.arithmetic import Arithmetic
-from qsat2.constraint import Constraint
+from qsat2.constraint import ROUNDING_SLACK, Constraint
 from qsat2.field import Element, Vector
 
 # The rounding of the input and of a dozen operations, in units of the field's epsilon.
@@ -55,11 +57,18 @@ def rows_of(f: Arithmetic, constraint: Constraint, vectors: list[Vector]) -> Row
         if f.exact:
             return RowSet(dict(enumerate(vectors)))
         # The longest row is at most the matrix's norm, and at least half of it.
-        return RowSet(_divided(f, dict(enumerate(vectors)), max(length(f, row) for row in vectors)), 2.0)
+        rows = _divided(f, dict(enumerate(vectors)), max(length(f, row) for row in vectors))
+        return RowSet(rows, 2.0, not constraint.approximate or _has_clear_rank(f, list(rows.values())))
     kets = vectors if f.exact else [f.rescale(ket) for ket in vectors]
     if constraint.verb == "forbid":
         return RowSet({index: tuple(map(f.conj, ket)) for index, ket in enumerate(kets)})
     return _allowed(f, kets) if kets else RowSet({})
+
+
+def _has_clear_rank(f: Arithmetic, rows: list[Vector]) -> bool:
+    """A matrix of decimals is accepted with some slack, so an eigenvalue within that slack may stand for zero."""
+    values = np.linalg.svd([[f.to_complex(a) for a in row] for row in rows], compute_uv=False)
+    return not ((values > max(f.tolerance, 1e-14)) & (values < 4 * ROUNDING_SLACK)).any()
 
 
 def _allowed(f: Arithmetic, kets: list[Vector]) -> RowSet:

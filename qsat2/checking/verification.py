@@ -85,7 +85,7 @@ def _embedding(instance: Instance, result: Result, tolerance: float | None) -> E
         return Embedding(instance, _Exact(roots), DEFAULT_TOLERANCE)
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE if result.tolerance is None else result.tolerance
-        if not 0 < tolerance <= limits.STORED_TOLERANCE:
+        if not 0 < tolerance <= (limits.STORED_TOLERANCE if result._stored else limits.TOLERANCE):
             raise VerificationError(f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one")
     finer = tolerance < _DOUBLES_REACH and result.backend.partition(":")[0] in registry.backends()
     embedding = Embedding(instance, registry.resolve_backend(result.backend if finer else "complex"), tolerance)

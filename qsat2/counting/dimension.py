@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from contextlib import suppress
+from itertools import combinations, takewhile
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,13 @@ from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import Solver
 from qsat2.counting.deadline import Deadline, TimeLimitError
 from qsat2.counting.mixed import MixedComponent
-from qsat2.counting.twin import TwinDoubles
+from qsat2.counting.twin import TwinDoubles, require_apart, rounding_doubt
 from qsat2.embedding import Embedding
 from qsat2.errors import UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.instance import Instance, check_instance
 from qsat2.lowering import lower
+from qsat2.numbering import number_rows
 from qsat2.result import Status
 from qsat2.solving import solve
 from qsat2.stable_forms import with_product_bases
@@ -49,7 +51,7 @@ def count(
     if verdict.status == Status.SAT:
         twins = Embedding(instance, TwinDoubles(tolerance), tolerance)
         problem = lower(twins, twins.field, cache=True)
-        doubt = UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
+        doubt = rounding_doubt()
         for rewrite in (lambda same: same, with_product_bases):
             try:
                 if (attempt := rewrite(problem)) is not None and (dimension := _dimension(attempt, deadline)):
@@ -120,17 +122,27 @@ def _entangled_dimension(solver: Solver, qubit: int, size: int) -> int | None:
     reaction.begin(qubit, states.zero, "free")
     reaction.spread()
     if reaction.waiting_count == 1:
-        return 2 if states.eigenstates(closed_by(reaction, *reaction.waiting(0)).arcs) else size + 1
+        if states.eigenstates(closed_by(reaction, *reaction.waiting(0)).arcs):
+            return 2
+        if field.exact:
+            return size + 1
 
-    def survives(start: int, state: int) -> bool:
+    def spread_of(start: int, state: int) -> Any:
+        """The states that a reaction gives, or None if it has a conflict."""
         reaction.begin(start, state, "free")
-        return reaction.run()
+        return np.asarray(reaction.state)[: reaction.size].copy() if reaction.run() else None
 
     # A quadratic form with three roots is zero.
-    others = (field.zero, field.one), (field.one, field.one)
-    if reaction.run() and all(survives(qubit, states.add(vector, -1)) for vector in others):
-        return size + 1
-    cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
-    roots = states.eigenstates(cycle.arcs)
-    survivors = sum(survives(cycle.qubits[0], root) for root in roots)
-    return None if len(roots) == survivors == 1 else survivors
+    trials = (field.one, field.zero), (field.zero, field.one), (field.one, field.one)
+    survivors = list(takewhile(lambda s: s is not None, (spread_of(qubit, states.add(x, -1)) for x in trials)))
+    if len(survivors) < 3:
+        cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
+        roots = states.eigenstates(cycle.arcs)
+        survivors = [spread for root in roots if (spread := spread_of(cycle.qubits[0], root)) is not None]
+        if len(roots) == len(survivors) == 1:
+            return None
+    for first, second in combinations(survivors if not field.exact else (), 2):
+        pairs = np.column_stack([first, second])[(first >= 0) & (second >= 0)]
+        for x, y in pairs[number_rows(pairs)[1]].tolist():
+            require_apart(field, states.vectors[x] + states.vectors[y])
+    return size + 1 if len(survivors) == 3 else len(survivors)

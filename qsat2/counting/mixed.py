@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from qsat2.core import linear
 from qsat2.core.reduction import Contradiction, Reduction
 from qsat2.counting.models import Formula, count_models
+from qsat2.counting.twin import require_apart
 
 if TYPE_CHECKING:
     from qsat2.core.states import States
@@ -42,6 +43,8 @@ class MixedComponent:
         tree = self._grow_clusters(ends, forms)
         outside = (edge for index, edge in enumerate(zip(ends, forms, strict=True)) if index not in tree)
         self._edges = list(dict.fromkeys((self._place[u], self._place[v], form) for (u, v), form in outside))
+        for frame in {frame for *places, _ in self._edges for _, frame in places}:
+            require_apart(f, self._frames[frame])
 
     def _grow_clusters(self, ends: list[list[int]], forms: list[int]) -> set[int]:
         neighbours = defaultdict(list)

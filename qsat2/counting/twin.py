@@ -10,13 +10,27 @@ import cmath
 import random
 from typing import TypeAlias
 
+from qsat2.arithmetic import Arithmetic
+from qsat2.core.linear import determinant
 from qsat2.errors import UndecidedError
-from qsat2.field import FieldRequest
+from qsat2.field import FieldRequest, Vector
 
 Twin: TypeAlias = tuple[complex, complex]
 
 _DISTURBANCE = 2.0**-49
 _CLEARANCE = 100
+
+_LEAST_DETERMINANT = 1e-4
+
+
+def rounding_doubt() -> UndecidedError:
+    return UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
+
+
+def require_apart(field: Arithmetic, matrix: Vector) -> None:
+    """A path can squeeze all states together, and floats then see differences as zero. `matrix` has unit size."""
+    if not field.exact and field.magnitude(determinant(field, matrix)) < _LEAST_DETERMINANT:
+        raise rounding_doubt()
 
 
 class TwinDoubles:
@@ -66,11 +80,13 @@ class TwinDoubles:
 
     def is_zero(self, a: Twin) -> bool:
         size = abs(a[0])
-        if max(size, abs(a[1])) <= self.tolerance:
+        agreed = _CLEARANCE * abs(a[0] - a[1]) < size
+        # A value just under the tolerance that both agree on is no rounding noise, and may be a shrunken one.
+        if max(size, abs(a[1])) <= self.tolerance and not (agreed and size > self.tolerance / _CLEARANCE**1.5):
             return True
         if size > _CLEARANCE * self.tolerance and _CLEARANCE**2 * abs(a[0] - a[1]) < size:
             return False
-        raise UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
+        raise rounding_doubt()
 
     def approximate(self, a: Twin, bits: int) -> tuple[float, float]:
         return a[0].real, a[0].imag

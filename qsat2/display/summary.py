@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.display.kets import factor_text, ket_text, listing, rounded_texts
+from qsat2.errors import LimitError
 from qsat2.formats.result_writer import chosen_factors
 from qsat2.instance import Instance, counted, table_of
 from qsat2.result import Result
@@ -43,7 +44,10 @@ def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterat
         for factor in chosen_factors(state, only):
             yield _label(factor.qubits) + (ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor))
         return
-    lines = dict(islice(_first_factors(state), SHOWN_FACTORS))
+    try:
+        lines = dict(islice(_first_factors(state, rounded=state._is_heavy()), SHOWN_FACTORS))
+    except LimitError:
+        lines = dict(islice(_first_factors(state, rounded=True), SHOWN_FACTORS))
     yield from (_label(qubits) + text for qubits, text in lines.items())
     if len(state) > len(lines):
         yield f"  ... and {len(state) - len(lines):,} more: use --only QUBITS or --format json"
@@ -51,8 +55,8 @@ def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterat
         yield "  (~ marks rounded amplitudes: --only QUBITS or --format json gives them exactly)"
 
 
-def _first_factors(state: State) -> Iterator[tuple[tuple[int, ...], str]]:
-    rows = state.to_array() if state._is_heavy() else None
+def _first_factors(state: State, rounded: bool) -> Iterator[tuple[tuple[int, ...], str]]:
+    rows = state.to_array() if rounded else None
     for qubit in range(state.num_qubits):
         if rows is not None and not math.isnan(rows[qubit, 0].real):
             yield (qubit,), "~ " + ket_text(rounded_texts(rows[qubit].tolist()))

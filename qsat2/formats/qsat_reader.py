@@ -170,8 +170,6 @@ class _Reader:
 
 def _qubits(words: list[str]) -> tuple[int, int]:
     numbers = [whole_number(word, "a qubit") for word in words]
-    if len(numbers) == 2 and 0 <= min(numbers) < max(numbers) < limits.QUBITS:
-        return numbers[0], numbers[1]
     if max(numbers, default=0) >= limits.QUBITS:
         raise LimitError(f"a qubit's number is out of range: the limit is {limits.QUBITS:,} qubits")
     if min(numbers, default=0) < 0:

@@ -75,6 +75,7 @@ def _result(data: Any, reader: _Factors) -> Result:
         proof=None if data.get("proof") is None else Proof(data["proof"]),
         reason=_field(data, "reason", str, required=False),
         tolerance=_field(data, "tolerance", float, required=False),
+        _stored=True,
     )
 
 

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
+import sys
 from dataclasses import dataclass
 from typing import Any
 
 from gmpy2 import mpq
 
 from qsat2 import registry
-from qsat2.errors import InputError, UndecidedError
+from qsat2.errors import InputError, LimitError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, FieldRequest
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.hamiltonians.local_terms import local_terms
 from qsat2.instance import Instance
-from qsat2.numbers import expression as ex
 from qsat2.numbers.exact import approximate_entry
 from qsat2.result import Result, Status
 from qsat2.solving import solve
@@ -90,8 +90,10 @@ def ground_state(hamiltonian: Hamiltonian, backend: Any = "auto", tolerance: flo
 
         bound = to_sympy(local.lower_bound)
     else:
-        constant = ex.is_constant(local.lower_bound)
-        bound = float((ex.parts(local.lower_bound) if constant else approximate_entry(local.lower_bound, 55))[0])
+        value = mpq(approximate_entry(local.lower_bound, 55)[0])
+        if abs(value) > sys.float_info.max:
+            raise LimitError("the energy is beyond the range of doubles: rescale the Hamiltonian")
+        bound = float(value)
     free = None if result.status == Status.UNKNOWN else result.status == Status.SAT
     notes = tuple(filter(None, [local.note, SHARING_NOTE if local.shared and free is False else None, result.reason]))
     return GroundState(

@@ -6,15 +6,13 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
-
 from qsat2.arrays import checked_pairs
 from qsat2.constraint import Vectors, require_hermitian
-from qsat2.errors import InputError, located
+from qsat2.errors import InputError, at, located
 from qsat2.formats.files import PathName
 from qsat2.instance import Instance, checked_qubits, checked_size, counted
 from qsat2.numbers import expression as ex
-from qsat2.numbers.convert import to_matrix
+from qsat2.numbers.convert import fingerprint, to_matrix
 
 
 class Hamiltonian:
@@ -40,9 +38,11 @@ class Hamiltonian:
 
     def add(self, qubits: int | Sequence[int], matrix: Any) -> None:
         """Add a 2x2 or 4x4 Hermitian matrix: nested lists, or from NumPy, SymPy or QuTiP."""
-        with located(f"term {self._count} on {qubits!r}"):
+        try:
             u, v = checked_qubits(qubits, self._num_qubits)
             number = self._number(matrix, 2 if v < 0 else 4)
+        except InputError as error:
+            raise at(f"term {self._count} on {qubits!r}", error) from None
         if v < 0:
             self._sites[u] += (number,)
             self._count += 1
@@ -62,20 +62,21 @@ class Hamiltonian:
 
     def _number(self, matrix: Any, size: int) -> int:
         """The matrix's place in `_matrices`. The next place has it with its qubits swapped."""
-        quick = _fingerprint(matrix, size)
-        if quick in self._numbers:
-            return self._numbers[quick]
+        quick = fingerprint(matrix)
+        if (size, quick) in self._numbers:
+            return self._numbers[size, quick]
         rows, approximate = to_matrix(matrix, {})
         if len(rows) != size or any(len(row) != size for row in rows):
             raise InputError(f"the matrix must be {size}x{size} for {counted(size // 2, 'qubit')}")
+        require_hermitian(rows, approximate)
+        rows = _hermitian_part(rows) if approximate else rows
         if (rows, approximate) not in self._numbers:
-            require_hermitian(rows, approximate)
             order = (0, 2, 1, 3) if size == 4 else (0, 1)
             self._numbers[rows, approximate] = len(self._matrices)
             self._matrices += [rows, tuple(tuple(rows[r][c] for c in order) for r in order)]
             self._exact &= not approximate
         if quick is not None:
-            self._numbers[quick] = self._numbers[rows, approximate]
+            self._numbers[size, quick] = self._numbers[rows, approximate]
         return self._numbers[rows, approximate]
 
     @classmethod
@@ -110,17 +111,13 @@ class Hamiltonian:
         return f"<Hamiltonian: {counted(self._num_qubits, 'qubit')}, {counted(self._count, 'term')}, {kind}>"
 
 
-def _fingerprint(matrix: Any, size: int) -> Hashable | None:
-    """A cheap key, so that a million equal terms are converted and checked once."""
-    if isinstance(matrix, np.ndarray) and matrix.dtype != object:
-        return size, matrix.shape, matrix.dtype.str, matrix.tobytes()
-    try:
-        rows = matrix.tolist() if hasattr(matrix, "tolist") else matrix
-        if not isinstance(rows, list | tuple) or not all(isinstance(row, list | tuple) for row in rows):
-            return None
-        # 1 and 1.0 are equal, but only one of them is exact.
-        key = size, tuple([(*row, *map(type, row)) for row in rows])
-        hash(key)
-    except TypeError:
-        return None
-    return key
+def _hermitian_part(rows: Vectors) -> Vectors:
+    """Rounding leaves a matrix slightly off Hermitian, which an exact backend would take at its word."""
+
+    def mean(a: ex.Entry, b: ex.Entry) -> ex.Entry:
+        if not (ex.is_constant(a) and ex.is_constant(b)):
+            return a
+        (p, q), (r, s) = ex.parts(a), ex.parts(b)
+        return ex.gaussian((p + r) / 2, (q - s) / 2)
+
+    return tuple(tuple(mean(a, rows[c][r]) for c, a in enumerate(row)) for r, row in enumerate(rows))

@@ -34,13 +34,16 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
     bonds, sites = hamiltonian._bonds, hamiltonian._sites
     pairs = np.array(list(bonds), np.int32).reshape(-1, 2)
     degree = np.bincount(pairs.ravel(), minlength=hamiltonian.num_qubits).tolist() if sites else []
-    shares = {qubit: (terms, degree[qubit]) for qubit, terms in sites.items() if degree[qubit]}
+    # Each share is numbered once: a hub's would otherwise be hashed again for every bond.
+    distinct: dict[Any, int] = {}
+    shares = {q: distinct.setdefault((terms, degree[q]), len(distinct)) for q, terms in sites.items() if degree[q]}
+    share_of = {number: share for share, number in distinct.items()}
     lone = [qubit for qubit in sites if qubit not in shares]
 
     recipes: dict[Any, int] = {}
     kinds = [recipes.setdefault((terms, shares.get(u), shares.get(v)), len(recipes)) for (u, v), terms in bonds.items()]
     kinds += [recipes.setdefault((sites[qubit], None, None), len(recipes)) for qubit in lone]
-    matrices = [_summed(hamiltonian._matrices, *recipe) for recipe in recipes]
+    matrices = [_summed(hamiltonian._matrices, terms, share_of.get(u), share_of.get(v)) for terms, u, v in recipes]
 
     note = None
     if exact:
@@ -50,7 +53,7 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
             exact = False
             note = f"the local eigenvalues need a degree above {limits.HAMILTONIAN_DEGREE}, so floats were used"
     if not exact:
-        spectra = [rounded_lowest(matrix) for matrix in matrices]
+        spectra = [rounded_lowest(matrix, noisy=not hamiltonian._exact) for matrix in matrices]
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
     qubits = np.concatenate([pairs, int_array([(qubit, -1) for qubit in lone]).reshape(-1, 2)])
     instance = from_table(hamiltonian.num_qubits, Table(qubits, int_array(kinds), NO_KETS, listed))
@@ -67,7 +70,7 @@ def _summed(matrices: list[Vectors], terms: tuple[int, ...], *shares: tuple[tupl
             own, other = 1 - side, side
             if share is not None and r >> other & 1 == c >> other & 1:
                 values = (matrices[term][r >> own & 1][c >> own & 1] for term in share[0])
-                parts += [ex.multiply(mpq(1, share[1]), value) for value in values]
+                parts.append(ex.multiply(mpq(1, share[1]), ex.add(*values)))
         return ex.add(*parts)
 
     size = len(matrices[terms[0]])

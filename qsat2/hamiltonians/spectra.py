@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from qsat2 import limits, registry
 from qsat2.checking.rows import determinant
-from qsat2.constraint import Vectors, rounded_matrix
+from qsat2.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.errors import LimitError
 from qsat2.field import FieldRequest
 from qsat2.numbers import expression as ex
@@ -20,6 +20,7 @@ from qsat2.numbers.expression import Entry
 
 # Level spacings below this, relative to the matrix, are rounding.
 _NOISE = 2.0**-47
+_INPUT_NOISE = mpq(1, 2**49)
 
 
 def shifted(rows: Vectors, shift: Entry) -> Vectors:
@@ -28,21 +29,22 @@ def shifted(rows: Vectors, shift: Entry) -> Vectors:
     )
 
 
-def rounded_lowest(rows: Vectors) -> tuple[Entry, Vectors]:
-    """The shifted matrix keeps its spectrum, so that the checks on floats know how small its gap is."""
-    matrix, scale = rounded_matrix(rows)
-    values, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2)
-    gaps = np.where(values - values[0] > _NOISE, values - values[0], 0)
-    if not gaps.any():
-        return mpq(values[0]) * scale, ((ex.ZERO,) * len(rows),) * len(rows)
+def rounded_lowest(rows: Vectors, noisy: bool) -> tuple[Entry, Vectors]:
+    """The shifted matrix keeps its spectrum, so that the checks on floats know how small its gap is.
+
+    `noisy` says that the entries were rounded, so that a multiple of the identity may not look like one.
+    """
     # A large multiple of the identity would swamp the rest, so it is taken off before rounding.
-    centre = mpq(values.mean()) * scale
-    if gaps[-1] < 1 / 16:
-        lowest, rest = rounded_lowest(shifted(rows, centre))
-        return lowest + centre, rest
+    centre = ex.multiply(mpq(1, len(rows)), ex.add(*(row[index] for index, row in enumerate(rows))))
+    matrix, scale = rounded_matrix(shifted(rows, centre))
+    values, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2)
+    lowest = ex.add(centre, mpq(values[0]) * scale)
+    gaps = np.where(values - values[0] > _NOISE, values - values[0], 0)
+    if noisy and ex.is_constant(centre) and mpq(gaps[-1]) * scale <= abs(ex.parts(centre)[0]) * _INPUT_NOISE:
+        gaps[:] = 0
     rest = (vectors * gaps) @ vectors.conj().T
     entries = ((rest + rest.conj().T) / 2).tolist()
-    return mpq(values[0]) * scale, tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
+    return lowest, tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
 
 
 def number_field(entries: Any) -> Any:
@@ -60,6 +62,7 @@ def exact_lowest(rows: Vectors) -> Entry:
     from qsat2.arithmetic import Arithmetic
     from qsat2.numbers.roots import precision
 
+    require_hermitian(rows, approximate=False)
     field = number_field(entry for row in rows for entry in row)
     evaluate = Evaluator(Arithmetic(field))
     elements = [[evaluate(entry) for entry in row] for row in rows]

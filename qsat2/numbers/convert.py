@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import decimal
 import numbers
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from fractions import Fraction
 from typing import Any
 
+import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError, excerpt
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Entry, Root
 from qsat2.numbers.parser import parse_entry
+
+_IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
 
 def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
@@ -53,6 +57,21 @@ def to_matrix(rows: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, 
 def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
     converted = [to_vector(vector, roots) for vector in vectors]
     return tuple(vector for vector, _ in converted), any(approximate for _, approximate in converted)
+
+
+def fingerprint(values: Any) -> Hashable | None:
+    """A cheap key for a vector or a matrix, so that a million equal ones are converted and checked once."""
+    if isinstance(values, np.ndarray) and values.dtype != object:
+        return values.shape, values.dtype.str, values.tobytes()
+    items = values.tolist() if hasattr(values, "tolist") else values
+    if not isinstance(items, list | tuple):
+        return None
+    # 1 and 1.0 are equal, but only one of them is exact.
+    kinds = tuple(map(type, items))
+    if _IMMUTABLE.issuperset(kinds) or all(kind.__module__.startswith("sympy.core") for kind in kinds):
+        return kinds, tuple(items)
+    rows = tuple(map(fingerprint, items))
+    return None if None in rows else rows
 
 
 def _items(container: Any, flatten: bool) -> list[Any]:

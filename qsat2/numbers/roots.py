@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 import re
 import threading
 from collections.abc import Callable, Iterator
@@ -23,6 +22,7 @@ from qsat2.numbers.expression import Entry, Node, Root
 from qsat2.numbers.parser import parse_entry
 
 CONJUGATE_SUFFIX = "_conj"
+_RESERVED = ("", "i", "sqrt", "near", "nan", "inf")
 _AMBIGUOUS_RATIO = mpq(99, 100)
 _DEFINITION = re.compile(r"\s*([^:]*?)\s*:(.*?)\bnear\b(.*)", re.IGNORECASE | re.DOTALL)
 _PRECISION_LOCK = threading.RLock()
@@ -64,7 +64,7 @@ def parse_root(definition: str) -> Root:
     if not (match := _DEFINITION.fullmatch(definition.strip())):
         raise InputError("expected 'field NAME : POLYNOMIAL near NUMBER'")
     name, polynomial, near = match.groups()
-    if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower() in ("i", "sqrt", "near", "nan", "inf"):
+    if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower().removesuffix(CONJUGATE_SUFFIX) in _RESERVED:
         raise InputError(f"{excerpt(name)} cannot name a root")
     variable = Root(name, (1,), ex.ZERO)
     expanded = _polynomial(parse_entry(polynomial.strip(), {name: variable})[0])
@@ -218,6 +218,6 @@ def _polynomial(entry: Entry) -> Any:
 def _check_size(degree: int, height_bits: int) -> None:
     if degree > limits.FIELD_DEGREE:
         raise LimitError(f"the polynomial has degree {mpz(degree)}: the limit is {limits.FIELD_DEGREE}")
-    if degree * height_bits > limits.POLYNOMIAL_BITS:
-        most = math.floor(limits.POLYNOMIAL_BITS / degree)
+    if degree**2 * height_bits > limits.POLYNOMIAL_WEIGHT:
+        most = limits.POLYNOMIAL_WEIGHT // degree**2
         raise LimitError(f"the coefficients are too large: the limit at this degree is {most:,} bits")

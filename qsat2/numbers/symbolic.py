@@ -85,12 +85,14 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
 @lru_cache(maxsize=256)
 def _root(root: Root) -> Any:
     polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))
-    target = _symbolic(ex.gaussian(*root.approximate(200)), True)
-    candidates = polynomial.all_roots()
+    candidates, digits = polynomial.all_roots(), 5
     # SymPy is slow to refine complex roots, so it is asked for no more digits than tell them apart.
-    for digits in (5, 15, 60):
+    while len(candidates) > 1:
+        target = _symbolic(ex.gaussian(*root.approximate(4 * digits)), True)
         values = [c.eval_approx(digits) if isinstance(c, sympy.CRootOf) else c.evalf(digits) for c in candidates]
-        distances = [abs((value - target).evalf(digits)) for value in values]
-        if sum(bool(d < abs(target.evalf()) / 10 ** (digits - 2)) for d in distances) == 1:
-            break
-    return candidates[distances.index(min(distances))]
+        errors = [abs((value - target).evalf(digits) / target.evalf(digits)).evalf() for value in values]
+        candidates = [
+            c for c, error in zip(candidates, errors, strict=True) if error * 10 ** (digits - 3) < 1
+        ] or candidates
+        digits *= 3
+    return candidates[0]

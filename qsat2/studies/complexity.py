@@ -121,5 +121,6 @@ def plot_study(fits: list[Fit], path: PathName) -> None:
     costs.set_ylim(top=costs.get_ylim()[1] * 1e4)
     for axes in (counts, costs):
         axes.grid(alpha=0.3)
+        axes.tick_params(which="minor", labelbottom=False, labelleft=False)
         axes.legend(fontsize=8)
     save_figure(figure, path)

@@ -103,4 +103,6 @@ def _read_edges(path: str | os.PathLike[str]) -> list[tuple[int, int]]:
                 raise InputError(f"expected the two qubits of an edge, not {excerpt(statement)}")
             if words:
                 edges.append(checked_qubits([whole_number(word, "a qubit") for word in words], limits.QUBITS))
+    if not edges:
+        raise InputError(f"{name}:1: there is no edge here")
     return edges

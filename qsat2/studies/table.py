@@ -8,7 +8,7 @@ import io
 import os
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import IO, Any
@@ -78,8 +78,9 @@ def _whole(text: str, column: str, limit: float = 2.0**53) -> int:
 class Reader:
     """Yields complete rows. `appendable` ends up false unless new rows can simply follow the file's bytes."""
 
-    def __init__(self, path: PathName) -> None:
+    def __init__(self, path: PathName, columns: Sequence[str] = ()) -> None:
         self._path = path
+        self._needed = (*_NEEDED, *columns)
         self.name = display_name(path)
         self.header: list[str] = []
         self.line = 0
@@ -113,11 +114,15 @@ class Reader:
         if not first:
             return
         delimiter = max(",;\t|", key=first.count)
-        self.header = [plain(cell).strip() for cell in next(csv.reader([first], delimiter=delimiter))]
-        self.header = [name.lower() if name.lower() in (*_NEEDED, *RESULT_COLUMNS) else name for name in self.header]
+        names = [plain(cell).strip() for cell in next(csv.reader([first], delimiter=delimiter))]
+        spelling = {name.lower(): name for name in self._needed}
+        self.header = [spelling.get(name.lower(), name) for name in names]
+        self.appendable &= self.header == names
         self.appendable &= delimiter == "," and self.line == 1
         if missing := [name for name in _NEEDED if name not in self.header]:
             raise InputError(f"this is not a sweep table: its first row has no column {missing[0]!r}")
+        if missing := [name for name in self._needed if name not in self.header]:
+            raise InputError(f"the table has no column {missing[0]!r}, so it is from other settings")
         if len(set(filter(None, self.header))) < len(list(filter(None, self.header))):
             raise InputError("two columns have the same name")
         for cells in csv.reader(source, delimiter=delimiter):
@@ -179,15 +184,13 @@ class Table:
     def __enter__(self) -> Table:
         with ExitStack() as self._files:
             self._open()
-            reader = Reader(self._path)
+            reader = Reader(self._path, self._header)
             for trial, row in reader:
                 try:
                     self._check(trial, row)
                     self.tally.add(trial, row["status"])
                 except InputError as error:
                     raise at(f"{self._name}:{reader.line}", error) from None
-            if reader.header and (missing := [name for name in self._header if name not in reader.header]):
-                raise InputError(f"{self._name} has no column {missing[0]!r}, so it is from other settings")
             self._header = [name for name in reader.header or self._header if name not in ("", "format")] + ["format"]
             if not reader.appendable or reader.header != self._header:
                 self._rewrite()
@@ -226,7 +229,7 @@ class Table:
             self._file.close()
         with replacing(self._path) as file:
             file.write(self._encoded([dict(zip(self._header, self._header, strict=True))]))
-            for _, row in Reader(self._path):
+            for _, row in Reader(self._path, self._header):
                 file.write(self._encoded([row]))
         self._open()
 
