@@ -53,8 +53,9 @@ class Arithmetic:
         return getattr(self.field, name, None)
 
     @property
-    def prime(self) -> int:
-        return int(self._offered("prime"))
+    def residues(self) -> Residues:
+        """The field in which `residue` lands."""
+        return Residues(int(self._offered("prime")))
 
     @cached_property
     def arrays(self) -> ArrayArithmetic:
@@ -140,6 +141,22 @@ class ArrayArithmetic:
 
     def _rescale(self, columns: Vector) -> Vector:
         return self.to_columns(list(map(self._scalars.rescale, self.to_vectors(columns))), len(columns))
+
+
+class Residues:
+    """Enough of the integers modulo a prime to follow a state along edges."""
+
+    def __init__(self, prime: int) -> None:
+        self._prime = prime
+
+    def add(self, a: int, b: int) -> int:
+        return (a + b) % self._prime
+
+    def mul(self, a: int, b: int) -> int:
+        return a * b % self._prime
+
+    def neg(self, a: int) -> int:
+        return -a % self._prime
 
 
 def object_array(elements: list[Element]) -> Any:

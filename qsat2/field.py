@@ -110,8 +110,8 @@ class FieldArrays(Protocol):
 class FieldRequest:
     """What an instance asks of a field.
 
-    `generators` are the irrational numbers that its entries are built from, inner ones first: `i`,
-    square roots and named roots. `approximate` says that some entry was a float or a decimal.
+    `approximate` says that some entry was a float or a decimal. `generators` has an opaque item for each
+    irrational number that the entries are built from (`i`, square roots and named roots), inner ones first.
     """
 
     generators: tuple[Entry, ...] = ()

@@ -72,8 +72,8 @@ class NumberField:
         image = self.conjugate_of_primitive
         if image is None:
             raise LimitError(
-                f"with its complex conjugates, the field has a degree above {limits.COMPOSITE_DEGREE}, "
-                "which is the limit for exact arithmetic; the backend 'complex' can hold it"
+                "with its complex conjugates, the field is above the limit for exact arithmetic "
+                f"(degree {limits.COMPOSITE_DEGREE} at most); the backend 'complex' can hold it"
             )
         if image == fmpq_poly([0, 1]):
             return None

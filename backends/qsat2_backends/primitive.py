@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 from flint import acb, acb_poly, fmpq_mat, fmpq_poly
 
+from qsat2 import limits
 from qsat2.arithmetic import Arithmetic
 from qsat2.errors import LimitError
 from qsat2.numbers import expression as ex
@@ -58,9 +60,7 @@ class _Builder:
             for value in {self.field.key(v): v for v in map(self.field.known.get, siblings)}.values():
                 if not self.field.ball(value, 512).overlaps(enclose_root(generator, 256)):
                     polynomial = self._deflate(polynomial, value)
-            self._adjoin(
-                generator, polynomial, lambda bits: enclose_root(generator, bits), abs(generator.coefficients[-1])
-            )
+            self._adjoin(generator, polynomial, lambda bits: enclose_root(generator, bits))
             return
         radicand = self.value(_radicand(generator))
         below = self.field
@@ -69,8 +69,7 @@ class _Builder:
             below.remember_sqrt(root)
         else:
             polynomial = [-radicand, fmpq_poly(), fmpq_poly([1])]
-            scale = int(below.multiplication_matrix(radicand).minpoly().denom())
-            self._adjoin(generator, polynomial, lambda bits: below.root_ball(radicand, bits), scale)
+            self._adjoin(generator, polynomial, lambda bits: below.root_ball(radicand, bits))
 
     def close(self) -> None:
         done = 0
@@ -99,14 +98,15 @@ class _Builder:
         horner = itertools.accumulate(reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c)
         return list(horner)[::-1]
 
-    def _adjoin(self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any], scale: int) -> None:
-        """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field.
-
-        `scale` times the root is an algebraic integer. An integral primitive element keeps denominators small.
-        """
+    def _adjoin(self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any]) -> None:
+        """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
         below = self.field
-        if below.degree * (len(polynomial) - 1) > self._max_degree:
+        degree, scale = below.degree * (len(polynomial) - 1), _denominator(generator)
+        if degree > self._max_degree:
             raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
+        primitive_bits = max(below.bits(below.modulus) // below.degree, scale.bit_length(), 1)
+        if degree**3 * primitive_bits > limits.COMPOSITE_WEIGHT:
+            raise LimitError(f"the number field's coefficients are above the limit for its degree of {degree}")
         weight = scale
         while (solved := _express(below, polynomial, weight)) is None:
             weight += scale
@@ -129,6 +129,18 @@ class _Builder:
                 above.remember_sqrt(value)
         self._summands.append((weight, generator))
         self.field = above
+
+
+def _denominator(entry: Entry) -> int:
+    """A factor that makes the entry an algebraic integer, divisions aside. It only serves to keep numbers small."""
+    if ex.is_constant(entry):
+        return math.lcm(*(int(part.denominator) for part in ex.parts(entry)))
+    if type(entry) is Root:
+        return abs(entry.coefficients[-1])
+    inner = list(map(_denominator, entry.operands))
+    if entry.operation == "power":
+        return int(inner[0] ** max(0, int(entry.operands[1])))
+    return math.lcm(*inner) if entry.operation == "sum" else math.prod(inner)
 
 
 def _radicand(generator: Entry) -> Entry:

@@ -14,27 +14,11 @@ if TYPE_CHECKING:
     from qsat2.field import Vector
 
 
-class _Residues:
-    """The operations of the integers modulo a prime that `linear` needs."""
-
-    def __init__(self, prime: int) -> None:
-        self._prime = prime
-
-    def add(self, a: int, b: int) -> int:
-        return (a + b) % self._prime
-
-    def mul(self, a: int, b: int) -> int:
-        return a * b % self._prime
-
-    def neg(self, a: int) -> int:
-        return -a % self._prime
-
-
 class Screen:
     def __init__(self, trail: Trail) -> None:
         self._trail = trail
         self._field = trail.states.problem.field
-        self._residues = _Residues(self._field.prime)
+        self._residues = self._field.residues
         self._images: dict[int, Vector] = {}
         self._forms: dict[int, Vector] = {}
 

@@ -6,6 +6,7 @@ import os
 import signal
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
@@ -128,6 +129,8 @@ class _Dask:
             except (OSError, ValueError) as error:
                 raise InputError(f"cannot reach a Dask scheduler at {cluster}: {error}") from None
             self._client = cleanup.enter_context(client)
+        if not self._client.nthreads():
+            warnings.warn("the Dask cluster has no worker yet, so the sweep waits for one", stacklevel=2)
         self._executor = self._client.get_executor(pure=False)
         self._threads, self._counted_at = 1, -float("inf")
 
