@@ -31,6 +31,9 @@ ROWS = {
     "minisat": Row("the same, MiniSat through PySAT", peers.pysat_solver("minisat22"), repeats=3),
     "cadical": Row("the same, CaDiCaL through PySAT", peers.pysat_solver("cadical195"), repeats=3),
     "pycosat": Row("the same, pycosat", peers.picosat, repeats=3),
+    "watched": Row(
+        "the same, qsat2 with an observer of phases and progress", w.watched_two_sat, peer="2sat", growth=False
+    ),
     "dimacs": Row("the same from a DIMACS file, whole process, model written", w.dimacs_process, target=4),
     "2sat-large": Row("2-SAT with 10^7 variables", w.two_sat, 10 * MILLION, repeats=3),
     **{

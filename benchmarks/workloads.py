@@ -71,6 +71,11 @@ def two_sat(n: int, scratch: Path) -> Job:
     return Job(lambda: qsat2.solve(qsat2.Instance.from_cnf(clauses, n)), _model_check(clauses))
 
 
+def watched_two_sat(n: int, scratch: Path) -> Job:
+    clauses, observers = random_clauses(n), ["progress:delay=1e9"]
+    return Job(lambda: qsat2.solve(qsat2.Instance.from_cnf(clauses, n), observers=observers), _model_check(clauses))
+
+
 def dimacs_process(n: int, scratch: Path) -> Job:
     clauses, source, model = random_clauses(n), scratch / "input.cnf", scratch / "model.txt"
     source.write_text(f"p cnf {n} {len(clauses)}\n" + "".join(f"{a} {b} 0\n" for a, b in clauses.tolist()))

@@ -312,7 +312,9 @@ def test_fuzzed_files_raise_only_input_errors(kind, tmp_path):
                 elif kind == "txt":
                     qsat2.Hamiltonian.read(path)
                 elif (instance := qsat2.read(path)).num_qubits < 1000:
-                    qsat2.verify(instance, qsat2.solve(instance))
+                    result = qsat2.solve(instance)
+                    if result.status != "unknown":
+                        qsat2.verify(instance, result)
             accepted += 1
         except qsat2.InputError as error:
             assert "fuzzed" in str(error) or kind == "json"

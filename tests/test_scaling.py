@@ -65,8 +65,8 @@ def test_multiplication_chain(tmp_path, cli):
     second, square = 2**bits + m * n, m**2 + (2**bits + m * n) ** 2
     expected = [f"{mpz(a)}/sqrt({mpz(square)})" for a in (m, second)]
     assert result.state[2 * bits + 1].amplitudes == expected
-    first_amplitude = result.state[2 * bits + 1].to_sympy()[0]
-    assert abs(first_amplitude.evalf(50) * sympy.Float(square, 50) ** 0.5 / m - 1) < 1e-40
+    a, b = result.state[2 * bits + 1].to_sympy()
+    assert b / a == sympy.Rational(second, m) and a**2 + b**2 == 1
 
     instance.write(tmp_path / "chain.qsat")
     result.write(tmp_path / "chain.json")

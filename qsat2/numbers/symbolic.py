@@ -75,6 +75,9 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
         return _symbolic(entry.real, True) + _symbolic(entry.imag, True) * sympy.I
     if type(entry) is Root:
         return _root(entry)
+    if entry.operation == "power" and type(base := entry.operands[0]) is ex.Node and base.operation == "sqrt":
+        # One power, not a power of a power, so that SymPy can still cancel it.
+        return sympy.Pow(to_sympy(base.operands[0]), to_sympy(entry.operands[1] / 2), evaluate=evaluate)
     operands = [to_sympy(operand) for operand in entry.operands]
     if entry.operation == "sqrt":
         return sympy.Pow(operands[0], sympy.S.Half, evaluate=evaluate)
