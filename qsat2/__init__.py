@@ -24,51 +24,51 @@ from qsat2.version import __version__
 
 if TYPE_CHECKING:
     from qsat2.checking.verification import verify
-    from qsat2.cores import minimal_core
     from qsat2.counting.dimension import count
     from qsat2.display.drawing import draw
-    from qsat2.formats.reading import parse, read
+    from qsat2.formats.detection import parse, read
     from qsat2.hamiltonians.ground import GroundState, ground_state
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
-    from qsat2.instance import Instance
+    from qsat2.instances.instance import Instance
     from qsat2.numbers.expression import Root
     from qsat2.probe import Probe
-    from qsat2.proof import Proof
     from qsat2.registry import backends, register, unregister
-    from qsat2.result import Result, Status
-    from qsat2.solving import solve
-    from qsat2.states.factor import Factor
-    from qsat2.states.state import State
+    from qsat2.results.factor import Factor
+    from qsat2.results.proof import Proof
+    from qsat2.results.result import Result, Status
+    from qsat2.results.state import State
+    from qsat2.solving.shrinking import minimal_core
+    from qsat2.solving.solver import solve
     from qsat2.studies.generators import generate, lower_bound_chain
+    from qsat2.studies.sweep import sweep
     from qsat2.studies.sweep_plot import plot_sweep
-    from qsat2.studies.sweeping import sweep
-    from qsat2.studies.table import SweepPoint
+    from qsat2.studies.sweep_table import SweepPoint
 
 _HOMES = {
-    "Factor": "states.factor",
+    "Factor": "results.factor",
     "GroundState": "hamiltonians.ground",
     "Hamiltonian": "hamiltonians.hamiltonian",
-    "Instance": "instance",
+    "Instance": "instances.instance",
     "Probe": "probe",
-    "Proof": "proof",
-    "Result": "result",
+    "Proof": "results.proof",
+    "Result": "results.result",
     "Root": "numbers.expression",
-    "State": "states.state",
-    "Status": "result",
-    "SweepPoint": "studies.table",
+    "State": "results.state",
+    "Status": "results.result",
+    "SweepPoint": "studies.sweep_table",
     "backends": "registry",
     "count": "counting.dimension",
     "draw": "display.drawing",
     "generate": "studies.generators",
     "ground_state": "hamiltonians.ground",
     "lower_bound_chain": "studies.generators",
-    "minimal_core": "cores",
-    "parse": "formats.reading",
+    "minimal_core": "solving.shrinking",
+    "parse": "formats.detection",
     "plot_sweep": "studies.sweep_plot",
-    "read": "formats.reading",
+    "read": "formats.detection",
     "register": "registry",
-    "solve": "solving",
-    "sweep": "studies.sweeping",
+    "solve": "solving.solver",
+    "sweep": "studies.sweep",
     "unregister": "registry",
     "verify": "checking.verification",
 }

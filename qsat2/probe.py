@@ -10,7 +10,7 @@ from qsat2.errors import PluginError
 
 if TYPE_CHECKING:
     from qsat2.field import Field
-    from qsat2.instance import Instance
+    from qsat2.instances.instance import Instance
 
 EVENTS = tuple(name for name in Events.__dataclass_fields__ if not name.startswith("_"))
 

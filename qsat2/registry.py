@@ -13,9 +13,9 @@ from typing import Any
 import pluggy
 
 from qsat2 import hooks
-from qsat2.arithmetic import Arithmetic
 from qsat2.errors import InputError, PluginError, PluginWarning, excerpt
 from qsat2.field import Backend, Field, FieldRequest
+from qsat2.numbers.arithmetic import Arithmetic
 
 _lock = threading.RLock()
 _manager: pluggy.PluginManager | None = None

@@ -131,7 +131,7 @@ def test_ring_with_a_chord():
 
 @pytest.mark.parametrize("order", ["forward", "backward", "shuffled"])
 def test_all_ways_of_reading_agree(order, monkeypatch):
-    monkeypatch.setattr("qsat2.core.evaluation._KEPT_BITS", 2**17)
+    monkeypatch.setattr("qsat2.core.readout._KEPT_BITS", 2**17)
     n = 400
     labels = {
         "forward": np.arange(n),

@@ -11,9 +11,9 @@ from typing import Any
 from flint import acb, acb_poly, fmpq_mat, fmpq_poly
 
 from qsat2 import limits
-from qsat2.arithmetic import Arithmetic
 from qsat2.errors import LimitError
 from qsat2.numbers import expression as ex
+from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import Entry, Gaussian, Node, Root
 from qsat2.numbers.roots import conjugate_root, enclose_root, precision

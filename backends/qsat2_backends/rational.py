@@ -7,8 +7,8 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
-from qsat2.arithmetic import object_array
 from qsat2.field import Vector
+from qsat2.numbers.arithmetic import object_array
 from qsat2.numbers.expression import rational_root, split_square
 
 _WORD = 2**62

@@ -13,9 +13,9 @@ from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 from qsat2 import limits
-from qsat2.arithmetic import Arithmetic
 from qsat2.errors import InputError, LimitError
 from qsat2.field import Element, Field, Vector
+from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.floats import context
 from qsat2.numbers.printer import sum_text, times
 

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.arithmetic import Arithmetic
 from qsat2.checking.rows import ROUNDING, dot, length
 from qsat2.errors import InputError, LimitError, VerificationError
 from qsat2.field import Vector
 from qsat2.numbers import expression as ex
+from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import Entry
 from qsat2.numbers.floats import unit_vector
 from qsat2.numbers.parser import parse_entry
-from qsat2.states.factor import Amplitudes, Factor
-from qsat2.states.state import State
+from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.state import State
 
 _APPROX_AGREES = 1e-12
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.arithmetic import Arithmetic
 from qsat2.checking.rows import ROUNDING, rows_of
-from qsat2.embedding import Embedding
 from qsat2.errors import VerificationError
 from qsat2.field import Vector
-from qsat2.instance import place_of
-from qsat2.numbering import number_rows
+from qsat2.graphs.distinct import number_rows
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import place_of
+from qsat2.numbers.arithmetic import Arithmetic
 
 # Constraints are checked in blocks that fit in the cache.
 _BLOCK = 2**14

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsat2.arithmetic import Arithmetic
-from qsat2.constraint import ROUNDING_SLACK, Constraint
 from qsat2.field import Element, Vector
+from qsat2.instances.constraint import ROUNDING_SLACK, Constraint
+from qsat2.numbers.arithmetic import Arithmetic
 
 # The rounding of the input and of a dozen operations, in units of the field's epsilon.
 ROUNDING = 8

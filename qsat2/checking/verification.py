@@ -9,15 +9,15 @@ import numpy as np
 
 from qsat2 import limits, registry
 from qsat2.checking.amplitudes import state_elements
-from qsat2.checking.proofs import check_proof
+from qsat2.checking.replay import check_proof
 from qsat2.checking.residuals import check_residuals
-from qsat2.embedding import Embedding
 from qsat2.errors import InputError, LimitError, VerificationError, excerpt
 from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest
-from qsat2.instance import Instance, check_instance, counted
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, check_instance, counted
 from qsat2.numbers.expression import Root
-from qsat2.result import Result, Status
-from qsat2.states.state import State
+from qsat2.results.result import Result, Status
+from qsat2.results.state import State
 
 # Below this tolerance, doubles are too coarse to check a result.
 _DOUBLES_REACH = 1e-14

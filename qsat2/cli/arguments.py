@@ -58,7 +58,7 @@ def densities(text: str) -> list[float]:
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from qsat2.core.graph import COMPILED
+        from qsat2.core.adjacency import COMPILED
 
         print(f"qsat2 {__version__} ({'compiled core' if COMPILED else 'pure Python core'})")
         parser.exit()

@@ -22,7 +22,7 @@ _PROGRESS_AFTER = "progress:delay=1"
 
 
 def _qubits(ranges: list[range] | None, num_qubits: int) -> list[int] | None:
-    from qsat2.instance import checked_qubits
+    from qsat2.instances.instance import checked_qubits
 
     for qubits in ranges or ():
         checked_qubits(qubits[-1], num_qubits)
@@ -49,7 +49,7 @@ def solve(options: Namespace) -> int:
         instance, options.backend, options.algorithm, observers, options.tolerance, not options.no_cache
     )
     if options.minimal_core and result.core is not None:
-        from qsat2.cores import shrunk
+        from qsat2.solving.shrinking import shrunk
 
         result = shrunk(instance, result, options.backend, options.tolerance)
 

@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qsat2.core import linear
+from qsat2.core.assignment import Solution
 from qsat2.core.events import Events
+from qsat2.core.pool import States
 from qsat2.core.problem import Problem
 from qsat2.core.reduction import Contradiction, Merge, Reduction
-from qsat2.core.solution import Solution
 from qsat2.core.solveq import solveq
-from qsat2.core.states import States
 from qsat2.errors import Qsat2Error
 
 if TYPE_CHECKING:
-    from qsat2.arithmetic import Arithmetic
     from qsat2.field import Vector
+    from qsat2.numbers.arithmetic import Arithmetic
 
 
 def bravyi(problem: Problem, events: Events) -> Solution:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qsat2.indices import Ints, int_array
+from qsat2.graphs.buffers import Ints, int_array
 
 if TYPE_CHECKING:
     from qsat2.core.reaction import Reaction

@@ -7,8 +7,8 @@ from itertools import combinations
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qsat2.arithmetic import Arithmetic
     from qsat2.field import Element, Vector
+    from qsat2.numbers.arithmetic import Arithmetic
 
 
 def transpose(c: Vector) -> Vector:

@@ -8,13 +8,13 @@ import numpy as np
 
 from qsat2.core import linear
 from qsat2.core.refutation import Path, Unsatisfiable, conflict_walks, forced_conflict, no_rows, path
-from qsat2.indices import Ints, cells, int_array
+from qsat2.graphs.buffers import Ints, cells, int_array
 
 if TYPE_CHECKING:
-    from qsat2.core.graph import Graph
+    from qsat2.core.adjacency import Graph
+    from qsat2.core.assignment import Solution
+    from qsat2.core.pool import States
     from qsat2.core.reaction import Reaction
-    from qsat2.core.solution import Solution
-    from qsat2.core.states import States
     from qsat2.field import Vector
 
 

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qsat2.indices import Ints, int_array
+from qsat2.graphs.buffers import Ints, int_array
 
 if TYPE_CHECKING:
-    from qsat2.arithmetic import Arithmetic
     from qsat2.field import Vector
+    from qsat2.numbers.arithmetic import Arithmetic
 
 
 @dataclass(frozen=True)

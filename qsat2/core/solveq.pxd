@@ -1,9 +1,9 @@
 cimport cython
 
-from qsat2.core.graph cimport Graph
+from qsat2.core.adjacency cimport Graph
 from qsat2.core.reaction cimport Reaction
-from qsat2.core.solution cimport Solution
-from qsat2.core.states cimport States
+from qsat2.core.assignment cimport Solution
+from qsat2.core.pool cimport States
 
 
 @cython.final

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+from qsat2.core.adjacency import Graph
+from qsat2.core.assignment import Solution
 from qsat2.core.cycles import Cycle, closed_by
 from qsat2.core.events import Events
-from qsat2.core.graph import Graph
+from qsat2.core.pool import States
 from qsat2.core.preprocess import Forcing, reduce_pairs
 from qsat2.core.problem import Problem
 from qsat2.core.reaction import Reaction
 from qsat2.core.refutation import Unsatisfiable, case_conflict
-from qsat2.core.solution import Solution
-from qsat2.core.states import States
-from qsat2.indices import cells
+from qsat2.graphs.buffers import cells
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32

@@ -1,4 +1,4 @@
-from qsat2.core.states cimport States
+from qsat2.core.pool cimport States
 
 cdef int _SINGLE_STEPS
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.core.events import Events
-from qsat2.core.states import States
-from qsat2.indices import Ints, cells
+from qsat2.core.pool import States
+from qsat2.graphs.buffers import Ints, cells
 
 # Up to this many new states are computed one by one. The rest of a longer walk is one balanced product.
 _SINGLE_STEPS = 16

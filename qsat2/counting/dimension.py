@@ -11,7 +11,6 @@ import numpy as np
 from gmpy2 import mpz
 
 from qsat2 import registry
-from qsat2.components import component_labels
 from qsat2.core.cycles import closed_by
 from qsat2.core.events import Events
 from qsat2.core.problem import Problem
@@ -20,15 +19,16 @@ from qsat2.core.solveq import Solver
 from qsat2.counting.deadline import Deadline, TimeLimitError
 from qsat2.counting.mixed import MixedComponent
 from qsat2.counting.twin import TwinDoubles, require_apart, rounding_doubt
-from qsat2.embedding import Embedding
 from qsat2.errors import UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
-from qsat2.instance import Instance, check_instance
-from qsat2.lowering import lower
-from qsat2.numbering import number_rows
-from qsat2.result import Status
-from qsat2.solving import solve
-from qsat2.stable_forms import with_product_bases
+from qsat2.graphs.components import component_labels
+from qsat2.graphs.distinct import number_rows
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, check_instance
+from qsat2.results.result import Status
+from qsat2.solving.lowering import lower
+from qsat2.solving.pencils import with_product_bases
+from qsat2.solving.solver import solve
 
 
 def count(

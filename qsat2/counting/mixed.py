@@ -13,7 +13,7 @@ from qsat2.counting.models import Formula, count_models
 from qsat2.counting.twin import require_apart
 
 if TYPE_CHECKING:
-    from qsat2.core.states import States
+    from qsat2.core.pool import States
     from qsat2.counting.deadline import Deadline
     from qsat2.field import Vector
 

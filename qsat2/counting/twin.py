@@ -10,10 +10,10 @@ import cmath
 import random
 from typing import TypeAlias
 
-from qsat2.arithmetic import Arithmetic
 from qsat2.core.linear import determinant
 from qsat2.errors import UndecidedError
 from qsat2.field import FieldRequest, Vector
+from qsat2.numbers.arithmetic import Arithmetic
 
 Twin: TypeAlias = tuple[complex, complex]
 

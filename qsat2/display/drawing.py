@@ -12,14 +12,14 @@ from qsat2 import limits, registry
 from qsat2.core import linear
 from qsat2.display.figures import new_figure, picture_format, save_figure
 from qsat2.display.layout import graph_positions, lattice_width
-from qsat2.embedding import Embedding
 from qsat2.errors import InputError, LimitError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.formats.files import PathName
-from qsat2.instance import Instance, check_instance, checked_qubits, counted, table_of
-from qsat2.lowering import lower
-from qsat2.result import Result
-from qsat2.solving import solve
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, check_instance, checked_qubits, counted, table_of
+from qsat2.results.result import Result
+from qsat2.solving.lowering import lower
+from qsat2.solving.solver import solve
 
 _NEIGHBOURHOOD = 60
 _LABELLED = 150

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from qsat2.numbers.printer import grouped, sum_text
 
 if TYPE_CHECKING:
-    from qsat2.states.factor import Factor
+    from qsat2.results.factor import Factor
 
 LONGEST_AMPLITUDE = 70
 

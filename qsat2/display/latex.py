@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from qsat2.display.kets import basis_labels, listing, readable_amplitudes
 from qsat2.display.summary import SHOWN_FACTORS
 from qsat2.errors import InputError
-from qsat2.instance import Instance, counted, table_of
+from qsat2.instances.instance import Instance, counted, table_of
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Entry
 from qsat2.numbers.floats import context
@@ -19,9 +19,9 @@ from qsat2.numbers.parser import parse_entry
 from qsat2.numbers.printer import grouped, sum_text
 
 if TYPE_CHECKING:
-    from qsat2.result import Result
-    from qsat2.states.factor import Factor
-    from qsat2.states.state import State
+    from qsat2.results.factor import Factor
+    from qsat2.results.result import Result
+    from qsat2.results.state import State
 
 _SHOWN_CONSTRAINTS = 8
 _EXACT_BITS = 64

@@ -12,9 +12,9 @@ import numpy as np
 from qsat2.display.kets import factor_text, ket_text, listing, rounded_texts
 from qsat2.errors import LimitError
 from qsat2.formats.result_writer import chosen_factors
-from qsat2.instance import Instance, counted, table_of
-from qsat2.result import Result
-from qsat2.states.state import State
+from qsat2.instances.instance import Instance, counted, table_of
+from qsat2.results.result import Result
+from qsat2.results.state import State
 
 SHOWN_FACTORS = 8
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.indices import cells
+from qsat2.graphs.buffers import cells
 
 _NEWLINE, _SPACE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_C, _UPPER_C = b"\n #+-09cC"
 

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2 import limits
-from qsat2.arrays import table_from_literals
 from qsat2.errors import InputError, InputWarning, LimitError, excerpt, located
 from qsat2.formats.clause_scanner import Scanner
 from qsat2.formats.text import plain
-from qsat2.instance import Instance, checked_size, counted, from_table
+from qsat2.instances.bulk import table_from_literals
+from qsat2.instances.instance import Instance, checked_size, counted, from_table
 
 if TYPE_CHECKING:
-    from qsat2.result import Result
+    from qsat2.results.result import Result
 
 _HEADER = re.compile(r"p\s*cnf\s+([0-9]{1,30})\s+([0-9]{1,30})\s*(?:[c#].*)?", re.IGNORECASE)
 _TRAILER = re.compile(rb"%[\s0]*(?:[cC#][^\n]*\n?\s*)*")

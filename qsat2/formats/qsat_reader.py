@@ -12,10 +12,10 @@ import numpy as np
 from gmpy2 import mpz
 
 from qsat2 import limits
-from qsat2.constraint import FALSE, Constraint, Vectors, checked_constraint
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
 from qsat2.formats.text import blocks, without_collection, without_comments
-from qsat2.instance import NO_KETS, Instance, Table, add_root, checked_qubits, checked_size, from_table
+from qsat2.instances.constraint import FALSE, Constraint, Vectors, checked_constraint
+from qsat2.instances.instance import NO_KETS, Instance, Table, add_root, checked_qubits, checked_size, from_table
 from qsat2.numbers.expression import Entry, Root
 from qsat2.numbers.parser import parse_entry
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from qsat2.constraint import Constraint
-from qsat2.instance import Instance, roots_of, table_of
+from qsat2.instances.constraint import Constraint
+from qsat2.instances.instance import Instance, roots_of, table_of
 from qsat2.numbers.printer import format_entry, format_root
 
 _BLOCK = 2**14

@@ -8,12 +8,12 @@ from typing import Any
 from qsat2.errors import InputError, LimitError, excerpt, located
 from qsat2.formats.result_writer import FORMAT
 from qsat2.formats.text import decode, plain, without_collection
-from qsat2.instance import checked_size
+from qsat2.instances.instance import checked_size
 from qsat2.numbers.expression import Root
-from qsat2.proof import Proof
-from qsat2.result import Result, Status
-from qsat2.states.factor import Amplitudes, Factor
-from qsat2.states.stored import StoredState
+from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.proof import Proof
+from qsat2.results.result import Result, Status
+from qsat2.results.stored import StoredState
 
 _MOST_ROOTS = 32
 _REMEMBERED = 2**14

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from qsat2.errors import LimitError
 from qsat2.numbers.printer import format_root
-from qsat2.states.factor import Amplitudes, Factor
-from qsat2.states.state import State
+from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.state import State
 
 if TYPE_CHECKING:
-    from qsat2.result import Result
+    from qsat2.results.result import Result
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18

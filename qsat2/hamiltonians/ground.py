@@ -13,11 +13,11 @@ from qsat2.errors import InputError, LimitError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, FieldRequest
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.hamiltonians.local_terms import local_terms
-from qsat2.instance import Instance
+from qsat2.instances.instance import Instance
 from qsat2.numbers.exact import approximate_entry
-from qsat2.result import Result, Status
-from qsat2.solving import solve
-from qsat2.states.state import State
+from qsat2.results.result import Result, Status
+from qsat2.results.state import State
+from qsat2.solving.solver import solve
 
 SHARING_NOTE = (
     "one-qubit terms were shared evenly among each qubit's bonds, and 'frustrated' holds for this sharing; "

@@ -6,11 +6,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from qsat2.arrays import checked_pairs
-from qsat2.constraint import Vectors, require_hermitian
 from qsat2.errors import InputError, at, located
 from qsat2.formats.files import PathName
-from qsat2.instance import Instance, checked_qubits, checked_size, counted
+from qsat2.instances.bulk import checked_pairs
+from qsat2.instances.constraint import Vectors, require_hermitian
+from qsat2.instances.instance import Instance, checked_qubits, checked_size, counted
 from qsat2.numbers import expression as ex
 from qsat2.numbers.convert import fingerprint, to_matrix
 
@@ -96,7 +96,7 @@ class Hamiltonian:
     @classmethod
     def read(cls, path: PathName) -> Hamiltonian:
         """From a file in OpenFermion's text form, whose coefficients may be exact entries such as 4/5."""
-        from qsat2.formats.pauli_reader import read_paulis
+        from qsat2.hamiltonians.pauli_reader import read_paulis
 
         return read_paulis(path)
 

@@ -9,11 +9,11 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2 import limits
-from qsat2.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.errors import LimitError
+from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.spectra import exact_lowest, number_field, rounded_lowest, shifted
-from qsat2.indices import int_array
-from qsat2.instance import NO_KETS, Instance, Table, from_table
+from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
+from qsat2.instances.instance import NO_KETS, Instance, Table, from_table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Entry
 

@@ -10,9 +10,9 @@ from gmpy2 import mpq
 
 from qsat2 import limits, registry
 from qsat2.checking.rows import determinant
-from qsat2.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.errors import LimitError
 from qsat2.field import FieldRequest
+from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field
@@ -59,7 +59,7 @@ def exact_lowest(rows: Vectors) -> Entry:
     """Over Q, the matrix is a larger one with the spectra of all its Galois conjugates. Ours is among them."""
     import flint
 
-    from qsat2.arithmetic import Arithmetic
+    from qsat2.numbers.arithmetic import Arithmetic
     from qsat2.numbers.roots import precision
 
     require_hermitian(rows, approximate=False)

@@ -9,10 +9,10 @@ from typing import Any
 
 from gmpy2 import mpq
 
-from qsat2.arithmetic import Arithmetic
 from qsat2.errors import BackendError, InputError, excerpt
 from qsat2.field import Element, Vector
 from qsat2.numbers import expression as ex
+from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.expression import Entry, Gaussian, Root
 from qsat2.numbers.printer import format_entry
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from qsat2.arithmetic import Arithmetic
 from qsat2.field import FieldRequest
+from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import Entry, generators
 from qsat2.registry import resolve_backend

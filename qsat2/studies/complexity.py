@@ -13,7 +13,7 @@ import numpy as np
 from qsat2 import registry
 from qsat2.display.figures import new_figure, save_figure
 from qsat2.formats.files import PathName, write_text
-from qsat2.solving import solve
+from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
 
 FORMAT = 1

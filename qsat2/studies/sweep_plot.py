@@ -10,7 +10,7 @@ import numpy as np
 from qsat2.display.figures import new_figure, save_figure
 from qsat2.errors import InputError
 from qsat2.formats.files import PathName, display_name
-from qsat2.studies.table import SweepPoint, read_points
+from qsat2.studies.sweep_table import SweepPoint, read_points
 
 _Z_95 = 1.959964
 

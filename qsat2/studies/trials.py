@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 from qsat2 import registry
 from qsat2.errors import InputError, PluginError
-from qsat2.instance import Instance
-from qsat2.result import Result, Status
-from qsat2.solving import solve
+from qsat2.instances.instance import Instance
+from qsat2.results.result import Result, Status
+from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
 
 # Spreadsheets write longer integers in exponent form, which would lose digits.

@@ -16,8 +16,8 @@ import qsat2
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
-from qsat2.testing.bench import ROOT, Bench, benches, require
-from qsat2.testing.instances import KNOWN
+from qsat2.testing.known_answers import KNOWN
+from qsat2.testing.specimens import ROOT, Bench, benches, require
 
 CAPABILITIES = ("neg", "sqrt", "exact_sqrt", "from_root", "key", "bits", "rescale", "magnitude", "residue", "arrays")
 

@@ -1,0 +1,203 @@
+"""Replaying a proof of unsatisfiability. docs/proofs.md gives the rules and the theorem that they rest on.
+
+With floats, each row may be off by the tolerance, so a proof that passes refutes every nearby instance too.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from qsat2.checking.rows import cofactors, determinant, length
+from qsat2.checking.walks import Cited, Ray, Walker
+from qsat2.errors import VerificationError
+from qsat2.field import Vector
+from qsat2.instances.embedding import Embedding
+from qsat2.numbers.arithmetic import Arithmetic
+
+
+class _Path(NamedTuple):
+    qubit: int
+    premise: Any
+    steps: Any
+
+
+def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
+    """Raise unless the proof refutes the instance. Return the indices of the constraints that it cites."""
+    replay = _Replay(embedding, closure)
+    _require(isinstance(proof, dict), "the proof is malformed")
+    reason, rows, listed = proof.get("reason"), replay.rows(proof.get("rows")), proof.get("conflicts")
+    _require(isinstance(listed, list) and len(listed) <= 2, "the proof needs a list of at most two conflicts")
+    conflicts = [replay.conflict(conflict) for conflict in listed]
+    cited = np.concatenate([rows, *(part for c in conflicts for path in c for part in (path.premise, path.steps))])
+    if reason == "false":
+        _require(len(rows) == 1 and not conflicts, "the proof must cite one empty constraint")
+        replay.walker.ends(rows, 0)
+    elif reason == "rank":
+        _require(len(rows) == 4 and not conflicts, "the proof must cite four rows")
+        replay.check_full_rank(rows)
+    elif reason == "forced":
+        _require(not len(rows) and len(conflicts) == 1, "a proof without cases has one conflict")
+        replay.check_forced(*conflicts[0])
+    elif reason in ("product", "cycle"):
+        replay.require_product_solution(cited)
+        cases = replay.product_cases(rows) if reason == "product" else replay.cycle_cases(proof.get("qubit"), rows)
+        replay.check_cases(cases, conflicts)
+    else:
+        raise VerificationError("the proof has no known reason")
+    return np.unique(cited[:, 0])
+
+
+def _require(condition: Any, complaint: str) -> None:
+    if not condition:
+        raise VerificationError(complaint)
+
+
+class _Replay:
+    def __init__(self, embedding: Embedding, closure: Arithmetic) -> None:
+        self._embedding = embedding
+        self._f = closure
+        self.walker = Walker(embedding, closure)
+        self._unconvincing = (
+            "the proof's paths do not conflict"
+            if closure.exact
+            else "rounding and the tolerance could explain the conflict that was found"
+        )
+
+    def rows(self, listed: Any) -> Any:
+        try:
+            rows = np.asarray(listed)
+        except (ValueError, OverflowError):
+            rows = np.empty(1)
+        if rows.shape in ((0,), (0, 2)):
+            return np.empty((0, 2), np.int64)
+        _require(rows.ndim == 2 and rows.shape[1] == 2 and rows.dtype.kind == "i", "the proof's rows are malformed")
+        in_range = rows.min() >= 0 and rows.max() < 2**31 and rows[:, 0].max() < len(self._embedding.kinds)
+        _require(in_range, "the proof cites a constraint or a row that the instance does not have")
+        return rows.astype(np.int64)
+
+    def _qubit(self, qubit: Any) -> int:
+        _require(
+            type(qubit) is int and 0 <= qubit < self._embedding.instance.num_qubits, "the proof names no valid qubit"
+        )
+        return int(qubit)
+
+    def conflict(self, paths: Any) -> list[_Path]:
+        well_formed = isinstance(paths, list) and len(paths) == 2 and all(isinstance(p, dict) for p in paths)
+        _require(well_formed, "a conflict needs two paths")
+        return [
+            _Path(self._qubit(p.get("qubit")), self.rows(p.get("premise")), self.rows(p.get("steps"))) for p in paths
+        ]
+
+    def _on_one_pair(self, rows: Any, qubit: int) -> tuple[list[Vector], float, int]:
+        """The rows seen from `qubit`, a bound on the error of their determinants, and the other qubit."""
+        cited, ends = self.walker.cited(rows, qubit), self.walker.ends(rows, 2)
+        partners = set((ends.sum(axis=1) - qubit).tolist())
+        _require(len(partners) == 1, "the proof's rows are not on one pair")
+        doubt = math.expm1(sum(map(math.log1p, cited.doubt))) + 4 * self.walker.rounding
+        return self.walker.field.arrays.to_vectors(cited.columns), doubt, partners.pop()
+
+    def check_full_rank(self, rows: Any) -> None:
+        forms, doubt, _ = self._on_one_pair(rows, int(self.walker.ends(rows, 2)[0, 0]))
+        value, f = determinant(self._f, forms), self._f
+        if f.exact:
+            _require(not f.is_zero(value), "the proof's four rows are not independent")
+        else:
+            _require(f.magnitude(value) > doubt, self._unconvincing)
+
+    def _start(self, path: _Path) -> tuple[list[Ray], int | None]:
+        """States that occur on the path's first qubit in every solution, and its partner in a fixed pair."""
+        f = self._f
+        if len(path.premise) == 1:
+            [(constraint, label)] = path.premise.tolist()
+            _require(self.walker.ends(path.premise, 1)[0, 0] == path.qubit, "a premise is about another qubit")
+            row, doubt = self.walker.row(int(self._embedding.kinds[constraint]), label)
+            return [Ray((f.neg(row[1]), row[0]), doubt)], None
+        _require(len(path.premise) == 3, "a premise is one row on a qubit, or three on a pair")
+        forms, doubt, partner = self._on_one_pair(path.premise, path.qubit)
+        leaves_pair = not len(path.steps) or partner not in self.walker.ends(path.steps[:1], 2)[0]
+        _require(leaves_pair, "a path from a fixed pair must leave that pair")
+        kernel = cofactors(f, forms)
+        columns = [kernel[0::2], kernel[1::2]]
+        if f.exact:
+            return [Ray(column) for column in columns], partner
+        return [Ray(f.rescale(c), doubt / length(f, c)) for c in columns if length(f, c) > doubt], partner
+
+    def check_forced(self, first: _Path, second: _Path) -> None:
+        (rays, partner), (other_rays, other_partner) = self._start(first), self._start(second)
+        # Two states may occur on half of one entangled pair. Any step, or a second pair, makes the qubit pure.
+        same_pair = partner is not None and partner == other_partner
+        _require(not same_pair or len(first.steps) or len(second.steps), "the proof's paths do not conflict")
+        walks = self._meeting_walks(first, second)
+        _require(self._clash(walks, rays, other_rays), self._unconvincing)
+
+    def _meeting_walks(self, first: _Path, second: _Path) -> tuple[Cited, Cited]:
+        (walk, end), (other_walk, other_end) = (self.walker.walk(path.qubit, path.steps) for path in (first, second))
+        _require(end == other_end, "the two paths of a conflict end on different qubits")
+        return walk, other_walk
+
+    def _clash(self, walks: tuple[Cited, Cited], rays: list[Ray], other_rays: list[Ray]) -> bool:
+        walker = self.walker
+        ends, other_ends = walker.carry(rays, walks[0]), walker.carry(other_rays, walks[1])
+        return any(
+            walker.wedge(a.vector, b.vector) > a.radius + b.radius + walker.rounding for a in ends for b in other_ends
+        )
+
+    def require_product_solution(self, cited: Any) -> None:
+        """With at most two rows on each pair, the cited rows have a product solution if they have any."""
+        distinct = np.unique(cited[:, 0] << 32 | cited[:, 1])
+        ends = np.sort(self.walker.ends((distinct >> 32).reshape(-1, 1), 2), axis=1).astype(np.int64)
+        counts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_counts=True)[1]
+        _require(counts.max(initial=0) <= 2, "a proof by cases may cite at most two rows on any pair")
+
+    def product_cases(self, rows: Any) -> list[tuple[int, Ray]]:
+        """A product row is met only if one of its qubits meets its own half."""
+        _require(len(rows) == 1, "the proof must split on one row")
+        f, (first, second) = self._f, self.walker.ends(rows, 2)[0].tolist()
+        [c], doubt, _ = self._on_one_pair(rows, first)
+        weights = list(map(f.weight, c))
+        a, b = divmod(weights.index(max(weights)), 2)
+        # Without the pivot's row and column, at most 2 |det| is left of a unit matrix.
+        rest = 2 * self.walker.wedge(c[:2], c[2:])
+        _require(max(weights) > 0 and rest < 0.5, "the proof splits on a row that is not a product")
+        radius = math.sqrt((doubt + rest) / (1 - rest))
+        halves = (first, (f.neg(c[2 + b]), c[b])), (second, (f.neg(c[2 * a + 1]), c[2 * a]))
+        return [(qubit, Ray(state if f.exact else f.rescale(state), radius)) for qubit, state in halves]
+
+    def cycle_cases(self, qubit: Any, rows: Any) -> list[tuple[int, Ray]]:
+        """A state that comes back round the cycle is a root of p x0^2 + q x0 x1 + r x1^2."""
+        f, start = self._f, self._qubit(qubit)
+        assert f.sqrt is not None
+        walk, end = self.walker.walk(start, rows)
+        _require(len(rows) and end == start, "the proof's cycle is not closed")
+        (a, b, c, d), doubt = self.walker.matrix(walk)
+        form: Vector = c, f.sub(d, a), f.neg(b)
+        _require(
+            not all(map(f.is_zero, form)), "the proof's cycle excludes no state" if f.exact else self._unconvincing
+        )
+        p, q, r = form if f.exact else f.rescale(form)
+        p, r = f.add(p, p), f.add(r, r)
+        root = f.sqrt(f.sub(f.mul(q, q), f.mul(p, r)))
+        states = []
+        for signed in (root, f.neg(root)):
+            options = [(f.sub(signed, q), p), (r, f.neg(f.add(signed, q)))]
+            states.append(max(options, key=lambda option: max(map(f.weight, option))))
+        if f.exact:
+            return [(start, Ray(state)) for state in states]
+        x, y = map(f.rescale, states)
+        # The sines of a true root's angles to x and y multiply to at most this, and add to at least the gap.
+        bound = math.sqrt(2) * (doubt + 4 * self.walker.rounding) / length(f, form)
+        radius = min(math.sqrt(bound), 2 * bound / max(self.walker.wedge(x, y), 1e-300))
+        return [(start, Ray(x, radius)), (start, Ray(y, radius))]
+
+    def check_cases(self, cases: list[tuple[int, Ray]], conflicts: list[list[_Path]]) -> None:
+        attempts = []
+        for first, second in conflicts:
+            assumed = not len(first.premise) and not len(second.premise) and first.qubit == second.qubit
+            _require(assumed, "both paths of a case must start from its assumption")
+            attempts.append((first.qubit, self._meeting_walks(first, second)))
+        for qubit, ray in cases:
+            refuted = any(start == qubit and self._clash(walks, [ray], [ray]) for start, walks in attempts)
+            _require(refuted, "a case of the proof is not refuted" if self._f.exact else self._unconvincing)

@@ -1,0 +1,21 @@
+cimport cython
+
+from qsat2.core.reaction cimport Reaction
+from qsat2.core.pool cimport States
+from qsat2.core.trail cimport Trail
+
+
+@cython.final
+cdef class Solution(Trail):
+    cdef readonly int[::1] position
+    cdef readonly unsigned char[::1] flags
+    cdef readonly dict pairs, cycles
+    cdef dict _eigenstates
+    cdef object _on_commit
+
+    cdef void _append(self, int state, int parent, int arc) noexcept
+    cdef bint is_settled(self, int qubit) noexcept
+    cpdef assign(self, int qubit, int state)
+    cpdef int commit(self, Reaction reaction) except -1
+    cpdef evaluate_small(self)
+    cpdef accumulate(self, long long[::1] totals)

@@ -1,0 +1,98 @@
+"""The assignments that were kept. Most states are still (parent, arc) when the verdict is known."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qsat2.core.events import Events
+from qsat2.core.pool import SMALL_BITS, States
+from qsat2.core.reaction import Reaction
+from qsat2.core.trail import Trail
+from qsat2.graphs.buffers import Ints, cells
+
+if TYPE_CHECKING:
+    from qsat2.field import Vector
+
+
+class Solution(Trail):
+    """`position[q]` is where qubit `q` stands. Position 0 is |0>, shared by all qubits that nothing binds."""
+
+    def __init__(self, states: States, events: Events) -> None:
+        num_qubits = states.problem.num_qubits
+        Trail.__init__(self, states, events, num_qubits + 1)
+        self.position = cells(np.zeros(num_qubits, np.int32))
+        # Bit 0 marks a settled qubit. The reactions use the others.
+        self.flags = cells(np.zeros(num_qubits + 1, np.uint8))
+        self.flags[num_qubits] = 1
+        # Entangled pairs, and roots whose state is the eigenvector of a cycle that is not multiplied out yet.
+        self.pairs: dict[tuple[int, int], Vector] = {}
+        self.cycles: dict[int, Ints] = {}
+        self._eigenstates: dict[bytes, int] = {}
+        self._on_commit = events.commit
+        self._append(states.zero, -1, -1)
+
+    def _append(self, state: int, parent: int, arc: int) -> None:
+        self.state[self.size] = state
+        self.parent[self.size] = parent
+        self.arc[self.size] = arc
+        self.size += 1
+
+    def is_settled(self, qubit: int) -> bool:
+        return self.flags[qubit] & 1 != 0
+
+    def assign(self, qubit: int, state: int) -> None:
+        self.position[qubit] = self.size
+        self.flags[qubit] = 1
+        self._append(state, -1, -1)
+
+    def assign_pair(self, first: int, second: int, vector: Vector) -> None:
+        self.pairs[first, second] = vector
+        self.flags[first] = self.flags[second] = 1
+
+    def commit(self, reaction: Reaction) -> None:
+        """Keep a reaction that has no conflict, and so remove its qubits from the instance."""
+        offset = self.size
+        for index in range(reaction.size):
+            qubit, parent = reaction.qubit[index], reaction.parent[index]
+            self.position[qubit] = self.size
+            self.flags[qubit] = 1
+            self._append(reaction.state[index], parent + offset if parent >= 0 else -1, reaction.arc[index])
+        reaction.settled_count = self.size - 1
+        if self._on_commit is not None:
+            self._on_commit(reaction.side, reaction.size)
+
+    def resolve_cycle(self, root: int) -> None:
+        """Give a root the attracting eigenvector of its cycle: the one that floats can follow around."""
+        cycle = self.cycles[root]
+        key = cycle.tobytes()
+        if key not in self._eigenstates or not self.states.cache:
+            self._eigenstates[key] = [*self.states.eigenstates(cycle), self.states.zero][0]
+        self.state[root] = self._eigenstates[key]
+        del self.cycles[root]
+
+    def resolve_cycles(self) -> None:
+        for root in list(self.cycles):
+            self.resolve_cycle(root)
+
+    def evaluate_small(self) -> None:
+        """Evaluate every state that is reached through small states alone."""
+        for position in range(self.size):
+            if self.state[position] < 0 and self.parent[position] >= 0:
+                source = self.state[self.parent[position]]
+                if source >= 0:
+                    state = self.states.known_step(self.arc[position], source)
+                    if state < 0 and self.states.sizes[source] <= SMALL_BITS:
+                        state = self.states.step(self.arc[position], source)
+                    self.state[position] = state
+
+    def accumulate(self, totals: memoryview) -> None:
+        """At each position without a value, add the parent's total to the position's own."""
+        for position in range(self.size):
+            if self.state[position] < 0 and self.parent[position] >= 0:
+                totals[position] += totals[self.parent[position]]
+
+    def view(self, name: str) -> Any:
+        """The filled part of `state`, `parent` or `arc`, for NumPy."""
+        return np.asarray(getattr(self, name))[: self.size]

@@ -1,0 +1,1 @@
+"""What an answer is: a verdict with its state or its proof, however it was obtained."""

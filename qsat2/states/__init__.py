@@ -1,1 +1,0 @@
-"""Satisfying states: products of one- and two-qubit factors."""
