@@ -18,7 +18,7 @@ from qsat2.errors import (
     UndecidedError,
     VerificationError,
 )
-from qsat2.field import Backend, Field, FieldArrays, FieldRequest
+from qsat2.field import Backend, Field, FieldArrays, FieldRequest, Root
 from qsat2.hooks import hookimpl
 from qsat2.version import __version__
 
@@ -30,7 +30,6 @@ if TYPE_CHECKING:
     from qsat2.hamiltonians.ground import GroundState, ground_state
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
     from qsat2.instances.instance import Instance
-    from qsat2.numbers.expression import Root
     from qsat2.probe import Probe
     from qsat2.registry import backends, register, unregister
     from qsat2.results.factor import Factor
@@ -52,7 +51,6 @@ _HOMES = {
     "Probe": "probe",
     "Proof": "results.proof",
     "Result": "results.result",
-    "Root": "numbers.expression",
     "State": "results.state",
     "Status": "results.result",
     "SweepPoint": "studies.sweep_table",

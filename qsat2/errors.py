@@ -60,3 +60,7 @@ def at(place: str, error: InputError) -> InputError:
 def excerpt(text: str, length: int = 60) -> str:
     """Quote a user's text so that it is short and harmless in a terminal."""
     return repr(text if len(text) <= length else text[: length - 3] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
-
-if TYPE_CHECKING:
-    from qsat2.numbers.expression import Entry, Root
+from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 Element: TypeAlias = Any
+# An exact number of the input. Only `qsat2.numbers` looks inside one.
+Entry: TypeAlias = Any
 Vector: TypeAlias = tuple[Any, ...]
 
 DEFAULT_TOLERANCE = 1e-9
@@ -106,6 +105,20 @@ class FieldArrays(Protocol):
         """An array of bools."""
 
 
+class Root(NamedTuple):
+    """The root nearest to `near` of an irreducible polynomial, given by its integers from the constant up."""
+
+    name: str
+    coefficients: tuple[int, ...]
+    near: Entry
+
+    def approximate(self, bits: int) -> tuple[Any, Any]:
+        """Real and imaginary parts, as `Field.approximate` gives them."""
+        from qsat2.numbers.roots import approximate_root
+
+        return approximate_root(self, bits)
+
+
 @dataclass(frozen=True)
 class FieldRequest:
     """What an instance asks of a field.
@@ -121,8 +134,6 @@ class FieldRequest:
     @property
     def roots(self) -> tuple[Root, ...]:
         """The named roots among the generators."""
-        from qsat2.numbers.expression import Root
-
         return tuple(generator for generator in self.generators if isinstance(generator, Root))
 
 

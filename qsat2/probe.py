@@ -3,14 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from qsat2.core.events import Events
 from qsat2.errors import PluginError
 
 if TYPE_CHECKING:
     from qsat2.field import Field
     from qsat2.instances.instance import Instance
+
+Callback: TypeAlias = Callable[..., Any] | None
+
+
+@dataclass
+class Events:
+    """The callbacks of one solve, as the core calls them. Each is None unless an observer asked for it."""
+
+    phase: Callback = None
+    reaction: Callback = None
+    edge: Callback = None
+    state: Callback = None
+    conflict: Callback = None
+    commit: Callback = None
+    cycle: Callback = None
+    extension: Callback = None
+    factor: Callback = None
+    progress: Callback = None
+    finish: Callback = None
+    _phase: str = ""
+
+    def enter(self, phase: str) -> None:
+        if self.phase is not None and phase != self._phase:
+            self._phase = phase
+            self.phase(phase)
+
+    def pulse(self, done: int) -> None:
+        """Compiled loops call this now and then: running any Python code lets Ctrl-C through."""
+        if self.progress is not None:
+            self.progress(done)
+
 
 EVENTS = tuple(name for name in Events.__dataclass_fields__ if not name.startswith("_"))
 
@@ -70,7 +101,15 @@ class Probe:
         """Solve with `wrapper(field)`. Towers are built on top of it, so it sees their work too."""
         self._wrappers.append(wrapper)
 
-    def _wrapped(self, field: Field) -> Field:
+
+class Wiring(Probe):
+    """A probe as the solver sees it, once the observers have attached themselves."""
+
+    @property
+    def events(self) -> Events:
+        return self._events
+
+    def wrapped(self, field: Field) -> Field:
         if hasattr(field, "on_extension"):
             field.on_extension = self._events.extension
         for wrapper in self._wrappers:

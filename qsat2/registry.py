@@ -15,7 +15,6 @@ import pluggy
 from qsat2 import hooks
 from qsat2.errors import InputError, PluginError, PluginWarning, excerpt
 from qsat2.field import Backend, Field, FieldRequest
-from qsat2.numbers.arithmetic import Arithmetic
 
 _lock = threading.RLock()
 _manager: pluggy.PluginManager | None = None
@@ -141,15 +140,6 @@ def resolve_observer(observer: Any) -> Any:
     if isinstance(observer, type) or not hasattr(observer, "qsat2_attach"):
         raise InputError(f"an observer is a name or an object with qsat2_attach, not {excerpt(repr(observer))}")
     return observer
-
-
-def with_square_roots(field: Arithmetic, on_extension: Callable[[str], None] | None = None) -> Arithmetic:
-    if field.sqrt is not None:
-        return field
-    extended = manager().hook.qsat2_extend_field(field=field.field, on_extension=on_extension)
-    if extended is None:
-        raise PluginError("no plugin supplies square roots: is qsat2 installed?")
-    return Arithmetic(extended)
 
 
 def _build(kind: str, specification: str) -> Any:

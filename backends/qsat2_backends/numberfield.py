@@ -13,11 +13,10 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from qsat2 import limits
 from qsat2.errors import LimitError
-from qsat2.field import Vector
+from qsat2.field import Entry, Root, Vector
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Root
+from qsat2.numbers.balls import ball_parts, from_fmpq, precision, refine
 from qsat2.numbers.printer import format_entry, sum_text, times
-from qsat2.numbers.roots import ball_parts, from_fmpq, precision, refine
 
 # Looking for a square root or a common factor pays only on small elements of small fields.
 _SEARCHED_BITS = 2048

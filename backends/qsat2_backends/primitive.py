@@ -12,11 +12,13 @@ from flint import acb, acb_poly, fmpq_mat, fmpq_poly
 
 from qsat2 import limits
 from qsat2.errors import LimitError
+from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.balls import precision
 from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.expression import Entry, Gaussian, Node, Root
-from qsat2.numbers.roots import conjugate_root, enclose_root, precision
+from qsat2.numbers.expression import Gaussian, Node
+from qsat2.numbers.roots import conjugate_root, enclose_root
 from qsat2_backends.numberfield import NumberField
 
 

@@ -10,23 +10,23 @@ import numpy as np
 
 from qsat2.checking.rows import ROUNDING, dot, length
 from qsat2.errors import InputError, LimitError, VerificationError
-from qsat2.field import Vector
+from qsat2.field import Entry, Vector
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.expression import Entry
+from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.floats import unit_vector
 from qsat2.numbers.parser import parse_entry
-from qsat2.results.factor import Amplitudes, Factor
-from qsat2.results.state import State
+from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.state import BackedState
 
 _APPROX_AGREES = 1e-12
 
 
-def state_elements(state: State, f: Arithmetic) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+def state_elements(state: BackedState, f: Arithmetic) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
     """The state as `check_residuals` takes it."""
     reader = _Reader(f)
-    if (shared := state._classes()) is not None:
+    if (shared := state.classes()) is not None:
         return shared[0], f.arrays.to_columns([reader.vector(factor) for factor in shared[1]], 2), {}
     classes = [-1] * state.num_qubits
     singles: list[Vector] = [(f.one, f.zero)]
@@ -56,10 +56,10 @@ class _Reader:
         self._read: dict[Amplitudes, Vector] = {}
 
     def vector(self, factor: Factor) -> Vector:
-        vector = self._read.get(factor._amplitudes)
+        vector = self._read.get(amplitudes_of(factor))
         try:
             if vector is None:
-                vector = self._read[factor._amplitudes] = self._checked(factor._amplitudes)
+                vector = self._read[amplitudes_of(factor)] = self._checked(amplitudes_of(factor))
             if len(vector) != 2 * len(factor.qubits):
                 raise VerificationError("it has the wrong number of amplitudes")
         except (InputError, VerificationError) as error:
@@ -96,7 +96,7 @@ class _Reader:
 
     def _rounded(self, entries: list[Entry]) -> tuple[Vector, list[complex]]:
         f = self._f
-        values = [self._evaluate.rounded(entry) for entry in entries]
+        values = [rounded_entry(entry, f) for entry in entries]
         if any(abs(part) > 2 for value in values for part in ex.parts(value)):
             raise VerificationError("it does not have unit norm")
         vector = tuple(map(self._evaluate, values))

@@ -79,9 +79,7 @@ class _Replay:
         return rows.astype(np.int64)
 
     def _qubit(self, qubit: Any) -> int:
-        _require(
-            type(qubit) is int and 0 <= qubit < self._embedding.instance.num_qubits, "the proof names no valid qubit"
-        )
+        _require(type(qubit) is int and 0 <= qubit < self._embedding.table.num_qubits, "the proof names no valid qubit")
         return int(qubit)
 
     def conflict(self, paths: Any) -> list[_Path]:

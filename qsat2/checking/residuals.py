@@ -13,7 +13,6 @@ from qsat2.errors import VerificationError
 from qsat2.field import Vector
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
-from qsat2.instances.instance import place_of
 from qsat2.numbers.arithmetic import Arithmetic
 
 # Constraints are checked in blocks that fit in the cache.
@@ -51,7 +50,7 @@ def check_residuals(
     if not (residuals <= f.tolerance).all():
         worst = int(residuals.argmax())
         index = int(indices[worst])
-        place = place_of(embedding.instance, index)
+        place = embedding.table.place(index)
         name = place if place.startswith("constraint") else f"constraint {index} ({place})"
         if f.exact:
             raise VerificationError(f"the state violates {name}")

@@ -11,13 +11,14 @@ from qsat2 import limits, registry
 from qsat2.checking.amplitudes import state_elements
 from qsat2.checking.replay import check_proof
 from qsat2.checking.residuals import check_residuals
-from qsat2.errors import InputError, LimitError, VerificationError, excerpt
-from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest
+from qsat2.errors import InputError, LimitError, VerificationError, counted, excerpt
+from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest, Root
 from qsat2.instances.embedding import Embedding
-from qsat2.instances.instance import Instance, check_instance, counted
-from qsat2.numbers.expression import Root
-from qsat2.results.result import Result, Status
-from qsat2.results.state import State
+from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.numbers.arithmetic import with_square_roots
+from qsat2.results.proof import contents_of
+from qsat2.results.result import Result, Status, StoredResult
+from qsat2.results.state import BackedState, backing_of
 
 # Below this tolerance, doubles are too coarse to check a result.
 _DOUBLES_REACH = 1e-14
@@ -43,26 +44,26 @@ def verify(instance: Instance, result: Result, tolerance: float | None = None) -
         raise VerificationError("the result says unsat, but has no core and proof")
 
     embedding = _embedding(instance, result, tolerance)
-    closure = registry.with_square_roots(embedding.field)
+    closure = with_square_roots(embedding.field)
     if result.status == Status.SAT:
         assert result.state is not None
-        _check_state(embedding, closure, result.state)
+        _check_state(embedding, closure, backing_of(result.state))
         return
     assert result.proof is not None and result.core is not None
-    cited = check_proof(embedding, closure, result.proof._data)
+    cited = check_proof(embedding, closure, contents_of(result.proof))
     if not all(0 <= index < len(instance) for index in result.core):
         raise VerificationError("the core has a constraint that the instance does not")
     if (missing := np.setdiff1d(cited, result.core)).size:
         raise VerificationError(f"the proof cites constraint {missing[0]}, which is not in the core")
 
 
-def _check_state(embedding: Embedding, closure: Any, state: State) -> None:
-    if (size := state._written_bytes()) > limits.OUTPUT_BYTES and closure.exact:
+def _check_state(embedding: Embedding, closure: Any, state: BackedState) -> None:
+    if (size := state.written_bytes()) > limits.OUTPUT_BYTES and closure.exact:
         raise LimitError(
             f"the state takes about {size / 1e9:,.0f} GB as text, too much to check exactly; "
             "solve with the backend 'complex', which checks residuals"
         )
-    doubles = state._doubles() if embedding.name == "complex" else None
+    doubles = state.doubles() if embedding.name == "complex" else None
     check_residuals(embedding, closure, *(doubles or state_elements(state, closure)))
 
 
@@ -81,14 +82,16 @@ class _Exact:
 
 def _embedding(instance: Instance, result: Result, tolerance: float | None) -> Embedding:
     if result.exact:
-        roots = () if result.state is None else tuple(result.state._roots.values())
-        return Embedding(instance, _Exact(roots), DEFAULT_TOLERANCE)
+        roots = () if result.state is None else tuple(backing_of(result.state).roots.values())
+        return Embedding(table_of(instance), _Exact(roots), DEFAULT_TOLERANCE)
     if tolerance is None:
         tolerance = DEFAULT_TOLERANCE if result.tolerance is None else result.tolerance
-        if not 0 < tolerance <= (limits.STORED_TOLERANCE if result._stored else limits.TOLERANCE):
+        if not 0 < tolerance <= (limits.STORED_TOLERANCE if isinstance(result, StoredResult) else limits.TOLERANCE):
             raise VerificationError(f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one")
     finer = tolerance < _DOUBLES_REACH and result.backend.partition(":")[0] in registry.backends()
-    embedding = Embedding(instance, registry.resolve_backend(result.backend if finer else "complex"), tolerance)
+    embedding = Embedding(
+        table_of(instance), registry.resolve_backend(result.backend if finer else "complex"), tolerance
+    )
     if embedding.field.tolerance > tolerance:
         raise VerificationError(f"the backend {result.backend!r} cannot check at the tolerance {tolerance:g}")
     return embedding

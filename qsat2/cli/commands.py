@@ -22,7 +22,7 @@ _PROGRESS_AFTER = "progress:delay=1"
 
 
 def _qubits(ranges: list[range] | None, num_qubits: int) -> list[int] | None:
-    from qsat2.instances.instance import checked_qubits
+    from qsat2.instances.qubits import checked_qubits
 
     for qubits in ranges or ():
         checked_qubits(qubits[-1], num_qubits)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qsat2.core.events import Events
 from qsat2.core.pool import SMALL_BITS, States
 from qsat2.core.reaction import Reaction
 from qsat2.core.trail import Trail
 from qsat2.graphs.buffers import Ints, cells
+from qsat2.probe import Events
 
 if TYPE_CHECKING:
     from qsat2.field import Vector

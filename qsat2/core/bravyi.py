@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from qsat2.core import linear
 from qsat2.core.assignment import Solution
-from qsat2.core.events import Events
 from qsat2.core.pool import States
 from qsat2.core.problem import Problem
 from qsat2.core.reduction import Contradiction, Merge, Reduction
 from qsat2.core.solveq import solveq
 from qsat2.errors import Qsat2Error
+from qsat2.probe import Events
 
 if TYPE_CHECKING:
     from qsat2.field import Vector

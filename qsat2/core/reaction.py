@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.core.adjacency import Graph
-from qsat2.core.events import Events
 from qsat2.core.pool import States
 from qsat2.core.screen import screen_for
 from qsat2.core.trail import Trail, blank
 from qsat2.graphs.buffers import cells
+from qsat2.probe import Events
 
 _PULSE_MASK = 0xFFFF
 _ON_THE_WAY = 1

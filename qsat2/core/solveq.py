@@ -5,13 +5,13 @@ from __future__ import annotations
 from qsat2.core.adjacency import Graph
 from qsat2.core.assignment import Solution
 from qsat2.core.cycles import Cycle, closed_by
-from qsat2.core.events import Events
 from qsat2.core.pool import States
 from qsat2.core.preprocess import Forcing, reduce_pairs
 from qsat2.core.problem import Problem
 from qsat2.core.reaction import Reaction
 from qsat2.core.refutation import Unsatisfiable, case_conflict
 from qsat2.graphs.buffers import cells
+from qsat2.probe import Events
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32

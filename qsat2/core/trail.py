@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.core.events import Events
 from qsat2.core.pool import States
 from qsat2.graphs.buffers import Ints, cells
+from qsat2.probe import Events
 
 # Up to this many new states are computed one by one. The rest of a longer walk is one balanced product.
 _SINGLE_STEPS = 16

@@ -12,7 +12,6 @@ from gmpy2 import mpz
 
 from qsat2 import registry
 from qsat2.core.cycles import closed_by
-from qsat2.core.events import Events
 from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import Solver
@@ -24,7 +23,9 @@ from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.components import component_labels
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
-from qsat2.instances.instance import Instance, check_instance
+from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.numbers.arithmetic import with_square_roots
+from qsat2.probe import Events
 from qsat2.results.result import Status
 from qsat2.solving.lowering import lower
 from qsat2.solving.pencils import with_product_bases
@@ -40,16 +41,16 @@ def count(
     """
     check_instance(instance, tolerance)
     deadline = Deadline(time_limit)
-    embedding = Embedding(instance, registry.resolve_backend(backend), tolerance)
+    embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
-        return _dimension(lower(embedding, registry.with_square_roots(embedding.field), cache=True), deadline)
+        return _dimension(lower(embedding, with_square_roots(embedding.field), cache=True), deadline)
 
     verdict = solve(instance, backend, tolerance=tolerance)
     if verdict.status == Status.UNSAT:
         return 0
     doubt = UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
     if verdict.status == Status.SAT:
-        twins = Embedding(instance, TwinDoubles(tolerance), tolerance)
+        twins = Embedding(table_of(instance), TwinDoubles(tolerance), tolerance)
         problem = lower(twins, twins.field, cache=True)
         doubt = rounding_doubt()
         for rewrite in (lambda same: same, with_product_bases):

@@ -12,11 +12,12 @@ from qsat2 import limits, registry
 from qsat2.core import linear
 from qsat2.display.figures import new_figure, picture_format, save_figure
 from qsat2.display.layout import graph_positions, lattice_width
-from qsat2.errors import InputError, LimitError
+from qsat2.errors import InputError, LimitError, counted
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.formats.files import PathName
 from qsat2.instances.embedding import Embedding
-from qsat2.instances.instance import Instance, check_instance, checked_qubits, counted, table_of
+from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.instances.qubits import checked_qubits
 from qsat2.results.result import Result
 from qsat2.solving.lowering import lower
 from qsat2.solving.solver import solve
@@ -87,7 +88,7 @@ def _shown_qubits(instance: Instance, result: Result, around: Iterable[int] | No
 
 
 def _edge_kinds(instance: Instance) -> dict[tuple[int, int], str]:
-    embedding = Embedding(instance, registry.resolve_backend("auto"), DEFAULT_TOLERANCE)
+    embedding = Embedding(table_of(instance), registry.resolve_backend("auto"), DEFAULT_TOLERANCE)
     f, edges = embedding.field, lower(embedding, embedding.field, cache=True).edges
     table, forms = f.arrays.to_vectors(edges.coefficients), defaultdict(list)
     for (u, v), form in zip(edges.qubits.tolist(), edges.form.tolist(), strict=True):

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qsat2.numbers.printer import grouped, sum_text
-
-if TYPE_CHECKING:
-    from qsat2.results.factor import Factor
+from qsat2.results.factor import Factor
 
 LONGEST_AMPLITUDE = 70
 

@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from gmpy2 import mpq
 
 from qsat2.display.kets import basis_labels, listing, readable_amplitudes
 from qsat2.display.summary import SHOWN_FACTORS
-from qsat2.errors import InputError
-from qsat2.instances.instance import Instance, counted, table_of
+from qsat2.errors import InputError, counted
+from qsat2.field import Entry, Root
+from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry
 from qsat2.numbers.floats import context
 from qsat2.numbers.parser import parse_entry
 from qsat2.numbers.printer import grouped, sum_text
-
-if TYPE_CHECKING:
-    from qsat2.results.factor import Factor
-    from qsat2.results.result import Result
-    from qsat2.results.state import State
+from qsat2.results.factor import Factor, amplitudes_of
+from qsat2.results.result import Result
+from qsat2.results.state import State, backing_of
 
 _SHOWN_CONSTRAINTS = 8
 _EXACT_BITS = 64
@@ -41,7 +38,7 @@ def entry_latex(entry: Entry, rounded: bool) -> str:
     if type(entry) is ex.Gaussian:
         imaginary = _times(entry_latex(entry.imag, rounded), "i")
         return sum_text([entry_latex(entry.real, rounded), imaginary] if entry.real else [imaginary])
-    if type(entry) is ex.Root:
+    if type(entry) is Root:
         return entry.name if re.fullmatch("[A-Za-z]", entry.name) else text(entry.name.replace("_", "-"))
     parts = [entry_latex(operand, rounded) for operand in entry.operands]
     if entry.operation == "sum":
@@ -74,16 +71,16 @@ def _ket(entries: Sequence[Entry], rounded: bool) -> str:
 def factor_latex(factor: Factor) -> str:
     texts, exact = readable_amplitudes(factor)
     try:
-        ket = _ket([parse_entry(amplitude, factor._amplitudes.roots)[0] for amplitude in texts], not exact)
+        ket = _ket([parse_entry(amplitude, amplitudes_of(factor).roots)[0] for amplitude in texts], not exact)
     except InputError:
         ket = text("unreadable")
     return rf"\left({ket}\right)_{{{listing(factor.qubits)}}}"
 
 
 def state_latex(state: State) -> str:
-    if state._is_heavy() or not len(state):
+    if backing_of(state).is_heavy() or not len(state):
         return text(f"a product of {counted(len(state), 'factor')}")
-    factors = state._leading_factors(SHOWN_FACTORS)
+    factors = backing_of(state).leading_factors(SHOWN_FACTORS)
     return r" \otimes ".join([*map(factor_latex, factors), *[r"\cdots"] * (len(state) > len(factors))])
 
 
@@ -100,9 +97,8 @@ def result_latex(result: Result) -> str:
     return lines(rows + [text(result.reason or "")] * bool(result.reason))
 
 
-def instance_latex(instance: Instance) -> str:
-    table = table_of(instance)
-    rows = [text(f"{counted(instance.num_qubits, 'qubit')}, {counted(len(instance), 'constraint')}")]
+def instance_latex(table: Table) -> str:
+    rows = [text(f"{counted(table.num_qubits, 'qubit')}, {counted(len(table.kinds), 'constraint')}")]
     for qubits, kind in zip(table.qubits[:_SHOWN_CONSTRAINTS].tolist(), table.kinds, strict=False):
         verb, vectors, rounded = table.constraint(int(kind))
         if verb == "projector":
@@ -111,4 +107,4 @@ def instance_latex(instance: Instance) -> str:
         else:
             body = r";\; ".join(_ket(vector, rounded) for vector in vectors[:4]) + r"\;\ldots" * (len(vectors) > 4)
         rows.append(text(f"{verb} {listing([q for q in qubits if q >= 0])}: ") + body)
-    return lines(rows + [r"\vdots"] * (len(instance) > _SHOWN_CONSTRAINTS))
+    return lines(rows + [r"\vdots"] * (len(table.kinds) > _SHOWN_CONSTRAINTS))

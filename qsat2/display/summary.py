@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from qsat2.display.kets import factor_text, ket_text, listing, rounded_texts
-from qsat2.errors import LimitError
+from qsat2.errors import LimitError, counted
 from qsat2.formats.result_writer import chosen_factors
-from qsat2.instances.instance import Instance, counted, table_of
+from qsat2.instances.instance import Instance, table_of
+from qsat2.results.proof import contents_of
 from qsat2.results.result import Result
-from qsat2.results.state import State
+from qsat2.results.state import State, backing_of
 
 SHOWN_FACTORS = 8
 
@@ -45,7 +46,7 @@ def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterat
             yield _label(factor.qubits) + (ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor))
         return
     try:
-        lines = dict(islice(_first_factors(state, rounded=state._is_heavy()), SHOWN_FACTORS))
+        lines = dict(islice(_first_factors(state, rounded=backing_of(state).is_heavy()), SHOWN_FACTORS))
     except LimitError:
         lines = dict(islice(_first_factors(state, rounded=True), SHOWN_FACTORS))
     yield from (_label(qubits) + text for qubits, text in lines.items())
@@ -67,10 +68,11 @@ def _first_factors(state: State, rounded: bool) -> Iterator[tuple[tuple[int, ...
 def clash_lines(instance: Instance, result: Result) -> Iterator[str]:
     """Explain a proof that the solver made."""
     assert result.core is not None and result.proof is not None
-    proof, qubits = result.proof._data, table_of(instance).qubits
+    proof, table = contents_of(result.proof), table_of(instance)
+    qubits, source = table.qubits, table.source
     where = ""
-    if instance._source is not None and result.core[-1] < len(instance._source[1]):
-        where = f", on line{'s' * (len(result.core) > 1)} {listing(instance._source[1][result.core])}"
+    if source is not None and result.core[-1] < len(source.lines):
+        where = f", on line{'s' * (len(result.core) > 1)} {listing(source.lines[result.core].tolist())}"
     yield f"core: constraint{'s' * (len(result.core) > 1)} {listing(result.core)}{where}"
 
     def named(*row_lists: Any) -> str:

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 
 from qsat2.errors import InputError
+from qsat2.formats.dimacs import parse_dimacs
 from qsat2.formats.files import PathName, display_name, read_bytes
+from qsat2.formats.qsat_reader import parse_qsat
 from qsat2.formats.text import decode, statements
 from qsat2.instances.instance import Instance
 
@@ -26,9 +28,5 @@ def parse(text: str | bytes, name: str = "<text>") -> Instance:
     if not first:
         raise InputError(f"{name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
     if _DIMACS_START.match(first):
-        from qsat2.formats.dimacs import parse_dimacs
-
         return parse_dimacs(content, name)
-    from qsat2.formats.qsat_reader import parse_qsat
-
     return parse_qsat(content, name)

@@ -5,19 +5,19 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
 
 import numpy as np
 
 from qsat2 import limits
-from qsat2.errors import InputError, InputWarning, LimitError, excerpt, located
+from qsat2.errors import InputError, InputWarning, LimitError, counted, excerpt, located
 from qsat2.formats.clause_scanner import Scanner
 from qsat2.formats.text import plain
-from qsat2.instances.bulk import table_from_literals
-from qsat2.instances.instance import Instance, checked_size, counted, from_table
-
-if TYPE_CHECKING:
-    from qsat2.results.result import Result
+from qsat2.instances.clauses import table_from_literals
+from qsat2.instances.instance import Instance, instance_of
+from qsat2.instances.qubits import checked_size
+from qsat2.instances.table import Source
+from qsat2.results.result import Result
 
 _HEADER = re.compile(r"p\s*cnf\s+([0-9]{1,30})\s+([0-9]{1,30})\s*(?:[c#].*)?", re.IGNORECASE)
 _TRAILER = re.compile(rb"%[\s0]*(?:[cC#][^\n]*\n?\s*)*")
@@ -63,14 +63,15 @@ def parse_dimacs(text: str, name: str) -> Instance:
         raise InputError(f"{name}:1: there is neither a 'p cnf' line nor a clause")
     rows = np.asarray(scanner.clauses)[: scanner.count]
     table = table_from_literals(np.ascontiguousarray(rows[:, :2]))
-    used = int(table.qubits.max(initial=-1)) + 1
+    used = table.num_qubits
     if header is None:
         warn(1, "there is no 'p cnf' line")
     elif header[1] != len(rows):
         warn(header_line, f"the header says {counted(header[1], 'clause')}, but {len(rows):,} were read")
     if header is not None and header[0] < used:
         warn(header_line, f"the header says {counted(header[0], 'variable')}, but variable {used} is used")
-    return from_table(max(used, header[0] if header else 0), table, None, (name, rows[:, 2].copy()))
+    num_qubits = max(used, header[0] if header else 0)
+    return instance_of(replace(table, num_qubits=num_qubits, source=Source(name, rows[:, 2].copy())))
 
 
 def _fault(scanner: Scanner, token: str) -> InputError:

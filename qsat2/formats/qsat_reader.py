@@ -9,21 +9,22 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from gmpy2 import mpz
 
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
-from qsat2.formats.text import blocks, without_collection, without_comments
+from qsat2.field import Entry, Root
+from qsat2.formats.text import blocks, whole_number, without_collection, without_comments
 from qsat2.instances.constraint import FALSE, Constraint, Vectors, checked_constraint
-from qsat2.instances.instance import NO_KETS, Instance, Table, add_root, checked_qubits, checked_size, from_table
-from qsat2.numbers.expression import Entry, Root
+from qsat2.instances.instance import Instance, instance_of
+from qsat2.instances.kets import NO_KETS
+from qsat2.instances.qubits import checked_qubits, checked_size
+from qsat2.instances.table import Source, Table
 from qsat2.numbers.parser import parse_entry
 
 FORMAT = 1
 VERBS = ("forbid", "allow", "projector")
 
 _PLAIN_LINE = re.compile(rf"^({'|'.join(VERBS)}) ([0-9]{{1,9}} [0-9]{{1,9}}) ?:([^#\n]*)$", re.MULTILINE)
-_INTEGER = re.compile(r"[-+]?[0-9]+")
 _TIGHT_COMMA = re.compile(r"[0-9],[0-9]")
 _LOOSE_SEPARATOR = re.compile(r"[0-9ij)]\s+[-+]?[0-9]|,\s|;")
 _TWO_DECIMALS = re.compile(r"\s*-?0,[0-9]+\s*;\s*-?0,[0-9]+\s*")
@@ -43,12 +44,6 @@ def parse_qsat(text: str, name: str) -> Instance:
             except InputError as error:
                 raise at(f"{name}:{reader.line}", error) from None
     return reader.finish()
-
-
-def whole_number(token: str, what: str) -> int:
-    if not _INTEGER.fullmatch(token):
-        raise InputError(f"{what} must be a whole number, not {excerpt(token)}")
-    return int(token) if len(token) < 20 else int(mpz(token.lstrip("+"), 10))
 
 
 class _Reader:
@@ -110,7 +105,7 @@ class _Reader:
                 raise InputError("the number of qubits is given twice")
             self._declared = checked_size(whole_number(rest, "the number of qubits"))
         elif verb == "field":
-            from qsat2.numbers.roots import parse_root
+            from qsat2.numbers.roots import add_root, parse_root
 
             root = parse_root(rest)
             if root.name.lower() == "j" and self._rows:
@@ -164,8 +159,9 @@ class _Reader:
                 checked_qubits(qubits[index].max(), self._declared)
             except InputError as error:
                 raise at(f"{self._name}:{lines[index]}", error) from None
-        table = Table(qubits, kinds, NO_KETS, self._listed)
-        return from_table(used if self._declared is None else self._declared, table, self._roots, (self._name, lines))
+        num_qubits = used if self._declared is None else self._declared
+        source = Source(self._name, lines)
+        return instance_of(Table(num_qubits, qubits, kinds, NO_KETS, tuple(self._listed), self._roots, source))
 
 
 def _qubits(words: list[str]) -> tuple[int, int]:

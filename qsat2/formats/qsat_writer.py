@@ -5,27 +5,33 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
+from qsat2.formats.files import PathName, write_text
 from qsat2.instances.constraint import Constraint
-from qsat2.instances.instance import Instance, roots_of, table_of
+from qsat2.instances.kets import IntegerKets
+from qsat2.instances.table import Table
+from qsat2.numbers.expression import ONE
 from qsat2.numbers.printer import format_entry, format_root
 
 _BLOCK = 2**14
 
 
-def qsat_chunks(instance: Instance) -> Iterator[str]:
-    table = table_of(instance)
-    yield f"qubits {instance.num_qubits}\n"
-    for root in roots_of(instance).values():
+def write_instance(table: Table, path: PathName) -> None:
+    write_text(path, qsat_chunks(table))
+
+
+def qsat_chunks(table: Table) -> Iterator[str]:
+    yield f"qubits {table.num_qubits}\n"
+    for root in table.all_roots().values():
         yield f"field {format_root(root)}\n"
 
     @lru_cache(maxsize=2**18)
     def parts(kind: int) -> tuple[str, str]:
-        if kind < len(table.kets) and table.kets.dtype.kind == "i":
-            return "forbid", ", ".join(map(str, table.kets[kind].tolist()))
+        if kind < len(table.kets) and isinstance(table.kets, IntegerKets) and table.kets.basis == (ONE,):
+            return "forbid", ", ".join(map(str, table.kets.coordinates[kind, :, 0].tolist()))
         constraint = table.constraint(kind)
         return constraint.verb, format_vectors(constraint)
 
-    for start in range(0, len(instance), _BLOCK):
+    for start in range(0, len(table.kinds), _BLOCK):
         block = slice(start, start + _BLOCK)
         lines = []
         for (first, second), kind in zip(table.qubits[block].tolist(), table.kinds[block].tolist(), strict=True):

@@ -6,18 +6,25 @@ import json
 from typing import Any
 
 from qsat2.errors import InputError, LimitError, excerpt, located
+from qsat2.field import Root
+from qsat2.formats.files import PathName, display_name, read_bytes
 from qsat2.formats.result_writer import FORMAT
 from qsat2.formats.text import decode, plain, without_collection
-from qsat2.instances.instance import checked_size
-from qsat2.numbers.expression import Root
+from qsat2.instances.qubits import checked_size
+from qsat2.numbers.exact import approximate_entry
+from qsat2.numbers.parser import parse_entry
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.proof import Proof
-from qsat2.results.result import Result, Status
+from qsat2.results.result import Result, Status, StoredResult
 from qsat2.results.stored import StoredState
 
 _MOST_ROOTS = 32
 _REMEMBERED = 2**14
 _KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false", list: "a list"}
+
+
+def read_result(path: PathName) -> Result:
+    return parse_result(read_bytes(path), display_name(path))
 
 
 def parse_result(text: str | bytes, name: str) -> Result:
@@ -65,7 +72,7 @@ def _result(data: Any, reader: _Factors) -> Result:
     num_qubits = checked_size(_field(data, "num_qubits", int))
     factors = _field(data, "factors", list, required=False)
     reader.roots |= _roots(_list_of(data, "fields", str, required=False) or [])
-    return Result(
+    return StoredResult(
         Status(status),
         _field(data, "backend", str),
         _field(data, "exact", bool),
@@ -75,7 +82,6 @@ def _result(data: Any, reader: _Factors) -> Result:
         proof=None if data.get("proof") is None else Proof(data["proof"]),
         reason=_field(data, "reason", str, required=False),
         tolerance=_field(data, "tolerance", float, required=False),
-        _stored=True,
     )
 
 
@@ -127,9 +133,6 @@ class _Factors:
 def _floats(approx: list[Any] | None, texts: tuple[str, ...], roots: dict[str, Root]) -> list[complex]:
     try:
         if approx is None:
-            from qsat2.numbers.exact import approximate_entry
-            from qsat2.numbers.parser import parse_entry
-
             approx = [approximate_entry(parse_entry(text, roots)[0], 55) for text in texts]
         return [complex(real + 0.0, imaginary + 0.0) for real, imaginary in approx]
     except InputError:

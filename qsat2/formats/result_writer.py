@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qsat2.errors import LimitError
+from qsat2.formats.files import PathName, write_text
 from qsat2.numbers.printer import format_root
-from qsat2.results.factor import Amplitudes, Factor
-from qsat2.results.state import State
-
-if TYPE_CHECKING:
-    from qsat2.results.result import Result
+from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.result import Result
+from qsat2.results.state import BackedState, State, backing_of
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
+
+
+def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
+    write_text(path, json_chunks(result, only, max_bytes))
 
 
 def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | None) -> Iterator[str]:
@@ -31,14 +34,14 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
     head |= {key: value for key, value in optional.items() if value is not None}
     if result.proof is not None:
         head["proof"] = result.proof.to_dict()
-    state = result.state
-    if state is None:
+    if result.state is None:
         return iter([json.dumps(head) + "\n"])
-    if state._roots:
-        head["fields"] = [format_root(root) for root in state._roots.values()]
+    state = backing_of(result.state)
+    if state.roots:
+        head["fields"] = [format_root(root) for root in state.roots.values()]
     if only is not None:
         return _with_factors(head, map(_line, chosen_factors(state, only)))
-    if max_bytes is not None and (size := state._written_bytes()) > max_bytes:
+    if max_bytes is not None and (size := state.written_bytes()) > max_bytes:
         raise LimitError(
             f"the whole state would take about {_bytes_text(size)}, above the limit of {_bytes_text(max_bytes)}. "
             "Ask for some qubits (--only, or state[q]), for doubles (state.to_array(), or --backend complex), "
@@ -62,14 +65,14 @@ def _tail(amplitudes: Amplitudes) -> str:
 
 
 def _line(factor: Factor) -> str:
-    return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(factor._amplitudes)
+    return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(amplitudes_of(factor))
 
 
-def _lines(state: State) -> Iterator[str]:
-    shared = state._classes()
+def _lines(state: BackedState) -> Iterator[str]:
+    shared = state.classes()
     if shared is None:
         return map(_line, state)
-    tails = [_tail(factor._amplitudes) for factor in shared[1]]
+    tails = [_tail(amplitudes_of(factor)) for factor in shared[1]]
     return (f'{{"qubits": [{qubit}{tails[number]}' for qubit, number in enumerate(shared[0].tolist()))
 
 

@@ -8,7 +8,9 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from qsat2.errors import InputError
+from gmpy2 import mpz
+
+from qsat2.errors import InputError, excerpt
 from qsat2.numbers.parser import TYPOGRAPHY
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -94,3 +96,12 @@ def statements(text: str) -> Iterator[tuple[int, str]]:
     """Each line that holds more than a `#` comment, with its number."""
     for block in blocks(text):
         yield from without_comments(*block)
+
+
+_INTEGER = re.compile(r"[-+]?[0-9]+")
+
+
+def whole_number(token: str, what: str) -> int:
+    if not _INTEGER.fullmatch(token):
+        raise InputError(f"{what} must be a whole number, not {excerpt(token)}")
+    return int(token) if len(token) < 20 else int(mpz(token.lstrip("+"), 10))

@@ -1,17 +1,26 @@
-"""Arrays of qubit, constraint and table numbers."""
+"""The kinds of NumPy array that qsat2 passes around, and views of them for inner loops."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+# Numbers of qubits, constraints and table rows, as the compiled loops take them.
 Ints: TypeAlias = NDArray[np.int32]
+Longs: TypeAlias = NDArray[np.int64]
+# Integers of any width, to index with.
+Indices: TypeAlias = NDArray[np.integer[Any]]
+Bools: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
+Complexes: TypeAlias = NDArray[np.complex128]
+# A field's own array of elements, whose dtype is the field's business.
+Column: TypeAlias = NDArray[Any]
 
 
-def int_array(values: Any) -> Ints:
+def int_array(values: ArrayLike) -> Ints:
     return np.ascontiguousarray(values, dtype=np.int32)
 
 
-def cells(array: Any) -> memoryview:
+def cells(array: NDArray[Any] | bytes) -> memoryview:
     """For loops over an array: plain Python indexes this fastest, and Cython turns it into a C pointer."""
-    return memoryview(array)
+    return memoryview(array)  # type: ignore[arg-type, unused-ignore]

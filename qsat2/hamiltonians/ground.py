@@ -9,6 +9,8 @@ from typing import Any
 from gmpy2 import mpq
 
 from qsat2 import registry
+from qsat2.counting.dimension import count
+from qsat2.display.latex import lines, state_latex, text
 from qsat2.errors import InputError, LimitError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, FieldRequest
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
@@ -45,8 +47,6 @@ class GroundState:
 
     def degeneracy(self, time_limit: float | None = None) -> int:
         """The number of ground states of a frustration-free model."""
-        from qsat2.counting.dimension import count
-
         if not self.frustration_free:
             raise UndecidedError("the degeneracy is known only for a frustration-free model")
         return count(self.instance, self._backend, self.result.tolerance or DEFAULT_TOLERANCE, time_limit)
@@ -68,8 +68,6 @@ class GroundState:
 
     def _repr_latex_(self) -> str:
         import sympy
-
-        from qsat2.display.latex import lines, state_latex, text
 
         relation = {True: "=", False: r"\gt", None: r"\ge"}[self.frustration_free]
         rows = [text(f"{self._headline()}, ") + f"E_0 {relation} {sympy.latex(self.lower_bound)}"]

@@ -6,11 +6,12 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-from qsat2.errors import InputError, at, located
+from qsat2.errors import InputError, at, counted, located
+from qsat2.field import Entry
 from qsat2.formats.files import PathName
-from qsat2.instances.bulk import checked_pairs
 from qsat2.instances.constraint import Vectors, require_hermitian
-from qsat2.instances.instance import Instance, checked_qubits, checked_size, counted
+from qsat2.instances.instance import Instance
+from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size
 from qsat2.numbers import expression as ex
 from qsat2.numbers.convert import fingerprint, to_matrix
 
@@ -114,7 +115,7 @@ class Hamiltonian:
 def _hermitian_part(rows: Vectors) -> Vectors:
     """Rounding leaves a matrix slightly off Hermitian, which an exact backend would take at its word."""
 
-    def mean(a: ex.Entry, b: ex.Entry) -> ex.Entry:
+    def mean(a: Entry, b: Entry) -> Entry:
         if not (ex.is_constant(a) and ex.is_constant(b)):
             return a
         (p, q), (r, s) = ex.parts(a), ex.parts(b)

@@ -10,12 +10,13 @@ from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import LimitError
+from qsat2.field import Entry
 from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.spectra import exact_lowest, number_field, rounded_lowest, shifted
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
-from qsat2.instances.instance import NO_KETS, Instance, Table, from_table
+from qsat2.instances.instance import Instance, instance_of
+from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry
 
 if TYPE_CHECKING:
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
@@ -56,7 +57,7 @@ def local_terms(hamiltonian: Hamiltonian, exact: bool) -> LocalTerms:
         spectra = [rounded_lowest(matrix, noisy=not hamiltonian._exact) for matrix in matrices]
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
     qubits = np.concatenate([pairs, int_array([(qubit, -1) for qubit in lone]).reshape(-1, 2)])
-    instance = from_table(hamiltonian.num_qubits, Table(qubits, int_array(kinds), NO_KETS, listed))
+    instance = instance_of(Table(hamiltonian.num_qubits, qubits, int_array(kinds), listed=tuple(listed)))
     minima = (ex.multiply(mpq(times), spectra[kind][0]) for kind, times in Counter(kinds).items())
     return LocalTerms(instance, ex.add(hamiltonian._constant, *minima), exact, bool(shares), note)
 

@@ -7,13 +7,12 @@ import warnings
 from functools import lru_cache
 
 from qsat2.errors import InputError, InputWarning, excerpt, located
+from qsat2.field import Entry
 from qsat2.formats.files import PathName, display_name, read_bytes
-from qsat2.formats.qsat_reader import whole_number
-from qsat2.formats.text import decode, statements
+from qsat2.formats.text import decode, statements, whole_number
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.hamiltonians.paulis import PauliTerm, from_terms
-from qsat2.instances.instance import checked_size
-from qsat2.numbers.expression import Entry
+from qsat2.instances.qubits import checked_size
 from qsat2.numbers.parser import parse_entry
 
 _TERM = re.compile(r"([^\[\]]*)\[([^\[\]]*)\]")

@@ -11,12 +11,12 @@ from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import InputError, excerpt, located
+from qsat2.field import Entry
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
-from qsat2.instances.instance import checked_qubits
+from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
 from qsat2.numbers.convert import to_entry
-from qsat2.numbers.expression import Entry
 from qsat2.results.observables import PAULI
 
 

@@ -11,12 +11,14 @@ from gmpy2 import mpq
 from qsat2 import limits, registry
 from qsat2.checking.rows import determinant
 from qsat2.errors import LimitError
-from qsat2.field import FieldRequest
+from qsat2.field import Entry, FieldRequest
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
+from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.balls import ball_parts, precision
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field
-from qsat2.numbers.expression import Entry
+from qsat2.numbers.roots import unnamed_root
 
 # Level spacings below this, relative to the matrix, are rounding.
 _NOISE = 2.0**-47
@@ -59,9 +61,6 @@ def exact_lowest(rows: Vectors) -> Entry:
     """Over Q, the matrix is a larger one with the spectra of all its Galois conjugates. Ours is among them."""
     import flint
 
-    from qsat2.numbers.arithmetic import Arithmetic
-    from qsat2.numbers.roots import precision
-
     require_hermitian(rows, approximate=False)
     field = number_field(entry for row in rows for entry in row)
     evaluate = Evaluator(Arithmetic(field))
@@ -92,8 +91,6 @@ def _is_eigenvalue(rows: Vectors, value: Entry) -> bool:
 
 def _real_root(polynomial: Any, ball: Any) -> Entry:
     import flint
-
-    from qsat2.numbers.roots import ball_parts, unnamed_root
 
     coefficients = [mpq(int(c)) for c in polynomial.coeffs()]
     near = ball_parts(flint.acb(ball))[0]

@@ -8,8 +8,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError
+from qsat2.field import Entry
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry
+from qsat2.numbers.exact import approximate_entry, exact_field, real_sign
 
 Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
 Vectors: TypeAlias = tuple[tuple[Entry, ...], ...]
@@ -62,8 +63,6 @@ def without_disguised_zeros(rows: Vectors) -> Vectors:
 def _is_zero(vector: tuple[Entry, ...]) -> bool:
     if all(map(ex.is_constant, vector)):
         return not any(vector)
-    from qsat2.numbers.exact import exact_field
-
     field, evaluate = exact_field(vector)
     # Every entry is evaluated, so that a division by zero is found here.
     return all(map(field.is_zero, [evaluate(entry) for entry in vector]))
@@ -71,8 +70,6 @@ def _is_zero(vector: tuple[Entry, ...]) -> bool:
 
 def rounded_matrix(rows: Vectors) -> tuple[Any, Any]:
     """The matrix in doubles, divided by a power of two near its largest entry, and that power."""
-    from qsat2.numbers.exact import approximate_entry
-
     parts = [
         mpq(part)
         for row in rows
@@ -90,8 +87,6 @@ def require_hermitian(rows: Vectors, approximate: bool) -> None:
         matrix, _ = rounded_matrix(rows)
         faults = [(r, c) for r, c in cells if abs(matrix[r, c] - matrix[c, r].conjugate()) > ROUNDING_SLACK]
     else:
-        from qsat2.numbers.exact import exact_field
-
         f, value = exact_field(entry for row in rows for entry in row)
         faults = [(r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))]
     if faults:
@@ -109,8 +104,6 @@ def _require_semidefinite(rows: Vectors, approximate: bool) -> None:
 
 def _is_semidefinite(rows: Vectors) -> bool:
     """Eliminate on the diagonal: no pivot may be negative, and a zero pivot needs a zero row."""
-    from qsat2.numbers.exact import exact_field, real_sign
-
     f, value = exact_field(entry for row in rows for entry in row)
     matrix = [[value(entry) for entry in row] for row in rows]
     while matrix:

@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
 
 from qsat2.errors import BackendError, InputError, LimitError, at
-from qsat2.field import Backend, Field, FieldRequest, Vector
+from qsat2.field import Backend, Entry, Field, FieldRequest, Vector
 from qsat2.instances.constraint import Constraint
-from qsat2.instances.instance import Instance, place_of, table_of
+from qsat2.instances.kets import columns_of
+from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.scale import without_common_root
 
 
@@ -26,17 +29,15 @@ class Embedding:
     """
 
     def __init__(
-        self, instance: Instance, backend: Backend, tolerance: float, wrap: Callable[[Field], Field] | None = None
+        self, table: Table, backend: Backend, tolerance: float, wrap: Callable[[Field], Field] | None = None
     ) -> None:
-        self.instance = instance
-        self._table = table = table_of(instance)
-        listed, found = table.listed, _generators(table.listed)
+        self.table = table
+        listed, found = list(table.listed), _generators(table.listed)
         if any(type(generator) is ex.Node for generator in found):
             listed = list(map(_simplified, listed))
             found = found if all(map(operator.is_, listed, table.listed)) else _generators(listed)
-        if table.kets.dtype.kind == "c" and ex.IMAGINARY_UNIT not in found and table.kets.imag.any():
-            found = (ex.IMAGINARY_UNIT, *found)
-        request = FieldRequest(found, not instance.exact, tolerance)
+        found = tuple(dict.fromkeys(table.kets.generators() + found))
+        request = FieldRequest(found, not table.exact, tolerance)
         try:
             field = backend.field(request)
         except LimitError as error:
@@ -60,11 +61,7 @@ class Embedding:
             renumbered = np.concatenate([np.arange(first), first + np.argsort(plain + rest)])
             self.kinds = renumbered.astype(np.int32)[table.kinds]
 
-    def _from_numpy(self, kets: Any) -> Vector | None:
-        columns = tuple(self.field.arrays.from_numpy(np.ascontiguousarray(kets[:, k])) for k in range(4))
-        return columns if all(column is not None for column in columns) else None
-
-    def _in_doubles(self, kets: list[tuple[ex.Entry, ...]]) -> Vector | None:
+    def _in_doubles(self, kets: list[tuple[Entry, ...]]) -> Vector | None:
         """A short cut for many kets, if the field is no finer than doubles and the kets fit them."""
         if self.field.epsilon < 2.0**-53 or not all(ex.is_constant(entry) for ket in kets for entry in ket):
             return None
@@ -74,28 +71,43 @@ class Embedding:
             return None
         largest = np.abs(values).reshape(-1, 8).max(axis=1)
         fits = ((largest > 1e-280) & (largest < 1e280)).all()
-        return self._from_numpy(values.view(complex).reshape(-1, 4)) if fits else None
+        return columns_of(self.field, values.view(complex).reshape(-1, 4)) if fits else None
 
     def _array_columns(self) -> Vector:
-        arrays, kets = self.field.arrays, self._table.kets
-        return self._from_numpy(kets) or arrays.to_columns(
-            [self._vectors(k, self._table.constraint(k))[0] for k in range(len(kets))], 4
+        arrays, kets = self.field.arrays, self.table.kets
+        return kets.columns(self.field, self.evaluate) or arrays.to_columns(
+            [self._vectors(k, self.table.constraint(k))[0] for k in range(len(kets))], 4
         )
 
     def _vectors(self, kind: int, constraint: Constraint) -> list[Vector]:
+        vectors = constraint.vectors
         try:
-            return self.evaluate.vectors(constraint.vectors, jointly=constraint.verb == "projector")
+            if self.field.exact:
+                return [tuple(map(self.evaluate, vector)) for vector in vectors]
+            if constraint.verb != "projector":
+                return [self._scaled(vector) for vector in vectors]
+            flat, width = self._scaled(sum(vectors, ())), len(vectors)
+            return [flat[start : start + width] for start in range(0, len(flat), width)]
         except InputError as error:
             raise self._explained(kind, error) from None
+
+    def _scaled(self, vector: tuple[Entry, ...]) -> Vector:
+        """Rounding only the final values keeps cancellation out, and scaling first keeps overflow out."""
+        values = [rounded_entry(entry, self.field) for entry in vector]
+        largest = max(abs(part) for value in values for part in ex.parts(value))
+        shift = largest.numerator.bit_length() - largest.denominator.bit_length()
+        if abs(shift) > 64:
+            values = [ex.multiply(value, mpq(2) ** -shift) for value in values]
+        return tuple(map(self.evaluate.afresh, values))
 
     def _explained(self, kind: int, error: InputError) -> InputError:
         if isinstance(error, BackendError):
             error = BackendError(f"the backend {self.name!r} cannot hold this: {error}; 'numberfield' or 'tower' can")
-        users: Any = np.flatnonzero(self._table.kinds == kind)
-        return at(place_of(self.instance, int(users[0])), error) if len(users) else error
+        users: Any = np.flatnonzero(self.table.kinds == kind)
+        return at(self.table.place(int(users[0])), error) if len(users) else error
 
 
-def _generators(constraints: list[Constraint]) -> tuple[ex.Entry, ...]:
+def _generators(constraints: Iterable[Constraint]) -> tuple[Entry, ...]:
     return ex.generators(entry for constraint in constraints for vector in constraint.vectors for entry in vector)
 
 

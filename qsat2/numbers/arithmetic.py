@@ -10,6 +10,7 @@ from typing import Any
 import gmpy2
 import numpy as np
 
+from qsat2 import registry
 from qsat2.errors import PluginError
 from qsat2.field import Element, Field, Vector
 
@@ -157,6 +158,15 @@ class Residues:
 
     def neg(self, a: int) -> int:
         return -a % self._prime
+
+
+def with_square_roots(field: Arithmetic, on_extension: Callable[[str], None] | None = None) -> Arithmetic:
+    if field.sqrt is not None:
+        return field
+    extended = registry.manager().hook.qsat2_extend_field(field=field.field, on_extension=on_extension)
+    if extended is None:
+        raise PluginError("no plugin supplies square roots: is qsat2 installed?")
+    return Arithmetic(extended)
 
 
 def object_array(elements: list[Element]) -> Any:

@@ -12,8 +12,9 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError, excerpt
+from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Root
+from qsat2.numbers.balls import ball_parts, from_fmpq
 from qsat2.numbers.parser import parse_entry
 
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
@@ -103,8 +104,6 @@ def _binary_fraction(value: Any) -> Any:
 
 def _from_flint(value: Any) -> tuple[Entry, bool]:
     import flint
-
-    from qsat2.numbers.roots import ball_parts, from_fmpq
 
     if isinstance(value, flint.fmpz | flint.fmpq):
         return from_fmpq(flint.fmpq(value)), False

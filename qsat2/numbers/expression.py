@@ -1,18 +1,19 @@
-"""Exact numbers as expression trees. Arithmetic on fractions and `i` is done at once."""
+"""Entries as expression trees: an `mpq`, a `Gaussian`, a `Root` or a `Node`.
+
+Arithmetic on fractions and `i` is done at once.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import gmpy2
 from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError
-
-# An mpq, a Gaussian, a Root or a Node.
-Entry: TypeAlias = Any
+from qsat2.field import Entry, Root
 
 ZERO = mpq(0)
 ONE = mpq(1)
@@ -26,20 +27,6 @@ class Gaussian(NamedTuple):
 
     real: Any
     imag: Any
-
-
-class Root(NamedTuple):
-    """The root nearest to `near` of an irreducible polynomial, given by its integers from the constant up."""
-
-    name: str
-    coefficients: tuple[int, ...]
-    near: Entry
-
-    def approximate(self, bits: int) -> tuple[Any, Any]:
-        """Real and imaginary parts, as `Field.approximate` gives them."""
-        from qsat2.numbers.roots import ball_parts, enclose_root
-
-        return ball_parts(enclose_root(self, bits))
 
 
 class Node(NamedTuple):

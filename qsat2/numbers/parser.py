@@ -10,8 +10,8 @@ from gmpy2 import mpq, mpz
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Root
 
 TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")

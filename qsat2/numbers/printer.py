@@ -7,7 +7,8 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from qsat2.numbers.expression import Entry, Gaussian, Node, Root
+from qsat2.field import Entry, Root
+from qsat2.numbers.expression import Gaussian, Node
 
 _SIGN_OR_BRACKET = re.compile(r"[()]|(?<=[^eE(])[-+]|(?<=[^0-9.][eE])[-+]")
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import hashlib
 import re
-import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import add, mul
 from typing import Any
@@ -17,46 +16,17 @@ from gmpy2 import mpq, mpz
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Node, Root
+from qsat2.numbers.balls import ball_parts, from_fmpq, precision, to_fmpq
+from qsat2.numbers.exact import approximate_entry
+from qsat2.numbers.expression import Node
 from qsat2.numbers.parser import parse_entry
 
 CONJUGATE_SUFFIX = "_conj"
 _RESERVED = ("", "i", "sqrt", "near", "nan", "inf")
 _AMBIGUOUS_RATIO = mpq(99, 100)
 _DEFINITION = re.compile(r"\s*([^:]*?)\s*:(.*?)\bnear\b(.*)", re.IGNORECASE | re.DOTALL)
-_PRECISION_LOCK = threading.RLock()
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """FLINT has one working precision for the whole process."""
-    with _PRECISION_LOCK, flint.ctx.workprec(bits):
-        yield
-
-
-def refine(compute: Callable[[int], Any], bits: int) -> Any:
-    """Raise the precision until `compute` gives a ball of that relative accuracy. It must not be zero."""
-    working = bits + 32
-    while True:
-        with precision(working):
-            ball = compute(working)
-            if ball.rel_accuracy_bits() > bits + 1:
-                return ball
-        working *= 2
-
-
-def ball_parts(ball: Any) -> tuple[Any, Any]:
-    (a, p), (b, q) = ball.real.mid().man_exp(), ball.imag.mid().man_exp()
-    return int(a) * mpq(2) ** int(p), int(b) * mpq(2) ** int(q)
-
-
-def to_fmpq(value: Any) -> Any:
-    return flint.fmpq(int(value.numerator), int(value.denominator))
-
-
-def from_fmpq(value: Any) -> Any:
-    return mpq(int(value.p), int(value.q))
 
 
 def parse_root(definition: str) -> Root:
@@ -81,8 +51,6 @@ def make_root(name: str, polynomial: Any, near: Entry) -> Root:
         factor = str(factors[0][0]).replace("x", name)
         raise InputError(f"the polynomial is reducible: it has the factor {excerpt(factor)}")
     if not ex.is_constant(near):
-        from qsat2.numbers.exact import approximate_entry
-
         near = ex.gaussian(*map(mpq, approximate_entry(near, 64)))
     root = Root(name, tuple(map(int, factors[0][0].coeffs())), near)
     _isolate(root)
@@ -111,6 +79,10 @@ def enclose_root(root: Root, bits: int) -> Any:
     while len(balls := [b for b in _all_roots(root.coefficients, working) if b.overlaps(isolated)]) > 1:
         working *= 2
     return balls[0]
+
+
+def approximate_root(root: Root, bits: int) -> tuple[Any, Any]:
+    return ball_parts(enclose_root(root, bits))
 
 
 @lru_cache(maxsize=256)
@@ -221,3 +193,13 @@ def _check_size(degree: int, height_bits: int) -> None:
     if degree**2 * height_bits > limits.POLYNOMIAL_WEIGHT:
         most = limits.POLYNOMIAL_WEIGHT // degree**2
         raise LimitError(f"the coefficients are too large: the limit at this degree is {most:,} bits")
+
+
+def add_root(roots: dict[str, Root], root: Root) -> None:
+    for other in roots.values():
+        if other.name.lower() == root.name.lower():
+            raise InputError(f"the name {root.name} is already defined")
+        stems = {r.name.lower().removesuffix(CONJUGATE_SUFFIX) for r in (root, other)}
+        if len(stems) == 1 and conjugate_root(other) != root:
+            raise InputError(f"the name {root.name} is reserved for the conjugate of {other.name}")
+    roots[root.name] = root

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple, TypeAlias
 import gmpy2
 from gmpy2 import mpq
 
+from qsat2.field import Entry
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Gaussian, Node
+from qsat2.numbers.expression import Gaussian, Node
 
 _MOST_TERMS = 64
 

@@ -10,8 +10,9 @@ from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.expression import Entry, Gaussian, Root
+from qsat2.numbers.expression import Gaussian
 
 # SymPy factors what is under a root, which stalls on large numbers.
 _SIMPLIFIED_BITS = 200

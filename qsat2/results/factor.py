@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.numbers.expression import Root
+from qsat2.field import Root
 from qsat2.numbers.parser import parse_entry
 
 
@@ -80,3 +80,8 @@ class Factor:
         from qsat2.display.latex import factor_latex
 
         return f"${factor_latex(self)}$"
+
+
+def amplitudes_of(factor: Factor) -> Amplitudes:
+    """Equal factors give the very same object, so work on it can be shared."""
+    return factor._amplitudes

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2.errors import InputError, excerpt
-from qsat2.instances.instance import checked_qubits
+from qsat2.instances.qubits import checked_qubits
 
 if TYPE_CHECKING:
     from qsat2.results.state import State
@@ -38,9 +38,9 @@ def bloch_vectors(state: State) -> NDArray[np.float64]:
     return vectors
 
 
-def expectation(state: State, pauli: str | Mapping[int, str]) -> float:
+def expectation(state: State, pauli: str | Mapping[int, str], from_doubles: bool) -> float:
     letters = _letters(pauli, state.num_qubits)
-    rows = state.to_array() if len(letters) > _FEW or state._is_heavy() else None
+    rows = state.to_array() if len(letters) > _FEW or from_doubles else None
     value = 1.0
     done: set[int] = set()
     for qubit in letters:

@@ -30,9 +30,14 @@ class Proof:
         return f"<Proof: {self._data.get('reason') if isinstance(self._data, dict) else 'malformed'}>"
 
 
+def contents_of(proof: Proof) -> Any:
+    """As `to_dict`, but with the long lists of a fresh proof still arrays."""
+    return proof._data
+
+
 def renumbered(proof: Proof, indices: Any) -> Proof:
     """The solver's proof for a subset of an instance, as a proof for the whole."""
-    return Proof(_mapped(proof._data, lambda rows: np.column_stack([indices[rows[:, 0]], rows[:, 1]])))
+    return Proof(_mapped(contents_of(proof), lambda rows: np.column_stack([indices[rows[:, 0]], rows[:, 1]])))
 
 
 def _row_lists(data: Any) -> Iterator[Any]:

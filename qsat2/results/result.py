@@ -9,7 +9,7 @@ from enum import StrEnum
 from typing import Any
 
 from qsat2 import limits
-from qsat2.instances.instance import counted
+from qsat2.errors import counted
 from qsat2.results.proof import Proof
 from qsat2.results.state import State
 
@@ -33,10 +33,6 @@ class Result:
     proof: Proof | None = None
     reason: str | None = None
     tolerance: float | None = None
-    # Whether it was read from JSON, so that its tolerance is only a claim.
-    _stored: bool = False
-    # The constraints of a conflict that floats could not confirm.
-    _suspects: list[int] | None = None
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """With `only`, just the factors of those qubits. Raises `LimitError` rather than pass `max_bytes`."""
@@ -51,10 +47,9 @@ class Result:
         max_bytes: int | None = limits.OUTPUT_BYTES,
     ) -> None:
         """Stream the JSON to a file, whole or not at all."""
-        from qsat2.formats.files import write_text
-        from qsat2.formats.result_writer import json_chunks
+        from qsat2.formats.result_writer import write_result
 
-        write_text(path, json_chunks(self, only, max_bytes))
+        write_result(self, path, only, max_bytes)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Result:
@@ -65,10 +60,9 @@ class Result:
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Result:
-        from qsat2.formats.files import display_name, read_bytes
-        from qsat2.formats.result_reader import parse_result
+        from qsat2.formats.result_reader import read_result
 
-        return parse_result(read_bytes(path), display_name(path))
+        return read_result(path)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Result.from_json, (self.to_json(),)
@@ -82,3 +76,14 @@ class Result:
         from qsat2.display.latex import result_latex
 
         return result_latex(self)
+
+
+class StoredResult(Result):
+    """It was read from JSON, so its tolerance is only a claim."""
+
+
+@dataclass(eq=False, repr=False)
+class UnconfirmedResult(Result):
+    """`suspects` are the constraints of a conflict that floats found and could not confirm."""
+
+    suspects: list[int] | None = None

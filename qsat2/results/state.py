@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2 import limits
-from qsat2.errors import InputError, LimitError
-from qsat2.instances.instance import counted
-from qsat2.numbers.expression import Root
+from qsat2.errors import InputError, LimitError, counted
+from qsat2.field import Root
+from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
+from qsat2.results.observables import bloch_vectors, expectation
 
 
 class QubitIndexError(InputError, IndexError):
@@ -25,7 +26,6 @@ class State(ABC):
     """A product of factors. Iterating gives each once, and `state[q]` gives the one that holds qubit `q`."""
 
     num_qubits: int
-    _roots: Mapping[str, Root]
 
     @abstractmethod
     def __iter__(self) -> Iterator[Factor]: ...
@@ -48,25 +48,8 @@ class State(ABC):
         A qubit of an entangled pair has no amplitudes of its own, and gets NaN.
         """
 
-    @abstractmethod
-    def _written_bytes(self) -> int:
-        """An estimate of the size of all factors as JSON."""
-
-    def _is_heavy(self) -> bool:
-        """Whether even a few exact factors are slow to get."""
+    def _prefers_doubles(self) -> bool:
         return False
-
-    def _classes(self) -> tuple[Any, list[Factor]] | None:
-        """A number for each qubit, and a factor with the amplitudes of each number, where that saves work."""
-        return None
-
-    def _doubles(self) -> tuple[Any, tuple[Any, ...], dict[tuple[int, int], tuple[Any, ...]]] | None:
-        """An approximate state in arrays of doubles, if it has them: what its text would be read as."""
-        return None
-
-    def _leading_factors(self, most: int) -> list[Factor]:
-        """The first few, without the preparation that makes iterating over all of them quick."""
-        return list(dict.fromkeys(map(self._factor, range(min(self.num_qubits, 2 * most)))))[:most]
 
     def __getitem__(self, qubit: int) -> Factor:
         number = operator.index(qubit)
@@ -90,26 +73,18 @@ class State(ABC):
 
     def bloch_vectors(self) -> NDArray[np.float64]:
         """The expectation values of X, Y and Z, a row for each qubit. Those of a pair are shorter than 1."""
-        from qsat2.results.observables import bloch_vectors
-
         return bloch_vectors(self)
 
     def expectation(self, pauli: str | Mapping[int, str]) -> float:
         """The expectation value of "X0 Z3", of {0: "X", 3: "Z"}, or of "XIIZ" with qubit 0 on the left."""
-        from qsat2.results.observables import expectation
-
-        return expectation(self, pauli)
+        return expectation(self, pauli, self._prefers_doubles())
 
     def to_qiskit(self) -> Any:
         """A `QuantumCircuit` that prepares the state from |0...0>. Qubit q is the circuit's qubit q."""
-        from qsat2.results.exports import to_qiskit
-
         return to_qiskit(self)
 
     def to_qutip(self) -> Any:
         """The state as a QuTiP ket, with qubit 0 first."""
-        from qsat2.results.exports import to_qutip
-
         return to_qutip(self)
 
     def __repr__(self) -> str:
@@ -119,3 +94,39 @@ class State(ABC):
         from qsat2.display.latex import state_latex
 
         return f"${state_latex(self)}$"
+
+
+class BackedState(State):
+    """A state with what writers, displays and the checker need of it. Every state that qsat2 makes is one."""
+
+    # The named roots that its amplitudes may mention.
+    roots: Mapping[str, Root]
+
+    @abstractmethod
+    def written_bytes(self) -> int:
+        """An estimate of the size of all factors as JSON."""
+
+    def is_heavy(self) -> bool:
+        """Whether even a few exact factors are slow to get."""
+        return False
+
+    def classes(self) -> tuple[Any, list[Factor]] | None:
+        """A number for each qubit, and a factor with the amplitudes of each number, where that saves work."""
+        return None
+
+    def doubles(self) -> tuple[Any, tuple[Any, ...], dict[tuple[int, int], tuple[Any, ...]]] | None:
+        """An approximate state in arrays of doubles, if it has them: what its text would be read as."""
+        return None
+
+    def leading_factors(self, most: int) -> list[Factor]:
+        """The first few, without the preparation that makes iterating over all of them quick."""
+        return list(dict.fromkeys(map(self._factor, range(min(self.num_qubits, 2 * most)))))[:most]
+
+    def _prefers_doubles(self) -> bool:
+        return self.is_heavy()
+
+
+def backing_of(state: State) -> BackedState:
+    if not isinstance(state, BackedState):
+        raise InputError(f"expected a state from qsat2.solve or from a stored result, not {type(state).__name__}")
+    return state

@@ -9,16 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2.errors import InputError
-from qsat2.numbers.expression import Root
-from qsat2.results.factor import Factor
-from qsat2.results.state import State
+from qsat2.field import Root
+from qsat2.results.factor import Factor, amplitudes_of
+from qsat2.results.state import BackedState
 
 
-class StoredState(State):
+class StoredState(BackedState):
     def __init__(self, num_qubits: int, factors: list[Factor], roots: Mapping[str, Root]) -> None:
         self.num_qubits = num_qubits
         self._factors = factors
-        self._roots = roots
+        self.roots = roots
 
     def __iter__(self) -> Iterator[Factor]:
         return iter(self._factors)
@@ -35,7 +35,7 @@ class StoredState(State):
             raise InputError(f"the stored result has no factor for qubit {qubit}")
         return self._by_qubit[qubit]
 
-    def _leading_factors(self, most: int) -> list[Factor]:
+    def leading_factors(self, most: int) -> list[Factor]:
         return self._factors[:most]
 
     def pairs(self) -> list[Factor]:
@@ -43,8 +43,8 @@ class StoredState(State):
 
     def to_array(self) -> NDArray[np.complex128]:
         factors = map(self._factor, range(self.num_qubits))
-        rows = [f._amplitudes.floats if len(f.qubits) == 1 else (np.nan, np.nan) for f in factors]
+        rows = [amplitudes_of(f).floats if len(f.qubits) == 1 else (np.nan, np.nan) for f in factors]
         return np.array(rows, np.complex128).reshape(-1, 2)
 
-    def _written_bytes(self) -> int:
-        return sum(sum(map(len, factor._amplitudes.texts)) for factor in self._factors)
+    def written_bytes(self) -> int:
+        return sum(sum(map(len, amplitudes_of(factor).texts)) for factor in self._factors)

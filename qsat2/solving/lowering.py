@@ -44,7 +44,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     edges = rows(2, arrays.rescale(tuple(map(arrays.conj, kets))))
     units = rows(1, arrays.to_columns([], 2))
     contradiction = int(empty[0]) if len(empty) else None
-    return Problem(embedding.instance.num_qubits, field, closure, edges, units, contradiction, cache)
+    return Problem(embedding.table.num_qubits, field, closure, edges, units, contradiction, cache)
 
 
 def _expand(kinds: Any, counts: Any) -> tuple[Any, Any]:

@@ -12,7 +12,7 @@ from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.components import component_labels
 from qsat2.instances.embedding import Embedding
-from qsat2.instances.instance import Instance, from_table, table_of
+from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.results.proof import renumbered
 from qsat2.results.result import Result, Status
 from qsat2.solving.lowering import lower
@@ -62,7 +62,7 @@ def _compact(instance: Instance, indices: Any) -> Instance:
     table = table_of(instance.subset(indices))
     used = np.unique(table.qubits[table.qubits >= 0])
     qubits = np.where(table.qubits >= 0, np.searchsorted(used, table.qubits), -1).astype(np.int32)
-    return from_table(len(used), table._replace(qubits=qubits))
+    return instance_of(replace(table, num_qubits=len(used), qubits=qubits))
 
 
 def _series(instance: Instance, backend: Any, tolerance: float) -> Any:
@@ -71,7 +71,7 @@ def _series(instance: Instance, backend: Any, tolerance: float) -> Any:
     Without one of them the others dangle, and a dangling rank-1 constraint can always be met, except
     beside a pair of rank 3. So all are needed or none is.
     """
-    embedding = Embedding(instance, registry.resolve_backend(backend), tolerance)
+    embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     edges, qubits = lower(embedding, embedding.field, cache=True).edges, embedding.qubits
     pairs, ranks = np.unique(np.sort(edges.qubits, axis=1).astype(np.int64) @ [2**32, 1], return_counts=True)
     fixed = np.concatenate(np.divmod(pairs[ranks > 2], 2**32))

@@ -11,8 +11,9 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt, located
-from qsat2.instances.bulk import checked_pairs
-from qsat2.instances.instance import checked_qubits, checked_size
+from qsat2.formats.files import display_name, read_bytes
+from qsat2.formats.text import decode, statements, whole_number
+from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size
 
 GRAPHS = ("random", "chain", "ring", "lattice")
 DEFAULT_DENSITY = 0.5
@@ -91,10 +92,6 @@ def given_edges(graph: Any) -> tuple[int, Any]:
 
 
 def _read_edges(path: str | os.PathLike[str]) -> list[tuple[int, int]]:
-    from qsat2.formats.files import display_name, read_bytes
-    from qsat2.formats.qsat_reader import whole_number
-    from qsat2.formats.text import decode, statements
-
     name, edges = display_name(path), []
     for line, statement in statements(decode(read_bytes(path), name)):
         words = statement.removesuffix("{}").translate(str.maketrans(',;"', "   ")).split()

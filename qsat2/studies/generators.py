@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from qsat2.errors import InputError
-from qsat2.instances.instance import Instance, checked_size
+from qsat2.instances.instance import Instance
+from qsat2.instances.qubits import checked_size
 from qsat2.studies.edges import graph_edges
 
 # NumPy promises that RandomState's methods never change their output, so a seed names one instance for good.

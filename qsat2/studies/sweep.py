@@ -12,7 +12,8 @@ from qsat2 import registry
 from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.formats.files import PathName
-from qsat2.instances.instance import check_instance, checked_size
+from qsat2.instances.instance import check_instance
+from qsat2.instances.qubits import checked_size
 from qsat2.solving.solver import algorithm_named
 from qsat2.studies.edges import DEFAULT_DENSITY, GRAPHS, edge_count, given_edges
 from qsat2.studies.engines import run_batches

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from qsat2 import registry
 from qsat2.errors import InputError, PluginError
 from qsat2.instances.instance import Instance
-from qsat2.results.result import Result, Status
+from qsat2.results.result import Result, Status, UnconfirmedResult
 from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
 
@@ -111,8 +111,8 @@ def _settled(instance: Instance, unknown: Result, algorithm: str, observers: lis
     """The doubles that were drawn are the instance, so exact arithmetic can decide it."""
     backend = "auto" if instance.exact else "numberfield"
     # The conflict that floats could not confirm is usually real, and far smaller than the instance.
-    if unknown._suspects is not None:
-        part = solve(instance.subset(unknown._suspects), backend, algorithm, observers)
+    if isinstance(unknown, UnconfirmedResult) and unknown.suspects is not None:
+        part = solve(instance.subset(unknown.suspects), backend, algorithm, observers)
         if part.status == Status.UNSAT:
             return part
     return solve(instance, backend, algorithm, observers)

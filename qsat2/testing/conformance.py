@@ -17,7 +17,7 @@ from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
 from qsat2.testing.known_answers import KNOWN
-from qsat2.testing.specimens import ROOT, Bench, benches, require
+from qsat2.testing.specimens import ROOT, Specimen, require, specimens
 
 CAPABILITIES = ("neg", "sqrt", "exact_sqrt", "from_root", "key", "bits", "rescale", "magnitude", "residue", "arrays")
 
@@ -31,8 +31,8 @@ class BackendConformance:
     backend: Any = None
     capabilities: Collection[str] = ()
 
-    def _benches(self, capability: str | None = None) -> Iterator[Bench]:
-        found = [b for b in benches(self.backend) if capability is None or getattr(b.field, capability, None)]
+    def _specimens(self, capability: str | None = None) -> Iterator[Specimen]:
+        found = [b for b in specimens(self.backend) if capability is None or getattr(b.field, capability, None)]
         if not found:
             import pytest
 
@@ -40,96 +40,98 @@ class BackendConformance:
         return iter(found)
 
     def test_declared_capabilities(self) -> None:
-        for bench, name in product(self._benches(), self.capabilities):
+        for specimen, name in product(self._specimens(), self.capabilities):
             require(name in CAPABILITIES, "capabilities", f"{name!r} is not one of {', '.join(CAPABILITIES)}")
-            require(getattr(bench.field, name, None), "capabilities", f"the field lacks {name}")
+            require(getattr(specimen.field, name, None), "capabilities", f"the field lacks {name}")
 
     def test_arithmetic_is_that_of_complex_numbers(self) -> None:
-        for bench in self._benches():
-            f = bench.f
-            for (s, a, x), (t, b, y) in product(bench.samples, repeat=2):
-                bench.expect(f.add(a, b), x + y, "addition", f"add({s}, {t})")
-                bench.expect(f.sub(a, b), x - y, "subtraction", f"sub({s}, {t})")
-                bench.expect(f.mul(a, b), x * y, "multiplication", f"mul({s}, {t})")
+        for specimen in self._specimens():
+            f = specimen.f
+            for (s, a, x), (t, b, y) in product(specimen.samples, repeat=2):
+                specimen.expect(f.add(a, b), x + y, "addition", f"add({s}, {t})")
+                specimen.expect(f.sub(a, b), x - y, "subtraction", f"sub({s}, {t})")
+                specimen.expect(f.mul(a, b), x * y, "multiplication", f"mul({s}, {t})")
                 if y:
-                    bench.expect(f.div(a, b), x / y, "division", f"div({s}, {t})")
-                bench.expect(f.neg(a), -x, "negation", f"neg({s})")
-                bench.expect(a, x, "elements never change", f"{s}, after use,")
+                    specimen.expect(f.div(a, b), x / y, "division", f"div({s}, {t})")
+                specimen.expect(f.neg(a), -x, "negation", f"neg({s})")
+                specimen.expect(a, x, "elements never change", f"{s}, after use,")
 
     def test_field_laws(self) -> None:
-        for bench in self._benches():
-            add, mul, f = bench.f.add, bench.f.mul, bench.f
-            for (s, a, _), (t, b, y), (u, c, _) in product(bench.samples, repeat=3):
+        for specimen in self._specimens():
+            add, mul, f = specimen.f.add, specimen.f.mul, specimen.f
+            for (s, a, _), (t, b, y), (u, c, _) in product(specimen.samples, repeat=3):
                 what = f"a = {s}, b = {t}, c = {u}"
-                bench.expect_equal(mul(a, b), mul(b, a), "commutativity", what)
-                bench.expect_equal(add(add(a, b), c), add(a, add(b, c)), "associativity of addition", what)
-                bench.expect_equal(mul(mul(a, b), c), mul(a, mul(b, c)), "associativity of multiplication", what)
-                bench.expect_equal(mul(a, add(b, c)), add(mul(a, b), mul(a, c)), "distributivity", what)
+                specimen.expect_equal(mul(a, b), mul(b, a), "commutativity", what)
+                specimen.expect_equal(add(add(a, b), c), add(a, add(b, c)), "associativity of addition", what)
+                specimen.expect_equal(mul(mul(a, b), c), mul(a, mul(b, c)), "associativity of multiplication", what)
+                specimen.expect_equal(mul(a, add(b, c)), add(mul(a, b), mul(a, c)), "distributivity", what)
                 if y:
-                    bench.expect_equal(mul(f.div(a, b), b), a, "division undoes multiplication", what)
+                    specimen.expect_equal(mul(f.div(a, b), b), a, "division undoes multiplication", what)
 
     def test_zero_test(self) -> None:
-        for bench in self._benches():
-            f = bench.f
-            for text, a, value in bench.samples:
+        for specimen in self._specimens():
+            f = specimen.f
+            for text, a, value in specimen.samples:
                 require(f.is_zero(a) == (value == 0), "zero test", f"is_zero({text}) is wrong")
                 nudge = Fraction(1, 10**400) if f.exact else 2 * Fraction(f.tolerance)
-                moved = f.sub(f.add(a, bench.rational(nudge)), a)
+                moved = f.sub(f.add(a, specimen.rational(nudge)), a)
                 require(not f.is_zero(moved), "zero test", f"({text} + a tiny number) - ({text}) was called zero")
             if not f.exact:
-                require(f.is_zero(bench.rational(Fraction(f.tolerance) / 2)), "zero test", "the tolerance is not used")
+                require(
+                    f.is_zero(specimen.rational(Fraction(f.tolerance) / 2)), "zero test", "the tolerance is not used"
+                )
 
     def test_conjugation(self) -> None:
-        for bench in self._benches():
-            f = bench.f
-            for (s, a, x), (t, b, _) in product(bench.samples, repeat=2):
-                bench.expect(f.conj(a), x.conjugate(), "conjugation", f"conj({s})")
-                bench.expect_equal(f.conj(f.mul(a, b)), f.mul(f.conj(a), f.conj(b)), "conjugation", f"{s} times {t}")
+        for specimen in self._specimens():
+            f = specimen.f
+            for (s, a, x), (t, b, _) in product(specimen.samples, repeat=2):
+                specimen.expect(f.conj(a), x.conjugate(), "conjugation", f"conj({s})")
+                specimen.expect_equal(f.conj(f.mul(a, b)), f.mul(f.conj(a), f.conj(b)), "conjugation", f"{s} times {t}")
 
     def test_square_roots(self) -> None:
         """A field without `sqrt` is tested under the tower that qsat2 puts on it."""
-        for bench in self._benches():
-            f: Any = bench.closure
-            for text, a, value in bench.samples:
+        for specimen in self._specimens():
+            f: Any = specimen.closure
+            for text, a, value in specimen.samples:
                 root = f.sqrt(a)
-                bench.expect_equal(f.mul(root, root), a, "a root squares to its radicand", f"sqrt({text})")
-                bench.expect(root, cmath.sqrt(value), "principal branch of the root", f"sqrt({text})")
+                specimen.expect_equal(f.mul(root, root), a, "a root squares to its radicand", f"sqrt({text})")
+                specimen.expect(root, cmath.sqrt(value), "principal branch of the root", f"sqrt({text})")
                 mirrored = cmath.sqrt(value).conjugate()
-                bench.expect(f.conj(root), mirrored, "conjugation of a root", f"conj(sqrt({text}))")
+                specimen.expect(f.conj(root), mirrored, "conjugation of a root", f"conj(sqrt({text}))")
 
     def test_redundant_square_roots(self) -> None:
-        for bench in self._benches():
-            f: Any = bench.closure
-            two, three, six = (f.sqrt(bench.rational(n)) for n in (2, 3, 6))
+        for specimen in self._specimens():
+            f: Any = specimen.closure
+            two, three, six = (f.sqrt(specimen.rational(n)) for n in (2, 3, 6))
             law = "zero test with a redundant root"
-            bench.expect_equal(f.mul(two, three), six, law, "sqrt(2) sqrt(3) and sqrt(6)")
-            for text, a, value in bench.samples:
+            specimen.expect_equal(f.mul(two, three), six, law, "sqrt(2) sqrt(3) and sqrt(6)")
+            for text, a, value in specimen.samples:
                 b, y = f.add(a, two), value + 2**0.5
                 root, same = f.sqrt(f.mul(b, b)), b if y.real > 0 else f.neg(b)
                 what = f"b = {text} + sqrt(2) and sqrt(b^2)"
-                bench.expect_equal(root, same, law, what)
+                specimen.expect_equal(root, same, law, what)
                 require(not f.is_zero(f.add(root, same)), law, f"the sum was called zero for {what}")
-                bench.expect(f.div(root, f.add(root, same)), 0.5, "division by a redundant root", what)
+                specimen.expect(f.div(root, f.add(root, same)), 0.5, "division by a redundant root", what)
 
     def test_approximation(self) -> None:
-        for bench in self._benches():
-            f = bench.f
+        for specimen in self._specimens():
+            f = specimen.f
             bits = 200 if f.exact else -math.frexp(f.epsilon)[1] - 1
-            real, imaginary = bench.field.approximate(f.div(f.one, bench.rational(3)), bits)
+            real, imaginary = specimen.field.approximate(f.div(f.one, specimen.rational(3)), bits)
             error = abs(3 * mpq(real) - 1) + abs(mpq(imaginary))
             require(error <= mpq(2, 2**bits), "accuracy of approximate", f"1/3 is not right to {bits} bits")
-            for text, a, _ in bench.samples if f.exact else ():
+            for text, a, _ in specimen.samples if f.exact else ():
                 if text == "sqrt(2)":
                     below = Fraction(math.isqrt(2 * 4**300), 2**300)
-                    gap = float(bench.field.approximate(f.sub(a, bench.rational(below)), 40)[0])
+                    gap = float(specimen.field.approximate(f.sub(a, specimen.rational(below)), 40)[0])
                     holds = math.isclose(gap, (2 - below**2) / (2 * below), rel_tol=1e-9)
                     require(holds, "accuracy of approximate", "the error must be relative, even after cancellation")
 
     def test_text(self) -> None:
-        for bench in self._benches():
-            roots = {root.name: root for root in (ROOT, *getattr(bench.field, "named_roots", ()))}
-            f = bench.f
-            for text, a, value in bench.samples:
+        for specimen in self._specimens():
+            roots = {root.name: root for root in (ROOT, *getattr(specimen.field, "named_roots", ()))}
+            f = specimen.f
+            for text, a, value in specimen.samples:
                 written = f.to_text(f.conj(a))
                 try:
                     entry, decimal = parse_entry(written, roots)
@@ -139,82 +141,82 @@ class BackendConformance:
                 right = cmath.isclose(found, value.conjugate(), abs_tol=1e-14) and not (decimal and f.exact)
                 require(right, "text", f"to_text(conj({text})) gave {written!r}")
             if f.exact:
-                large = bench.rational(Fraction(10**5000 + 1, 3))
+                large = specimen.rational(Fraction(10**5000 + 1, 3))
                 try:
-                    bench.expect_equal(
+                    specimen.expect_equal(
                         Evaluator(f)(parse_entry(f.to_text(large), {})[0]), large, "text", "5,000 digits"
                     )
                 except ValueError as error:
                     raise AssertionError(f"text: convert large integers through gmpy2: {error}") from None
 
     def test_exact_sqrt(self) -> None:
-        for bench in self._benches("exact_sqrt"):
-            for text, a, value in bench.samples:
-                for radicand, expected in ((a, value), (bench.f.mul(a, a), value**2 + 0j)):
-                    if (root := bench.field.exact_sqrt(radicand)) is not None:
-                        bench.expect(
+        for specimen in self._specimens("exact_sqrt"):
+            for text, a, value in specimen.samples:
+                for radicand, expected in ((a, value), (specimen.f.mul(a, a), value**2 + 0j)):
+                    if (root := specimen.field.exact_sqrt(radicand)) is not None:
+                        specimen.expect(
                             root, cmath.sqrt(expected), "principal branch of the root", f"exact_sqrt near {text}"
                         )
 
     def test_key(self) -> None:
-        for bench in self._benches("key"):
+        for specimen in self._specimens("key"):
             seen: dict[Any, Any] = {}
-            for (s, a, _), (t, b, _) in product(bench.samples, repeat=2):
-                for element in (bench.f.add(a, b), bench.f.mul(a, b)):
-                    other = seen.setdefault(bench.field.key(element), element)
-                    bench.expect_equal(element, other, "equal keys mean equal elements", f"a key from {s} and {t}")
+            for (s, a, _), (t, b, _) in product(specimen.samples, repeat=2):
+                for element in (specimen.f.add(a, b), specimen.f.mul(a, b)):
+                    other = seen.setdefault(specimen.field.key(element), element)
+                    specimen.expect_equal(element, other, "equal keys mean equal elements", f"a key from {s} and {t}")
 
     def test_bits(self) -> None:
-        for bench in self._benches("bits"):
-            small, large = (bench.field.bits(bench.rational(n)) for n in (3, 3**100))
-            require(0 <= small <= large and (large > 100 or not bench.f.exact), "bits", f"3^100 has {large} bits")
+        for specimen in self._specimens("bits"):
+            small, large = (specimen.field.bits(specimen.rational(n)) for n in (3, 3**100))
+            require(0 <= small <= large and (large > 100 or not specimen.f.exact), "bits", f"3^100 has {large} bits")
 
     def test_magnitude(self) -> None:
-        for bench in self._benches("magnitude"):
-            for text, a, value in bench.samples:
-                require(math.isclose(bench.field.magnitude(a), abs(value)), "magnitude", f"it is wrong for {text}")
+        for specimen in self._specimens("magnitude"):
+            for text, a, value in specimen.samples:
+                require(math.isclose(specimen.field.magnitude(a), abs(value)), "magnitude", f"it is wrong for {text}")
 
     def test_rescale(self) -> None:
-        for bench in self._benches("rescale"):
-            f = bench.f
+        for specimen in self._specimens("rescale"):
+            f = specimen.f
             for ((s, a, x), (t, b, y)), scale in product(
-                product(bench.samples, repeat=2), (Fraction(6), Fraction(1, 10**200))
+                product(specimen.samples, repeat=2), (Fraction(6), Fraction(1, 10**200))
             ):
-                c, d = bench.field.rescale((f.mul(a, bench.rational(scale)), f.mul(b, bench.rational(scale))))
+                c, d = specimen.field.rescale((f.mul(a, specimen.rational(scale)), f.mul(b, specimen.rational(scale))))
                 what = f"({s}, {t})"
-                bench.expect_equal(f.mul(a, d), f.mul(b, c), "rescale keeps the direction", what)
+                specimen.expect_equal(f.mul(a, d), f.mul(b, c), "rescale keeps the direction", what)
                 require(
                     (f.is_zero(c) and f.is_zero(d)) == (x == y == 0), "rescale keeps the direction", f"{what} vanished"
                 )
                 if not f.exact and (x or y):
-                    bench.expect(c, x / math.hypot(abs(x), abs(y)), "rescale gives unit norm", what)
+                    specimen.expect(c, x / math.hypot(abs(x), abs(y)), "rescale gives unit norm", what)
 
     def test_residue(self) -> None:
-        for bench in self._benches("residue"):
-            residue, prime = bench.field.residue, bench.field.prime
-            for (s, a, _), (t, b, _) in product(bench.samples, repeat=2):
-                x, y, total, times = map(residue, (a, b, bench.f.add(a, b), bench.f.mul(a, b)))
+        for specimen in self._specimens("residue"):
+            residue, prime = specimen.field.residue, specimen.field.prime
+            for (s, a, _), (t, b, _) in product(specimen.samples, repeat=2):
+                x, y, total, times = map(residue, (a, b, specimen.f.add(a, b), specimen.f.mul(a, b)))
                 if None not in (x, y, total, times):
                     holds = (x + y - total) % prime == (x * y - times) % prime == 0
                     require(holds, "residue is a homomorphism", f"it fails for {s} and {t}")
 
     def test_arrays(self) -> None:
         law = "arrays agree with single elements"
-        for bench in self._benches("arrays"):
-            f, arrays = bench.f, bench.f.arrays
+        for specimen in self._specimens("arrays"):
+            f, arrays = specimen.f, specimen.f.arrays
             # Integers just under a machine word show an overflow.
-            words = [bench.rational(n) for n in (2**31, 2**61 + 1, -(2**61), 3)] if f.exact else []
-            for elements in ([a for _, a, _ in bench.samples], words, []):
+            words = [specimen.rational(n) for n in (2**31, 2**61 + 1, -(2**61), 3)] if f.exact else []
+            for elements in ([a for _, a, _ in specimen.samples], words, []):
                 left, right = [a for a in elements for _ in elements], elements * len(elements)
                 columns = arrays.pack(left), arrays.pack(right)
                 for name, count in (("add", 2), ("sub", 2), ("mul", 2), ("conj", 1), ("neg", 1)):
                     found = arrays.unpack(getattr(arrays, name)(*columns[:count]))
                     require(len(found) == len(left), law, f"{name} changes the length")
                     for a, b in zip(found, map(getattr(f, name), *(left, right)[:count]), strict=True):
-                        bench.expect_equal(a, b, law, name)
+                        specimen.expect_equal(a, b, law, name)
                 require(list(arrays.is_zero(columns[0])) == list(map(f.is_zero, left)), law, "is_zero differs")
                 for a, b, (c, d) in zip(left, right, arrays.to_vectors(arrays.rescale(columns)), strict=True):
-                    bench.expect_equal(f.mul(a, d), f.mul(b, c), law, "rescale")
+                    specimen.expect_equal(f.mul(a, d), f.mul(b, c), law, "rescale")
             for values in (np.array([0, -7, 2**40]), np.array([0.5, 1 - 2j])):
                 if (converted := arrays.from_numpy(values)) is not None:
                     require(np.allclose(arrays.to_numpy(converted), values, 1e-12), law, "from_numpy differs")

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from qsat2 import registry
 from qsat2.errors import BackendError
 from qsat2.field import Element, FieldRequest
-from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
 from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.expression import generators
 from qsat2.numbers.parser import parse_entry
 from qsat2.numbers.roots import parse_root
@@ -38,17 +39,17 @@ def require(holds: Any, law: str, detail: str) -> None:
         raise AssertionError(f"{law}: {detail}")
 
 
-class Bench:
+class Specimen:
     def __init__(self, backend: Any, values: dict[str, complex]) -> None:
         entries = {text: parse_entry(text, {"w": ROOT})[0] for text in values}
         self.field: Any = registry.resolve_backend(backend).field(FieldRequest(generators(entries.values())))
         self.f = Arithmetic(self.field)
         evaluate = Evaluator(self.f)
         self.samples = [
-            Sample(text, evaluate(entry if self.f.exact else evaluate.rounded(entry)), complex(values[text]))
+            Sample(text, evaluate(entry if self.f.exact else rounded_entry(entry, self.f)), complex(values[text]))
             for text, entry in entries.items()
         ]
-        self.closure = registry.with_square_roots(self.f)
+        self.closure = with_square_roots(self.f)
 
     def rational(self, value: int | Fraction) -> Element:
         return self.f.from_rational(value.numerator, value.denominator)
@@ -61,12 +62,12 @@ class Bench:
         require(self.closure.is_zero(self.closure.sub(a, b)), law, f"the two sides differ for {what}")
 
 
-def benches(backend: Any) -> Iterator[Bench]:
+def specimens(backend: Any) -> Iterator[Specimen]:
     """One for each set of samples that the backend can hold. Every backend holds the rationals."""
     for values in _SAMPLES:
         try:
-            bench = Bench(backend, values)
+            specimen = Specimen(backend, values)
         except BackendError:
             require(values is not _SAMPLES[0], "protocol", "the backend must hold the rationals")
         else:
-            yield bench
+            yield specimen

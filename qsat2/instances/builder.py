@@ -1,0 +1,69 @@
+"""Adding constraints to a table one at a time."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qsat2.errors import InputError, at
+from qsat2.field import Root
+from qsat2.instances.constraint import Constraint, Verb, checked_constraint
+from qsat2.instances.qubits import checked_qubits
+from qsat2.instances.table import Table
+from qsat2.numbers.convert import fingerprint, to_matrix, to_vectors
+
+
+class Builder:
+    def __init__(self, table: Table) -> None:
+        self.num_qubits = table.num_qubits
+        self._table = table
+        self._kinds: dict[tuple[Verb, int, Hashable], int] = {}
+        # What was added waits here, as qubit, qubit, kind, until the table is wanted.
+        self._added = array("i")
+        self._new_kinds: list[Constraint] = []
+
+    def __len__(self) -> int:
+        return len(self._table.kinds) + len(self._added) // 3
+
+    def table(self) -> Table:
+        """The constraints so far. Later additions leave it as it is."""
+        if self._added:
+            added, table = np.array(self._added, np.int32).reshape(-1, 3), self._table
+            self._table = replace(
+                table,
+                qubits=np.concatenate([table.qubits, added[:, :2]]),
+                kinds=np.concatenate([table.kinds, added[:, 2]]),
+                listed=(*table.listed, *self._new_kinds),
+            )
+            self._added, self._new_kinds = array("i"), []
+        return self._table
+
+    def define(self, root: Root) -> None:
+        from qsat2.numbers.roots import add_root
+
+        roots = dict(self._table.roots)
+        add_root(roots, root)
+        self._table = replace(self._table, roots=roots)
+        # A string that was read before may mean something else now.
+        self._kinds.clear()
+
+    def add(self, verb: Verb, qubits: int | Sequence[int], values: Any) -> None:
+        try:
+            first, second = checked_qubits(qubits, self.num_qubits)
+            self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), values)))
+        except InputError as error:
+            raise at(f"constraint {len(self)}", error) from None
+
+    def _kind(self, verb: Verb, arity: int, values: Any) -> int:
+        table, key = self._table, fingerprint(values)
+        if key is None or (verb, arity, key) not in self._kinds:
+            converted = (to_matrix if verb == "projector" else to_vectors)(values, table.roots)
+            key = key or converted
+            if (verb, arity, key) not in self._kinds:
+                self._new_kinds.append(checked_constraint(verb, arity, *converted))
+                self._kinds[verb, arity, key] = len(table.kets) + len(table.listed) + len(self._new_kinds) - 1
+        return self._kinds[verb, arity, key]

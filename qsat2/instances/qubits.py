@@ -1,0 +1,73 @@
+"""Checking the qubit numbers that a user gives."""
+
+import operator
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpz
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError, counted, excerpt, located
+from qsat2.graphs.buffers import Ints
+
+
+def checked_size(num_qubits: Any) -> int:
+    count = _integer(num_qubits, "the number of qubits")
+    if count < 0:
+        raise InputError(f"the number of qubits cannot be negative: {_brief(count)}")
+    if count > limits.QUBITS:
+        raise LimitError(f"{_brief(count)} qubits are too many: the limit is {limits.QUBITS:,}")
+    return count
+
+
+def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
+    """One qubit and -1, or two."""
+    if type(qubits) in (tuple, list) and len(qubits) == 2:
+        u, v = qubits
+        if type(u) is type(v) is int and u != v and 0 <= u < num_qubits and 0 <= v < num_qubits:
+            return u, v
+    several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", None) != 0
+    numbers = [_integer(qubit, "a qubit") for qubit in (qubits if several else [qubits])]
+    if len(numbers) not in (1, 2):
+        raise InputError(f"expected one or two qubits, not {len(numbers)}")
+    for qubit in numbers:
+        if not 0 <= qubit < num_qubits:
+            raise InputError(
+                f"qubit {_brief(qubit)} is out of range for {counted(num_qubits, 'qubit')}, numbered from 0"
+            )
+    if len(numbers) == 2 and numbers[0] == numbers[1]:
+        raise InputError(f"qubit {numbers[0]} is repeated")
+    return numbers[0], numbers[1] if len(numbers) == 2 else -1
+
+
+def _integer(value: Any, what: str) -> int:
+    try:
+        return operator.index(value)
+    except TypeError:
+        raise InputError(f"{what} must be an integer, not {excerpt(repr(value))}") from None
+
+
+def _brief(number: int) -> str:
+    return excerpt(str(mpz(number)), 30).strip("'")
+
+
+def checked_pairs(num_qubits: int, pairs: Any) -> Ints:
+    pairs = rectangular(pairs, "pairs")
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int32)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise InputError(f"pairs must be integers in the shape (m, 2), not {pairs.dtype} in {pairs.shape}")
+    repeated = pairs[:, 0] == pairs[:, 1]
+    if pairs.min() < 0 or pairs.max() >= num_qubits or repeated.any():
+        index = (repeated | ((pairs < 0) | (pairs >= num_qubits)).any(axis=1)).argmax()
+        with located(f"constraint {index}"):
+            checked_qubits(pairs[index], num_qubits)
+    return np.array(pairs, np.int32, order="C")
+
+
+def rectangular(values: Any, what: str) -> Any:
+    try:
+        return np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length") from None

@@ -1,0 +1,75 @@
+"""What an instance holds, as a value that the other layers read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2.field import Root
+from qsat2.graphs.buffers import Indices, Ints, int_array
+from qsat2.instances.constraint import Constraint
+from qsat2.instances.kets import NO_KETS, Kets
+from qsat2.numbers import expression as ex
+
+
+class Source(NamedTuple):
+    """The file that the first constraints came from, and the line of each."""
+
+    name: str
+    lines: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Constraint `k` acts on `qubits[k]`, where a missing qubit is -1, and equal constraints share `kinds[k]`.
+
+    A kind below `len(kets)` forbids that ket. The later kinds are in `listed`.
+    """
+
+    num_qubits: int
+    qubits: Ints
+    kinds: Ints
+    kets: Kets = NO_KETS
+    listed: tuple[Constraint, ...] = ()
+    # The roots that were given a name.
+    roots: Mapping[str, Root] = field(default_factory=dict)
+    source: Source | None = None
+
+    @property
+    def exact(self) -> bool:
+        return not (len(self.kets) and self.kets.approximate) and not any(c.approximate for c in self.listed)
+
+    def constraint(self, kind: int) -> Constraint:
+        if kind >= len(self.kets):
+            return self.listed[kind - len(self.kets)]
+        return Constraint("forbid", (self.kets.ket(kind),), self.kets.approximate)
+
+    def place(self, index: int) -> str:
+        """Where a constraint came from, for a person."""
+        if self.source is None or index >= len(self.source.lines):
+            return f"constraint {index}"
+        return f"{self.source.name}:{self.source.lines[index]}"
+
+    def all_roots(self) -> dict[str, Root]:
+        """The roots that were given a name, and those that came in through SymPy."""
+        entries = (entry for c in self.listed for vector in c.vectors for entry in vector)
+        found = (*self.kets.generators(), *ex.generators(entries))
+        return dict(self.roots) | {root.name: root for root in found if type(root) is Root}
+
+    def take(self, chosen: Indices) -> Table:
+        """The table of just these constraints, in this order."""
+        used, kinds = np.unique(self.kinds[chosen], return_inverse=True)
+        split, source = len(self.kets), self.source
+        if source is not None:
+            source = source._replace(lines=source.lines[chosen]) if (chosen < len(source.lines)).all() else None
+        return replace(
+            self,
+            qubits=self.qubits[chosen],
+            kinds=int_array(kinds),
+            kets=self.kets.take(used[used < split]),
+            listed=tuple(self.listed[kind - split] for kind in used[used >= split].tolist()),
+            source=source,
+        )

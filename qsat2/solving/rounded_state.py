@@ -1,0 +1,58 @@
+"""The state of a fresh result in floats."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from qsat2.core.assignment import Solution
+from qsat2.core.readout import all_values
+from qsat2.field import Vector
+from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.solving.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+
+
+class RoundedState(SolvedState):
+    """All states are computed at once, because the verdict depends on them."""
+
+    def __init__(self, solution: Solution) -> None:
+        super().__init__(solution, {})
+        self._events.enter("evaluate")
+        self._columns = all_values(solution)
+
+    def elements(self) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+        """The state as the residual check takes it."""
+        return np.asarray(self._solution.position), self._columns, self._solution.pairs
+
+    def doubles(self) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+        pairs = {(f.qubits[0], f.qubits[1]): tuple(amplitudes_of(f).floats) for f in self.pairs()}
+        return (np.asarray(self._solution.position), tuple(map(self._field.arrays.to_numpy, self._columns)), pairs)
+
+    @cached_property
+    def _vectors(self) -> list[Vector]:
+        return self._field.arrays.to_vectors(self._columns)
+
+    def __iter__(self) -> Iterator[Factor]:
+        return self._each(lambda qubit: self._amplitudes(self._vectors[self._solution.position[qubit]]))
+
+    def _factor(self, qubit: int) -> Factor:
+        if (pair := self._pair_of.get(qubit)) is not None:
+            return Factor(pair, self._amplitudes(self._solution.pairs[pair]))
+        position = self._solution.position[qubit]
+        [vector] = self._field.arrays.to_vectors(tuple(c[position : position + 1] for c in self._columns))
+        return Factor((qubit,), self._amplitudes(vector))
+
+    def _amplitudes(self, vector: Vector) -> Amplitudes:
+        field = self._field
+        return Amplitudes(
+            partial(amplitude_texts, field, vector, None), list(map(field.to_complex, vector)), self.roots
+        )
+
+    def _rows_by_position(self) -> Any:
+        return np.column_stack([self._field.arrays.to_numpy(column) for column in self._columns])
+
+    def written_bytes(self) -> int:
+        return 2 * BYTES_PER_FACTOR * self.num_qubits

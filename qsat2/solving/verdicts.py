@@ -1,0 +1,27 @@
+"""From what the core found to a `Result`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qsat2.core.assignment import Solution
+from qsat2.core.problem import Problem
+from qsat2.core.refutation import Unsatisfiable
+from qsat2.instances.embedding import Embedding
+from qsat2.probe import Events
+from qsat2.results.proof import Proof
+from qsat2.results.result import Result, Status
+
+Algorithm = Callable[[Problem, Events], Solution]
+
+
+def result_for(embedding: Embedding, status: Status, **parts: Any) -> Result:
+    field = embedding.field
+    tolerance = None if field.exact else field.tolerance
+    return Result(status, embedding.name, field.exact, embedding.table.num_qubits, tolerance=tolerance, **parts)
+
+
+def refuted(embedding: Embedding, refutation: Unsatisfiable) -> Result:
+    proof = Proof(refutation.proof)
+    return result_for(embedding, Status.UNSAT, core=proof.constraints(), proof=proof)
