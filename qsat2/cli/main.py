@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import argparse
 import contextlib
+import importlib
 import io
 import os
 import sys
@@ -10,10 +12,48 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from qsat2.cli.arguments import build_parser
+from qsat2.cli.statuses import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, UNKNOWN, WRONG
 from qsat2.errors import InputWarning, Qsat2Error, UndecidedError, VerificationError
+from qsat2.version import __version__
 
-WRONG, BAD_INPUT, UNKNOWN, INTERRUPTED, CLOSED_PIPE = 1, 2, 3, 130, 141
+COMMANDS = {
+    "solve": "decide an instance, and give a state or a proof",
+    "verify": "check a result without trusting the solver",
+    "count": "give the dimension of the solution space",
+    "ground": "find a Hamiltonian's ground energy and state",
+    "draw": "draw the interaction graph with the spins or the unsat core",
+    "generate": "write a seeded instance",
+    "sweep": "solve an ensemble into a table that can be resumed",
+    "study": "measure operations and bit costs against size, and fit exponents",
+    "plugins": "list the backends and observers",
+}
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        # Not at the top: NumPy comes with it, and must see the thread setting that `main` makes.
+        from qsat2.core.adjacency import COMPILED
+
+        print(f"qsat2 {__version__} ({'compiled core' if COMPILED else 'pure Python core'})")
+        parser.exit()
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Only the chosen command is imported and given its options, which keeps start-up short."""
+    parser = argparse.ArgumentParser(
+        prog="qsat2",
+        description="Exact, linear-time quantum 2-SAT with checkable answers.",
+        epilog="Exit status: 0 for an answer, 1 for a result that fails verify, 2 for bad input, 3 for unknown.",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version, and which core is in use")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if name == chosen:
+            module = importlib.import_module(f"qsat2.cli.commands.{name}")
+            module.configure(own)
+            own.set_defaults(run=module.run)
+    return parser
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -36,10 +76,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _show_warning
-            arguments = build_parser().parse_args(argv)
-            from qsat2.cli import commands
-
-            status: int = getattr(commands, arguments.command)(arguments)
+            words = sys.argv[1:] if argv is None else argv
+            options = build_parser(next((word for word in words if word in COMMANDS), None)).parse_args(words)
+            status: int = options.run(options)
             sys.stdout.flush()
             return status
     except VerificationError as error:

@@ -1,0 +1,66 @@
+"""`qsat2 solve`."""
+
+import re
+import sys
+from argparse import ArgumentParser, Namespace
+
+import qsat2
+from qsat2 import limits, registry
+from qsat2.cli.arguments import (
+    INSTANCE_FILE,
+    add_arithmetic,
+    add_solver,
+    chosen_qubits,
+    qubit_ranges,
+    size,
+)
+from qsat2.cli.output import keep_input, write_lines
+from qsat2.cli.statuses import UNKNOWN
+from qsat2.display.summary import summary_lines
+from qsat2.formats.dimacs import dimacs_chunks
+from qsat2.formats.files import write_text
+from qsat2.solving.shrinking import shrunk
+
+_SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
+_PROGRESS_AFTER = "progress:delay=1"
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help=INSTANCE_FILE)
+    add_arithmetic(parser)
+    add_solver(parser)
+    add("--format", choices=("text", "json", "dimacs"), help="default: text, or json if the output is named .json")
+    add("--only", type=qubit_ranges, metavar="QUBITS", help="give just these qubits' factors, such as 0,5,10-12")
+    add("--minimal-core", action="store_true", help="shrink an unsat core until every constraint is needed")
+    add("--no-cache", action="store_true", help="do not reuse equal constraints and states, for counting operations")
+    add("--max-bytes", type=size, default=limits.OUTPUT_BYTES, metavar="N", help="refuse JSON larger than this")
+    add("-o", "--output", default="-", metavar="FILE", help="default: standard output")
+
+
+def run(options: Namespace) -> int:
+    keep_input(options.file, options.output)
+    observers = [registry.resolve_observer(name) for name in options.observe]
+    if sys.stderr.isatty() and not options.no_progress and not any(n.startswith("progress") for n in options.observe):
+        observers.append(registry.resolve_observer(_PROGRESS_AFTER))
+    instance = qsat2.read(options.file)
+    only = chosen_qubits(options.only, instance.num_qubits)
+    result = qsat2.solve(
+        instance, options.backend, options.algorithm, observers, options.tolerance, not options.no_cache
+    )
+    if options.minimal_core and result.core is not None:
+        result = shrunk(instance, result, options.backend, options.tolerance)
+
+    style = options.format or ("json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", options.output.lower()) else "text")
+    if style == "json":
+        result.write(options.output, only, options.max_bytes)
+    elif style == "dimacs":
+        write_text(options.output, dimacs_chunks(result, only))
+    else:
+        write_lines(options.output, summary_lines(instance, result, only))
+    for observer in observers:
+        if report := getattr(observer, "report", str)():
+            print(report, file=sys.stderr)
+    if result.status == "unknown":
+        return UNKNOWN
+    return _SAT_SOLVER_STATUS[result.status] if style == "dimacs" else 0

@@ -1,0 +1,3 @@
+"""The exit statuses."""
+
+WRONG, BAD_INPUT, UNKNOWN, INTERRUPTED, CLOSED_PIPE = 1, 2, 3, 130, 141
