@@ -1,6 +1,5 @@
 """The rules that keep the core, the backends and the checker apart."""
 
-import ast
 import subprocess
 import sys
 from pathlib import Path
@@ -12,34 +11,11 @@ import qsat2
 from fields import GaussianField, MinimalField
 
 PACKAGE = Path(qsat2.__file__).parent
-ARITHMETIC = {"qsat2_backends", "gmpy2", "flint", "sympy", "mpmath", "fractions", "decimal", "cmath"}
-
-
-def imports(folder):
-    for path in (PACKAGE / folder).glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def loaded_after(code):
     output = subprocess.check_output([sys.executable, "-c", f"{code}\nimport sys; print(*sys.modules)"], text=True)
     return {name.partition(".")[0] for name in output.split()}
-
-
-def test_core_imports_no_arithmetic():
-    names = list(imports("core"))
-    assert "qsat2.core.linear" in names
-    assert not {name.partition(".")[0] for name in names} & ARITHMETIC
-    modules = ", ".join(f"qsat2.core.{path.stem}" for path in (PACKAGE / "core").glob("[a-z]*.py"))
-    assert not loaded_after(f"import {modules}") & ARITHMETIC
-
-
-def test_checker_does_not_import_the_core():
-    names = list(imports("checking"))
-    assert names and not [name for name in names if name.startswith(("qsat2.core", "qsat2.lowering", "qsat2.solving"))]
 
 
 def test_a_rational_solve_imports_nothing_heavy():

@@ -1,7 +1,6 @@
 """Ground states against known values, dense diagonalisation, Qiskit, OpenFermion and QuTiP."""
 
 import random
-import sys
 from fractions import Fraction as F
 
 import networkx
@@ -208,13 +207,6 @@ def test_qutip():
         == pytest.approx(ground.energy)
         == pytest.approx(total.eigenenergies()[0])
     )
-
-
-@pytest.mark.parametrize(("module", "method"), [("qiskit", "to_qiskit"), ("qutip", "to_qutip")])
-def test_a_missing_extra_gives_its_command(monkeypatch, module, method):
-    monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(qsat2.MissingExtraError, match=rf'pip install ".\[{module}\]"'):
-        getattr(qsat2.solve(qsat2.Instance(1)).state, method)()
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 import qsat2
 from qsat2.core.solveq import solveq
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 QSAT2 = [sys.executable, "-m", "qsat2"]
 
 

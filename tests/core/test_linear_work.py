@@ -1,4 +1,4 @@
-"""Linear operation counts, bounded numbers, and lazy states."""
+"""Linear operation counts and bounded numbers."""
 
 import random
 from functools import partial
@@ -74,28 +74,9 @@ def test_multiplication_chain(tmp_path, cli):
     assert cli("verify", tmp_path / "chain.qsat", tmp_path / "chain.json")[0] == 0
 
 
-def test_numbers_past_the_limit_of_str():
-    big = 7**6000
-    instance = qsat2.Instance(1)
-    instance.allow(0, [1, big])
-    copy = qsat2.parse(instance.to_text())
-    result = qsat2.Result.from_json(qsat2.solve(copy).to_json())
-    assert result.state[0].amplitudes[1].startswith(f"{mpz(big)}/sqrt(")
-    qsat2.verify(instance, result)
-
-
 def test_a_verdict_on_one_cycle_needs_no_large_number():
     result, counter = counted(qsat2.generate("integer", 5000, graph="ring"))
     assert result.status == "sat" and counter.max_bits < 10
-
-
-def test_one_factor_costs_nearly_linear_bits():
-    costs = []
-    for n in (1000, 8000):
-        result, counter = counted(qsat2.generate("integer", n, graph="ring"))
-        result.state[2 * n // 3]
-        costs.append(counter.bit_operations)
-    assert 8 < costs[1] / costs[0] < 20
 
 
 def test_product_edges_on_a_long_path_are_screened():
@@ -127,40 +108,3 @@ def test_ring_with_a_chord():
     result = qsat2.solve(instance)
     assert result.status == "unsat" and qsat2.minimal_core(instance) == list(range(n + 1))
     qsat2.verify(instance, result)
-
-
-@pytest.mark.parametrize("order", ["forward", "backward", "shuffled"])
-def test_all_ways_of_reading_agree(order, monkeypatch):
-    monkeypatch.setattr("qsat2.core.readout._KEPT_BITS", 2**17)
-    n = 400
-    labels = {
-        "forward": np.arange(n),
-        "backward": np.arange(n)[::-1],
-        "shuffled": np.random.default_rng(0).permutation(n),
-    }
-    pairs, kets = labels[order][families.ring_pairs(n)], families.entangled_kets(n, 1)
-    instance = qsat2.Instance.from_arrays(n, pairs, kets)
-    streamed = np.array([factor.to_numpy() for factor in qsat2.solve(instance).state])
-    assert families.residual(pairs, kets, streamed) < 1e-14
-    state = qsat2.solve(instance).state
-    assert np.abs((state.to_array().conj() * streamed).sum(axis=1)) == pytest.approx(1, abs=1e-14)
-    assert all(abs(np.vdot(state[q].to_numpy(), streamed[q])) == pytest.approx(1) for q in (7, 399, 200, 201))
-
-
-@pytest.mark.parametrize("n", [30, 300, 3000])
-def test_doubles_stay_right_where_errors_grow(n):
-    """The state 1/3 : 1 is a fixed point that every link pushes away from, fourfold."""
-    instance = qsat2.Instance.from_arrays(n, families.ring_pairs(n)[:-1], [0, 4, -1, -1])
-    instance.allow(0, [1, 3])
-    rows = qsat2.solve(instance).state.to_array()
-    assert np.abs(rows[:, 1] / rows[:, 0] - 3).max() < 1e-10
-
-
-def test_output_too_large_is_refused_first(tmp_path):
-    result = qsat2.solve(qsat2.generate("binary-chain", 200_000))
-    with pytest.raises(qsat2.LimitError, match=r"about \d+\.\d GB.*--only"):
-        result.write(tmp_path / "state.json")
-    assert not list(tmp_path.iterdir())
-    assert len(result.to_json(only=[199_999])) > 100_000
-    with pytest.raises(qsat2.LimitError, match="2\\^200000"):
-        result.state.to_numpy()

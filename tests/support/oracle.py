@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from sympy.parsing.sympy_parser import convert_xor, parse_expr, standard_transformations
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 CASES = [json.loads(line) for line in (DATA / "small.jsonl").read_text().splitlines()]
 
 

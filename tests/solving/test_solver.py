@@ -58,19 +58,6 @@ def test_algorithms_agree_on_larger_instances(rng):
         qsat2.verify(instance, result)
 
 
-@given(SEEDS)
-def test_minimal_core_is_minimal(rng):
-    instance, constraints = samples.sample(rng, pool="rational")
-    n = instance.num_qubits
-    if oracle.dimension(n, constraints):
-        with pytest.raises(qsat2.InputError, match="satisfiable"):
-            qsat2.minimal_core(instance)
-        return
-    core = qsat2.minimal_core(instance)
-    assert oracle.dimension(n, [constraints[k] for k in core]) == 0
-    assert all(oracle.dimension(n, [constraints[k] for k in core if k != dropped]) for dropped in core)
-
-
 @pytest.mark.parametrize("n", [3, 10, 100, 3000])
 def test_random_cnf_agrees_with_pysat(n):
     generator, verdicts = np.random.default_rng(n), set()

@@ -1,0 +1,18 @@
+"""Files that were stored with a release still open."""
+
+import json
+
+import pytest
+
+import oracle
+import qsat2
+
+
+@pytest.mark.parametrize("result", sorted((oracle.DATA / "format1").glob("*.json")), ids=lambda path: path.stem)
+def test_stored_files_of_format_1(result):
+    [source] = [path for path in result.parent.glob(f"{result.stem}.*") if path != result]
+    instance, stored = qsat2.read(source), qsat2.Result.read(result)
+    assert json.loads(stored.to_json()) == json.loads(result.read_text())
+    assert qsat2.solve(instance).status == stored.status
+    if stored.status != "unknown":
+        qsat2.verify(instance, stored)
