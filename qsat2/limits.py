@@ -10,11 +10,6 @@ POWER_BITS_PER_ENTRY = 2**21
 FIELD_DEGREE = 64
 # The square of the degree, times the bits of the largest coefficient.
 POLYNOMIAL_WEIGHT = 2**16
-COMPOSITE_DEGREE = 128
-# The cube of the degree, times the bits of the primitive element.
-COMPOSITE_WEIGHT = 2**23
-TOWER_DEPTH = 24
-TOWER_PRODUCT_TERMS = 2**16
 
 FILE_BYTES = 4 * 2**30
 # Beyond this size, a compressed file may not expand by more than the ratio.

@@ -1,6 +1,8 @@
 """Which field each backend makes for an input. FLINT is imported only when it is needed."""
 
-from qsat2 import Field, FieldRequest, LimitError, limits
+from qsat2 import LimitError
+from qsat2.field import Field, FieldRequest
+from qsat2_backends import bounds
 from qsat2_backends.complex import ComplexDoubles
 from qsat2_backends.rational import Rationals
 from qsat2_backends.tower import Tower
@@ -26,7 +28,7 @@ class NumberFieldBackend:
     def field(self, request: FieldRequest) -> Field:
         from qsat2_backends.primitive import number_field
 
-        return number_field(request.generators, limits.COMPOSITE_DEGREE)
+        return number_field(request.generators, bounds.COMPOSITE_DEGREE)
 
 
 class TowerBackend:
@@ -39,7 +41,7 @@ class TowerBackend:
             return Tower(Rationals())
         from qsat2_backends.primitive import number_field
 
-        return Tower(number_field(request.roots, limits.COMPOSITE_DEGREE))
+        return Tower(number_field(request.roots, bounds.COMPOSITE_DEGREE))
 
 
 class ComplexBackend:
@@ -65,6 +67,6 @@ class AutoBackend:
 
         try:
             only_named = len(request.roots) == len(request.generators)
-            return number_field(request.generators, limits.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
+            return number_field(request.generators, bounds.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
         except LimitError:
             return TowerBackend().field(request)

@@ -10,13 +10,13 @@ from typing import Any
 
 import flint
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz
+from gmpy2 import mpq
 
-from qsat2 import limits
-from qsat2.errors import LimitError
-from qsat2.field import Entry, Root, Vector
-from qsat2.numbers import expression as ex
-from qsat2.numbers.balls import ball_parts, from_fmpq, precision, refine
-from qsat2.numbers.printer import format_entry, sum_text, times
+from qsat2 import LimitError, algebraic
+from qsat2.algebraic import Entry, ball_parts, precision, refine, sum_text, times
+from qsat2.field import Root, Vector
+from qsat2_backends import bounds
+from qsat2_backends.rational import rational_root
 
 # Looking for a square root or a common factor pays only on small elements of small fields.
 _SEARCHED_BITS = 2048
@@ -72,7 +72,7 @@ class NumberField:
         if image is None:
             raise LimitError(
                 "with its complex conjugates, the field is above the limit for exact arithmetic "
-                f"(degree {limits.COMPOSITE_DEGREE} at most); the backend 'complex' can hold it"
+                f"(degree {bounds.COMPOSITE_DEGREE} at most); the backend 'complex' can hold it"
             )
         if image == fmpq_poly([0, 1]):
             return None
@@ -99,7 +99,7 @@ class NumberField:
 
     def approximate(self, a: Any, bits: int) -> tuple[Any, Any]:
         if a.degree() < 1:
-            return from_fmpq(a[0]), 0
+            return _fraction(a[0]), 0
         return ball_parts(refine(lambda working: self.ball(a, working), bits))
 
     def ball(self, a: Any, bits: int) -> Any:
@@ -137,7 +137,7 @@ class NumberField:
         return fmpq_mat([[a[k] for k in range(self.degree)] for a in elements])
 
     def exact_sqrt(self, a: Any) -> Any:
-        if a.degree() < 1 and (root := ex.rational_root(from_fmpq(a[0]))) is not None:
+        if a.degree() < 1 and (root := rational_root(_fraction(a[0]))) is not None:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
@@ -199,15 +199,19 @@ class NumberField:
         return _residue(a, *self._large_prime)
 
     @cached_property
-    def basis(self) -> dict[Entry, Any]:
-        """Products of the generators, which is how elements are printed."""
-        basis = {ex.ONE: fmpq_poly([1])}
+    def basis(self) -> dict[tuple[tuple[Entry, int], ...], Any]:
+        """Products of powers of the generators, which is how elements are printed."""
+        basis: dict[tuple[tuple[Entry, int], ...], Any] = {(): fmpq_poly([1])}
         for generator, degree in self.steps:
             lower, power = list(basis.items()), fmpq_poly([1])
             for exponent in range(1, degree):
-                name, power = ex.power(generator, ex.ONE * exponent), self.mul(power, self.known[generator])
-                basis |= {ex.multiply(monomial, name): self.mul(value, power) for monomial, value in lower}
+                power = self.mul(power, self.known[generator])
+                basis |= {(*monomial, (generator, exponent)): self.mul(value, power) for monomial, value in lower}
         return basis
+
+    @cached_property
+    def _basis_texts(self) -> list[str]:
+        return list(map(algebraic.monomial_text, self.basis))
 
     @cached_property
     def _to_basis(self) -> Any:
@@ -218,10 +222,10 @@ class NumberField:
 
     def to_text(self, a: Any) -> str:
         if a.degree() < 1:
-            return str(from_fmpq(a[0]))
+            return str(_fraction(a[0]))
         return sum_text(
-            str(from_fmpq(c)) if monomial == ex.ONE else times(str(from_fmpq(c)), format_entry(monomial))
-            for monomial, c in zip(self.basis, self.coordinates(a), strict=True)
+            str(_fraction(c)) if monomial == "1" else times(str(_fraction(c)), monomial)
+            for monomial, c in zip(self._basis_texts, self.coordinates(a), strict=True)
             if c != 0
         )
 
@@ -241,3 +245,7 @@ def _without_content(vector: Vector) -> Vector:
     if next(a for a in vector if not a.is_zero()).leading_coefficient() < 0:
         divisor = -divisor
     return vector if divisor == multiple else tuple(a * fmpq(multiple, divisor) for a in vector)
+
+
+def _fraction(value: Any) -> Any:
+    return mpq(int(value.p), int(value.q))

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
-from flint import acb, acb_poly, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
-from qsat2 import limits
-from qsat2.errors import LimitError
-from qsat2.field import Entry, Root
-from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import precision
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.expression import Gaussian, Node
-from qsat2.numbers.roots import conjugate_root, enclose_root
+from qsat2 import LimitError, algebraic
+from qsat2.algebraic import Entry, precision
+from qsat2.field import Root
+from qsat2_backends import bounds
 from qsat2_backends.numberfield import NumberField
 
 
@@ -49,9 +43,9 @@ class _Builder:
         self._summands: list[tuple[int, Entry]] = []
 
     def value(self, entry: Entry) -> Any:
-        for generator in ex.generators([entry]):
+        for generator in algebraic.generators([entry]):
             self.include(generator)
-        return Evaluator(Arithmetic(self.field))(entry)
+        return algebraic.evaluate(entry, self.field)
 
     def include(self, generator: Entry) -> None:
         if generator in self.field.known:
@@ -60,11 +54,11 @@ class _Builder:
             polynomial = [fmpq_poly([c], generator.coefficients[-1]) for c in generator.coefficients]
             siblings = [r for r in self.field.named_roots if r.coefficients == generator.coefficients]
             for value in {self.field.key(v): v for v in map(self.field.known.get, siblings)}.values():
-                if not self.field.ball(value, 512).overlaps(enclose_root(generator, 256)):
+                if not self.field.ball(value, 512).overlaps(_enclose(generator, 256)):
                     polynomial = self._deflate(polynomial, value)
-            self._adjoin(generator, polynomial, lambda bits: enclose_root(generator, bits))
+            self._adjoin(generator, polynomial, lambda bits: _enclose(generator, bits))
             return
-        radicand = self.value(_radicand(generator))
+        radicand = self.value(algebraic.radicand(generator))
         below = self.field
         if (root := below.find_sqrt(radicand)) is not None:
             below.known[generator] = root
@@ -76,25 +70,10 @@ class _Builder:
     def close(self) -> None:
         done = 0
         while done < len(self._summands):
-            self.value(self._conjugate(self._summands[done][1]))
+            self.value(algebraic.conjugate(self._summands[done][1]))
             done += 1
-        images = [weight * self.value(self._conjugate(generator)) for weight, generator in self._summands]
+        images = [weight * self.value(algebraic.conjugate(generator)) for weight, generator in self._summands]
         self.field.conjugate_of_primitive = sum(images, fmpq_poly())
-
-    def _conjugate(self, entry: Entry) -> Entry:
-        if ex.is_constant(entry):
-            real, imag = ex.parts(entry)
-            return ex.gaussian(real, -imag)
-        if type(entry) is Root:
-            return conjugate_root(entry)
-        mirrored = Node(entry.operation, tuple(map(self._conjugate, entry.operands)))
-        if entry.operation != "sqrt":
-            return mirrored
-        difference = ex.add(entry.operands[0], ex.negate(mirrored.operands[0]))
-        if not self.value(difference).is_zero():
-            return mirrored
-        negative = self.field.approximate(self.value(entry.operands[0]), 8)[0] < 0
-        return ex.negate(entry) if negative else entry
 
     def _deflate(self, polynomial: list[Any], root: Any) -> list[Any]:
         horner = itertools.accumulate(reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c)
@@ -103,11 +82,11 @@ class _Builder:
     def _adjoin(self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any]) -> None:
         """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
         below = self.field
-        degree, scale = below.degree * (len(polynomial) - 1), _denominator(generator)
+        degree, scale = below.degree * (len(polynomial) - 1), algebraic.denominator(generator)
         if degree > self._max_degree:
             raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
         primitive_bits = max(below.bits(below.modulus) // below.degree, scale.bit_length(), 1)
-        if degree**3 * primitive_bits > limits.COMPOSITE_WEIGHT:
+        if degree**3 * primitive_bits > bounds.COMPOSITE_WEIGHT:
             raise LimitError(f"the number field's coefficients are above the limit for its degree of {degree}")
         weight = scale
         while (solved := _express(below, polynomial, weight)) is None:
@@ -133,20 +112,12 @@ class _Builder:
         self.field = above
 
 
-def _denominator(entry: Entry) -> int:
-    """A factor that makes the entry an algebraic integer, divisions aside. It only serves to keep numbers small."""
-    if ex.is_constant(entry):
-        return math.lcm(*(int(part.denominator) for part in ex.parts(entry)))
-    if type(entry) is Root:
-        return abs(entry.coefficients[-1])
-    inner = list(map(_denominator, entry.operands))
-    if entry.operation == "power":
-        return int(inner[0] ** max(0, int(entry.operands[1])))
-    return math.lcm(*inner) if entry.operation == "sum" else math.prod(inner)
-
-
-def _radicand(generator: Entry) -> Entry:
-    return ex.MINUS_ONE if type(generator) is Gaussian else generator.operands[0]
+def _enclose(root: Root, bits: int) -> Any:
+    """A ball around the root. A real root gets an imaginary part of exactly zero."""
+    real, imag = (fmpq(int(part.numerator), int(part.denominator)) for part in root.approximate(bits))
+    with precision(bits + 32):
+        error = arb(0, (abs(real) + abs(imag)) / 2**bits)
+        return acb(real + error, imag + error if imag else 0)
 
 
 def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any] | None:

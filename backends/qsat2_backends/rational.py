@@ -7,9 +7,8 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 
+from qsat2.algebraic import split_square
 from qsat2.field import Vector
-from qsat2.numbers.arithmetic import object_array
-from qsat2.numbers.expression import rational_root, split_square
 
 _WORD = 2**62
 
@@ -82,7 +81,7 @@ class _IntegerArrays:
     def pack(self, elements: list[Any]) -> Any:
         if all(type(a) is mpz and -_WORD < a < _WORD for a in elements):
             return np.fromiter(map(int, elements), np.int64, len(elements))
-        return object_array(elements)
+        return _objects(elements)
 
     def unpack(self, array: Any) -> list[Any]:
         return list(array) if array.dtype == object else list(map(mpz, array.tolist()))
@@ -102,7 +101,7 @@ class _IntegerArrays:
     def _combine(self, operation: Any, bound: Any, a: Any, b: Any) -> Any:
         if a.dtype == b.dtype == np.int64 and bound(_height(a), _height(b)) < _WORD:
             return operation(a, b)
-        a, b = (array if array.dtype == object else object_array(self.unpack(array)) for array in (a, b))
+        a, b = (array if array.dtype == object else _objects(self.unpack(array)) for array in (a, b))
         return operation(a, b)
 
     def neg(self, a: Any) -> Any:
@@ -124,3 +123,14 @@ class _IntegerArrays:
 
 def _height(array: Any) -> int:
     return max(int(array.max(initial=0)), -int(array.min(initial=0)))
+
+
+def rational_root(value: Any) -> Any:
+    """The square root of a fraction if that is a fraction too, else None."""
+    if gmpy2.is_square(value.denominator) and gmpy2.is_square(value.numerator):
+        return mpq(gmpy2.isqrt(value.numerator), gmpy2.isqrt(value.denominator))
+    return None
+
+
+def _objects(elements: list[Any]) -> Any:
+    return np.fromiter(elements, dtype=object, count=len(elements))

@@ -10,14 +10,15 @@ from __future__ import annotations
 import itertools
 import weakref
 from collections.abc import Callable, Hashable, Iterator
+from functools import lru_cache
 from typing import Any
 
-from qsat2 import limits
-from qsat2.errors import InputError, LimitError
+import gmpy2
+
+from qsat2 import InputError, LimitError
+from qsat2.algebraic import sum_text, times
 from qsat2.field import Element, Field, Vector
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.floats import context
-from qsat2.numbers.printer import sum_text, times
+from qsat2_backends import bounds
 
 # A sum that loses fewer bits than this is evaluated directly.
 _CANCELLATION_BITS = 12
@@ -53,12 +54,37 @@ class Surd:
                 self.terms += part.terms - 1
                 if not part.serials <= self.serials:
                     self.serials |= part.serials
-        if len(self.serials) > limits.TOWER_DEPTH:
-            raise LimitError(f"one number needs more than {limits.TOWER_DEPTH} square roots, which is the limit")
+        if len(self.serials) > bounds.TOWER_DEPTH:
+            raise LimitError(f"one number needs more than {bounds.TOWER_DEPTH} square roots, which is the limit")
 
 
 def _serials(x: Element) -> frozenset[int]:
     return x.serials if type(x) is Surd else frozenset()
+
+
+class _Base:
+    """The field beneath a tower, with defaults for the optional members that the tower calls."""
+
+    def __init__(self, field: Any) -> None:
+        self.field = field
+        self.add, self.sub, self.mul, self.div, self.conj = field.add, field.sub, field.mul, field.div, field.conj
+        self.is_zero, self.to_text, self.from_rational = field.is_zero, field.to_text, field.from_rational
+        self.zero, self.one = field.from_rational(0, 1), field.from_rational(1, 1)
+        self.approximate: Callable[[Element, int], tuple[Any, Any]] = field.approximate
+        self.neg = getattr(field, "neg", None) or (lambda a: field.sub(self.zero, a))
+        self.exact_sqrt = getattr(field, "exact_sqrt", None) or (lambda a: None)
+        self.from_root = getattr(field, "from_root", None) or (lambda root: None)
+        self.key: Callable[[Element], Hashable] | None = getattr(field, "key", None)
+        self.bits: Callable[[Element], int] = getattr(field, "bits", None) or (lambda a: 0)
+        self.rescale: Callable[[Vector], Vector] = getattr(field, "rescale", None) or (lambda vector: vector)
+
+    def to_mpc(self, a: Element, bits: int) -> Any:
+        return gmpy2.mpc(*self.approximate(a, bits + 2), bits + 2)
+
+
+@lru_cache(maxsize=256)
+def _context(bits: int) -> Any:
+    return gmpy2.context(precision=bits)
 
 
 class Tower:
@@ -70,7 +96,7 @@ class Tower:
     def __init__(self, base: Field, on_extension: Callable[[str], None] | None = None) -> None:
         if not base.exact:
             raise InputError("a tower needs an exact field beneath it")
-        self._base = Arithmetic(base)
+        self._base = _Base(base)
         self.on_extension = on_extension
         self._serial = itertools.count()
         self._radicals: weakref.WeakValueDictionary[Hashable, _Radical] = weakref.WeakValueDictionary()
@@ -105,9 +131,9 @@ class Tower:
         if type(y) is not Surd:
             if self._base.is_zero(y):
                 return y
-        elif x.terms * y.terms > limits.TOWER_PRODUCT_TERMS:
+        elif x.terms * y.terms > bounds.TOWER_PRODUCT_TERMS:
             raise LimitError(
-                f"too many square roots meet in one product: the limit is {limits.TOWER_PRODUCT_TERMS:,} terms"
+                f"too many square roots meet in one product: the limit is {bounds.TOWER_PRODUCT_TERMS:,} terms"
             )
         elif y.root is x.root:
             plain = self.add(self.mul(x.a, y.a), self.mul(self.mul(x.b, y.b), x.root.radicand))
@@ -167,13 +193,13 @@ class Tower:
 
     def approximate(self, x: Element, bits: int) -> tuple[Any, Any]:
         if type(x) is not Surd:
-            return self._base.field.approximate(x, bits)
+            return self._base.approximate(x, bits)
         value = self._numeric(x, bits)
         return value.real, value.imag
 
     def to_text(self, x: Element) -> str:
         if type(x) is not Surd:
-            return self._base.to_text(x)
+            return str(self._base.to_text(x))
         term = times(self.to_text(x.b), f"sqrt({self.to_text(x.root.radicand)})")
         return term if self._vanishes(x.a) else sum_text([self.to_text(x.a), term])
 
@@ -200,7 +226,7 @@ class Tower:
         if type(x) is not Surd:
             return self._base.to_mpc(x, bits)
         working = bits + _CANCELLATION_BITS + 4
-        rounding = context(working + 4)
+        rounding = _context(working + 4)
         first = self._numeric(x.a, working)
         second = rounding.mul(self._numeric(x.b, working), self._root_value(x.root, working))
         total = rounding.add(first, second)
@@ -211,7 +237,7 @@ class Tower:
     def _root_value(self, root: _Radical, bits: int) -> Any:
         if root.precision < bits:
             working = bits + 32
-            rounding = context(working + 4)
+            rounding = _context(working + 4)
             radicand = self._numeric(root.radicand, working + 2)
             if radicand.real >= 0:
                 value = rounding.sqrt(radicand)

@@ -6,7 +6,7 @@ import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from qsat2.display.kets import ket_text, listing, shortened
+from qsat2.reporting import ket_text, listing, shortened, write_text
 
 if TYPE_CHECKING:
     from qsat2 import Probe, Result
@@ -82,8 +82,6 @@ class Trace:
         text = self.to_jsonl() if self._format == "jsonl" else self.to_text()
         if self._file is None:
             return text.rstrip("\n")
-        from qsat2.formats.files import write_text
-
         write_text(str(self._file), [text])
         return ""
 

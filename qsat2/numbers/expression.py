@@ -134,13 +134,6 @@ def as_fraction(entry: Entry) -> tuple[Entry, Entry]:
     return entry, ONE
 
 
-def rational_root(value: Any) -> Any:
-    """The square root of a fraction if that is a fraction too, else None."""
-    if gmpy2.is_square(value.denominator) and gmpy2.is_square(value.numerator):
-        return mpq(gmpy2.isqrt(value.numerator), gmpy2.isqrt(value.denominator))
-    return None
-
-
 def repeated(times: Any, base: Any, count: int, one: Any) -> Any:
     """`base` to a power that is not negative, by squaring."""
     result = base if count else one
