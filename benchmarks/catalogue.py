@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
 
 import peers
 import workloads as w
+from workloads import MILLION, Row
 
-MILLION = 10**6
 GAUSSIAN = {"1": 1, "i": 1j}
 EIGHTH_ROOTS = GAUSSIAN | {"sqrt(2)": 2**0.5, "sqrt(2)*i": 2**0.5 * 1j}
-
-
-class Row(NamedTuple):
-    title: str
-    build: Callable[[int, Path], w.Job]
-    size: int = MILLION
-    # The row whose time is the unit, and the largest ratio to it that the project aims for.
-    peer: str | None = "scc"
-    target: float | None = None
-    growth: bool = True
-    repeats: int = 5
 
 
 ROWS = {
@@ -73,6 +61,9 @@ ROWS = {
     "sweep-2": Row("the same, two workers", w.sweep(2), 2000, "sweep-1", 1 / 1.7, growth=False, repeats=1),
     "sweep-small": Row("sweep of 10^5 instances of 10 qubits", w.small_sweep, 10**5, None, repeats=1),
 }
+
+for topic in sorted(Path(__file__).with_name("rows").glob("*.py")):
+    ROWS |= import_module(f"rows.{topic.stem}").ROWS
 
 # Time against size on the ferromagnetic ring, for the plot.
 CURVES = {

@@ -31,6 +31,20 @@ class Job(NamedTuple):
     prepare: Callable[[], Any] = lambda: None
 
 
+MILLION = 10**6
+
+
+class Row(NamedTuple):
+    title: str
+    build: Callable[[int, Path], Job]
+    size: int = MILLION
+    # The row whose time is the unit, and the largest ratio to it that the project aims for.
+    peer: str | None = "scc"
+    target: float | None = None
+    growth: bool = True
+    repeats: int = 5
+
+
 def random_clauses(n: int) -> Any:
     generator = np.random.default_rng(1)
     return generator.integers(1, n + 1, (9 * n // 10, 2)) * generator.choice([-1, 1], (9 * n // 10, 2))

@@ -146,3 +146,7 @@ class Backend(Protocol):
 
     def field(self, request: FieldRequest, /) -> Field:
         """A field for this input. qsat2 reports any entry that the field then cannot hold."""
+
+
+# A backend's name, perhaps with options, a `Backend`, or a bare `Field`.
+BackendLike: TypeAlias = str | Backend | Field

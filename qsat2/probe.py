@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from qsat2.errors import PluginError
 
@@ -100,6 +100,17 @@ class Probe:
     def wrap_field(self, wrapper: Callable[[Field], Field]) -> None:
         """Solve with `wrapper(field)`. Towers are built on top of it, so it sees their work too."""
         self._wrappers.append(wrapper)
+
+
+class Observer(Protocol):
+    """Watches solves. It may also have `report()` and `summary()`: see `qsat2.hooks`."""
+
+    def qsat2_attach(self, probe: Probe) -> None:
+        """Ask the probe for events, before one solve."""
+
+
+# An observer's name, perhaps with options, or the observer itself.
+ObserverLike: TypeAlias = str | Observer
 
 
 class Wiring(Probe):

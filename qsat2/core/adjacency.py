@@ -72,3 +72,7 @@ class Graph:
         for slot in range(len(self.slots)):
             if removed[self.slots[slot, 2]]:
                 self.slots[slot, 0] = self.num_qubits
+
+    def removed_edges(self) -> Ints:
+        slots = np.asarray(self.slots)
+        return slots[slots[:, 0] == self.num_qubits, 2]

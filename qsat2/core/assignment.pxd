@@ -1,12 +1,12 @@
 cimport cython
 
 from qsat2.core.reaction cimport Reaction
-from qsat2.core.pool cimport States
+from qsat2.core.pool cimport StatePool
 from qsat2.core.trail cimport Trail
 
 
 @cython.final
-cdef class Solution(Trail):
+cdef class Assignment(Trail):
     cdef readonly int[::1] position
     cdef readonly unsigned char[::1] flags
     cdef readonly dict pairs, cycles

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qsat2.core.pool import SMALL_BITS, States
+from qsat2.core.pool import SMALL_BITS, StatePool
 from qsat2.core.reaction import Reaction
 from qsat2.core.trail import Trail
 from qsat2.graphs.buffers import Ints, cells
@@ -16,10 +16,10 @@ if TYPE_CHECKING:
     from qsat2.field import Vector
 
 
-class Solution(Trail):
+class Assignment(Trail):
     """`position[q]` is where qubit `q` stands. Position 0 is |0>, shared by all qubits that nothing binds."""
 
-    def __init__(self, states: States, events: Events) -> None:
+    def __init__(self, states: StatePool, events: Events) -> None:
         num_qubits = states.problem.num_qubits
         Trail.__init__(self, states, events, num_qubits + 1)
         self.position = cells(np.zeros(num_qubits, np.int32))

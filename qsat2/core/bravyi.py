@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qsat2.core import linear
-from qsat2.core.assignment import Solution
-from qsat2.core.pool import States
+from qsat2.core.assignment import Assignment
+from qsat2.core.pool import StatePool
 from qsat2.core.problem import Problem
 from qsat2.core.reduction import Contradiction, Merge, Reduction
 from qsat2.core.solveq import solveq
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from qsat2.numbers.arithmetic import Arithmetic
 
 
-def bravyi(problem: Problem, events: Events) -> Solution:
+def bravyi(problem: Problem, events: Events) -> Assignment:
     """Return a solution, or raise `Unsatisfiable`."""
     events.enter("closure")
     try:
@@ -49,7 +49,7 @@ def _loaded(problem: Problem) -> Reduction:
     return reduction
 
 
-def _assign(problem: Problem, reduction: Reduction, events: Events) -> Solution:
+def _assign(problem: Problem, reduction: Reduction, events: Events) -> Assignment:
     """What remains is closed under inference, so any state of any one qubit extends to a solution."""
     f, merges = problem.closure, reduction.merges
     # Merged qubits go first, because only some of their states are products of their parts.
@@ -58,7 +58,7 @@ def _assign(problem: Problem, reduction: Reduction, events: Events) -> Solution:
             state = _product_state(f, merges, qubit) if qubit in merges else (f.one, f.zero)
             reduction.add_unit(qubit, linear.solution_of(f, state))
             reduction.close()
-    solution = Solution(States(problem), events)
+    solution = Assignment(StatePool(problem), events)
     for qubits, state in reduction.fixed.items():
         parts = [(qubits[0], state)] if len(qubits) == 1 else _split(f, qubits, state)
         if parts is None and max(qubits) < problem.num_qubits:

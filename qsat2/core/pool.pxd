@@ -2,7 +2,7 @@ cimport cython
 
 
 @cython.final
-cdef class States:
+cdef class StatePool:
     cdef readonly object problem, field
     cdef readonly bint exact, cache
     cdef readonly list vectors, sizes

@@ -27,7 +27,7 @@ _REMEMBERED_WALK = 1000
 _REMEMBERED_WALKS = 16
 
 
-class States:
+class StatePool:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.field = problem.closure
@@ -72,6 +72,9 @@ class States:
         self._history.append(history)
         self.largest = max(self.largest, size)
         return number
+
+    def vector(self, state: int) -> Vector:
+        return self.vectors[state]
 
     def size_of(self, vector: Vector) -> int:
         return max(self.field.bits(vector[0]), self.field.bits(vector[1]))

@@ -12,8 +12,8 @@ from qsat2.graphs.buffers import Ints, cells, int_array
 
 if TYPE_CHECKING:
     from qsat2.core.adjacency import Graph
-    from qsat2.core.assignment import Solution
-    from qsat2.core.pool import States
+    from qsat2.core.assignment import Assignment
+    from qsat2.core.pool import StatePool
     from qsat2.core.reaction import Reaction
     from qsat2.field import Vector
 
@@ -41,7 +41,7 @@ class _Origin(NamedTuple):
     edge: int | None = None
 
 
-def reduce_pairs(graph: Graph, states: States) -> list[FixedPair]:
+def reduce_pairs(graph: Graph, states: StatePool) -> list[FixedPair]:
     """Remove redundant edges, and all edges of the pairs of rank 3, which are returned."""
     problem = states.problem
     if problem.contradiction is not None:
@@ -73,7 +73,7 @@ def reduce_pairs(graph: Graph, states: States) -> list[FixedPair]:
     return fixed
 
 
-def _span(states: States, arcs: list[int]) -> _Span:
+def _span(states: StatePool, arcs: list[int]) -> _Span:
     field = states.problem.field
     first_places = {arc: index for index, arc in reversed(list(enumerate(arcs)))}
     places = sorted(first_places.values())
@@ -93,7 +93,7 @@ def _span(states: States, arcs: list[int]) -> _Span:
 class Forcing:
     """Everything that is forced is one reaction with many roots, so its parts check each other."""
 
-    def __init__(self, reaction: Reaction, solution: Solution) -> None:
+    def __init__(self, reaction: Reaction, solution: Assignment) -> None:
         self._reaction = reaction
         self._solution = solution
         self._states = reaction.states

@@ -1,7 +1,7 @@
 cimport cython
 
 from qsat2.core.adjacency cimport Graph
-from qsat2.core.pool cimport States
+from qsat2.core.pool cimport StatePool
 from qsat2.core.trail cimport Trail
 
 cdef int _PULSE_MASK, _ON_THE_WAY, _WANTED, _SCREENED_BITS, _SCREENED_CHECKS

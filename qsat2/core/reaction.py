@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.core.adjacency import Graph
-from qsat2.core.pool import States
+from qsat2.core.pool import StatePool
 from qsat2.core.screen import screen_for
 from qsat2.core.trail import Trail, blank
 from qsat2.graphs.buffers import cells
@@ -27,7 +27,7 @@ class Reaction(Trail):
     branch, and each stretch between two such points is evaluated once.
     """
 
-    def __init__(self, graph: Graph, states: States, events: Events, flags: memoryview, side: int) -> None:
+    def __init__(self, graph: Graph, states: StatePool, events: Events, flags: memoryview, side: int) -> None:
         Trail.__init__(self, states, events, graph.num_qubits)
         self.graph = graph
         self.side = side

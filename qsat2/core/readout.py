@@ -13,7 +13,7 @@ from qsat2.core.walk_matrix import arc_forms, walk_matrix
 from qsat2.graphs.buffers import cells
 
 if TYPE_CHECKING:
-    from qsat2.core.assignment import Solution
+    from qsat2.core.assignment import Assignment
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Ints
 
@@ -26,7 +26,7 @@ _WIDE_LEVEL = 24
 class Values:
     """Exact values by position, with a bounded store of recent ones to continue from."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Assignment) -> None:
         self._solution = solution
         self._states = solution.states
         self._field = solution.states.field
@@ -99,7 +99,7 @@ class Values:
             self._recent_bits -= self._recent.popitem(last=False)[1][1]
 
 
-def all_values(solution: Solution) -> Vector:
+def all_values(solution: Assignment) -> Vector:
     """The state at every position of an approximate solution, as two arrays: a level of the trees at a time."""
     solution.resolve_cycles()
     problem = solution.states.problem
@@ -123,7 +123,7 @@ def all_values(solution: Solution) -> Vector:
     return columns
 
 
-def _step_singly(solution: Solution, columns: Vector, positions: Any) -> None:
+def _step_singly(solution: Assignment, columns: Vector, positions: Any) -> None:
     problem = solution.states.problem
     field, arrays = problem.field, problem.field.arrays
     parents = solution.view("parent")[positions]

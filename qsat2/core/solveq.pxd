@@ -2,8 +2,8 @@ cimport cython
 
 from qsat2.core.adjacency cimport Graph
 from qsat2.core.reaction cimport Reaction
-from qsat2.core.assignment cimport Solution
-from qsat2.core.pool cimport States
+from qsat2.core.assignment cimport Assignment
+from qsat2.core.pool cimport StatePool
 
 
 @cython.final
@@ -11,8 +11,8 @@ cdef class Solver:
     cdef readonly object problem, events
     cdef int _head_start
     cdef readonly Graph graph
-    cdef readonly States states
-    cdef readonly Solution solution
+    cdef readonly StatePool states
+    cdef readonly Assignment solution
     cdef readonly Reaction left, right
 
     cpdef discretize_on_products(self)

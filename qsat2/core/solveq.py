@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from qsat2.core.adjacency import Graph
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.core.cycles import Cycle, closed_by
-from qsat2.core.pool import States
+from qsat2.core.pool import StatePool
 from qsat2.core.preprocess import Forcing, reduce_pairs
 from qsat2.core.problem import Problem
 from qsat2.core.reaction import Reaction
@@ -17,7 +17,7 @@ from qsat2.probe import Events
 _HEAD_START = 32
 
 
-def solveq(problem: Problem, events: Events) -> Solution:
+def solveq(problem: Problem, events: Events) -> Assignment:
     """Return a solution, or raise `Unsatisfiable`. Normalising is left until a factor is read."""
     solver = Solver(problem, events)
     solver.preprocess()
@@ -33,8 +33,8 @@ class Solver:
         self.events = events
         self._head_start = min(_HEAD_START, problem.num_qubits // 16)
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
-        self.states = States(problem)
-        self.solution = Solution(self.states, events)
+        self.states = StatePool(problem)
+        self.solution = Assignment(self.states, events)
         self.left = Reaction(self.graph, self.states, events, self.solution.flags, 0)
         self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
 

@@ -1,10 +1,10 @@
-from qsat2.core.pool cimport States
+from qsat2.core.pool cimport StatePool
 
 cdef int _SINGLE_STEPS
 
 
 cdef class Trail:
-    cdef readonly States states
+    cdef readonly StatePool states
     cdef readonly object events
     cdef readonly int size
     cdef readonly int[::1] state, parent, arc

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.core.pool import States
+from qsat2.core.pool import StatePool
 from qsat2.graphs.buffers import Ints, cells
 from qsat2.probe import Events
 
@@ -23,7 +23,7 @@ class Trail:
     `state[p]` is a state's number, or -1 until it is evaluated.
     """
 
-    def __init__(self, states: States, events: Events, capacity: int) -> None:
+    def __init__(self, states: StatePool, events: Events, capacity: int) -> None:
         self.states = states
         self.events = events
         self.size = 0

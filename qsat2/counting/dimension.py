@@ -19,7 +19,7 @@ from qsat2.counting.deadline import Deadline, TimeLimitError
 from qsat2.counting.mixed import MixedComponent
 from qsat2.counting.twin import TwinDoubles, require_apart, rounding_doubt
 from qsat2.errors import UndecidedError
-from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.components import component_labels
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
@@ -33,7 +33,10 @@ from qsat2.solving.solver import solve
 
 
 def count(
-    instance: Instance, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE, time_limit: float | None = None
+    instance: Instance,
+    backend: BackendLike = "auto",
+    tolerance: float = DEFAULT_TOLERANCE,
+    time_limit: float | None = None,
 ) -> int:
     """The dimension of the space of all satisfying states.
 
@@ -83,8 +86,7 @@ def _component_dimensions(problem: Problem, deadline: Deadline) -> Counter[int]:
     n, edges = problem.num_qubits, problem.edges
     free = np.asarray(solver.solution.flags)[:n] & 1 == 0
     live = free[edges.qubits[:, 0]] & free[edges.qubits[:, 1]]
-    slots = np.asarray(solver.graph.slots)
-    live[slots[slots[:, 0] == n, 2]] = False
+    live[solver.graph.removed_edges()] = False
     ends, forms = (edges.qubits, edges.form) if live.all() else (edges.qubits[live], edges.form[live])
 
     labels = component_labels(n, ends)
@@ -145,5 +147,5 @@ def _entangled_dimension(solver: Solver, qubit: int, size: int) -> int | None:
     for first, second in combinations(survivors if not field.exact else (), 2):
         pairs = np.column_stack([first, second])[(first >= 0) & (second >= 0)]
         for x, y in pairs[number_rows(pairs)[1]].tolist():
-            require_apart(field, states.vectors[x] + states.vectors[y])
+            require_apart(field, states.vector(x) + states.vector(y))
     return size + 1 if len(survivors) == 3 else len(survivors)

@@ -13,7 +13,7 @@ from qsat2.counting.models import Formula, count_models
 from qsat2.counting.twin import require_apart
 
 if TYPE_CHECKING:
-    from qsat2.core.pool import States
+    from qsat2.core.pool import StatePool
     from qsat2.counting.deadline import Deadline
     from qsat2.field import Vector
 
@@ -30,7 +30,7 @@ class MixedComponent:
     A cluster's states are then symmetric, so it does not matter which of its qubits another edge touches.
     """
 
-    def __init__(self, states: States, ends: list[list[int]], forms: list[int], deadline: Deadline) -> None:
+    def __init__(self, states: StatePool, ends: list[list[int]], forms: list[int], deadline: Deadline) -> None:
         self._states = states
         self._f = f = states.field
         self._deadline = deadline
@@ -124,7 +124,7 @@ class MixedComponent:
                 if frame:
                     a, b, c, d = self._frames[frame]
                     adjugate = d, self._f.neg(b), self._f.neg(c), a
-                    state = states.add(linear.apply(self._f, adjugate, states.vectors[state]), -1)
+                    state = states.add(linear.apply(self._f, adjugate, states.vector(state)), -1)
                 known = seen[cluster]
                 if not any(states.are_parallel(state, other) for other in known):
                     known.append(state)

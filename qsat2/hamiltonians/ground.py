@@ -12,7 +12,7 @@ from qsat2 import registry
 from qsat2.counting.dimension import count
 from qsat2.display.latex import lines, state_latex, text
 from qsat2.errors import InputError, LimitError, UndecidedError
-from qsat2.field import DEFAULT_TOLERANCE, FieldRequest
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike, FieldRequest
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.hamiltonians.local_terms import local_terms
 from qsat2.instances.instance import Instance
@@ -43,7 +43,7 @@ class GroundState:
     notes: tuple[str, ...]
     instance: Instance
     result: Result
-    _backend: Any
+    _backend: BackendLike
 
     def degeneracy(self, time_limit: float | None = None) -> int:
         """The number of ground states of a frustration-free model."""
@@ -74,7 +74,9 @@ class GroundState:
         return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
 
 
-def ground_state(hamiltonian: Hamiltonian, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE) -> GroundState:
+def ground_state(
+    hamiltonian: Hamiltonian, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE
+) -> GroundState:
     """Decide whether one state minimises every bond at once, and if so give it and its energy."""
     if not isinstance(hamiltonian, Hamiltonian):
         raise InputError(f"expected a Hamiltonian, not {type(hamiltonian).__name__}")

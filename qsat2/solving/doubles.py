@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.core import linear
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.core.readout import Values
 from qsat2.field import Vector
 from qsat2.numbers.arithmetic import Arithmetic
@@ -24,7 +24,7 @@ ACCURACY = 1e-12
 _REFINEMENTS = ((12, 96), (128, 128), (4096, 256), (2**30, 960))
 
 
-def rounded_values(solution: Solution, exact: Values) -> Any:
+def rounded_values(solution: Assignment, exact: Values) -> Any:
     solution.resolve_cycles()
     states, problem = solution.states, solution.states.problem
     state, parent, arc = map(solution.view, ("state", "parent", "arc"))
@@ -62,7 +62,7 @@ def _unit_forms(field: Arithmetic, columns: Vector) -> Any:
     return forms / np.linalg.norm(forms, axis=1, keepdims=True)
 
 
-def _refine(solution: Solution, positions: Any, bits: int, values: Any, errors: Any) -> None:
+def _refine(solution: Assignment, positions: Any, bits: int, values: Any, errors: Any) -> None:
     states, rounding = solution.states, context(bits)
     f = SimpleNamespace(add=rounding.add, sub=rounding.sub, mul=rounding.mul, neg=rounding.minus)
     epsilon = 2.0 ** (4 - bits)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.core import linear
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.core.pool import SMALL_BITS
 from qsat2.core.readout import Values
 from qsat2.field import Root, Vector
@@ -30,7 +30,7 @@ _SHARED_FACTORS = 2**16
 class ExactState(SolvedState):
     """Nothing is evaluated or normalised until it is read."""
 
-    def __init__(self, solution: Solution, roots: Mapping[str, Root]) -> None:
+    def __init__(self, solution: Assignment, roots: Mapping[str, Root]) -> None:
         super().__init__(solution, roots)
         self._values = Values(solution)
         self._shared: dict[int, Amplitudes] = {}

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.core.readout import all_values
 from qsat2.field import Vector
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
@@ -18,7 +18,7 @@ from qsat2.solving.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_
 class RoundedState(SolvedState):
     """All states are computed at once, because the verdict depends on them."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Assignment) -> None:
         super().__init__(solution, {})
         self._events.enter("evaluate")
         self._columns = all_values(solution)

@@ -9,7 +9,7 @@ import numpy as np
 
 from qsat2 import registry
 from qsat2.errors import InputError, UndecidedError
-from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.components import component_labels
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, instance_of, table_of
@@ -19,7 +19,7 @@ from qsat2.solving.lowering import lower
 from qsat2.solving.solver import solve
 
 
-def minimal_core(instance: Instance, backend: Any = "auto", tolerance: float = DEFAULT_TOLERANCE) -> list[int]:
+def minimal_core(instance: Instance, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE) -> list[int]:
     """Constraints that are unsatisfiable together, but not once any one of them is dropped."""
     result = solve(instance, backend, tolerance=tolerance)
     if result.status == Status.SAT:
@@ -29,7 +29,7 @@ def minimal_core(instance: Instance, backend: Any = "auto", tolerance: float = D
     return shrunk(instance, result, backend, tolerance).core or []
 
 
-def shrunk(instance: Instance, result: Result, backend: Any, tolerance: float) -> Result:
+def shrunk(instance: Instance, result: Result, backend: BackendLike, tolerance: float) -> Result:
     """The unsat result with a minimal core, and a proof that uses no other constraint."""
     if backend == "auto" and not instance.exact:
         # A subset without the decimals would be solved in other arithmetic than the whole.
@@ -65,7 +65,7 @@ def _compact(instance: Instance, indices: Any) -> Instance:
     return instance_of(replace(table, num_qubits=len(used), qubits=qubits))
 
 
-def _series(instance: Instance, backend: Any, tolerance: float) -> Any:
+def _series(instance: Instance, backend: BackendLike, tolerance: float) -> Any:
     """Label alike the rank-1 constraints along each unbranched path, so that a path costs one trial.
 
     Without one of them the others dangle, and a dangling rank-1 constraint can always be met, except

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.field import Element, Root, Vector
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.printer import grouped
@@ -20,7 +20,7 @@ BYTES_PER_FACTOR = 120
 
 
 class SolvedState(BackedState):
-    def __init__(self, solution: Solution, roots: Mapping[str, Root]) -> None:
+    def __init__(self, solution: Assignment, roots: Mapping[str, Root]) -> None:
         self.num_qubits = solution.states.problem.num_qubits
         self._solution = solution
         self._field = solution.states.field

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from qsat2 import registry
 from qsat2.core.bravyi import bravyi
@@ -11,11 +10,11 @@ from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import solveq
 from qsat2.errors import InputError
-from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.arithmetic import with_square_roots
-from qsat2.probe import Events, Wiring
+from qsat2.probe import Events, ObserverLike, Wiring
 from qsat2.results.result import Result, Status
 from qsat2.solving.approximate import solve_approximately
 from qsat2.solving.lazy_state import ExactState
@@ -27,9 +26,9 @@ ALGORITHMS = ("solveq", "bravyi")
 
 def solve(
     instance: Instance,
-    backend: Any = "auto",
+    backend: BackendLike = "auto",
     algorithm: str = "solveq",
-    observers: Iterable[Any] = (),
+    observers: ObserverLike | Iterable[ObserverLike] = (),
     tolerance: float = DEFAULT_TOLERANCE,
     cache: bool = True,
 ) -> Result:

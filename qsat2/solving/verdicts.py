@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from qsat2.core.assignment import Solution
+from qsat2.core.assignment import Assignment
 from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.instances.embedding import Embedding
@@ -13,7 +13,7 @@ from qsat2.probe import Events
 from qsat2.results.proof import Proof
 from qsat2.results.result import Result, Status
 
-Algorithm = Callable[[Problem, Events], Solution]
+Algorithm = Callable[[Problem, Events], Assignment]
 
 
 def result_for(embedding: Embedding, status: Status, **parts: Any) -> Result:

@@ -10,7 +10,7 @@ from typing import Any
 
 from qsat2 import registry
 from qsat2.errors import InputError
-from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.formats.files import PathName
 from qsat2.instances.instance import check_instance
 from qsat2.instances.qubits import checked_size
@@ -35,7 +35,7 @@ def sweep(
     out: PathName,
     graph: Any = "random",
     seed: int = 0,
-    backend: Any = "auto",
+    backend: BackendLike = "auto",
     algorithm: str = "solveq",
     observers: Iterable[str] = (),
     tolerance: float = DEFAULT_TOLERANCE,

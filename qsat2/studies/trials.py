@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from qsat2 import registry
 from qsat2.errors import InputError, PluginError
+from qsat2.field import BackendLike
 from qsat2.instances.instance import Instance
 from qsat2.results.result import Result, Status, UnconfirmedResult
 from qsat2.solving.solver import solve
@@ -30,7 +31,7 @@ class Settings:
 
     family: str
     graph: Any
-    backend: Any
+    backend: BackendLike
     algorithm: str
     observers: tuple[str, ...]
     tolerance: float
@@ -95,7 +96,7 @@ def run_trials(settings: Settings, trials: list[Trial]) -> list[dict[str, Any]]:
     return rows
 
 
-def _run(settings: Settings, backend: Any, trial: Trial) -> dict[str, Any]:
+def _run(settings: Settings, backend: BackendLike, trial: Trial) -> dict[str, Any]:
     instance = generate(settings.family, trial.qubits, trial.density, settings.seed(trial), settings.graph)
     observers = settings.new_observers()
     start = time.perf_counter()

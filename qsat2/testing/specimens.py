@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from qsat2 import registry
 from qsat2.errors import BackendError
-from qsat2.field import Element, FieldRequest
+from qsat2.field import BackendLike, Element, FieldRequest
 from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import rounded_entry
@@ -40,7 +40,7 @@ def require(holds: Any, law: str, detail: str) -> None:
 
 
 class Specimen:
-    def __init__(self, backend: Any, values: dict[str, complex]) -> None:
+    def __init__(self, backend: BackendLike, values: dict[str, complex]) -> None:
         entries = {text: parse_entry(text, {"w": ROOT})[0] for text in values}
         self.field: Any = registry.resolve_backend(backend).field(FieldRequest(generators(entries.values())))
         self.f = Arithmetic(self.field)
@@ -62,7 +62,7 @@ class Specimen:
         require(self.closure.is_zero(self.closure.sub(a, b)), law, f"the two sides differ for {what}")
 
 
-def specimens(backend: Any) -> Iterator[Specimen]:
+def specimens(backend: BackendLike) -> Iterator[Specimen]:
     """One for each set of samples that the backend can hold. Every backend holds the rationals."""
     for values in _SAMPLES:
         try:
