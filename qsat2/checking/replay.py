@@ -106,7 +106,7 @@ class _Replay:
             _require(f.magnitude(value) > doubt, self._unconvincing)
 
     def _start(self, path: _Path) -> tuple[list[Ray], int | None]:
-        """StatePool that occur on the path's first qubit in every solution, and its partner in a fixed pair."""
+        """States that occur on the path's first qubit in every solution, and its partner in a fixed pair."""
         f = self._f
         if len(path.premise) == 1:
             [(constraint, label)] = path.premise.tolist()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, cells
+from qsat2.graphs.buffers import Ints, cells, int_array
 
 COMPILED = not __file__.endswith(".py")
 
@@ -75,4 +75,4 @@ class Graph:
 
     def removed_edges(self) -> Ints:
         slots = np.asarray(self.slots)
-        return slots[slots[:, 0] == self.num_qubits, 2]
+        return int_array(slots[slots[:, 0] == self.num_qubits, 2])
