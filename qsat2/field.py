@@ -46,6 +46,8 @@ class Field(Protocol):
     `on_extension`
         An attribute of a field that adjoins roots itself. qsat2 sets it to None or to a callback for
         the text of each new radicand.
+    `is_base(a)`
+        For a field from the hook `qsat2_extend_field`: whether `a` is an element of the field beneath.
     `arrays`
         A `FieldArrays`.
     """
@@ -84,9 +86,22 @@ class Field(Protocol):
 class FieldArrays(Protocol):
     """Elementwise operations on one-dimensional NumPy arrays of elements, of any dtype that suits.
 
-    qsat2 only slices and indexes such arrays. Optional members, each the elementwise form of the field's:
-    `neg`, `magnitude` and `rescale` (of a tuple of arrays). Also `from_numpy(values)` for int64 or
-    complex128 input, which may return None, and `to_numpy(array)` for complex128 output.
+    qsat2 slices, indexes and copies such arrays, and joins those of one dtype. Each operation must take any
+    mixture of the dtypes that the others give. The speed comes from a dtype of fixed width, such as int64 or
+    `V16`, for as long as the numbers fit it: qsat2 then keeps states in such arrays, and takes equal bytes for
+    equal elements.
+
+    Optional members:
+
+    `neg(a)`, `magnitude(a)`, `bits(a)`, `rescale(columns)`
+        The field's own, for each element. `bits` may be an estimate. `rescale` takes a tuple of arrays, and
+        should give vectors that are parallel the same form, in the narrowest dtype that holds them.
+    `from_numpy(values)`
+        The elements for an int64 or complex128 array, or None.
+    `from_coordinates(weights, basis)`
+        For an int64 array of shape (m, d) and a list of d elements, the m sums of weight times element, or None.
+    `to_numpy(array)`
+        The elements as complex128, each within a few roundings of its value.
     """
 
     def pack(self, elements: list[Element], /) -> Any: ...

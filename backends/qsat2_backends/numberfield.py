@@ -16,11 +16,14 @@ from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, ball_parts, precision, refine, sum_text, times
 from qsat2.field import Root, Vector
 from qsat2_backends import bounds
+from qsat2_backends.numberfield_arrays import CoordinateArrays
 from qsat2_backends.rational import rational_root
 
-# Looking for a square root or a common factor pays only on small elements of small fields.
-_SEARCHED_BITS = 2048
-_SEARCHED_DEGREE = 16
+# Looking for a square root or a common factor, and working in coordinates, pay only in small fields.
+_SMALL_DEGREE = 16
+_MOST_TABLE_STEPS = 600
+# A number that is no square passes for one at each of these primes half of the time.
+_SCREENING_PRIMES = 24
 
 
 class NumberField:
@@ -87,15 +90,32 @@ class NumberField:
     def rescale(self, vector: Vector) -> Vector:
         vector = _without_content(vector)
         lead = next((a for a in vector if not a.is_zero()), None)
-        if lead is not None and lead.degree() > 0 and self.degree <= _SEARCHED_DEGREE:
-            size = max(map(self.bits, vector))
-            if size <= _SEARCHED_BITS:
-                # Only division removes a common factor that is itself irrational.
-                inverse = lead.xgcd(self.modulus)[1]
-                divided = _without_content(tuple(self.mul(a, inverse) for a in vector))
-                if max(map(self.bits, divided)) <= size + 1:
-                    return divided
+        if lead is not None and lead.degree() > 0 and self.degree <= _SMALL_DEGREE:
+            # Only division removes a common factor that is itself irrational.
+            adjugate = self._adjugate(lead)
+            divided = _without_content(tuple(self.mul(a, adjugate) for a in vector))
+            if max(map(self.bits, divided)) <= max(map(self.bits, vector)) + 1:
+                return divided
         return vector
+
+    def _adjugate(self, a: Any) -> Any:
+        """A rational multiple of the inverse, by Faddeev and LeVerrier: for large numbers, Euclid is far slower."""
+        b = fmpq_poly([1])
+        for step in range(1, self.degree):
+            b = self.mul(a, b)
+            b -= sum(map(operator.mul, self._traces, b.coeffs()), fmpq()) / step
+        return b
+
+    @cached_property
+    def _traces(self) -> list[Any]:
+        """Of the powers of the primitive element."""
+        x, degree = fmpq_poly([1]), self.degree
+        return [sum((x.left_shift(j + k) % self.modulus)[j] for j in range(degree)) for k in range(degree)]
+
+    @cached_property
+    def arrays(self) -> CoordinateArrays | None:
+        arrays = CoordinateArrays(self) if self.degree <= _SMALL_DEGREE else None
+        return arrays if arrays is not None and arrays.table.steps <= _MOST_TABLE_STEPS else None
 
     def approximate(self, a: Any, bits: int) -> tuple[Any, Any]:
         if a.degree() < 1:
@@ -141,7 +161,7 @@ class NumberField:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
-        return self.find_sqrt(a) if self.degree <= _SEARCHED_DEGREE and self.bits(a) <= _SEARCHED_BITS else None
+        return self.find_sqrt(a) if self.degree <= _SMALL_DEGREE else None
 
     def remember_sqrt(self, root: Any) -> None:
         self._square_roots[self.key(self.mul(root, root))] = root
@@ -185,7 +205,7 @@ class NumberField:
     @cached_property
     def _split_primes(self) -> list[tuple[int, int]]:
         """Most non-squares are not squares at one of these, which is much cheaper to see than factoring."""
-        return list(itertools.islice(self._primes_from(1000), 6))
+        return list(itertools.islice(self._primes_from(1000), _SCREENING_PRIMES))
 
     @cached_property
     def _large_prime(self) -> tuple[int, int]:

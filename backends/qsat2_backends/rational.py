@@ -4,13 +4,11 @@ import operator
 from typing import Any
 
 import gmpy2
-import numpy as np
 from gmpy2 import mpq, mpz
 
 from qsat2.algebraic import split_square
 from qsat2.field import Vector
-
-_WORD = 2**62
+from qsat2_backends.integer_arrays import IntegerArrays
 
 
 def _same(a: Any) -> Any:
@@ -31,7 +29,8 @@ class Rationals:
         self.is_zero = operator.not_
         self.conj = self.key = _same
         self.to_text = str
-        self.arrays = _IntegerArrays()
+        self.rescale = _coprime
+        self.arrays = IntegerArrays(_coprime, self.bits)
 
     def from_rational(self, numerator: int, denominator: int) -> Any:
         return mpz(numerator) if denominator == 1 else mpq(numerator, denominator)
@@ -57,12 +56,13 @@ class Rationals:
         denominator = int(a.denominator % self.prime)
         return int(a.numerator * pow(denominator, -1, self.prime) % self.prime) if denominator else None
 
-    def rescale(self, vector: Vector) -> Vector:
-        return _coprime(vector)
-
 
 def _coprime(vector: Vector) -> Vector:
     """Coprime integers, the first nonzero one positive."""
+    if len(vector) == 2 and type(x := vector[0]) is type(y := vector[1]) is mpz:
+        # Every step along a narrow graph comes here.
+        divisor = -gmpy2.gcd(x, y) if (x or y) < 0 else gmpy2.gcd(x, y)
+        return (gmpy2.divexact(x, divisor), gmpy2.divexact(y, divisor)) if divisor else vector
     if mpq in map(type, vector):
         multiple = gmpy2.lcm(*(a.denominator for a in vector))
         vector = tuple(a.numerator * (multiple // a.denominator) for a in vector)
@@ -72,65 +72,8 @@ def _coprime(vector: Vector) -> Vector:
     return vector if divisor in (0, 1) else tuple(gmpy2.divexact(a, divisor) for a in vector)
 
 
-class _IntegerArrays:
-    """int64 while no result can overflow, and arrays of gmpy2 numbers from then on."""
-
-    def from_numpy(self, values: Any) -> Any:
-        return values if values.dtype == np.int64 and _height(values) < _WORD else None
-
-    def pack(self, elements: list[Any]) -> Any:
-        if all(type(a) is mpz and -_WORD < a < _WORD for a in elements):
-            return np.fromiter(map(int, elements), np.int64, len(elements))
-        return _objects(elements)
-
-    def unpack(self, array: Any) -> list[Any]:
-        return list(array) if array.dtype == object else list(map(mpz, array.tolist()))
-
-    def to_numpy(self, array: Any) -> Any:
-        return array.astype(np.complex128)
-
-    def add(self, a: Any, b: Any) -> Any:
-        return self._combine(operator.add, operator.add, a, b)
-
-    def sub(self, a: Any, b: Any) -> Any:
-        return self._combine(operator.sub, operator.add, a, b)
-
-    def mul(self, a: Any, b: Any) -> Any:
-        return self._combine(operator.mul, operator.mul, a, b)
-
-    def _combine(self, operation: Any, bound: Any, a: Any, b: Any) -> Any:
-        if a.dtype == b.dtype == np.int64 and bound(_height(a), _height(b)) < _WORD:
-            return operation(a, b)
-        a, b = (array if array.dtype == object else _objects(self.unpack(array)) for array in (a, b))
-        return operation(a, b)
-
-    def neg(self, a: Any) -> Any:
-        return -a
-
-    def conj(self, a: Any) -> Any:
-        return a
-
-    def is_zero(self, a: Any) -> Any:
-        return ~a.astype(bool)
-
-    def rescale(self, columns: Vector) -> Vector:
-        if all(column.dtype == np.int64 for column in columns):
-            divisor = np.maximum(np.gcd.reduce(columns), 1)
-            return tuple(column // divisor for column in columns)
-        vectors = [_coprime(vector) for vector in zip(*map(self.unpack, columns), strict=True)]
-        return tuple(self.pack([vector[index] for vector in vectors]) for index in range(len(columns)))
-
-
-def _height(array: Any) -> int:
-    return max(int(array.max(initial=0)), -int(array.min(initial=0)))
-
-
 def rational_root(value: Any) -> Any:
     """The square root of a fraction if that is a fraction too, else None."""
     if gmpy2.is_square(value.denominator) and gmpy2.is_square(value.numerator):
         return mpq(gmpy2.isqrt(value.numerator), gmpy2.isqrt(value.denominator))
     return None
-
-
-def _objects(elements: list[Any]) -> Any:
-    return np.fromiter(elements, dtype=object, count=len(elements))

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, reduce
+from typing import Any, TypeAlias, cast
 
 import gmpy2
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2 import registry
 from qsat2.errors import PluginError
@@ -17,6 +18,7 @@ from qsat2.field import Element, Field, Vector
 REQUIRED = ("exact", "from_rational", "add", "sub", "mul", "div", "conj", "is_zero", "approximate", "to_text")
 REQUIRED_IF_APPROXIMATE = ("sqrt", "tolerance", "epsilon")
 
+Column: TypeAlias = NDArray[Any]
 Unary = Callable[[Any], Any]
 Binary = Callable[[Any, Any], Any]
 
@@ -48,6 +50,7 @@ class Arithmetic:
         self.bits: Callable[[Element], int] = self._offered("bits") or (lambda a: 0)
         self.magnitude: Callable[[Element], float] = self._offered("magnitude") or self._magnitude
         self.rescale: Callable[[Vector], Vector] = self._offered("rescale") or self._rescale
+        self.is_base: Callable[[Element], bool] = self._offered("is_base") or (lambda a: False)
         self.residue: Callable[[Element], int | None] | None = self._offered("residue")
 
     def _offered(self, name: str) -> Any:
@@ -61,6 +64,11 @@ class Arithmetic:
     @cached_property
     def arrays(self) -> ArrayArithmetic:
         return ArrayArithmetic(self, self._offered("arrays"))
+
+    @property
+    def works_in_bulk(self) -> bool:
+        """Whether arrays save time, and it can be seen when exact numbers grow too large to compute them all."""
+        return self._offered("arrays") is not None and (not self.exact or self._offered("bits") is not None)
 
     def weight(self, a: Element) -> float:
         """How good a pivot the element is: 0 if it is zero."""
@@ -106,8 +114,8 @@ class ArrayArithmetic:
         self._scalars = scalars
         self._own = own
         self.exact = scalars.exact
-        self.pack: Callable[[list[Element]], Any] = own.pack if own else object_array
-        self.unpack: Callable[[Any], list[Element]] = own.unpack if own else list
+        self.pack: Callable[[list[Element]], Column] = own.pack if own else object_array
+        self.unpack: Callable[[Column], list[Element]] = own.unpack if own else list
         self.add: Binary = self._elementwise("add", scalars.add)
         self.sub: Binary = self._elementwise("sub", scalars.sub)
         self.mul: Binary = self._elementwise("mul", scalars.mul)
@@ -115,6 +123,7 @@ class ArrayArithmetic:
         self.conj: Unary = self._elementwise("conj", scalars.conj)
         self.is_zero: Unary = self._elementwise("is_zero", scalars.is_zero, bool)
         self.magnitude: Unary = self._elementwise("magnitude", scalars.magnitude, float)
+        self.bits: Unary = self._elementwise("bits", scalars.bits, int)
         self.to_numpy: Unary = self._elementwise("to_numpy", scalars.to_complex, complex)
         self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
         self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
@@ -126,6 +135,28 @@ class ArrayArithmetic:
 
         return getattr(self._own, name, mapped)
 
+    def from_coordinates(self, weights: NDArray[np.int64], basis: list[Element]) -> Column | None:
+        """The sum of weight times element for each row, or None if the field takes no integers in bulk."""
+        own = getattr(self._own, "from_coordinates", None)
+        if own is not None and (total := own(weights, basis)) is not None:
+            return cast(Column, total)
+        columns = [self.from_numpy(np.ascontiguousarray(column)) for column in weights.T]
+        if any(column is None for column in columns):
+            return None
+        copies = (self.pack([element]).repeat(len(weights)) for element in basis)
+        return cast(Column, reduce(self.add, map(self.mul, columns, copies)))
+
+    def where(self, chosen: NDArray[np.bool_], first: Column, second: Column) -> Column:
+        if first.dtype == second.dtype and first.dtype.kind != "V":
+            return np.where(chosen, first, second)
+        return self.join(second, first).take(np.arange(len(chosen)) + len(chosen) * chosen)
+
+    def key(self, columns: Vector) -> NDArray[np.int64] | None:
+        """A row of words for each vector, equal only for equal vectors. None unless the dtypes have a fixed width."""
+        if any(column.dtype.hasobject or column.itemsize % 8 for column in columns):
+            return None
+        return np.hstack([np.ascontiguousarray(c).view(np.int64).reshape(len(c), c.itemsize // 8) for c in columns])
+
     def to_columns(self, vectors: list[Vector], width: int) -> Vector:
         """One array for each coordinate of the vectors."""
         return tuple(self.pack([vector[index] for vector in vectors]) for index in range(width))
@@ -133,7 +164,7 @@ class ArrayArithmetic:
     def to_vectors(self, columns: Vector) -> list[Vector]:
         return list(zip(*map(self.unpack, columns), strict=True))
 
-    def join(self, first: Any, second: Any) -> Any:
+    def join(self, first: Column, second: Column) -> Column:
         if not len(first) or not len(second):
             return first if len(first) else second
         if first.dtype == second.dtype:
@@ -169,6 +200,6 @@ def with_square_roots(field: Arithmetic, on_extension: Callable[[str], None] | N
     return Arithmetic(extended)
 
 
-def object_array(elements: list[Element]) -> Any:
+def object_array(elements: list[Element]) -> Column:
     """Unlike `numpy.array`, this never asks an element whether it is a sequence or a number."""
     return np.fromiter(elements, dtype=object, count=len(elements))

@@ -1,0 +1,66 @@
+"""The rationals in bulk."""
+
+import operator
+from collections.abc import Callable
+
+import numpy as np
+from gmpy2 import mpz
+
+from qsat2.field import Element, Vector
+from qsat2_backends.words import WORD, Column, bit_lengths, height, objects, primitive
+
+
+class IntegerArrays:
+    """int64 while no result can overflow, and arrays of gmpy2 numbers from then on."""
+
+    def __init__(self, rescale: Callable[[Vector], Vector], bits: Callable[[Element], int]) -> None:
+        self._rescale_one = rescale
+        self._bits_of_one = bits
+
+    def from_numpy(self, values: Column) -> Column | None:
+        if values.dtype != np.int64:
+            return None
+        return values if height(values) < WORD else objects(self.unpack(values))
+
+    def pack(self, elements: list[Element]) -> Column:
+        if all(type(a) is mpz and a.bit_length() <= 62 for a in elements):
+            return np.fromiter(map(int, elements), np.int64, len(elements))
+        return objects(elements)
+
+    def unpack(self, array: Column) -> list[Element]:
+        return list(array.tolist() if array.dtype == object else map(mpz, array.tolist()))
+
+    def to_numpy(self, array: Column) -> Column:
+        return array.astype(np.complex128)
+
+    def add(self, a: Column, b: Column) -> Column:
+        return np.add(*self._wide_enough(operator.add, a, b))
+
+    def sub(self, a: Column, b: Column) -> Column:
+        return np.subtract(*self._wide_enough(operator.add, a, b))
+
+    def mul(self, a: Column, b: Column) -> Column:
+        return np.multiply(*self._wide_enough(operator.mul, a, b))
+
+    def _wide_enough(self, bound: Callable[[int, int], int], a: Column, b: Column) -> tuple[Column, Column]:
+        if a.dtype == b.dtype == np.int64 and bound(height(a), height(b)) < WORD:
+            return a, b
+        return a if a.dtype == object else objects(self.unpack(a)), b if b.dtype == object else objects(self.unpack(b))
+
+    def neg(self, a: Column) -> Column:
+        return -a
+
+    def conj(self, a: Column) -> Column:
+        return a
+
+    def is_zero(self, a: Column) -> Column:
+        return ~a.astype(bool)
+
+    def bits(self, a: Column) -> Column:
+        return np.fromiter(map(self._bits_of_one, a), np.int64, len(a)) if a.dtype == object else bit_lengths(a)
+
+    def rescale(self, columns: Vector) -> Vector:
+        if all(column.dtype == np.int64 for column in columns):
+            return tuple(primitive(columns))
+        vectors = list(map(self._rescale_one, zip(*map(self.unpack, columns), strict=True)))
+        return tuple(self.pack([vector[index] for vector in vectors]) for index in range(len(columns)))
