@@ -5,16 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.core.pool import StatePool
-from qsat2.graphs.buffers import Ints, cells
+from qsat2.graphs.buffers import Ints, blank
 from qsat2.probe import Events
 
 # Up to this many new states are computed one by one. The rest of a longer walk is one balanced product.
 _SINGLE_STEPS = 16
-
-
-def blank(length: int) -> memoryview:
-    """Pages that are never touched take no memory, so a trail can have room for every qubit."""
-    return cells(np.zeros(length, np.int32))
 
 
 class Trail:

@@ -24,3 +24,17 @@ def int_array(values: ArrayLike) -> Ints:
 def cells(array: NDArray[Any] | bytes) -> memoryview:
     """For loops over an array: plain Python indexes this fastest, and Cython turns it into a C pointer."""
     return memoryview(array)  # type: ignore[arg-type, unused-ignore]
+
+
+def blank(length: int) -> memoryview:
+    """Pages that are never touched take no memory, so a list of numbers can have room for its worst case."""
+    return cells(np.zeros(length, np.int32))
+
+
+def grown(array: NDArray[Any], length: int) -> NDArray[Any]:
+    """The array itself if it has room for `length` items, else a copy with twice that room, padded with zeros."""
+    if length <= len(array):
+        return array
+    larger = np.zeros(2 * length, array.dtype)
+    larger[: len(array)] = array
+    return larger

@@ -1,32 +1,71 @@
-"""Numbering the distinct rows of an array in one pass."""
+"""Numbering the distinct rows of arrays. Rows are equal if their bytes are."""
 
 from __future__ import annotations
 
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qsat2.graphs.buffers import cells
+from qsat2.graphs.buffers import Ints, cells
 
 _MULTIPLIER = 0x9E3779B97F4A7C15
 _WORD = 0xFFFFFFFFFFFFFFFF
 
 
-def number_rows(rows: Any) -> tuple[Any, Any]:
-    """Each row's number, and the first row with each number. Rows are equal if their bytes are."""
+def number_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """Each row's number, and the first row with each number."""
     words = np.ascontiguousarray(rows).view(np.uint64)
     numbers, firsts = np.empty(len(words), np.int32), np.empty(len(words), np.int32)
     bits = max(len(words), 1).bit_length() + 1
-    table = np.zeros(1 << bits, np.int32)
-    count = _number(cells(words), cells(table), bits, cells(numbers), cells(firsts))
+    count = _number(
+        cells(words), 0, len(words), cells(np.zeros(1 << bits, np.int32)), bits, cells(numbers), cells(firsts)
+    )
     return numbers, firsts[:count].copy()
 
 
-def _number(words: memoryview, table: memoryview, bits: int, numbers: memoryview, firsts: memoryview) -> int:
-    """`table` is an open hash table of each number plus one."""
-    count = 0
+class RowNumbers:
+    """The same for rows that come in batches. `count` distinct ones have been seen."""
+
+    def __init__(self, width: int) -> None:
+        self.count = 0
+        self._words = np.empty((0, width), np.uint64)
+        self._reserve(256)
+
+    def _reserve(self, capacity: int) -> None:
+        known, self._words = self._words[: self.count], np.empty((capacity, self._words.shape[1]), np.uint64)
+        self._words[: self.count] = known
+        self._bits = capacity.bit_length() + 1
+        self._table = np.zeros(1 << self._bits, np.int32)
+        self._firsts = np.empty(capacity, np.int32)
+        self._pass(0, self.count)
+
+    def _pass(self, start: int, stop: int) -> Ints:
+        numbers = np.empty(stop - start, np.int32)
+        table, firsts = cells(self._table), cells(self._firsts)
+        self.count = _number(cells(self._words), start, stop, table, self._bits, cells(numbers), firsts)
+        return numbers
+
+    def add(self, rows: NDArray[Any]) -> tuple[Ints, Ints]:
+        """Each row's number, and the first row with each number that is new."""
+        start, stop = self.count, self.count + len(rows)
+        if stop > len(self._words):
+            self._reserve(4 * stop)
+        self._words[start:stop] = rows.view(np.uint64)
+        numbers = self._pass(start, stop)
+        new = self._firsts[start : self.count].copy()
+        self._words[start : self.count] = self._words.take(new, axis=0)
+        self._firsts[start : self.count] = np.arange(start, self.count)
+        return numbers, new - start
+
+
+def _number(
+    words: memoryview, start: int, stop: int, table: memoryview, bits: int, numbers: memoryview, firsts: memoryview
+) -> int:
+    """The rows before `start` are distinct and numbered. `table` is an open hash table of each number plus one."""
+    count = start
     width = words.shape[1]  # type: ignore[index]
-    for row in range(len(words)):
+    for row in range(start, stop):
         digest = 0
         for column in range(width):
             digest = ((digest ^ (digest >> 29) ^ words[row, column]) * _MULTIPLIER) & _WORD
@@ -37,7 +76,7 @@ def _number(words: memoryview, table: memoryview, bits: int, numbers: memoryview
             firsts[count] = row
             count += 1
             table[place] = count
-        numbers[row] = table[place] - 1
+        numbers[row - start] = table[place] - 1
     return count
 
 

@@ -2,53 +2,128 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
+from numbers import Integral
 from typing import Any
 
 import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from qsat2.errors import InputError, located
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.field import Entry
+from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.constraint import Constraint, checked_constraint
-from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets
+from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
 from qsat2.instances.qubits import checked_pairs, rectangular
 from qsat2.instances.table import Table
+from qsat2.numbers import expression as ex
+from qsat2.numbers.aliases import Number, PairsLike
 from qsat2.numbers.convert import to_vector
+from qsat2.numbers.exact import approximate_entry
+
+# The kind of each row that was given, then the distinct ones: in an array, or else one by one.
+_Kinds = tuple[Ints, Kets, tuple[Constraint, ...]]
 
 
-def table_from_arrays(num_qubits: int, pairs: Any, kets: Any) -> Table:
+def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: Iterable[Number] | None) -> Table:
     qubits = checked_pairs(num_qubits, pairs)
-    given = rectangular(kets, "kets")
-    if given.dtype.kind in "fU" and not isinstance(kets, np.ndarray):
-        # NumPy would turn large integers into floats, and numbers beside a string into strings.
-        boxed = np.array(kets, dtype=object)
-        given = given if all(isinstance(a, float) for a in boxed.flat) else boxed
+    numbers = None if basis is None else _checked_basis(basis)
+    name, shape = ("kets", (4,)) if numbers is None else ("coordinates", (4, len(numbers)))
+    given = _unchanged_array(kets, name)
     if given.size == 0 == len(qubits):
-        given = np.empty((0, 4), np.int64)
-    if given.shape not in ((4,), (len(qubits), 4)):
-        raise InputError(f"kets must have the shape (4,) or ({len(qubits)}, 4), not {given.shape}")
-    rows = given.reshape(-1, 4)
-    narrow = rows.dtype.kind in "biufc" and rows.dtype.itemsize <= (16 if rows.dtype.kind == "c" else 8)
-    if not narrow or (rows.dtype == np.uint64 and rows.max(initial=0) >= 2**63):
-        kinds, listed = _listed(rows)
-        held: Kets = NO_KETS
-    else:
-        rows = rows.astype(np.complex128 if rows.dtype.kind in "fc" else np.int64, copy=False)
-        kinds, firsts = number_rows(rows)
-        distinct, listed = rows.take(firsts, axis=0), []
-        if not np.isfinite(distinct).all():
-            raise InputError(
-                f"constraint {firsts[np.isfinite(distinct).all(axis=1).argmin()]}: NaN and infinity are not allowed"
-            )
-        if not (nonzero := (distinct != 0).view(np.uint32)[:, 0]).all():
-            raise InputError(f"constraint {firsts[nonzero.argmin()]}: a ket is zero")
-        held = FloatKets(distinct) if rows.dtype.kind == "c" else IntegerKets(distinct[:, :, None])
-    kinds = np.zeros(len(qubits), np.int32) if given.ndim == 1 else kinds
-    return Table(num_qubits, qubits, kinds, held, tuple(listed))
+        given = np.empty((0, *shape), np.int64)
+    if given.shape not in (shape, (len(qubits), *shape)):
+        hint = "; coordinates need basis=" * (numbers is None and given.ndim == 3)
+        raise InputError(f"{name} must have the shape {shape} or {(len(qubits), *shape)}, not {given.shape}{hint}")
+    rows = given.reshape(-1, *shape)
+    kinds, held, listed = _from_entries(rows) if numbers is None else _from_coordinates(rows, numbers)
+    return Table(num_qubits, qubits, np.zeros(len(qubits), np.int32) if given.shape == shape else kinds, held, listed)
 
 
-def _listed(rows: Any) -> tuple[Ints, list[Constraint]]:
-    kind_of: dict[tuple[Any, bool], int] = {}
+def _unchanged_array(values: object, name: str) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise InputError(f"some of the {name} are masked: fill them in, or leave those constraints out")
+    given = rectangular(values, name)
+    if given.dtype.kind in "fcU" and not isinstance(values, np.ndarray):
+        # NumPy would turn large integers into floats, and numbers beside a string into strings.
+        boxed = np.array(values, dtype=object)
+        if given.dtype.kind == "U" or not all(
+            isinstance(a, float | complex) or (type(a) is int and abs(a) < 2**53) for a in boxed.flat
+        ):
+            return boxed
+    return given
+
+
+def _fits_words(rows: NDArray[Any]) -> bool:
+    return rows.dtype.kind in "bi" or (rows.dtype.kind == "u" and int(rows.max(initial=0)) < 2**63)
+
+
+def _from_entries(rows: NDArray[Any]) -> _Kinds:
+    if _fits_words(rows):
+        return _from_coordinates(rows[:, :, None], (ex.ONE,))
+    if rows.dtype.kind not in "fc" or rows.dtype.itemsize > (16 if rows.dtype.kind == "c" else 8):
+        return _listed(rows)
+    rows = rows.astype(np.complex128, copy=False)
+    kinds, firsts = number_rows(rows)
+    distinct = rows.take(firsts, axis=0)
+    if not np.isfinite(distinct).all():
+        place = firsts[np.isfinite(distinct).all(axis=1).argmin()]
+        raise InputError(f"constraint {place}: NaN and infinity are not allowed")
+    if not (nonzero := (distinct != 0).view(np.uint32)[:, 0]).all():
+        raise InputError(f"constraint {firsts[nonzero.argmin()]}: a ket is zero")
+    return kinds, FloatKets(distinct), ()
+
+
+def _checked_basis(basis: Iterable[Number]) -> tuple[Entry, ...]:
+    with located("the basis"):
+        numbers, approximate = to_vector(list(basis) if isinstance(basis, Iterator) else basis, {})
+        if approximate:
+            raise InputError("its numbers must be exact, such as 'i' for 1j and '1/2' for 0.5")
+        if not numbers:
+            raise InputError("it needs at least one number")
+        for number in numbers:
+            # This finds a division by zero.
+            approximate_entry(number, 8)
+    return numbers
+
+
+def _from_coordinates(rows: NDArray[Any], basis: tuple[Entry, ...]) -> _Kinds:
+    if not _fits_words(rows):
+        return _listed(_combined(index, row, basis) for index, row in enumerate(rows.tolist()))
+    words: Longs = np.ascontiguousarray(rows, np.int64)
+    # A number that nothing uses must not enlarge the field.
+    used = [j for j in range(len(basis)) if words[:64, :, j].any() or words[:, :, j].any()] or [0]
+    if len(used) < len(basis):
+        words, basis = words.take(used, axis=2), tuple(basis[j] for j in used)
+    kinds, firsts = number_rows(words.reshape(len(words), 4 * len(basis)))
+    kets = IntegerKets(words.take(firsts, axis=0), basis)
+    for index in _perhaps_zero(kets).tolist():
+        with located(f"constraint {firsts[index]}"):
+            checked_constraint("forbid", 2, (kets.ket(index),), False)
+    return kinds, kets, ()
+
+
+def _perhaps_zero(kets: IntegerKets) -> Ints:
+    """The numbers of a basis need not be independent, so nonzero coordinates can add up to zero."""
+    if kets.basis == (ex.ONE,):
+        return int_array(np.flatnonzero((kets.coordinates[:, :, 0] != 0).view(np.uint32)[:, 0] == 0))
+    open_ = np.arange(len(kets))
+    for entry in range(4):
+        values, errors = basis_sums(kets.coordinates[open_ if entry else slice(None), entry], kets.basis)
+        open_ = open_[np.abs(values) <= 2 * errors]
+    return int_array(open_)
+
+
+def _combined(index: int, coordinates: list[list[Any]], basis: tuple[Entry, ...]) -> list[Entry]:
+    if not all(isinstance(weight, Integral) for row in coordinates for weight in row):
+        raise InputError(f"constraint {index}: coordinates must be integers; put a denominator in the basis")
+    return [ex.add(*map(ex.multiply, map(mpq, map(int, row)), basis)) for row in coordinates]
+
+
+def _listed(rows: Iterable[Iterable[Any]]) -> _Kinds:
+    kind_of: dict[tuple[tuple[Entry, ...], bool], int] = {}
     kinds: list[int] = []
     listed: list[Constraint] = []
     for index, row in enumerate(rows):
@@ -58,4 +133,4 @@ def _listed(rows: Any) -> tuple[Ints, list[Constraint]]:
                 kind_of[key] = len(listed)
                 listed.append(checked_constraint("forbid", 2, (ket,), approximate))
         kinds.append(kind_of[key])
-    return int_array(kinds), listed
+    return int_array(kinds), NO_KETS, tuple(listed)

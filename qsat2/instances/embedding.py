@@ -53,6 +53,9 @@ class Embedding:
         arrays = self.field.arrays
         singles = self._in_doubles([listed[k].vectors[0] for k in plain])
         singles = singles or arrays.to_columns([self._vectors(first + k, listed[k])[0] for k in plain], 4)
+        if self.field.exact and len(table.kets):
+            # One fraction among them would widen the dtype of the whole array.
+            singles = arrays.rescale(singles)
         self.kets: Vector = tuple(map(arrays.join, self._array_columns(), singles))
         self.others = [(listed[k], self._vectors(first + k, listed[k])) for k in rest]
         self.qubits = table.qubits

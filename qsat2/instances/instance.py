@@ -16,6 +16,7 @@ from qsat2.instances.bulk import table_from_arrays
 from qsat2.instances.clauses import table_from_clauses
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Table
+from qsat2.numbers.aliases import KetsLike, Number, PairsLike
 from qsat2.numbers.convert import to_vectors
 from qsat2.numbers.printer import format_entry
 
@@ -59,9 +60,9 @@ class Instance:
             self._builder.define(parse_root(f"{name} : {polynomial} near {format_entry(point)}"))
 
     @classmethod
-    def from_arrays(cls, n: int, pairs: Any, kets: Any) -> Instance:
+    def from_arrays(cls, n: int, pairs: PairsLike, kets: KetsLike, basis: Iterable[Number] | None = None) -> Instance:
         """Forbid `kets[k]` on `pairs[k]`, or one ket on every pair. Integer dtypes are exact."""
-        return instance_of(table_from_arrays(checked_size(n), pairs, kets))
+        return instance_of(table_from_arrays(checked_size(n), pairs, kets, basis))
 
     @classmethod
     def from_cnf(cls, clauses: Any, num_qubits: int | None = None) -> Instance:

@@ -8,11 +8,16 @@ from typing import Protocol
 import numpy as np
 from gmpy2 import mpq
 
+from qsat2.errors import BackendError
 from qsat2.field import Entry, Vector
-from qsat2.graphs.buffers import Complexes, Indices, Longs
+from qsat2.graphs.buffers import Complexes, Floats, Indices, Longs
+from qsat2.instances.constraint import rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.exact import approximate_entry
+
+_LEADING_BITS = 24
 
 
 class Kets(Protocol):
@@ -62,7 +67,46 @@ class IntegerKets:
         return IntegerKets(self.coordinates[indices], self.basis)
 
     def columns(self, field: Arithmetic, evaluate: Evaluator) -> Vector | None:
-        return columns_of(field, self.coordinates[:, :, 0]) if self.basis == (ex.ONE,) else None
+        if self.basis == (ex.ONE,) or not len(self):
+            return columns_of(field, self.coordinates[:, :, 0])
+        if not field.exact:
+            return columns_of(field, self._in_doubles()) if field.epsilon >= 2.0**-53 else None
+        try:
+            # A ket's scale is free, so the basis can be cleared of denominators.
+            basis = list(field.rescale((field.one, *map(evaluate, self.basis))))[1:]
+        except BackendError:
+            return None
+        columns = tuple(field.arrays.from_coordinates(self.coordinates[:, k], basis) for k in range(4))
+        return columns if all(column is not None for column in columns) else None
+
+    def _in_doubles(self) -> Complexes:
+        """Each ket to the precision of doubles, up to a positive factor."""
+        values, errors = basis_sums(self.coordinates, self.basis)
+        for index in np.flatnonzero(errors.max(axis=1) > 2.0**-52 * np.abs(values).max(axis=1)).tolist():
+            values[index] = rounded_matrix((self.ket(index),))[0]
+        return values
+
+
+def basis_sums(weights: Longs, basis: tuple[Entry, ...]) -> tuple[Complexes, Floats]:
+    """Sums over the last axis of weight times number, up to one positive factor, and bounds on their errors.
+
+    The leading bits of the numbers are summed without rounding, so a mild cancellation loses nothing.
+    """
+    parts = [mpq(part) for number in basis for part in approximate_entry(number, 100)]
+    largest = max(map(abs, parts)) or ex.ONE
+    scale = mpq(2) ** (_LEADING_BITS - largest.numerator.bit_length() + largest.denominator.bit_length())
+    leading = [int(part * scale) for part in parts]
+    rest = [float(part * scale - whole) for part, whole in zip(parts, leading, strict=True)]
+    given = weights.astype(float)
+    totals = given @ np.array(leading, float).reshape(-1, 2) + given @ np.reshape(rest, (-1, 2))
+    spans = np.abs(given) @ np.ones(len(basis))
+    errors = (
+        (len(basis) + 3)
+        * 2.0**-52
+        * spans
+        * np.where(spans < 2.0 ** (51 - _LEADING_BITS), 1, 2.0 ** (_LEADING_BITS + 1))
+    )
+    return totals.view(complex)[..., 0], errors
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,3 +30,7 @@ class SupportsToArray(Protocol):
 VectorLike: TypeAlias = Iterable[Number] | SupportsArray | SupportsFull | SupportsToArray
 MatrixLike: TypeAlias = Iterable[Iterable[Number]] | SupportsArray | SupportsFull | SupportsToArray
 PairsLike: TypeAlias = Iterable[Iterable[SupportsIndex]] | SupportsArray
+
+
+# One ket, a ket for each pair, or either as coordinates.
+KetsLike: TypeAlias = VectorLike | MatrixLike | Iterable[MatrixLike]
