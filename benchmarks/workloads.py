@@ -58,7 +58,7 @@ def _model_check(clauses: Any) -> Callable[[Any], bool]:
     return lambda result: result.exact and satisfies(result.state.to_array()[:, 1] != 0, clauses)
 
 
-def _residual(pairs: Any, kets: Any, states: Any) -> float:
+def residual(pairs: Any, kets: Any, states: Any) -> float:
     bras = np.broadcast_to(np.conj(kets), (len(pairs), 4)).reshape(-1, 2, 2)
     values = np.einsum("mab,ma,mb->m", bras, states[pairs[:, 0]], states[pairs[:, 1]])
     norm_error = np.abs(np.linalg.norm(states, axis=1) - 1).max()
@@ -68,7 +68,7 @@ def _residual(pairs: Any, kets: Any, states: Any) -> float:
 def _arrays_job(n: int, pairs: Any, kets: Any, backend: str = "auto") -> Job:
     return Job(
         lambda: qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets), backend),
-        lambda result: _residual(pairs, kets, result.state.to_array()) < 1e-9,
+        lambda result: residual(pairs, kets, result.state.to_array()) < 1e-9,
     )
 
 
@@ -120,18 +120,18 @@ def implication_chain(orientation: str) -> Callable[[int, Path], Job]:
     return build
 
 
-def _lattice(n: int) -> tuple[int, Any]:
+def lattice_pairs(n: int) -> tuple[int, Any]:
     sites = np.arange(round(n**0.5) ** 2).reshape(round(n**0.5), -1)
     bonds = (sites[:, :-1], sites[:, 1:]), (sites[:-1], sites[1:])
     return sites.size, np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in bonds])
 
 
 def singlet_lattice(n: int, scratch: Path) -> Job:
-    return _arrays_job(*_lattice(n), np.array(SINGLET))
+    return _arrays_job(*lattice_pairs(n), np.array(SINGLET))
 
 
 def lattice_count(n: int, scratch: Path) -> Job:
-    n, pairs = _lattice(n)
+    n, pairs = lattice_pairs(n)
     return Job(lambda: qsat2.count(qsat2.Instance.from_arrays(n, pairs, SINGLET)), lambda found: found == n + 1)
 
 
@@ -144,7 +144,7 @@ def haar(n: int, scratch: Path) -> Job:
 
 def _ring(n: int, chords: int = 0) -> tuple[Any, Any]:
     kets = np.random.default_rng(4).integers(-9, 10, (2 * n, 4))
-    pairs = np.column_stack([np.arange(n), (np.arange(n) + 1) % n])
+    pairs = ring_pairs(n)
     pairs = np.concatenate([pairs, [[n // 7, 3 * n // 5]]]) if chords else pairs
     return pairs, kets[kets[:, 0] * kets[:, 3] != kets[:, 1] * kets[:, 2]][: len(pairs)]
 
@@ -202,7 +202,7 @@ def algebraic_ring(basis: dict[str, complex], read_factor: bool) -> Callable[[in
                 result.state[n // 2]
             return result
 
-        return Job(run, lambda r: r.backend == "numberfield" and _residual(pairs, kets, r.state.to_array()) < 1e-9)
+        return Job(run, lambda r: r.backend == "numberfield" and residual(pairs, kets, r.state.to_array()) < 1e-9)
 
     return build
 
@@ -228,16 +228,16 @@ def ring_doubles(n: int, scratch: Path) -> Job:
     pairs, kets = _ring(n)
     return Job(
         lambda: qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets)).state.to_array(),
-        lambda states: _residual(pairs, kets, states) < 1e-11,
+        lambda states: residual(pairs, kets, states) < 1e-11,
     )
 
 
 def ferromagnetic_ring(algorithm: str) -> Callable[[int, Path], Job]:
     def build(n: int, scratch: Path) -> Job:
-        pairs = np.column_stack([np.arange(n), (np.arange(n) + 1) % n])
+        pairs = ring_pairs(n)
         return Job(
             lambda: qsat2.solve(qsat2.Instance.from_arrays(n, pairs, SINGLET), algorithm=algorithm),
-            lambda result: _residual(pairs, SINGLET, result.state.to_array()) < 1e-12,
+            lambda result: residual(pairs, SINGLET, result.state.to_array()) < 1e-12,
         )
 
     return build
@@ -286,3 +286,7 @@ def small_sweep(n: int, scratch: Path) -> Job:
         lambda points: points[0].sat + points[0].unsat == n,
         lambda: table.unlink(missing_ok=True),
     )
+
+
+def ring_pairs(n: int) -> Any:
+    return np.column_stack([np.arange(n), (np.arange(n) + 1) % n])
