@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, cells, int_array
+from qsat2.graphs.buffers import Ints, blank, cells, int_array
 
 COMPILED = not __file__.endswith(".py")
 
 
 class Graph:
-    """The edges at qubit `q` fill the slots from `first[q]` up to `first[q + 1]`.
+    """The edges at qubit `q` fill the *slots* from `first[q]` up to `first[q + 1]`.
 
-    Slot `s` holds the far qubit, the arc towards it and the edge, at `slots[s, 0]`, `[s, 1]` and `[s, 2]`.
-    A removed edge leads to the spare qubit `num_qubits`, which always counts as settled.
+    Slot `s` leads to the qubit `far[s]`, along `arc[s]` of the edge `edge[s]`. A removed edge leads to the spare
+    qubit `num_qubits`, which always counts as settled.
     """
 
     def __init__(self, num_qubits: int, ends: Ints, forms: Ints) -> None:
         self.num_qubits = num_qubits
-        self.first = cells(np.zeros(num_qubits + 2, np.int32))
-        self.slots = cells(np.empty((2 * len(forms), 3), np.int32))
+        self.first = blank(num_qubits + 2)
+        # A slot's three parts lie side by side, so that reading them misses the cache once.
+        self.far, self.arc, self.edge = map(cells, np.empty((2 * len(forms), 3), np.int32).T)
         self._fill(cells(ends), cells(forms))
 
     def _fill(self, ends: memoryview, forms: memoryview) -> None:
-        first, slots = self.first, self.slots
+        first = self.first
         for edge in range(len(forms)):
-            first[ends[edge, 0] + 2] += 1
-            first[ends[edge, 1] + 2] += 1
+            for side in range(2):
+                first[ends[edge, side] + 2] += 1
         for qubit in range(self.num_qubits):
             first[qubit + 2] += first[qubit + 1]
         for edge in range(len(forms)):
@@ -34,45 +35,47 @@ class Graph:
                 qubit = ends[edge, side]
                 slot = first[qubit + 1]
                 first[qubit + 1] = slot + 1
-                slots[slot, 0] = ends[edge, 1 - side]
-                slots[slot, 1] = 2 * forms[edge] + side
-                slots[slot, 2] = edge
+                self.far[slot] = ends[edge, 1 - side]
+                self.arc[slot] = 2 * forms[edge] + side
+                self.edge[slot] = edge
 
-    def qubits_with_parallel_edges(self) -> list[int]:
-        """The lower qubit of each pair that has more than one edge."""
-        found = []
-        seen_from = cells(np.full(self.num_qubits + 1, -1, np.int32))
+    def parallel_edges(self) -> tuple[Ints, Ints, Ints]:
+        """For each edge on a pair that had one before: the lower qubit, the pair's first slot, and its own."""
+        count = 0
+        qubits, earlier, later = blank(len(self.far) // 2), blank(len(self.far) // 2), blank(len(self.far) // 2)
+        seen_at = cells(np.full(self.num_qubits + 1, -1, np.int32))
         for qubit in range(self.num_qubits):
             if self.first[qubit + 1] - self.first[qubit] < 2:
                 continue
             for slot in range(self.first[qubit], self.first[qubit + 1]):
-                other = self.slots[slot, 0]
-                if other > qubit:
-                    if seen_from[other] == qubit:
-                        found.append(qubit)
-                        break
-                    seen_from[other] = qubit
-        return found
+                other = self.far[slot]
+                if other < qubit:
+                    continue
+                if seen_at[other] < self.first[qubit]:
+                    seen_at[other] = slot
+                else:
+                    qubits[count], earlier[count], later[count] = qubit, seen_at[other], slot
+                    count += 1
+        return np.asarray(qubits)[:count], np.asarray(earlier)[:count], np.asarray(later)[:count]
 
     def neighbours(self, qubit: int) -> dict[int, tuple[list[int], list[int]]]:
         """The arcs and the edges that lead to each neighbour."""
         found: dict[int, tuple[list[int], list[int]]] = {}
         for slot in range(self.first[qubit], self.first[qubit + 1]):
-            other = self.slots[slot, 0]
+            other = self.far[slot]
             if other != self.num_qubits:
                 if other not in found:
                     found[other] = ([], [])
                 arcs, edges = found[other]
-                arcs.append(self.slots[slot, 1])
-                edges.append(self.slots[slot, 2])
+                arcs.append(self.arc[slot])
+                edges.append(self.edge[slot])
         return found
 
     def remove(self, removed: memoryview) -> None:
         """Take out each edge whose byte in `removed` is set."""
-        for slot in range(len(self.slots)):
-            if removed[self.slots[slot, 2]]:
-                self.slots[slot, 0] = self.num_qubits
+        for slot in range(len(self.far)):
+            if removed[self.edge[slot]]:
+                self.far[slot] = self.num_qubits
 
     def removed_edges(self) -> Ints:
-        slots = np.asarray(self.slots)
-        return int_array(slots[slots[:, 0] == self.num_qubits, 2])
+        return int_array(np.asarray(self.edge)[np.asarray(self.far) == self.num_qubits])

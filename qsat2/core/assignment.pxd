@@ -5,6 +5,8 @@ from qsat2.core.pool cimport StatePool
 from qsat2.core.trail cimport Trail
 
 
+cdef int _SINGLE_STEPS, _MEMO_SHARE
+
 @cython.final
 cdef class Assignment(Trail):
     cdef readonly int[::1] position

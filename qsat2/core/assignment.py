@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.core.pool import SMALL_BITS, StatePool
+from qsat2.core.levels import evaluate_levels
+from qsat2.core.pool import StatePool
 from qsat2.core.reaction import Reaction
 from qsat2.core.trail import Trail
-from qsat2.graphs.buffers import Ints, cells
+from qsat2.graphs.buffers import Indices, Ints, Longs, cells, int_array
 from qsat2.probe import Events
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
+
+
+# States are stepped singly while the memo misses no more than this many, and one in that many besides.
+_SINGLE_STEPS, _MEMO_SHARE = 64, 32
 
 
 class Assignment(Trail):
@@ -47,6 +52,14 @@ class Assignment(Trail):
         self.flags[qubit] = 1
         self._append(state, -1, -1)
 
+    def assign_all(self, qubits: Indices, columns: Vector) -> None:
+        """Settle distinct qubits in the states of two arrays of the input's field."""
+        start, self.size = self.size, self.size + len(qubits)
+        np.asarray(self.position)[qubits] = np.arange(start, self.size)
+        np.asarray(self.flags)[qubits] = 1
+        self.view("state")[start:] = self.states.add_all(columns)
+        self.view("parent")[start:] = self.view("arc")[start:] = -1
+
     def assign_pair(self, first: int, second: int, vector: Vector) -> None:
         self.pairs[first, second] = vector
         self.flags[first] = self.flags[second] = 1
@@ -77,15 +90,27 @@ class Assignment(Trail):
             self.resolve_cycle(root)
 
     def evaluate_small(self) -> None:
-        """Evaluate every state that is reached through small states alone."""
+        """Evaluate every state that is reached through small states alone: from the memo, or else by levels."""
+        states, computed = self.states, self.states.computed
         for position in range(self.size):
             if self.state[position] < 0 and self.parent[position] >= 0:
                 source = self.state[self.parent[position]]
-                if source >= 0:
-                    state = self.states.known_step(self.arc[position], source)
-                    if state < 0 and self.states.sizes[source] <= SMALL_BITS:
-                        state = self.states.step(self.arc[position], source)
-                    self.state[position] = state
+                if source >= 0 and states.is_small(source):
+                    self.state[position] = states.step(self.arc[position], source)
+                    if states.in_bulk and states.computed - computed > _SINGLE_STEPS + position // _MEMO_SHARE:
+                        break
+        else:
+            return
+        depth = self.depths()
+        open_ = np.flatnonzero((depth > 0) & (self.view("parent") >= 0))
+        order = np.argsort(depth[open_].astype(np.min_scalar_type(depth.max())), kind="stable")
+        evaluate_levels(self, cells(int_array(open_[order])))
+
+    def depths(self) -> Longs:
+        """How many positions without a value lie on the way to each, itself included."""
+        depth = (self.view("state") < 0).astype(np.int64)
+        self.accumulate(cells(depth))
+        return depth
 
     def accumulate(self, totals: memoryview) -> None:
         """At each position without a value, add the parent's total to the position's own."""
@@ -93,6 +118,6 @@ class Assignment(Trail):
             if self.state[position] < 0 and self.parent[position] >= 0:
                 totals[position] += totals[self.parent[position]]
 
-    def view(self, name: str) -> Any:
+    def view(self, name: str) -> Ints:
         """The filled part of `state`, `parent` or `arc`, for NumPy."""
         return np.asarray(getattr(self, name))[: self.size]

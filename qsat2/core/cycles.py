@@ -21,15 +21,15 @@ class Cycle(NamedTuple):
 
 
 def closed_by(reaction: Reaction, source: int, slot: int) -> Cycle:
-    slots = reaction.graph.slots
-    target = reaction.position_of(slots[slot, 0])
+    graph = reaction.graph
+    target = reaction.position_of(graph.far[slot])
     top = reaction.common_ancestor(source, target)
     down, up = reaction.path(top, source), reaction.path(top, target)[::-1]
     qubit, arc, edge = np.asarray(reaction.qubit), np.asarray(reaction.arc), np.asarray(reaction.edge)
     cycle = Cycle(
         int_array(np.concatenate([[qubit[top]], qubit[down], qubit[up]])),
-        int_array(np.concatenate([arc[down], [slots[slot, 1]], arc[up] ^ 1])),
-        int_array(np.concatenate([edge[down], [slots[slot, 2]], edge[up]])),
+        int_array(np.concatenate([arc[down], [graph.arc[slot]], arc[up] ^ 1])),
+        int_array(np.concatenate([edge[down], [graph.edge[slot]], edge[up]])),
     )
     if reaction.events.cycle is not None:
         constraints = reaction.states.problem.edges.constraint[cycle.edges]

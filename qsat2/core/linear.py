@@ -4,54 +4,55 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qsat2.core.problem import Ring
     from qsat2.field import Element, Vector
-    from qsat2.numbers.arithmetic import Arithmetic
+    from qsat2.numbers.arithmetic import Arithmetic, ArrayArithmetic
 
 
 def transpose(c: Vector) -> Vector:
     return c[0], c[2], c[1], c[3]
 
 
-def determinant(f: Any, c: Vector) -> Element:
+def determinant(f: Ring, c: Vector) -> Element:
     return f.sub(f.mul(c[0], c[3]), f.mul(c[1], c[2]))
 
 
-def wedge(f: Any, x: Vector, y: Vector) -> Element:
+def wedge(f: Ring, x: Vector, y: Vector) -> Element:
     """Zero exactly when the two states are parallel."""
     return f.sub(f.mul(x[0], y[1]), f.mul(x[1], y[0]))
 
 
-def contract(f: Any, c: Vector, x: Vector) -> Vector:
+def contract(f: Ring, c: Vector, x: Vector) -> Vector:
     """The one-qubit constraint that is left on a form's second qubit when its first is in state `x`."""
     return f.add(f.mul(c[0], x[0]), f.mul(c[2], x[1])), f.add(f.mul(c[1], x[0]), f.mul(c[3], x[1]))
 
 
-def solution_of(f: Any, w: Vector) -> Vector:
+def solution_of(f: Ring, w: Vector) -> Vector:
     """The state that meets a one-qubit constraint."""
     return w[1], f.neg(w[0])
 
 
-def transfer(f: Any, c: Vector, x: Vector) -> Vector:
+def transfer(f: Ring, c: Vector, x: Vector) -> Vector:
     return solution_of(f, contract(f, c, x))
 
 
-def residual(f: Any, c: Vector, x: Vector, y: Vector) -> Element:
+def residual(f: Ring, c: Vector, x: Vector, y: Vector) -> Element:
     w = contract(f, c, x)
     return f.add(f.mul(w[0], y[0]), f.mul(w[1], y[1]))
 
 
-def transfer_matrix(f: Any, c: Vector) -> Vector:
+def transfer_matrix(f: Ring, c: Vector) -> Vector:
     return c[1], c[3], f.neg(c[0]), f.neg(c[2])
 
 
-def apply(f: Any, m: Vector, x: Vector) -> Vector:
+def apply(f: Ring, m: Vector, x: Vector) -> Vector:
     return contract(f, transpose(m), x)
 
 
-def compose(f: Any, later: Vector, earlier: Vector) -> Vector:
+def compose(f: Ring, later: Vector, earlier: Vector) -> Vector:
     a, c = apply(f, later, (earlier[0], earlier[2]))
     b, d = apply(f, later, (earlier[1], earlier[3]))
     return a, b, c, d
@@ -70,6 +71,15 @@ def column_of(f: Arithmetic, c: Vector) -> Vector:
     column = heaviest(f, [(c[0], c[2]), (c[1], c[3])])
     assert column is not None
     return column
+
+
+def columns_of(f: ArrayArithmetic, c: Vector) -> Vector:
+    """`column_of` for many matrices."""
+    if f.exact:
+        second = f.is_zero(c[0]) & f.is_zero(c[2])
+    else:
+        second = f.magnitude(c[1]) + f.magnitude(c[3]) > f.magnitude(c[0]) + f.magnitude(c[2])
+    return f.where(second, c[1], c[0]), f.where(second, c[3], c[2])
 
 
 def independent(f: Arithmetic, rows: Sequence[Vector]) -> list[int]:

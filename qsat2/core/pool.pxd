@@ -1,23 +1,32 @@
 cimport cython
 
+from qsat2.core cimport linear
+from qsat2.core.memo cimport Memo
+
+cdef int _STEPS_BETWEEN_REDUCTIONS, _REMEMBERED, _PARALLEL, _STEP
 
 @cython.final
 cdef class StatePool:
     cdef readonly object problem, field
-    cdef readonly bint exact, cache
-    cdef readonly list vectors, sizes
-    cdef readonly long long largest
-    cdef readonly int zero
+    cdef readonly bint exact, cache, in_bulk
+    cdef readonly int count, zero
+    cdef readonly long long largest, computed
+    cdef readonly long long[::1] sizes
     cdef readonly const unsigned char[::1] is_product
-    cdef list _history
-    cdef dict _numbers, _forms, _walks
-    cdef object _key
+    cdef unsigned char[::1] _extended
+    cdef object _base, _packed, _walks
+    cdef list _vectors
+    cdef dict _history, _numbers, _forms
+    cdef Memo _memo
     cdef int[::1] _kernels
-    cdef int[:, ::1] _memo
-    cdef int _mask
 
     cpdef int add(self, vector, int source) except -1
-    cpdef size_of(self, vector)
+    cdef int _insert(self, vector, int source, bint extended) except -1
+    cdef int _keep(self, vector, bint extended, history) except -1
+    cdef void _reserve(self, int more) except *
+    cpdef vector(self, int state)
+    cpdef bint is_small(self, int state) except -1
+    cpdef field_of(self, int first, int second)
     cpdef form(self, int arc)
     cpdef int kernel(self, int arc) except -1
     cdef bint is_known_kernel(self, int arc, int state) noexcept
@@ -26,7 +35,8 @@ cdef class StatePool:
     cpdef bint satisfy(self, int arc, int source, int target) except -1
     cdef int known_step(self, int arc, int state) noexcept
     cpdef int step(self, int arc, int state) except -1
-    cpdef int jump(self, arcs, int state) except -1
-    cdef int _row(self, int arc, int first, int second) noexcept
-    cdef int _recall(self, int arc, int first, int second) noexcept
     cdef void _remember(self, int arc, int first, int second, int answer) noexcept
+    cpdef int jump(self, arcs, int state) except -1
+    cdef bint suits_arrays(self, int state) except -1
+
+cdef long long _size(field, vector) except -1

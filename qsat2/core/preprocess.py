@@ -1,21 +1,26 @@
-"""Before SOLVE_Q: bring every pair down to rank 2 or less, and follow all that is forced."""
+"""Before SOLVE_Q: bring every pair down to rank 2 or less, and find what is the same for every reaction."""
 
 from __future__ import annotations
 
+from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from qsat2.core import linear
-from qsat2.core.refutation import Path, Unsatisfiable, conflict_walks, forced_conflict, no_rows, path
-from qsat2.graphs.buffers import Ints, cells, int_array
+from qsat2.core.levels import WIDE
+from qsat2.core.refutation import Unsatisfiable
+from qsat2.core.walk_matrix import arc_forms
+from qsat2.graphs.buffers import cells, int_array
+from qsat2.graphs.distinct import number_rows
 
 if TYPE_CHECKING:
     from qsat2.core.adjacency import Graph
-    from qsat2.core.assignment import Assignment
     from qsat2.core.pool import StatePool
-    from qsat2.core.reaction import Reaction
     from qsat2.field import Vector
+
+
+_BLOCK = 2**14
 
 
 class _Span(NamedTuple):
@@ -32,13 +37,29 @@ class FixedPair(NamedTuple):
     span: _Span
 
 
-class _Origin(NamedTuple):
-    """Why a state is forced: a one-qubit row, or a fixed pair, perhaps through an edge that leaves it."""
+def find_kernels(states: StatePool) -> None:
+    """Of all product constraints at once, where that pays. Otherwise each is found when it is first needed."""
+    forms = int_array(np.flatnonzero(states.is_product))
+    if states.in_bulk and len(forms) >= WIDE:
+        for start in range(0, len(forms), _BLOCK):
+            block = 2 * forms[start : start + _BLOCK]
+            states.find_kernels(np.concatenate([block, block + 1]))
 
-    qubit: int
-    unit: int | None = None
-    pair: FixedPair | None = None
-    edge: int | None = None
+
+def _crowded_qubits(graph: Graph, states: StatePool) -> list[int]:
+    """The lower qubit of each pair with several edges, but for pairs that are seen in bulk to need no work."""
+    qubits, earlier, later = graph.parallel_edges()
+    if states.in_bulk and len(qubits) >= WIDE:
+        problem, arrays = states.problem, states.problem.field.arrays
+        arcs = np.asarray(graph.arc)[np.column_stack([earlier, later])]
+        kinds, firsts = number_rows(arcs) if problem.cache else (np.arange(len(arcs)),) * 2
+        a, b = (arc_forms(problem, column) for column in arcs[firsts].T)
+        parallel = np.arange(len(firsts))
+        for i, j in combinations(range(4), 2):
+            x, y = ((c[i].take(parallel), c[j].take(parallel)) for c in (a, b))
+            parallel = parallel[arrays.is_zero(linear.wedge(arrays, x, y))]
+        qubits = qubits[np.isin(kinds, parallel) | (np.bincount(earlier)[earlier] > 1)]
+    return list(dict.fromkeys(qubits.tolist()))
 
 
 def reduce_pairs(graph: Graph, states: StatePool) -> list[FixedPair]:
@@ -49,7 +70,7 @@ def reduce_pairs(graph: Graph, states: StatePool) -> list[FixedPair]:
     spans: dict[tuple[int, ...], _Span] = {}
     fixed = []
     removed: list[int] = []
-    for qubit in graph.qubits_with_parallel_edges():
+    for qubit in _crowded_qubits(graph, states):
         for other, (arcs, edges) in graph.neighbours(qubit).items():
             if other < qubit or len(arcs) < 2:
                 continue
@@ -88,86 +109,3 @@ def _span(states: StatePool, arcs: list[int]) -> _Span:
         return _Span(basis, kernel)
     first, second = (states.add(linear.column_of(field, k), -1) for k in (kernel, linear.transpose(kernel)))
     return _Span(basis, kernel, (first, second))
-
-
-class Forcing:
-    """Everything that is forced is one reaction with many roots, so its parts check each other."""
-
-    def __init__(self, reaction: Reaction, solution: Assignment) -> None:
-        self._reaction = reaction
-        self._solution = solution
-        self._states = reaction.states
-        self._problem = reaction.states.problem
-        self._origins: list[_Origin] = []
-        self._entangled: dict[int, FixedPair] = {}
-
-    def run(self, fixed: list[FixedPair]) -> None:
-        """Afterwards the qubits that are left have a product solution if they have any."""
-        reaction = self._reaction
-        reaction.reset()
-        entangled = [pair for pair in fixed if pair.span.factors is None]
-        for pair in entangled:
-            for qubit in pair.qubits:
-                self._require_unpaired(qubit, _Origin(qubit, pair=pair))
-                self._entangled[qubit] = pair
-            assert pair.span.kernel is not None
-            self._solution.assign_pair(*pair.qubits, pair.span.kernel)
-        self._force_units()
-        for pair in fixed:
-            for side, qubit in enumerate(pair.qubits):
-                if pair.span.factors is None:
-                    self._force_neighbours(qubit, pair)
-                else:
-                    self._force(qubit, pair.span.factors[side], _Origin(qubit, pair=pair))
-        if not reaction.run():
-            walks = conflict_walks(reaction)
-            raise forced_conflict(*(self._path(self._origins[reaction.edge[root]], edges) for root, edges in walks))
-        if reaction.size:
-            self._solution.commit(reaction)
-
-    def _force_units(self) -> None:
-        units, field = self._problem.units, self._problem.field
-        forced = [
-            self._states.add(linear.solution_of(field, w), -1) for w in field.arrays.to_vectors(units.coefficients)
-        ]
-        for unit, (qubit, form) in enumerate(zip(units.qubits[:, 0].tolist(), units.form.tolist(), strict=True)):
-            self._force(qubit, forced[form], _Origin(qubit, unit))
-
-    def _force_neighbours(self, qubit: int, pair: FixedPair) -> None:
-        """Half of an entangled pair is in no state of its own, so its neighbours must do all the work."""
-        for other, (arcs, edges) in self._reaction.graph.neighbours(qubit).items():
-            for arc, edge in zip(arcs, edges, strict=True):
-                origin = _Origin(qubit, pair=pair, edge=edge)
-                if not self._states.is_product[arc >> 1]:
-                    raise self._clash(other, origin, origin)
-                self._force(other, self._states.kernel(arc ^ 1), origin)
-
-    def _force(self, qubit: int, state: int, origin: _Origin) -> None:
-        self._require_unpaired(qubit, origin)
-        reaction = self._reaction
-        position = reaction.position_of(qubit)
-        if position < 0:
-            reaction.seed(qubit, state, len(self._origins), "forced")
-            self._origins.append(origin)
-        elif not self._states.are_parallel(state, reaction.state[position]):
-            raise self._clash(qubit, origin, self._origins[reaction.edge[position]])
-
-    def _require_unpaired(self, qubit: int, origin: _Origin) -> None:
-        if qubit in self._entangled:
-            raise self._clash(qubit, origin, _Origin(qubit, pair=self._entangled[qubit]))
-
-    def _clash(self, qubit: int, first: _Origin, second: _Origin) -> Unsatisfiable:
-        paths = self._path(first, int_array([])), self._path(second, int_array([]))
-        if (report := self._solution.events.conflict) is not None:
-            report(0, qubit, int(np.concatenate([paths[0]["premise"], paths[0]["steps"]])[-1, 0]))
-        return forced_conflict(*paths)
-
-    def _path(self, origin: _Origin, edges: Ints) -> Path:
-        problem = self._problem
-        premise = no_rows()
-        if origin.unit is not None:
-            premise = problem.units.cite([origin.unit])
-        elif origin.pair is not None:
-            premise = problem.edges.cite(origin.pair.edges)
-        steps = edges if origin.edge is None else np.append(origin.edge, edges)
-        return path(origin.qubit, premise, problem.edges.cite(steps))

@@ -7,15 +7,16 @@ from its first qubit (side 0) or from its second, so `arc ^ 1` is the way back.
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.graphs.buffers import Indices, Ints, int_array
 
 if TYPE_CHECKING:
-    from qsat2.field import Vector
+    from qsat2.field import Element, Vector
     from qsat2.numbers.arithmetic import Arithmetic
 
 
@@ -33,7 +34,7 @@ class Rows:
     def __len__(self) -> int:
         return len(self.form)
 
-    def cite(self, rows: Any) -> Ints:
+    def cite(self, rows: Sequence[int] | Indices) -> Ints:
         """The (constraint, row) pairs by which a proof names these rows."""
         rows = int_array(rows)
         return np.column_stack([self.constraint[rows], self.label[self.form[rows]]])
@@ -50,3 +51,19 @@ class Problem:
     # The index of a constraint that nothing satisfies (an empty clause), if there is one.
     contradiction: int | None
     cache: bool
+
+
+class Ring(Protocol):
+    """A field, its arrays, or its image modulo a prime."""
+
+    @property
+    def add(self) -> Callable[[Element, Element], Element]: ...
+
+    @property
+    def sub(self) -> Callable[[Element, Element], Element]: ...
+
+    @property
+    def mul(self) -> Callable[[Element, Element], Element]: ...
+
+    @property
+    def neg(self) -> Callable[[Element], Element]: ...

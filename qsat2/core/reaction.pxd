@@ -1,25 +1,29 @@
 cimport cython
 
 from qsat2.core.adjacency cimport Graph
+from qsat2.core.agenda cimport Agenda
+from qsat2.core.plan cimport Plan
 from qsat2.core.pool cimport StatePool
 from qsat2.core.trail cimport Trail
 
-cdef int _PULSE_MASK, _ON_THE_WAY, _WANTED, _SCREENED_BITS, _SCREENED_CHECKS
-
+cdef int _PULSE_MASK, _OPEN, _MET, _FORCES, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
+cdef int _SCREENED_BITS, _SCREENED_CHECKS
 
 @cython.final
 cdef class Reaction(Trail):
     cdef readonly Graph graph
-    cdef readonly int side, conflict_position, conflict_slot, waiting_count
+    cdef readonly int side, conflict_position, conflict_slot
     cdef public int settled_count
     cdef readonly bint failed
     cdef readonly int[::1] qubit, edge
     cdef unsigned char[::1] _flags
     cdef int _bit
-    cdef int[::1] _position, _mark
-    cdef int[:, ::1] _waiting
+    cdef int[::1] _position
+    cdef Agenda _agenda
+    cdef Plan _plan
     cdef object _on_reaction, _on_edge, _on_state
-    cdef int _ticks, _opened, _slot, _end, _checked, _planned, _batch_start, _batch_end
+    cdef int _ticks, _opened, _slot, _end, _decided
+    cdef long long _single_answers
     cdef bint _screened
 
     cpdef void reset(self) noexcept
@@ -35,10 +39,11 @@ cdef class Reaction(Trail):
     cdef bint _spread_one(self) except -1
     cdef void _traverse(self, int source, int slot) except *
     cdef void _check(self, int source, int slot, bint forces) except *
-    cdef int _check_next(self) except -1
-    cdef void _screen(self) except *
-    cdef void _plan(self) noexcept
-    cdef void _want(self, int position) noexcept
     cpdef int value(self, int position) except -1
-    cdef int _announce(self, int position) except -1
+    cdef void _start_checks(self) noexcept
+    cdef void _want_values(self, int start, int stop) noexcept
+    cdef int _check_next(self) except -1
+    cdef int _decide_batch(self) except -1
+    cdef int _screen(self) except -1
+    cdef _listener(self)
     cdef _constraint(self, int slot)

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Callable
 
 from qsat2.core.adjacency import Graph
+from qsat2.core.agenda import FORCES, MET, OPEN, Agenda
+from qsat2.core.batch import decide_in_bulk, furthest_position
+from qsat2.core.levels import WIDE
+from qsat2.core.plan import Plan
 from qsat2.core.pool import StatePool
-from qsat2.core.screen import screen_for
-from qsat2.core.trail import Trail, blank
-from qsat2.graphs.buffers import cells
+from qsat2.core.screen import screen_products
+from qsat2.core.trail import Trail
+from qsat2.graphs.buffers import blank
 from qsat2.probe import Events
 
 _PULSE_MASK = 0xFFFF
-_ON_THE_WAY = 1
-_WANTED = 2
+_OPEN, _MET, _FORCES = OPEN, MET, FORCES
+# After this many answers that the memo did not have, checks are decided in batches. A wrong guess has
+# usually failed by then. A batch is as long as the checks that are done, within these bounds.
+_SINGLE_ANSWERS = 16
+_SHORTEST_BATCH, _LONGEST_BATCH = 2**10, 2**14
 # Once states are this large and this many checks wait, the checks are screened modulo a prime.
 _SCREENED_BITS = 4096
 _SCREENED_CHECKS = 16
@@ -23,8 +30,7 @@ class Reaction(Trail):
     """Breadth first, which keeps paths, and so numbers and rounding errors, small.
 
     It crosses entangled edges without arithmetic. What needs a value, which is a product edge or an edge that
-    closes a cycle, waits until the spreading stops. Then it is known where the paths to the wanted values
-    branch, and each stretch between two such points is evaluated once.
+    closes a cycle, waits on the agenda until the spreading stops. Those checks may reach more qubits, and so on.
     """
 
     def __init__(self, graph: Graph, states: StatePool, events: Events, flags: memoryview, side: int) -> None:
@@ -37,13 +43,13 @@ class Reaction(Trail):
         self._flags = flags
         self._bit = 2 << side
         self._position: memoryview = blank(graph.num_qubits)
-        self._mark: memoryview = blank(graph.num_qubits)
-        # The checks that wait: a position, a slot, and whether the edge is known to force its target.
-        self._waiting = cells(np.zeros((len(graph.slots) // 2 + 1, 3), np.int32))
+        self._agenda = Agenda(len(graph.far) // 2 + 1)
+        self._plan = Plan(graph.num_qubits)
         self._on_reaction = events.reaction
         self._on_edge = events.edge
         self._on_state = events.state
         self._ticks = 0
+        self._screened = False
         self.settled_count = 0
         self.reset()
 
@@ -54,10 +60,10 @@ class Reaction(Trail):
         self.size = 0
         self.failed = False
         self.conflict_position = self.conflict_slot = -1
-        self.waiting_count = 0
+        self._agenda.clear()
+        self._plan.cover(0, 0)
         self._opened = self._slot = self._end = 0
-        self._checked = self._planned = self._batch_start = self._batch_end = 0
-        self._screened = False
+        self._decided = self._single_answers = 0
 
     def begin(self, qubit: int, state: int, reason: str) -> None:
         self.reset()
@@ -79,7 +85,6 @@ class Reaction(Trail):
         self.parent[position] = parent
         self.arc[position] = arc
         self.edge[position] = edge
-        self._mark[position] = 0
 
     def position_of(self, qubit: int) -> int:
         return self._position[qubit] if self._flags[qubit] & self._bit else -1
@@ -88,15 +93,13 @@ class Reaction(Trail):
         """Do one edge's work. False means that the reaction is over, with a conflict if `failed`."""
         if self.failed:
             return False
-        if self._checked < self._planned:
+        agenda = self._agenda
+        if agenda.checked < agenda.planned:
             self._check_next()
         elif not self._spread_one():
-            if self._checked == self.waiting_count:
+            if agenda.checked == agenda.count:
                 return False
-            self._batch_start, self._batch_end = self._batch_end, self.size
-            self._planned = self.waiting_count
-            self._screened = False
-            self._plan()
+            self._start_checks()
         return not self.failed
 
     def run(self) -> bool:
@@ -110,9 +113,13 @@ class Reaction(Trail):
         while self._spread_one():
             pass
 
+    @property
+    def waiting_count(self) -> int:
+        return self._agenda.count
+
     def waiting(self, index: int) -> tuple[int, int]:
         """The position and the slot of a check that waits."""
-        return self._waiting[index, 0], self._waiting[index, 1]
+        return self._agenda.source[index], self._agenda.slot[index]
 
     def _tick(self) -> None:
         self._ticks = (self._ticks + 1) & _PULSE_MASK
@@ -134,7 +141,7 @@ class Reaction(Trail):
         return True
 
     def _traverse(self, source: int, slot: int) -> None:
-        qubit, arc = self.graph.slots[slot, 0], self.graph.slots[slot, 1]
+        qubit, arc = self.graph.far[slot], self.graph.arc[slot]
         # Seeing this first spares a look at the far qubit, which is likely to miss the cache.
         released = self.states.is_known_kernel(arc, self.state[source])
         if (released and self._on_edge is None) or self._flags[qubit] & 1:
@@ -148,22 +155,20 @@ class Reaction(Trail):
         if released:
             return
         if target < 0 and not self.states.is_product[arc >> 1]:
-            self.append(qubit, -1, source, arc, self.graph.slots[slot, 2])
+            self.append(qubit, -1, source, arc, self.graph.edge[slot])
         elif self.state[source] >= 0 and (target < 0 or self.state[target] >= 0):
             self._check(source, slot, False)
         else:
-            self._waiting[self.waiting_count, 0] = source
-            self._waiting[self.waiting_count, 1] = slot
-            self._waiting[self.waiting_count, 2] = 0
-            self.waiting_count += 1
+            self._agenda.append(source, slot)
 
     def _check(self, source: int, slot: int, forces: bool) -> None:
-        qubit, arc = self.graph.slots[slot, 0], self.graph.slots[slot, 1]
+        qubit, arc = self.graph.far[slot], self.graph.arc[slot]
         target = self.position_of(qubit)
         if target < 0:
             if forces or not self.states.is_kernel(arc, self.value(source)):
-                self.append(qubit, self.states.kernel(arc ^ 1), source, arc, self.graph.slots[slot, 2])
-                self._announce(self.size - 1)
+                self.append(qubit, self.states.kernel(arc ^ 1), source, arc, self.graph.edge[slot])
+                if self._on_state is not None:
+                    self._announce(self.size - 1)
             return
         if forces:
             self.failed = not self.states.is_kernel(arc ^ 1, self.value(target))
@@ -174,61 +179,68 @@ class Reaction(Trail):
             if self.events.conflict is not None:
                 self.events.conflict(self.side, qubit, self._constraint(slot))
 
+    def value(self, position: int) -> int:
+        """The number of the position's state, which is evaluated if need be."""
+        if self.state[position] < 0:
+            self._plan.evaluate(self, position, self._listener())
+        return self.state[position]
+
+    def _start_checks(self) -> None:
+        agenda = self._agenda
+        agenda.planned = agenda.count
+        for index in range(agenda.checked, agenda.planned):
+            agenda.arc[index] = self.graph.arc[agenda.slot[index]]
+            agenda.target[index] = self.position_of(self.graph.far[agenda.slot[index]])
+            agenda.outcome[index] = _OPEN
+        self._screened = False
+        self._want_values(self._plan.stop, self.size)
+
+    def _want_values(self, start: int, stop: int) -> None:
+        agenda = self._agenda
+        self._plan.cover(start, stop)
+        for index in range(agenda.checked, agenda.planned):
+            if agenda.outcome[index] == _OPEN:
+                self._plan.want(self, agenda.source[index])
+            if agenda.outcome[index] != _MET and agenda.target[index] >= 0:
+                self._plan.want(self, agenda.target[index])
+
     def _check_next(self) -> None:
         self._tick()
-        if self.states.largest > _SCREENED_BITS and not self._screened:
+        agenda, states = self._agenda, self.states
+        if states.largest > _SCREENED_BITS and not self._screened:
             self._screen()
-        index = self._checked
-        self._checked += 1
-        self._check(self._waiting[index, 0], self._waiting[index, 1], self._waiting[index, 2] != 0)
+        if self._single_answers >= _SINGLE_ANSWERS and agenda.checked >= self._decided:
+            self._decide_batch()
+        index, computed = agenda.checked, states.computed
+        agenda.checked += 1
+        if agenda.outcome[index] != _MET:
+            self._check(agenda.source[index], agenda.slot[index], agenda.outcome[index] == _FORCES)
+            self._single_answers += states.computed - computed
+
+    def _decide_batch(self) -> None:
+        agenda = self._agenda
+        length = min(max(agenda.checked, _SHORTEST_BATCH), _LONGEST_BATCH, agenda.planned - agenda.checked)
+        self._decided = agenda.checked + length
+        if self.states.in_bulk and length >= WIDE:
+            # If the memo knows the next few answers, it is quicker than arrays.
+            self._single_answers = _SINGLE_ANSWERS - 1
+            self._plan.sweep(self, furthest_position(agenda, self._decided) + 1, self._listener())
+            decide_in_bulk(self, agenda, self._decided)
 
     def _screen(self) -> None:
-        """Spare a long path with many product edges on it from being evaluated at every one of them."""
+        """Not without the cache, so that counts then show the plain algorithm."""
         self._screened = True
-        screen = screen_for(self) if self._planned - self._checked > _SCREENED_CHECKS else None
-        if screen is None:
-            return
-        for index in range(self._checked, self._planned):
-            self._tick()
-            arc = self.graph.slots[self._waiting[index, 1], 1]
-            if self.states.is_product[arc >> 1]:
-                self._waiting[index, 2] = screen.surely_forces(self._waiting[index, 0], arc)
-        for position in range(self._batch_start, self._batch_end):
-            self._mark[position] = 0
-        self._plan()
+        agenda, problem = self._agenda, self.states.problem
+        if agenda.planned - agenda.checked > _SCREENED_CHECKS and problem.cache and problem.field.residue is not None:
+            screen_products(self, agenda)
+            self._want_values(self._plan.start, self._plan.stop)
 
-    def _plan(self) -> None:
-        for index in range(self._checked, self._planned):
-            if not self._waiting[index, 2]:
-                self._want(self._waiting[index, 0])
-            target = self.position_of(self.graph.slots[self._waiting[index, 1], 0])
-            if target >= 0:
-                self._want(target)
-
-    def _want(self, position: int) -> None:
-        """Mark the position as wanted, and so too the point where the way to it leaves a marked way."""
-        mark = _WANTED
-        while self.state[position] < 0:
-            if self._mark[position]:
-                self._mark[position] = _WANTED
-                return
-            self._mark[position] = mark
-            mark = _ON_THE_WAY
-            position = self.parent[position]
-
-    def value(self, position: int) -> int:
-        if self.state[position] < 0:
-            top = self._climb(position) - 1
-            for index in range(top, -1, -1):
-                if index == 0 or self._mark[self._path[index]] == _WANTED:
-                    self._descend(top, index)
-                    self._announce(self._path[index])
-                    top = index - 1
-        return self.state[position]
+    def _listener(self) -> Callable[[int], None] | None:
+        return None if self._on_state is None else self._announce
 
     def _announce(self, position: int) -> None:
         if self._on_state is not None:
             self._on_state(self.side, self.qubit[position], self.states.ket(self.state[position]))
 
     def _constraint(self, slot: int) -> int:
-        return int(self.states.problem.edges.constraint[self.graph.slots[slot, 2]])
+        return int(self.states.problem.edges.constraint[self.graph.edge[slot]])

@@ -37,11 +37,11 @@ def path(qubit: int, premise: Ints, steps: Ints) -> Path:
 
 def conflict_walks(reaction: Reaction) -> list[tuple[int, Ints]]:
     """The two walks that end on one qubit with different states: each one's root position and edges."""
-    slots, slot = reaction.graph.slots, reaction.conflict_slot
+    graph, slot = reaction.graph, reaction.conflict_slot
     edges = np.asarray(reaction.edge)
     near = reaction.path(-1, reaction.conflict_position)
-    far = reaction.path(-1, reaction.position_of(slots[slot, 0]))
-    return [(int(near[0]), int_array(np.append(edges[near[1:]], slots[slot, 2]))), (int(far[0]), edges[far[1:]])]
+    far = reaction.path(-1, reaction.position_of(graph.far[slot]))
+    return [(int(near[0]), int_array(np.append(edges[near[1:]], graph.edge[slot]))), (int(far[0]), edges[far[1:]])]
 
 
 def case_conflict(problem: Problem, reaction: Reaction) -> list[Path]:

@@ -8,13 +8,23 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qsat2.core import linear
+from qsat2.core.agenda import FORCES, OPEN, Agenda
 
 if TYPE_CHECKING:
     from qsat2.core.trail import Trail
     from qsat2.field import Vector
 
 
-class Screen:
+def screen_products(trail: Trail, agenda: Agenda) -> None:
+    """Spare a long path with many product edges on it from being evaluated at every one of them."""
+    screen = _Screen(trail)
+    for index in range(agenda.checked, agenda.planned):
+        arc = agenda.arc[index]
+        if agenda.outcome[index] == OPEN and trail.states.is_product[arc >> 1]:
+            agenda.outcome[index] = FORCES if screen.surely_forces(agenda.source[index], arc) else OPEN
+
+
+class _Screen:
     def __init__(self, trail: Trail) -> None:
         self._trail = trail
         self._field = trail.states.problem.field
@@ -31,7 +41,7 @@ class Screen:
         while position not in self._images and trail.state[position] < 0:
             path.append(position)
             position = trail.parent[position]
-        image = self._images.get(position) or self._project(trail.states.vectors[trail.state[position]])
+        image = self._images.get(position) or self._project(trail.states.vector(trail.state[position]))
         for position in reversed(path):
             image = self._images[position] = linear.transfer(self._residues, self._form(trail.arc[position]), image)
         return image
@@ -45,9 +55,3 @@ class Screen:
         assert self._field.residue is not None
         image = tuple(map(self._field.residue, vector))
         return (0,) * len(image) if None in image else image
-
-
-def screen_for(trail: Trail) -> Screen | None:
-    """None without the cache, so that counts then show the plain algorithm."""
-    problem = trail.states.problem
-    return Screen(trail) if problem.cache and problem.field.residue is not None else None

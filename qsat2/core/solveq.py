@@ -5,12 +5,13 @@ from __future__ import annotations
 from qsat2.core.adjacency import Graph
 from qsat2.core.assignment import Assignment
 from qsat2.core.cycles import Cycle, closed_by
+from qsat2.core.forcing import Forcing
 from qsat2.core.pool import StatePool
-from qsat2.core.preprocess import Forcing, reduce_pairs
+from qsat2.core.preprocess import find_kernels, reduce_pairs
 from qsat2.core.problem import Problem
 from qsat2.core.reaction import Reaction
 from qsat2.core.refutation import Unsatisfiable, case_conflict
-from qsat2.graphs.buffers import cells
+from qsat2.graphs.buffers import Ints, cells
 from qsat2.probe import Events
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
@@ -32,6 +33,8 @@ class Solver:
         self.problem = problem
         self.events = events
         self._head_start = min(_HEAD_START, problem.num_qubits // 16)
+        # A step that raised can be called again, and goes on from here.
+        self._products_from = self._cycles_from = 0
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
         self.states = StatePool(problem)
         self.solution = Assignment(self.states, events)
@@ -39,6 +42,7 @@ class Solver:
         self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
 
     def preprocess(self) -> None:
+        find_kernels(self.states)
         fixed = reduce_pairs(self.graph, self.states)
         self.events.enter("forced")
         Forcing(self.left, self.solution).run(fixed)
@@ -46,25 +50,26 @@ class Solver:
     def discretize_on_products(self) -> None:
         """Step 1. One end of a product constraint must take its kernel state: try both at once."""
         self.events.enter("products")
-        first, slots = self.graph.first, self.graph.slots
-        for qubit in range(self.graph.num_qubits):
+        graph, first = self.graph, self.graph.first
+        for qubit in range(self._products_from, graph.num_qubits):
             for slot in range(first[qubit], first[qubit + 1]):
                 if self.solution.is_settled(qubit):
                     break
-                other, arc = slots[slot, 0], slots[slot, 1]
+                other, arc = graph.far[slot], graph.arc[slot]
                 if self.states.is_product[arc >> 1] and not self.solution.is_settled(other):
                     self.left.begin(qubit, self.states.kernel(arc), "product")
                     if self._ends_quickly(self.left):
                         continue
                     self.right.begin(other, self.states.kernel(arc ^ 1), "product")
                     if not self._race():
-                        raise self._refute("product", [slots[slot, 2]], [self.left, self.right], None)
+                        self._products_from = qubit
+                        raise self._refute("product", [graph.edge[slot]], [self.left, self.right], None)
 
     def discretize_on_cycles(self) -> None:
         """Step 2. Only entangled constraints are left, so one qubit's state decides its whole component."""
         self.events.enter("cycles")
         first, left = self.graph.first, self.left
-        for qubit in range(self.graph.num_qubits):
+        for qubit in range(self._cycles_from, self.graph.num_qubits):
             if self.solution.is_settled(qubit) or first[qubit] == first[qubit + 1]:
                 continue
             left.begin(qubit, self.states.zero, "free")
@@ -74,6 +79,7 @@ class Solver:
             elif left.run():
                 self.solution.commit(left)
             else:
+                self._cycles_from = qubit
                 self._try_eigenvectors(closed_by(left, left.conflict_position, left.conflict_slot))
 
     def _try_eigenvectors(self, cycle: Cycle) -> None:
@@ -123,6 +129,8 @@ class Solver:
         self.solution.commit(reaction)
         return True
 
-    def _refute(self, reason: str, edges: object, reactions: list[Reaction], qubit: int | None) -> Unsatisfiable:
+    def _refute(
+        self, reason: str, edges: list[int] | Ints, reactions: list[Reaction], qubit: int | None
+    ) -> Unsatisfiable:
         conflicts = [case_conflict(self.problem, reaction) for reaction in reactions]
         return Unsatisfiable(reason, self.problem.edges.cite(edges), conflicts, qubit)

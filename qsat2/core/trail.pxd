@@ -1,8 +1,5 @@
 from qsat2.core.pool cimport StatePool
 
-cdef int _SINGLE_STEPS
-
-
 cdef class Trail:
     cdef readonly StatePool states
     cdef readonly object events
@@ -10,8 +7,6 @@ cdef class Trail:
     cdef readonly int[::1] state, parent, arc
     cdef int[::1] _path
 
-    cdef int _climb(self, int position) noexcept
-    cdef void _descend(self, int top, int bottom) except *
-    cpdef unevaluated_path(self, int position)
+    cpdef unevaluated_path(self, int position, const unsigned char[::1] stops)
     cpdef path(self, int ancestor, int position)
     cpdef int common_ancestor(self, int first, int second)

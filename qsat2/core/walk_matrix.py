@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from qsat2.core import linear
 
 if TYPE_CHECKING:
@@ -16,17 +14,16 @@ if TYPE_CHECKING:
 
 # Below this many matrices, array calls cost more than they save.
 _ARRAY_WIDTH = 16
+_REMEMBERED_LENGTH = 1000
+_REMEMBERED_WALKS = 16
 
 
 def arc_forms(problem: Problem, arcs: Ints) -> Vector:
     """The forms of many arcs, as four arrays."""
     c00, c01, c10, c11 = problem.edges.coefficients
     forms, backward = arcs >> 1, (arcs & 1).astype(bool)
-    upper, lower = c01[forms], c10[forms]
-    if upper.dtype != lower.dtype:
-        both = problem.field.arrays.join(upper, lower)
-        upper, lower = both[: len(arcs)], both[len(arcs) :]
-    return c00[forms], np.where(backward, lower, upper), np.where(backward, upper, lower), c11[forms]
+    upper, lower, where = c01.take(forms), c10.take(forms), problem.field.arrays.where
+    return c00.take(forms), where(backward, lower, upper), where(backward, upper, lower), c11.take(forms)
 
 
 def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
@@ -55,3 +52,21 @@ def _balanced(field: Arithmetic, matrices: list[Vector]) -> Vector:
             products = [field.rescale(product) for product in products]
         matrices = products + matrices[2 * len(products) :]
     return matrices[0]
+
+
+class Walks:
+    """Both reactions from a cycle follow the same long walks, so the last few matrices are kept."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._recent: dict[bytes, Vector] = {}
+
+    def matrix(self, arcs: Ints) -> Vector:
+        if not self._problem.cache or len(arcs) < _REMEMBERED_LENGTH:
+            return walk_matrix(self._problem, arcs)
+        key = arcs.tobytes()
+        if key not in self._recent:
+            if len(self._recent) >= _REMEMBERED_WALKS:
+                del self._recent[next(iter(self._recent))]
+            self._recent[key] = walk_matrix(self._problem, arcs)
+        return self._recent[key]

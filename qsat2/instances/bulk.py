@@ -45,7 +45,7 @@ def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: It
 def _unchanged_array(values: object, name: str) -> NDArray[Any]:
     if np.ma.is_masked(values):
         raise InputError(f"some of the {name} are masked: fill them in, or leave those constraints out")
-    given = rectangular(values, name)
+    given: NDArray[Any] = rectangular(values, name)
     if given.dtype.kind in "fcU" and not isinstance(values, np.ndarray):
         # NumPy would turn large integers into floats, and numbers beside a string into strings.
         boxed = np.array(values, dtype=object)

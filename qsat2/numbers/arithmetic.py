@@ -66,9 +66,13 @@ class Arithmetic:
         return ArrayArithmetic(self, self._offered("arrays"))
 
     @property
+    def sees_growth(self) -> bool:
+        """Whether it can be seen when numbers grow too large to compute them all."""
+        return not self.exact or self._offered("bits") is not None
+
+    @property
     def works_in_bulk(self) -> bool:
-        """Whether arrays save time, and it can be seen when exact numbers grow too large to compute them all."""
-        return self._offered("arrays") is not None and (not self.exact or self._offered("bits") is not None)
+        return self.sees_growth and self._offered("arrays") is not None
 
     def weight(self, a: Element) -> float:
         """How good a pivot the element is: 0 if it is zero."""
@@ -183,6 +187,9 @@ class Residues:
 
     def add(self, a: int, b: int) -> int:
         return (a + b) % self._prime
+
+    def sub(self, a: int, b: int) -> int:
+        return (a - b) % self._prime
 
     def mul(self, a: int, b: int) -> int:
         return a * b % self._prime

@@ -26,14 +26,22 @@ _REFINEMENTS = ((12, 96), (128, 128), (4096, 256), (2**30, 960))
 
 def rounded_values(solution: Assignment, exact: Values) -> Any:
     solution.resolve_cycles()
+    if solution.states.field.sees_growth:
+        solution.evaluate_small()
     states, problem = solution.states, solution.states.problem
     state, parent, arc = map(solution.view, ("state", "parent", "arc"))
-    used = np.zeros(len(states.vectors), bool)
+    used = np.zeros(states.count, bool)
     used[state[state >= 0]] = True
     known = np.zeros((len(used), 2), complex)
-    known[used] = [_unit(states.field, states.vectors[number], 64) for number in np.flatnonzero(used).tolist()]
-    values, errors = known[np.maximum(state, 0)], np.full(len(state), 2.0**-51)
-    forms = _unit_forms(problem.field, problem.edges.coefficients)
+    plain = np.flatnonzero(used & states.suit_arrays(np.arange(len(used)))) if states.in_bulk else np.arange(0)
+    known[plain], used[plain] = _unit_rows(problem.field, states.gather(plain)), False
+    known[used] = np.reshape(
+        [_unit(states.field, states.vector(number), 64) for number in np.flatnonzero(used).tolist()], (-1, 2)
+    )
+    values, errors = known[np.maximum(state, 0)], np.full(len(state), 2.0**-50)
+    if state.min() >= 0:
+        return values
+    forms = _unit_rows(problem.field, problem.edges.coefficients)
     propagate(state, parent, arc, forms, values, errors)
     for steps, bits in _REFINEMENTS:
         reach = np.where(errors > ACCURACY, steps, 0).astype(np.int32)
@@ -42,7 +50,7 @@ def rounded_values(solution: Assignment, exact: Values) -> Any:
         extend_upwards(state, parent, reach)
         _refine(solution, np.flatnonzero((reach > 0) & (state < 0)), bits, values, errors)
     for position in np.flatnonzero(errors > ACCURACY).tolist():
-        values[position] = _unit(states.field, exact.next(position), 64)
+        values[position] = _unit(states.field, exact.at(position), 64)
     return values
 
 
@@ -50,11 +58,11 @@ def _unit(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
     return unit_vector([field.to_mpc(a, bits) for a in vector], bits)
 
 
-def _unit_forms(field: Arithmetic, columns: Vector) -> Any:
+def _unit_rows(field: Arithmetic, columns: Vector) -> Any:
     try:
         forms = np.column_stack([field.arrays.to_numpy(column) for column in columns])
     except OverflowError:
-        forms = np.zeros((len(columns[0]), 4), complex)
+        forms = np.zeros((len(columns[0]), len(columns)), complex)
     largest = np.abs(forms).max(axis=1, initial=0)
     extreme = np.flatnonzero(~((largest > 1e-100) & (largest < 1e100)))
     for index, form in zip(extreme, field.arrays.to_vectors(tuple(c[extreme] for c in columns)), strict=True):
@@ -71,7 +79,7 @@ def _refine(solution: Assignment, positions: Any, bits: int, values: Any, errors
     for position in positions.tolist():
         parent, arc = solution.parent[position], solution.arc[position]
         if parent not in finer and solution.state[parent] >= 0:
-            finer[parent] = _unit(states.field, states.vectors[solution.state[parent]], bits), epsilon
+            finer[parent] = _unit(states.field, states.vector(solution.state[parent]), bits), epsilon
         source, error = finer.get(parent) or (values[parent].tolist(), float(errors[parent]))
         if error < 1:
             if arc not in forms:

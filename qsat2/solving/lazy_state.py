@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -34,13 +34,13 @@ class ExactState(SolvedState):
         super().__init__(solution, roots)
         self._values = Values(solution)
         self._shared: dict[int, Amplitudes] = {}
-        self._small_ones_known = False
+        self._small_ones_known = self._read_before = False
         self._rows: Any = None
         self._lock = threading.RLock()
 
     def __iter__(self) -> Iterator[Factor]:
         self._evaluate_small()
-        return self._each(partial(self._single, in_turn=True))
+        return self._each(self._single)
 
     def _evaluate_small(self) -> None:
         with self._lock:
@@ -53,20 +53,25 @@ class ExactState(SolvedState):
     def _factor(self, qubit: int) -> Factor:
         pair = self._pair_of.get(qubit)
         if pair is None:
-            return Factor((qubit,), self._single(qubit, in_turn=False))
+            return Factor((qubit,), self._single(qubit))
         vector = self._solution.pairs[pair]
         with self._lock:
             # Pairs under equal constraints hold the very same tuple.
             return Factor(pair, self._shared.get(-id(vector)) or self._normalised(-id(vector), pair, vector)[0])
 
-    def _single(self, qubit: int, in_turn: bool) -> Amplitudes:
-        position = self._solution.position[qubit]
+    def _single(self, qubit: int) -> Amplitudes:
+        position, alone = self._solution.position[qubit], False
+        if self._solution.state[position] < 0 and not self._small_ones_known:
+            # The first read may well be the only one. From the second on, it pays to prepare for all.
+            alone, self._read_before = not self._read_before, True
+            if not alone and self._field.sees_growth:
+                self._evaluate_small()
         state = self._solution.state[position]
         if state in self._shared:
             return self._shared[state]
         with self._lock:
             self._events.enter("evaluate")
-            vector = self._values.next(position) if in_turn else self._values.one(position)
+            vector = self._values.at(position, alone)
             amplitudes, reduced = self._normalised(state if state >= 0 else None, (qubit,), vector)
             if state < 0:
                 self._values.keep(position, reduced)
@@ -99,25 +104,26 @@ class ExactState(SolvedState):
         states = self._solution.view("state")[np.asarray(self._solution.position)]
         if self._pair_of or states.min(initial=0) < 0:
             return None
-        holder = np.full(len(self._solution.states.vectors), -1)
+        holder = np.full(self._solution.states.count, -1)
         holder[states] = np.arange(self.num_qubits)
         used = holder >= 0
         return (np.cumsum(used) - 1)[states], [self._factor(qubit) for qubit in holder[used].tolist()]
 
     def is_heavy(self) -> bool:
-        depth = (self._solution.view("state") < 0).astype(np.int64)
-        self._solution.accumulate(cells(depth))
-        return bool(depth.max() > _HEAVY_PATH)
+        return self._longest_way > _HEAVY_PATH
+
+    @cached_property
+    def _longest_way(self) -> int:
+        return int(self._solution.depths().max())
 
     def written_bytes(self) -> int:
         self._evaluate_small()
         solution, field = self._solution, self._solution.states.problem.field
         state, arc = solution.view("state"), solution.view("arc")
-        half_bits = 2 * np.array(solution.states.sizes, np.int64)[np.maximum(state, 0)]
+        half_bits = 2 * np.asarray(solution.states.sizes)[np.maximum(state, 0)]
         forms, which = np.unique(arc[state < 0] >> 1, return_inverse=True)
-        columns = tuple(column[forms] for column in solution.states.problem.edges.coefficients)
-        growth = [max(2 * max(map(field.bits, form)) - 2, 1) for form in field.arrays.to_vectors(columns)]
-        half_bits[state < 0] = np.array(growth, np.int64)[which]
+        bits = [field.arrays.bits(column.take(forms)) for column in solution.states.problem.edges.coefficients]
+        half_bits[state < 0] = np.maximum(2 * np.maximum.reduce(bits) - 2, 1)[which]
         solution.accumulate(cells(half_bits))
         return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + BYTES_PER_FACTOR * self.num_qubits
 

@@ -1,0 +1,6 @@
+cpdef tuple transpose(c)
+cpdef wedge(f, x, y)
+cpdef tuple contract(f, c, x)
+cpdef tuple solution_of(f, w)
+cpdef tuple transfer(f, c, x)
+cpdef residual(f, c, x, y)
