@@ -2,12 +2,21 @@
 
 import operator
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from gmpy2 import mpz
 
 from qsat2.field import Element, Vector
 from qsat2_backends.words import WORD, Column, bit_lengths, height, objects, primitive
+
+_FEW, _READY_MADE = 64, 2**12
+
+
+@cache
+def _small_integers() -> Column:
+    """Looking one up is many times as quick as making it. A negative index counts from the end."""
+    return objects([*map(mpz, range(_READY_MADE)), *map(mpz, range(-_READY_MADE, 0))])
 
 
 class IntegerArrays:
@@ -28,6 +37,8 @@ class IntegerArrays:
         return objects(elements)
 
     def unpack(self, array: Column) -> list[Element]:
+        if len(array) > _FEW and array.dtype != object and height(array) < _READY_MADE:
+            array = _small_integers().take(array)
         return list(array.tolist() if array.dtype == object else map(mpz, array.tolist()))
 
     def to_numpy(self, array: Column) -> Column:
@@ -61,6 +72,6 @@ class IntegerArrays:
 
     def rescale(self, columns: Vector) -> Vector:
         if all(column.dtype == np.int64 for column in columns):
-            return tuple(primitive(columns))
+            return tuple(primitive(columns, signed=len(columns) == 2))
         vectors = list(map(self._rescale_one, zip(*map(self.unpack, columns), strict=True)))
         return tuple(self.pack([vector[index] for vector in vectors]) for index in range(len(columns)))

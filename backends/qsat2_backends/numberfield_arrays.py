@@ -134,7 +134,7 @@ class CoordinateArrays:
         reduced = [np.empty_like(part) for part in words]
         for start in range(0, len(columns[0]), _BLOCK):
             block = slice(start, start + _BLOCK)
-            rows = np.array(primitive([row for part in words for row in part[block].T]))
+            rows = np.array(primitive([row for part in words for row in part[block].T], signed=len(columns) == 2))
             rows = self._divided(rows) if len(columns) == 2 and self._degree > 1 else rows
             for part, values in zip(reduced, np.split(rows, len(columns)), strict=True):
                 part[block] = values.T
@@ -149,7 +149,7 @@ class CoordinateArrays:
         other = self.table.product(second, adjugate)
         other[:, swapped] = 0
         other[0, swapped] = np.minimum(_sizes(second[:, swapped]), 1)
-        norm, *other_rows = primitive([norm.astype(np.result_type(norm, other)), *other])
+        norm, *other_rows = primitive([norm.astype(np.result_type(norm, other)), *other], signed=True)
         divided = np.array([norm, *np.zeros((self._degree - 1, len(norm)), np.int64), *other_rows])
         sizes = _sizes(divided)
         shorter = (sizes // 2 <= _sizes(rows)) & (sizes < WORD)

@@ -67,7 +67,9 @@ class StatePool:
     def _insert(self, vector: Vector, source: int, extended: bool) -> int:
         field = self.field if extended else self._base
         if self.exact and (size := _size(field, vector)) > SMALL_BITS:
-            reduced, steps = self._history.get(source, (SMALL_BITS, -1))
+            reduced, steps = self._history.get(
+                source, (SMALL_BITS if source < 0 else max(SMALL_BITS, self.sizes[source]), -1)
+            )
             if size <= 2 * reduced or steps + 1 < _STEPS_BETWEEN_REDUCTIONS:
                 return self._keep(vector, extended, (reduced, steps + 1))
             vector = field.rescale(vector)
@@ -177,8 +179,12 @@ class StatePool:
         """The state that an entangled arc forces on its target."""
         answer = self._memo.recall(arc, state, _STEP)
         if answer < 0:
-            image = linear.transfer(self.field_of(state, state), self.form(arc), self.vector(state))
-            answer = self._insert(image, state, self._extended[state] != 0)
+            field, extended = self.field_of(state, state), self._extended[state] != 0
+            image = linear.transfer(field, self.form(arc), self.vector(state))
+            if self.is_small(state):
+                answer = self._keep(field.rescale(image), extended, None)
+            else:
+                answer = self._insert(image, state, extended)
             self._remember(arc, state, _STEP, answer)
         return answer
 

@@ -7,7 +7,7 @@ from qsat2.core.pool cimport StatePool
 from qsat2.core.trail cimport Trail
 
 cdef int _PULSE_MASK, _OPEN, _MET, _FORCES, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
-cdef int _SCREENED_BITS, _SCREENED_CHECKS
+cdef int _SCREENED_BITS, _SCREENED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH
 
 @cython.final
 cdef class Reaction(Trail):
@@ -22,8 +22,8 @@ cdef class Reaction(Trail):
     cdef Agenda _agenda
     cdef Plan _plan
     cdef object _on_reaction, _on_edge, _on_state
-    cdef int _ticks, _opened, _slot, _end, _decided
-    cdef long long _single_answers
+    cdef int _ticks, _opened, _slot, _end, _decided, _unplanned
+    cdef long long _single_answers, _early_size
     cdef bint _screened
 
     cpdef void reset(self) noexcept
@@ -33,13 +33,14 @@ cdef class Reaction(Trail):
     cpdef int position_of(self, int qubit) noexcept
     cpdef bint step(self) except -1
     cpdef bint run(self) except -1
-    cpdef int spread(self) except -1
+    cpdef int spread(self, int most_waiting=*) except -1
     cpdef tuple waiting(self, int index)
     cdef int _tick(self) except -1
     cdef bint _spread_one(self) except -1
     cdef void _traverse(self, int source, int slot) except *
     cdef void _check(self, int source, int slot, bint forces) except *
     cpdef int value(self, int position) except -1
+    cdef void _check_early(self) noexcept
     cdef void _start_checks(self) noexcept
     cdef void _want_values(self, int start, int stop) noexcept
     cdef int _check_next(self) except -1

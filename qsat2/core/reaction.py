@@ -17,6 +17,8 @@ from qsat2.probe import Events
 
 _PULSE_MASK = 0xFFFF
 _OPEN, _MET, _FORCES = OPEN, MET, FORCES
+# The checks that wait are made early when a reaction reaches this size, and each time it has grown by that factor.
+_FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
 # After this many answers that the memo did not have, checks are decided in batches. A wrong guess has
 # usually failed by then. A batch is as long as the checks that are done, within these bounds.
 _SINGLE_ANSWERS = 16
@@ -61,7 +63,7 @@ class Reaction(Trail):
         self.failed = False
         self.conflict_position = self.conflict_slot = -1
         self._agenda.clear()
-        self._plan.cover(0, 0)
+        self._early_size, self._unplanned = _FIRST_EARLY_SIZE, 0
         self._opened = self._slot = self._end = 0
         self._decided = self._single_answers = 0
 
@@ -96,10 +98,13 @@ class Reaction(Trail):
         agenda = self._agenda
         if agenda.checked < agenda.planned:
             self._check_next()
+        elif agenda.checked < agenda.count and self.size >= self._early_size:
+            self._check_early()
         elif not self._spread_one():
             if agenda.checked == agenda.count:
                 return False
             self._start_checks()
+            self._unplanned = self.size
         return not self.failed
 
     def run(self) -> bool:
@@ -108,9 +113,9 @@ class Reaction(Trail):
             pass
         return not self.failed
 
-    def spread(self) -> None:
-        """Reach every qubit that entangled edges lead to, leaving all checks waiting."""
-        while self._spread_one():
+    def spread(self, most_waiting: int = 2**31 - 1) -> None:
+        """Reach every qubit that entangled edges lead to, leaving all checks waiting, unless too many do."""
+        while self._agenda.count <= most_waiting and self._spread_one():
             pass
 
     @property
@@ -185,6 +190,12 @@ class Reaction(Trail):
             self._plan.evaluate(self, position, self._listener())
         return self.state[position]
 
+    def _check_early(self) -> None:
+        """A wrong guess should fail before it has spread over the whole graph. Large values are not worth that."""
+        self._early_size = _EARLY_GROWTH * self.size
+        if self.states.largest <= _SCREENED_BITS:
+            self._start_checks()
+
     def _start_checks(self) -> None:
         agenda = self._agenda
         agenda.planned = agenda.count
@@ -193,7 +204,7 @@ class Reaction(Trail):
             agenda.target[index] = self.position_of(self.graph.far[agenda.slot[index]])
             agenda.outcome[index] = _OPEN
         self._screened = False
-        self._want_values(self._plan.stop, self.size)
+        self._want_values(self._unplanned, self.size)
 
     def _want_values(self, start: int, stop: int) -> None:
         agenda = self._agenda

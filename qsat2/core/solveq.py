@@ -73,7 +73,7 @@ class Solver:
             if self.solution.is_settled(qubit) or first[qubit] == first[qubit + 1]:
                 continue
             left.begin(qubit, self.states.zero, "free")
-            left.spread()
+            left.spread(1)
             if left.waiting_count == 1:
                 self._keep_single_cycle(closed_by(left, *left.waiting(0)))
             elif left.run():
