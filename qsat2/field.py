@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 Element: TypeAlias = Any
 # An exact number of the input. Only `qsat2.numbers` looks inside one.
@@ -59,16 +62,20 @@ class Field(Protocol):
     def from_rational(self, numerator: int, denominator: int, /) -> Element:
         """The element for a fraction. The denominator is positive."""
 
-    def add(self, a: Element, b: Element, /) -> Element: ...
+    def add(self, a: Element, b: Element, /) -> Element:
+        """`a + b`."""
 
-    def sub(self, a: Element, b: Element, /) -> Element: ...
+    def sub(self, a: Element, b: Element, /) -> Element:
+        """`a - b`."""
 
-    def mul(self, a: Element, b: Element, /) -> Element: ...
+    def mul(self, a: Element, b: Element, /) -> Element:
+        """`a * b`."""
 
     def div(self, a: Element, b: Element, /) -> Element:
         """The quotient. `b` is not zero."""
 
-    def conj(self, a: Element, /) -> Element: ...
+    def conj(self, a: Element, /) -> Element:
+        """The complex conjugate of `a`."""
 
     def is_zero(self, a: Element, /) -> bool:
         """Exactly zero, or in an approximate field `abs(a) <= tolerance`."""
@@ -80,7 +87,13 @@ class Field(Protocol):
         """
 
     def to_text(self, a: Element, /) -> str:
-        """The element in the grammar of `.qsat` entries."""
+        """The element in the grammar of `.qsat` entries, which docs/entries.md gives.
+
+        Results hold this text as it is, and `verify` reads it back, so an exact field must write no decimal point.
+        Integers can have millions of digits, and Python's `str` refuses more than 4,300: go through `gmpy2.mpz`.
+        A terminal shows short texts as they are spelt, except that "0" is left out of a ket and "1" and "-1" become
+        signs. Longer ones are shown rounded. Jupyter and `to_sympy` parse the text, so there the spelling is lost.
+        """
 
 
 class FieldArrays(Protocol):
@@ -104,31 +117,50 @@ class FieldArrays(Protocol):
         The elements as complex128, each within a few roundings of its value.
     """
 
-    def pack(self, elements: list[Element], /) -> Any: ...
+    def pack(self, elements: list[Element], /) -> NDArray[Any]:
+        """An array of the listed elements."""
 
-    def unpack(self, array: Any, /) -> list[Element]: ...
+    def unpack(self, array: NDArray[Any], /) -> list[Element]:
+        """A list of the array's elements."""
 
-    def add(self, a: Any, b: Any, /) -> Any: ...
+    def add(self, a: NDArray[Any], b: NDArray[Any], /) -> NDArray[Any]:
+        """`a + b`, for each element."""
 
-    def sub(self, a: Any, b: Any, /) -> Any: ...
+    def sub(self, a: NDArray[Any], b: NDArray[Any], /) -> NDArray[Any]:
+        """`a - b`, for each element."""
 
-    def mul(self, a: Any, b: Any, /) -> Any: ...
+    def mul(self, a: NDArray[Any], b: NDArray[Any], /) -> NDArray[Any]:
+        """`a * b`, for each element."""
 
-    def conj(self, a: Any, /) -> Any: ...
+    def conj(self, a: NDArray[Any], /) -> NDArray[Any]:
+        """The complex conjugate of `a`, for each element."""
 
-    def is_zero(self, a: Any, /) -> Any:
+    def is_zero(self, a: NDArray[Any], /) -> NDArray[Any]:
         """An array of bools."""
 
 
 class Root(NamedTuple):
-    """The root nearest to `near` of an irreducible polynomial, given by its integers from the constant up."""
+    """An algebraic number: one root of an irreducible polynomial.
+
+    Attributes:
+        name: What entries call it.
+        coefficients: The polynomial's integers, from the constant term up.
+        near: An entry that is nearer to this root than to any other.
+    """
 
     name: str
     coefficients: tuple[int, ...]
     near: Entry
 
     def approximate(self, bits: int) -> tuple[Any, Any]:
-        """Real and imaginary parts, as `Field.approximate` gives them."""
+        """The root to a given precision.
+
+        Args:
+            bits: The error is at most `abs(root) / 2**bits`.
+
+        Returns:
+            Its real and imaginary parts as gmpy2 fractions. The second is 0 exactly if the root is real.
+        """
         from qsat2.numbers.roots import approximate_root
 
         return approximate_root(self, bits)
@@ -157,7 +189,8 @@ class Backend(Protocol):
     """Makes a field for each solve. The first line of its docstring appears in `qsat2 plugins`."""
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """What results and sweep tables call this backend."""
 
     def field(self, request: FieldRequest, /) -> Field:
         """A field for this input. qsat2 reports any entry that the field then cannot hold."""

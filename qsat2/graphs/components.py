@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, cells, int_array
+from qsat2.graphs.buffers import Indices, Ints, cells, int_array
 
 
-def component_labels(count: int, links: Any) -> Ints:
+def component_labels(count: int, links: Indices) -> Ints:
     """Each vertex's label is the lowest vertex of its component. `links` has a row for each edge."""
     labels = np.arange(count, dtype=np.int32)
     _unite(cells(labels), cells(int_array(links).reshape(-1, 2)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from qsat2.field import Root
 from qsat2.instances.constraint import Constraint, Verb, checked_constraint
 from qsat2.instances.qubits import checked_qubits
 from qsat2.instances.table import Table
+from qsat2.numbers.aliases import QubitsLike
 from qsat2.numbers.convert import fingerprint, to_matrix, to_vectors
 
 
@@ -51,7 +52,7 @@ class Builder:
         # A string that was read before may mean something else now.
         self._kinds.clear()
 
-    def add(self, verb: Verb, qubits: int | Sequence[int], values: Any) -> None:
+    def add(self, verb: Verb, qubits: QubitsLike, values: Any) -> None:
         try:
             first, second = checked_qubits(qubits, self.num_qubits)
             self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), values)))

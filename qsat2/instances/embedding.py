@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable
-from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -106,7 +105,7 @@ class Embedding:
     def _explained(self, kind: int, error: InputError) -> InputError:
         if isinstance(error, BackendError):
             error = BackendError(f"the backend {self.name!r} cannot hold this: {error}; 'numberfield' or 'tower' can")
-        users: Any = np.flatnonzero(self.table.kinds == kind)
+        users = np.flatnonzero(self.table.kinds == kind)
         return at(self.table.place(int(users[0])), error) if len(users) else error
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -16,19 +16,35 @@ from qsat2.instances.bulk import table_from_arrays
 from qsat2.instances.clauses import table_from_clauses
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Table
-from qsat2.numbers.aliases import KetsLike, Number, PairsLike
+from qsat2.numbers.aliases import ClausesLike, KetsLike, MatrixLike, Number, PairsLike, QubitsLike, VectorLike
 from qsat2.numbers.convert import to_vectors
 from qsat2.numbers.printer import format_entry
 
 
 class Instance:
-    """Constraints on `num_qubits` qubits, numbered from 0 in the order that they are added."""
+    """Constraints on one or two qubits each, numbered from 0 in the order that they are added.
+
+    A constraint allows only some of the states of its qubits. A *ket* lists amplitudes, at any scale: of |0> and
+    |1>, or of |00>, |01>, |10> and |11> with the first of the two qubits on the left. An amplitude is a number from
+    Python, NumPy, SymPy, gmpy2 or FLINT, or a string such as "1/2 + sqrt(3)*i".
+
+    Args:
+        num_qubits: How many qubits there are. They are numbered from 0.
+
+    Example:
+        >>> instance = qsat2.Instance(3)
+        >>> instance.forbid((0, 1), [0, 1, -1, 0])
+        >>> instance.allow(1, [1, "sqrt(2)"])
+        >>> instance
+        <Instance: 3 qubits, 2 constraints, exact>
+    """
 
     def __init__(self, num_qubits: int) -> None:
         self._builder = Builder(Table(checked_size(num_qubits), np.empty((0, 2), np.int32), np.empty(0, np.int32)))
 
     @property
     def num_qubits(self) -> int:
+        """How many qubits there are."""
         return self._builder.num_qubits
 
     @property
@@ -39,20 +55,69 @@ class Instance:
     def __len__(self) -> int:
         return len(self._builder)
 
-    def forbid(self, qubits: int | Sequence[int], *kets: Any) -> None:
-        """Demand that the state is orthogonal to each ket."""
+    def forbid(self, qubits: QubitsLike, *kets: VectorLike) -> None:
+        """Demand that the state has no overlap with the kets: <k|psi> = 0 for each ket k.
+
+        Args:
+            qubits: One qubit, or two.
+            *kets: One or more, each with 2 or 4 amplitudes. Together they are one constraint.
+
+        Raises:
+            InputError: A qubit is out of range, or a ket is zero or has the wrong length.
+
+        Example:
+            Without the singlet |01> - |10>, two spins have the three states of a triplet.
+
+            >>> instance = qsat2.Instance(2)
+            >>> instance.forbid((0, 1), [0, 1, -1, 0])
+            >>> qsat2.count(instance)
+            3
+        """
         self._builder.add("forbid", qubits, kets)
 
-    def allow(self, qubits: int | Sequence[int], *kets: Any) -> None:
-        """Demand that these qubits lie in the span of the kets."""
+    def allow(self, qubits: QubitsLike, *kets: VectorLike) -> None:
+        """Demand that the state of these qubits is a combination of the kets.
+
+        Args:
+            qubits: One qubit, or two.
+            *kets: One or more, each with 2 or 4 amplitudes.
+
+        Raises:
+            InputError: A qubit is out of range, or a ket is zero or has the wrong length.
+
+        Example:
+            >>> instance = qsat2.Instance(2)
+            >>> instance.allow((0, 1), [1, 0, 0, 1])
+            >>> qsat2.solve(instance).state[0].amplitudes
+            ['1/sqrt(2)', '0', '0', '1/sqrt(2)']
+        """
         self._builder.add("allow", qubits, kets)
 
-    def add_projector(self, qubits: int | Sequence[int], matrix: Any) -> None:
-        """Demand that a Hermitian positive semidefinite matrix annihilates the state."""
+    def add_projector(self, qubits: QubitsLike, matrix: MatrixLike) -> None:
+        """Demand that a matrix annihilates the state.
+
+        Args:
+            qubits: One qubit, or two.
+            matrix: 2x2 or 4x4, Hermitian, and with no negative eigenvalue. It need not be a projector.
+
+        Raises:
+            InputError: The matrix is not such a one.
+        """
         self._builder.add("projector", qubits, matrix)
 
-    def define_root(self, name: str, polynomial: str, near: Any) -> None:
-        """Let later string entries use `name` for a root of a polynomial, like a `field` line."""
+    def define_root(self, name: str, polynomial: str, near: Number) -> None:
+        """Name an algebraic number for later string entries, as a `field` line does in a file.
+
+        Args:
+            name: What the entries will call it.
+            polynomial: An irreducible polynomial in `name`, with rational coefficients.
+            near: A number that is nearer to the root that is meant than to any other.
+
+        Example:
+            >>> instance = qsat2.Instance(1)
+            >>> instance.define_root("w", "w^3 - 2", 1.26)
+            >>> instance.allow(0, [1, "w^2"])
+        """
         from qsat2.numbers.roots import parse_root
 
         with located(f"the root {name}"):
@@ -61,16 +126,55 @@ class Instance:
 
     @classmethod
     def from_arrays(cls, n: int, pairs: PairsLike, kets: KetsLike, basis: Iterable[Number] | None = None) -> Instance:
-        """Forbid `kets[k]` on `pairs[k]`, or one ket on every pair. Integer dtypes are exact."""
+        """Forbid one ket on each of many pairs. This is the fast way to build a large instance.
+
+        Args:
+            n: The number of qubits.
+            pairs: Integers in the shape (m, 2).
+            kets: A ket for each pair in the shape (m, 4), or one for all in the shape (4,). Integers are exact, and
+                floats make the instance approximate. With `basis`, integer coordinates in the shape (m, 4, d) or (4, d).
+            basis: Any d exact numbers. An amplitude is the sum of its coordinates times these.
+
+        Returns:
+            An instance whose constraint k is on `pairs[k]`.
+
+        Example:
+            A ring that forbids |01> - i|10> on every bond:
+
+            >>> pairs = [(0, 1), (1, 2), (2, 3), (3, 0)]
+            >>> ring = qsat2.Instance.from_arrays(4, pairs, [[0, 0], [1, 0], [0, -1], [0, 0]], basis=[1, "i"])
+            >>> ring.exact, qsat2.count(ring)
+            (True, 5)
+        """
         return instance_of(table_from_arrays(checked_size(n), pairs, kets, basis))
 
     @classmethod
-    def from_cnf(cls, clauses: Any, num_qubits: int | None = None) -> Instance:
-        """Clauses of DIMACS literals: variable k is qubit k - 1, and true is |1>."""
+    def from_cnf(cls, clauses: ClausesLike, num_qubits: int | None = None) -> Instance:
+        """The instance of a classical 2-SAT formula. Variable k is qubit k - 1, and true is |1>.
+
+        Args:
+            clauses: Lists of at most two DIMACS literals (k for "k is true", -k for "k is false"), an array in the
+                shape (m, 2), or a PySAT `CNF`.
+            num_qubits: The number of variables. By default, the highest that is used.
+
+        Returns:
+            An instance with a constraint for each clause.
+
+        Example:
+            >>> qsat2.count(qsat2.Instance.from_cnf([[1, 2], [-1, 2]]))
+            2
+        """
         return instance_of(table_from_clauses(clauses, num_qubits))
 
-    def subset(self, indices: Iterable[int]) -> Instance:
-        """The instance on the same qubits with only these constraints, in this order."""
+    def subset(self, indices: Iterable[SupportsIndex]) -> Instance:
+        """Some of the constraints, such as those of an unsat core.
+
+        Args:
+            indices: Their numbers, in the order wanted.
+
+        Returns:
+            A new instance on the same qubits.
+        """
         chosen = np.asarray(indices if isinstance(indices, np.ndarray | list) else list(indices))
         if chosen.size and (chosen.ndim != 1 or chosen.dtype.kind not in "iu"):
             raise InputError("constraint indices must be a sequence of integers")
@@ -79,13 +183,21 @@ class Instance:
         return instance_of(self._builder.table().take(chosen.astype(np.intp).ravel()))
 
     def to_text(self) -> str:
-        """The instance in the `.qsat` format."""
+        """The instance as `qsat2.parse` reads it.
+
+        Returns:
+            Text in the `.qsat` format.
+        """
         from qsat2.formats.qsat_writer import qsat_chunks
 
         return "".join(qsat_chunks(self._builder.table()))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write a `.qsat` file, compressed if its name ends in .gz, .xz or .bz2."""
+        """Write a `.qsat` file, whole or not at all.
+
+        Args:
+            path: Its name, or "-" for standard output. It is compressed if the name ends in .gz, .xz or .bz2.
+        """
         from qsat2.formats.qsat_writer import write_instance
 
         write_instance(self._builder.table(), path)
@@ -100,7 +212,7 @@ class Instance:
         return instance_latex(self._builder.table())
 
 
-def check_instance(instance: Any, tolerance: Any) -> None:
+def check_instance(instance: object, tolerance: object) -> None:
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not {excerpt(repr(instance))}; qsat2.read opens a file")
     if not isinstance(tolerance, Real) or not 0 < float(tolerance) <= limits.TOLERANCE:

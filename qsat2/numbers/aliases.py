@@ -34,3 +34,17 @@ PairsLike: TypeAlias = Iterable[Iterable[SupportsIndex]] | SupportsArray
 
 # One ket, a ket for each pair, or either as coordinates.
 KetsLike: TypeAlias = VectorLike | MatrixLike | Iterable[MatrixLike]
+
+
+# One qubit, or a sequence of one or two.
+QubitsLike: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+
+
+class HasClauses(Protocol):
+    """PySAT's formulas."""
+
+    @property
+    def clauses(self) -> Iterable[Iterable[SupportsIndex]]: ...
+
+
+ClausesLike: TypeAlias = PairsLike | HasClauses

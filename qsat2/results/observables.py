@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from functools import reduce
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsat2.errors import InputError, excerpt
+from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.instances.qubits import checked_qubits
 
 if TYPE_CHECKING:
@@ -22,10 +22,9 @@ PAULI = {
     "Y": np.array([[0, -1j], [1j, 0]]),
     "Z": np.array([[1, 0], [0, -1]], complex),
 }
-_FEW = 64
 
 
-def bloch_vectors(state: State) -> NDArray[np.float64]:
+def bloch_vectors(state: State) -> Floats:
     up, down = state.to_array().T
     overlap = 2 * up.conj() * down
     vectors = np.column_stack([overlap.real, overlap.imag, np.abs(up) ** 2 - np.abs(down) ** 2])
@@ -38,26 +37,18 @@ def bloch_vectors(state: State) -> NDArray[np.float64]:
     return vectors
 
 
-def expectation(state: State, pauli: str | Mapping[int, str], from_doubles: bool) -> float:
-    letters = _letters(pauli, state.num_qubits)
-    rows = state.to_array() if len(letters) > _FEW or from_doubles else None
-    value = 1.0
-    done: set[int] = set()
-    for qubit in letters:
-        if qubit in done:
-            continue
-        if rows is None or np.isnan(rows[qubit, 0]):
-            factor = state[qubit]
-            qubits, vector = factor.qubits, factor.to_numpy()
-        else:
-            qubits, vector = (qubit,), rows[qubit]
-        done.update(qubits)
-        operator = reduce(np.kron, [PAULI[letters.get(member, "I")] for member in qubits])
+def expectation(state: State, letters: dict[int, str], rows: Complexes) -> float:
+    """`rows` has the amplitudes of each qubit in `letters`, or NaN for half of a pair."""
+    alone = ~np.isnan(rows[:, 0])
+    operators = np.array([PAULI[letter] for letter in letters.values()]).reshape(-1, 2, 2)
+    value = float(np.einsum("na,nab,nb->n", rows[alone].conj(), operators[alone], rows[alone]).real.prod())
+    for pair in dict.fromkeys(state[qubit] for qubit in compress(letters, ~alone)):
+        operator, vector = np.kron(*(PAULI[letters.get(qubit, "I")] for qubit in pair.qubits)), pair.to_numpy()
         value *= float(np.vdot(vector, operator @ vector).real)
     return value
 
 
-def _letters(pauli: str | Mapping[int, str], num_qubits: int) -> dict[int, str]:
+def pauli_letters(pauli: str | Mapping[int, str], num_qubits: int) -> dict[int, str]:
     items: list[tuple[int, str]]
     if isinstance(pauli, Mapping):
         items = list(pauli.items())

@@ -7,19 +7,35 @@ from typing import Any
 
 import numpy as np
 
+from qsat2.graphs.buffers import Indices
+
 
 class Proof:
-    """Holds its lists of rows as arrays, so that a proof with a million steps costs nothing until it is read."""
+    """Why an instance is unsatisfiable, in a form that `verify` replays.
+
+    Its long lists are held as arrays, so a million steps cost nothing until they are read.
+
+    Args:
+        data: The proof as `to_dict` gives it.
+    """
 
     def __init__(self, data: Any) -> None:
         self._data = data
 
     def to_dict(self) -> Any:
-        """The proof as it stands in a result file."""
+        """The proof as it stands in a result file.
+
+        Returns:
+            Dicts and lists, which docs/proofs.md describes.
+        """
         return _mapped(self._data, np.ndarray.tolist)
 
     def constraints(self) -> list[int]:
-        """The indices of the constraints that the proof cites, in order."""
+        """What the proof rests on.
+
+        Returns:
+            The indices of the constraints that it cites, in rising order.
+        """
         cited = np.concatenate([np.asarray(rows, np.int32).reshape(-1, 2)[:, 0] for rows in _row_lists(self._data)])
         return list(np.flatnonzero(np.bincount(cited)).tolist())
 
@@ -35,7 +51,7 @@ def contents_of(proof: Proof) -> Any:
     return proof._data
 
 
-def renumbered(proof: Proof, indices: Any) -> Proof:
+def renumbered(proof: Proof, indices: Indices) -> Proof:
     """The solver's proof for a subset of an instance, as a proof for the whole."""
     return Proof(_mapped(contents_of(proof), lambda rows: np.column_stack([indices[rows[:, 0]], rows[:, 1]])))
 
@@ -48,7 +64,7 @@ def _row_lists(data: Any) -> Iterator[Any]:
             yield path["steps"]
 
 
-def _mapped(data: Any, change: Callable[[Any], Any]) -> Any:
+def _mapped(data: Any, change: Callable[[Indices], object]) -> Any:
     if isinstance(data, dict):
         return {key: _mapped(value, change) for key, value in data.items()}
     if isinstance(data, list):

@@ -15,6 +15,8 @@ from qsat2.results.state import State
 
 
 class Status(StrEnum):
+    """A verdict. Each equals its string: "sat" (all constraints can be met), "unsat", or "unknown" (floats only)."""
+
     SAT = "sat"
     UNSAT = "unsat"
     UNKNOWN = "unknown"
@@ -22,7 +24,25 @@ class Status(StrEnum):
 
 @dataclass(eq=False, repr=False)
 class Result:
-    """`state` is set if sat, `core` and `proof` if unsat, `reason` if unknown, and `tolerance` unless exact."""
+    """What `solve` found.
+
+    Attributes:
+        status: The verdict.
+        backend: The name of the arithmetic that reached it.
+        exact: Whether that arithmetic is free of rounding.
+        num_qubits: The instance's size.
+        state: If sat, a state that meets every constraint.
+        core: If unsat, the indices of some constraints that already cannot be met together.
+        proof: If unsat, why they cannot.
+        reason: If unknown, the cause and what to try.
+        tolerance: Unless exact, how large a residual counted as zero.
+
+    Example:
+        >>> instance = qsat2.parse("allow 0 : 1, 0\\nallow 1 : 1, 1\\nallow 0 : 0, 1")
+        >>> result = qsat2.Result.from_json(qsat2.solve(instance).to_json())
+        >>> print(result.status, result.core)
+        unsat [0, 2]
+    """
 
     status: Status
     backend: str
@@ -35,7 +55,18 @@ class Result:
     tolerance: float | None = None
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
-        """With `only`, just the factors of those qubits. Raises `LimitError` rather than pass `max_bytes`."""
+        """The result as it is stored.
+
+        Args:
+            only: Give just the factors of these qubits. Such a result does not verify.
+            max_bytes: Refuse a state whose estimated size is above this. None for no limit.
+
+        Returns:
+            JSON text.
+
+        Raises:
+            LimitError: The state is too large.
+        """
         from qsat2.formats.result_writer import json_chunks
 
         return "".join(json_chunks(self, only, max_bytes))
@@ -46,20 +77,44 @@ class Result:
         only: Iterable[int] | None = None,
         max_bytes: int | None = limits.OUTPUT_BYTES,
     ) -> None:
-        """Stream the JSON to a file, whole or not at all."""
+        """Stream the JSON to a file, whole or not at all.
+
+        Args:
+            path: Its name, or "-" for standard output. It is compressed if the name ends in .gz, .xz or .bz2.
+            only: Give just the factors of these qubits. Such a result does not verify.
+            max_bytes: Refuse a state whose estimated size is above this. None for no limit.
+
+        Raises:
+            LimitError: The state is too large.
+        """
         from qsat2.formats.result_writer import write_result
 
         write_result(self, path, only, max_bytes)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Result:
-        """Read a result. Only `verify` says whether it is right."""
+        """Read a result from text.
+
+        Args:
+            text: What `to_json` gave.
+
+        Returns:
+            What the text claims. Only `verify` says whether that is right.
+        """
         from qsat2.formats.result_reader import parse_result
 
         return parse_result(text, "<result>")
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Result:
+        """Read a result from a file.
+
+        Args:
+            path: Its name, or "-" for standard input.
+
+        Returns:
+            What the file claims. Only `verify` says whether that is right.
+        """
         from qsat2.formats.result_reader import read_result
 
         return read_result(path)

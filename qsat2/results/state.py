@@ -8,14 +8,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted
-from qsat2.field import Root
+from qsat2.field import Root, Vector
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
-from qsat2.results.observables import bloch_vectors, expectation
+from qsat2.results.observables import bloch_vectors, expectation, pauli_letters
 
 
 class QubitIndexError(InputError, IndexError):
@@ -23,7 +23,21 @@ class QubitIndexError(InputError, IndexError):
 
 
 class State(ABC):
-    """A product of factors. Iterating gives each once, and `state[q]` gives the one that holds qubit `q`."""
+    """A product of factors, each on one qubit or on an entangled pair.
+
+    An exact state is evaluated as it is read, so reading a few qubits of a huge one is cheap. `state[q]` gives the
+    `Factor` that holds qubit `q`, iterating gives each factor once, and `len(state)` is their number.
+
+    Attributes:
+        num_qubits: How many qubits it has.
+
+    Example:
+        >>> state = qsat2.solve(qsat2.parse("allow 0 : 3, 4\\nallow 1 2 : 0, 1, -1, 0")).state
+        >>> state[0].amplitudes, [factor.qubits for factor in state]
+        (['3/5', '4/5'], [(0,), (1, 2)])
+        >>> round(state.expectation("X0 Z1 Z2"), 12)
+        -0.96
+    """
 
     num_qubits: int
 
@@ -39,17 +53,26 @@ class State(ABC):
 
     @abstractmethod
     def pairs(self) -> list[Factor]:
-        """The factors that are entangled pairs."""
+        """The entangled pairs.
 
-    @abstractmethod
-    def to_array(self) -> NDArray[np.complex128]:
-        """Each qubit's two amplitudes as a row: of unit norm, up to a phase, and right to 12 digits.
-
-        A qubit of an entangled pair has no amplitudes of its own, and gets NaN.
+        Returns:
+            The factors that have two qubits.
         """
 
-    def _prefers_doubles(self) -> bool:
-        return False
+    @abstractmethod
+    def to_array(self) -> Complexes:
+        """Each qubit's two amplitudes in doubles, in time linear in the number of qubits.
+
+        Returns:
+            An array of shape (n, 2). A row has unit norm, and is right to 12 digits up to its phase. A qubit of an
+            entangled pair has no amplitudes of its own, and gets NaN.
+        """
+
+    def _rows(self, qubits: list[int]) -> Complexes:
+        """Some rows of `to_array`."""
+        factors = map(self._factor, qubits)
+        rows = [factor.to_numpy() if len(factor.qubits) == 1 else (np.nan, np.nan) for factor in factors]
+        return np.array(rows, np.complex128).reshape(-1, 2)
 
     def __getitem__(self, qubit: int) -> Factor:
         number = operator.index(qubit)
@@ -57,34 +80,64 @@ class State(ABC):
             raise QubitIndexError(f"qubit {number} is out of range for {counted(self.num_qubits, 'qubit')}")
         return self._factor(number % self.num_qubits)
 
-    def to_numpy(self) -> NDArray[np.complex128]:
-        """All 2^n amplitudes, with qubit 0 on the left as in `numpy.kron`."""
+    def to_numpy(self) -> Complexes:
+        """The whole state vector.
+
+        Returns:
+            All 2^n amplitudes, with qubit 0 on the left as in `numpy.kron`.
+
+        Raises:
+            LimitError: There are more than 26 qubits.
+        """
         if self.num_qubits > limits.DENSE_QUBITS:
             raise LimitError(
                 f"a vector of 2^{self.num_qubits} amplitudes is too large (the limit is {limits.DENSE_QUBITS} "
                 "qubits): use state[q], state.to_array() or state.expectation()"
             )
-        vector: NDArray[Any] = np.ones(1, np.complex128)
+        vector: Complexes = np.ones(1, np.complex128)
         order: list[int] = []
         for qubits in dict.fromkeys(self[qubit].qubits for qubit in range(self.num_qubits)):
-            vector = np.kron(vector, self[qubits[0]].to_numpy())
+            vector = np.outer(vector, self[qubits[0]].to_numpy()).ravel()
             order += qubits
         return vector.reshape((2,) * self.num_qubits).transpose(np.argsort(order)).ravel()
 
-    def bloch_vectors(self) -> NDArray[np.float64]:
-        """The expectation values of X, Y and Z, a row for each qubit. Those of a pair are shorter than 1."""
+    def bloch_vectors(self) -> Floats:
+        """Where each spin points.
+
+        Returns:
+            An array of shape (n, 3): the expectation values of X, Y and Z. Those of a pair are shorter than 1.
+        """
         return bloch_vectors(self)
 
     def expectation(self, pauli: str | Mapping[int, str]) -> float:
-        """The expectation value of "X0 Z3", of {0: "X", 3: "Z"}, or of "XIIZ" with qubit 0 on the left."""
-        return expectation(self, pauli, self._prefers_doubles())
+        """The expectation value of a product of Pauli matrices.
+
+        Args:
+            pauli: "X0 Z3", or {0: "X", 3: "Z"}, or "XIIZ" with qubit 0 on the left.
+
+        Returns:
+            A number from -1 to 1. The first call finds doubles for all qubits, and later ones only look them up.
+        """
+        letters = pauli_letters(pauli, self.num_qubits)
+        return expectation(self, letters, self._rows(list(letters)))
 
     def to_qiskit(self) -> Any:
-        """A `QuantumCircuit` that prepares the state from |0...0>. Qubit q is the circuit's qubit q."""
+        """The state for Qiskit.
+
+        Returns:
+            A `QuantumCircuit` that prepares it from |0...0>. Qubit q is the circuit's qubit q.
+        """
         return to_qiskit(self)
 
     def to_qutip(self) -> Any:
-        """The state as a QuTiP ket, with qubit 0 first."""
+        """The state for QuTiP.
+
+        Returns:
+            A ket, with qubit 0 first.
+
+        Raises:
+            LimitError: There are more than 26 qubits.
+        """
         return to_qutip(self)
 
     def __repr__(self) -> str:
@@ -110,20 +163,17 @@ class BackedState(State):
         """Whether even a few exact factors are slow to get."""
         return False
 
-    def classes(self) -> tuple[Any, list[Factor]] | None:
+    def classes(self) -> tuple[Indices, list[Factor]] | None:
         """A number for each qubit, and a factor with the amplitudes of each number, where that saves work."""
         return None
 
-    def doubles(self) -> tuple[Any, tuple[Any, ...], dict[tuple[int, int], tuple[Any, ...]]] | None:
+    def doubles(self) -> tuple[Indices, Vector, dict[tuple[int, int], Vector]] | None:
         """An approximate state in arrays of doubles, if it has them: what its text would be read as."""
         return None
 
     def leading_factors(self, most: int) -> list[Factor]:
         """The first few, without the preparation that makes iterating over all of them quick."""
         return list(dict.fromkeys(map(self._factor, range(min(self.num_qubits, 2 * most)))))[:most]
-
-    def _prefers_doubles(self) -> bool:
-        return self.is_heavy()
 
 
 def backing_of(state: State) -> BackedState:

@@ -15,6 +15,7 @@ from qsat2.core import linear
 from qsat2.core.assignment import Assignment
 from qsat2.core.readout import Values
 from qsat2.field import Vector
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.floats import context, unit_vector
 from qsat2.solving.error_bounds import error_after, extend_upwards, propagate
@@ -24,7 +25,7 @@ ACCURACY = 1e-12
 _REFINEMENTS = ((12, 96), (128, 128), (4096, 256), (2**30, 960))
 
 
-def rounded_values(solution: Assignment, exact: Values) -> Any:
+def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     solution.resolve_cycles()
     if solution.states.field.sees_growth:
         solution.evaluate_small()
@@ -38,7 +39,8 @@ def rounded_values(solution: Assignment, exact: Values) -> Any:
     known[used] = np.reshape(
         [_unit(states.field, states.vector(number), 64) for number in np.flatnonzero(used).tolist()], (-1, 2)
     )
-    values, errors = known[np.maximum(state, 0)], np.full(len(state), 2.0**-50)
+    values: Complexes = known.take(np.maximum(state, 0), axis=0)
+    errors = np.full(len(state), 2.0**-50)
     if state.min() >= 0:
         return values
     forms = _unit_rows(problem.field, problem.edges.coefficients)
@@ -58,7 +60,7 @@ def _unit(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
     return unit_vector([field.to_mpc(a, bits) for a in vector], bits)
 
 
-def _unit_rows(field: Arithmetic, columns: Vector) -> Any:
+def _unit_rows(field: Arithmetic, columns: Vector) -> Complexes:
     try:
         forms = np.column_stack([field.arrays.to_numpy(column) for column in columns])
     except OverflowError:
@@ -67,10 +69,10 @@ def _unit_rows(field: Arithmetic, columns: Vector) -> Any:
     extreme = np.flatnonzero(~((largest > 1e-100) & (largest < 1e100)))
     for index, form in zip(extreme, field.arrays.to_vectors(tuple(c[extreme] for c in columns)), strict=True):
         forms[index] = _unit(field, form, 64)
-    return forms / np.linalg.norm(forms, axis=1, keepdims=True)
+    return np.asarray(forms / np.linalg.norm(forms, axis=1, keepdims=True), complex)
 
 
-def _refine(solution: Assignment, positions: Any, bits: int, values: Any, errors: Any) -> None:
+def _refine(solution: Assignment, positions: Indices, bits: int, values: Complexes, errors: Floats) -> None:
     states, rounding = solution.states, context(bits)
     f = SimpleNamespace(add=rounding.add, sub=rounding.sub, mul=rounding.mul, neg=rounding.minus)
     epsilon = 2.0 ** (4 - bits)

@@ -1,8 +1,8 @@
-"""The passes over a solution's trees that `rounding` needs at compiled speed."""
+"""The passes over a solution's trees that `doubles` needs at compiled speed."""
 
 from __future__ import annotations
 
-from typing import Any
+from qsat2.graphs.buffers import Complexes, Floats, Ints
 
 
 def error_after(error: float, length: float, determinant: float, epsilon: float) -> float:
@@ -13,7 +13,7 @@ def error_after(error: float, length: float, determinant: float, epsilon: float)
     return min(1.0, (error * (determinant + epsilon) / length + epsilon) / margin)
 
 
-def propagate(state: Any, parent: Any, arc: Any, forms: Any, values: Any, errors: Any) -> None:
+def propagate(state: Ints, parent: Ints, arc: Ints, forms: Complexes, values: Complexes, errors: Floats) -> None:
     """Fill `values` and `errors` at the positions that have no state."""
     for position in range(len(state)):
         if state[position] >= 0:
@@ -29,7 +29,7 @@ def propagate(state: Any, parent: Any, arc: Any, forms: Any, values: Any, errors
             values[position, 1] = second * (1 / length)
 
 
-def extend_upwards(state: Any, parent: Any, reach: Any) -> None:
+def extend_upwards(state: Ints, parent: Ints, reach: Ints) -> None:
     """Hand each position's reach, less one, to its parent."""
     for position in range(len(state) - 1, -1, -1):
         if state[position] < 0 and reach[position] > reach[parent[position]] + 1:

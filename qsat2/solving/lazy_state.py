@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from qsat2.core.assignment import Assignment
 from qsat2.core.pool import SMALL_BITS
 from qsat2.core.readout import Values
 from qsat2.field import Root, Vector
-from qsat2.graphs.buffers import cells
+from qsat2.graphs.buffers import Complexes, Indices, cells
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.floats import unit_vector
 from qsat2.results.factor import Amplitudes, Factor
@@ -35,7 +34,6 @@ class ExactState(SolvedState):
         self._values = Values(solution)
         self._shared: dict[int, Amplitudes] = {}
         self._small_ones_known = self._read_before = False
-        self._rows: Any = None
         self._lock = threading.RLock()
 
     def __iter__(self) -> Iterator[Factor]:
@@ -81,6 +79,8 @@ class ExactState(SolvedState):
         """Step 3 of SOLVE_Q. The norm's root is only written down: nothing computes with it."""
         self._events.enter("normalise")
         field = self._field
+        if all(map(field.is_base, vector)):
+            field = self._solution.states.problem.field
         vector = _tidied(field, field.rescale(vector))
         square = linear.norm_squared(field, vector)
         norm = field.exact_sqrt(square)
@@ -92,14 +92,12 @@ class ExactState(SolvedState):
             self._events.factor(qubits, tuple(amplitudes.texts))
         return amplitudes, vector
 
-    def _rows_by_position(self) -> Any:
+    def _rows_by_position(self) -> Complexes:
         with self._lock:
-            if self._rows is None:
-                self._events.enter("evaluate")
-                self._rows = rounded_values(self._solution, self._values)
-        return self._rows
+            self._events.enter("evaluate")
+            return rounded_values(self._solution, self._values)
 
-    def classes(self) -> tuple[Any, list[Factor]] | None:
+    def classes(self) -> tuple[Indices, list[Factor]] | None:
         self._evaluate_small()
         states = self._solution.view("state")[np.asarray(self._solution.position)]
         if self._pair_of or states.min(initial=0) < 0:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 
 from qsat2 import limits
@@ -11,7 +9,7 @@ from qsat2.core import linear
 from qsat2.core.problem import Problem, Rows
 from qsat2.errors import LimitError
 from qsat2.field import Vector
-from qsat2.graphs.buffers import int_array
+from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.embedding import Embedding
 from qsat2.numbers.arithmetic import Arithmetic
@@ -40,14 +38,14 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
         return Rows(qubits, form, constraint, tuple(map(arrays.join, leading, forms)), int_array(labels))
 
     false_kinds = [split + k for k, (constraint, _) in enumerate(others) if constraint.verb == "false"]
-    empty: Any = np.flatnonzero(embedding.qubits[:, 0] < 0) if false_kinds else []
+    empty = np.flatnonzero(embedding.qubits[:, 0] < 0 if false_kinds else [])
     edges = rows(2, arrays.rescale(tuple(map(arrays.conj, kets))))
     units = rows(1, arrays.to_columns([], 2))
     contradiction = int(empty[0]) if len(empty) else None
     return Problem(embedding.table.num_qubits, field, closure, edges, units, contradiction, cache)
 
 
-def _expand(kinds: Any, counts: Any) -> tuple[Any, Any]:
+def _expand(kinds: Ints, counts: Ints) -> tuple[Ints | None, Ints]:
     """For each row, its constraint (None if each constraint is one row) and its form."""
     if not counts.any():
         return int_array([]), int_array([])

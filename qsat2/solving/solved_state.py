@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsat2.core.assignment import Assignment
 from qsat2.field import Element, Root, Vector
+from qsat2.graphs.buffers import Complexes
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.printer import grouped
-from qsat2.results.factor import Factor
+from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState
 
 BYTES_PER_FACTOR = 120
@@ -34,7 +34,7 @@ class SolvedState(BackedState):
     def pairs(self) -> list[Factor]:
         return [self._factor(first) for first, _ in sorted(self._solution.pairs)]
 
-    def _each(self, single: Any) -> Iterator[Factor]:
+    def _each(self, single: Callable[[int], Amplitudes]) -> Iterator[Factor]:
         for qubit in range(self.num_qubits):
             pair = self._pair_of.get(qubit)
             if pair is None:
@@ -42,13 +42,22 @@ class SolvedState(BackedState):
             elif qubit == min(pair):
                 yield self._factor(qubit)
 
-    def to_array(self) -> NDArray[np.complex128]:
-        rows: NDArray[np.complex128] = self._rows_by_position().take(np.asarray(self._solution.position), axis=0)
+    def to_array(self) -> Complexes:
+        rows = self._all_rows.take(np.asarray(self._solution.position), axis=0)
         rows[list(self._pair_of)] = np.nan
         return rows
 
+    def _rows(self, qubits: list[int]) -> Complexes:
+        rows = self._all_rows.take(np.asarray(self._solution.position)[qubits], axis=0)
+        rows[[qubit in self._pair_of for qubit in qubits]] = np.nan
+        return rows
+
+    @cached_property
+    def _all_rows(self) -> Complexes:
+        return self._rows_by_position()
+
     @abstractmethod
-    def _rows_by_position(self) -> Any: ...
+    def _rows_by_position(self) -> Complexes: ...
 
 
 def amplitude_texts(field: Arithmetic, vector: Vector, square: Element) -> list[str]:

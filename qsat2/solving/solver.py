@@ -34,8 +34,27 @@ def solve(
 ) -> Result:
     """Decide whether all constraints can be met, and give a state that meets them or a proof that none does.
 
-    `backend` and each observer are a name or an object. `tolerance` matters only to approximate backends.
-    `cache=False` turns off the reuse of equal constraints and states, for counting operations.
+    Args:
+        instance: The constraints.
+        backend: The arithmetic: "auto", "rational", "numberfield", "tower", "complex", a plugin's name, or an
+            object. "auto" is exact unless the instance has a float or a decimal.
+        algorithm: "solveq", which takes linear time, or "bravyi", the slower baseline.
+        observers: Names such as "counter" and "trace", or objects, that watch this solve.
+        tolerance: In floats, how large a residual counts as zero.
+        cache: False turns off the reuse of equal constraints and states, for counting operations.
+
+    Returns:
+        A `Result`. Its status is "unknown" only in floats.
+
+    Raises:
+        BackendError: The backend cannot hold a number of the instance.
+
+    Example:
+        >>> ring = qsat2.generate("ferromagnet", 1000, graph="ring")
+        >>> ring.allow(0, [3, "4*i"])
+        >>> result = qsat2.solve(ring)
+        >>> print(result.status, result.backend, result.state[500].to_sympy())
+        sat numberfield [3/5, 4*I/5]
     """
     check_instance(instance, tolerance)
     run = algorithm_named(algorithm)

@@ -91,5 +91,5 @@ def planted_kets(generator, n, pairs, degree, style="digits", bits=31):
 
 
 def instance_of(n, pairs, kets):
-    kets = kets.astype(np.int64) if -(2**63) <= kets.min() and kets.max() < 2**63 else kets
+    kets = kets.astype(np.int64) if kets.min() >= -(2**63) and kets.max() < 2**63 else kets
     return qsat2.Instance.from_arrays(n, pairs, kets, basis=[1, "i"][: kets.shape[2]])
