@@ -19,6 +19,7 @@ from qsat2 import InputError, LimitError
 from qsat2.algebraic import sum_text, times
 from qsat2.field import Element, Field, Vector
 from qsat2_backends import bounds
+from qsat2_backends.tower_arrays import TowerArrays
 
 # A sum that loses fewer bits than this is evaluated directly.
 _CANCELLATION_BITS = 12
@@ -107,6 +108,11 @@ class Tower:
             self.key = self._key
         if hasattr(base, "bits"):
             self.bits = self._bits
+        if (arrays := getattr(base, "arrays", None)) is not None:
+            self.arrays = TowerArrays(self, arrays)
+
+    def is_base(self, x: Element) -> bool:
+        return type(x) is not Surd
 
     def add(self, x: Element, y: Element) -> Element:
         if type(x) is not Surd and type(y) is not Surd:
