@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gmpy2 import mpq, mpz
@@ -11,6 +11,7 @@ from gmpy2 import mpq, mpz
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry, Root
+from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 
 TYPOGRAPHY = str.maketrans(
@@ -20,24 +21,33 @@ TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff\udca0", " ")
 )
 IMAGINARY_NAMES = ("i", "j")
+_PI_NAMES = ("pi", "π")
+_POWER_SIGNS = ("^", "**")
+_CLOSING = {"(": ")", "[": "]"}
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
 _PLAIN = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,3})?"
 # Nearly every entry of a large file has this shape.
 _COMMON = re.compile(rf"(-?{_PLAIN})(?: ?([-+]) ?({_PLAIN})\*i)?")
+# The base of `e^(i*pi/3)`.
+_EULER = object()
 _DECIMAL_MARK = re.compile(r"\.|[0-9]e")
 
 
-def parse_entry(text: str, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
-    """The value of an entry, and whether it holds a decimal."""
+def parse_entry(text: str, roots: Mapping[str, Root], *, couplings: bool = False) -> tuple[Entry, bool]:
+    """The value of an entry, and whether it holds a decimal.
+
+    `couplings` is for Hamiltonians, where `J`, `j` or `I` on its own is more likely a symbol than the imaginary
+    unit, and is refused. `i`, `0.5j` and `exp(I*pi/3)` are read as ever.
+    """
     if common := _COMMON.fullmatch(text):
         real, sign, imag = common.groups()
         value = _number(real)
         if imag:
             value = ex.gaussian(value, -_number(imag) if sign == "-" else _number(imag))
         return value, _DECIMAL_MARK.search(text) is not None
-    parser = _Parser(text.translate(TYPOGRAPHY), roots)
+    parser = _Parser(text.translate(TYPOGRAPHY), roots, couplings)
     try:
         return parser.whole(), parser.saw_decimal
     except InputError as error:
@@ -59,10 +69,12 @@ def _is_number(token: str) -> bool:
 
 
 class _Parser:
-    def __init__(self, text: str, roots: Mapping[str, Root]) -> None:
+    def __init__(self, text: str, roots: Mapping[str, Root], couplings: bool) -> None:
         self._tokens = [*_TOKEN.findall(text), ""]
         self._next = 0
         self._roots = roots
+        self._couplings = couplings
+        self._in_angle = False
         self._depth = 0
         self._grown_bits = 0
         self.saw_decimal = False
@@ -103,13 +115,15 @@ class _Parser:
                 return ex.multiply(*factors) if len(factors) > 1 else factors[0]
 
     def _juxtaposed(self) -> bool:
-        """Whether a factor follows with no `*`, as in `2i`, `3w` and `i√2`."""
+        """Whether a factor follows with no `*`, as in `2i`, `3w`, `i√2` and `exp(i pi)`."""
         previous, token = self._tokens[self._next - 1], self._peek()
         if token == "√":
             return True
         if _is_number(previous):
             return token.isidentifier()
-        return previous == ")" and token.lower() in IMAGINARY_NAMES
+        if self._in_angle and previous.lower() in (*IMAGINARY_NAMES, *_PI_NAMES, ")"):
+            return token.isidentifier()
+        return previous in (")", "]") and token.lower() in IMAGINARY_NAMES
 
     def _signed(self) -> Entry:
         negative = False
@@ -117,9 +131,12 @@ class _Parser:
             negative ^= self._take() == "-"
         self._descend()
         value = self._atom()
-        if self._peek() in ("^", "**"):
+        if self._peek() in _POWER_SIGNS:
             self._take()
-            value = self._grown(ex.power(value, self._signed()))
+            if value is _EULER:
+                value = self._of_angle("exp", self._signed)
+            else:
+                value = self._grown(ex.power(value, self._signed()))
             if self._juxtaposed():
                 raise InputError("it is ambiguous where the exponent ends: add '*' or brackets")
         self._depth -= 1
@@ -143,28 +160,57 @@ class _Parser:
             value = _number(token.lower())
             return self._grown(value) if "e" in token.lower() else value
         if token == "(":
-            value = self._sum()
-            if (closing := self._take()) != ")":
-                raise self._unexpected(closing) if closing else InputError("a bracket is not closed")
-            return value
-        if token == "√" or token.lower() == "sqrt":
-            return self._radical(token)
-        for name, root in self._roots.items():
-            if token.lower() == name.lower():
-                return root
-        if token.lower() in IMAGINARY_NAMES:
-            return ex.IMAGINARY_UNIT
-        raise self._unexpected(token)
+            return self._bracketed(token)
+        word = token.lower()
+        if word in ("√", "sqrt") and self._peek() in _CLOSING:
+            return ex.square_root(self._bracketed(self._take()))
+        if word in angles.FUNCTIONS and self._peek() in _CLOSING:
+            return self._of_angle(word, lambda: self._bracketed(self._take()))
+        return self._bare_radical() if token == "√" else self._named(token)
 
-    def _radical(self, sign: str) -> Entry:
-        bracketed = self._peek() == "("
-        if sign != "√" and not bracketed:
-            raise InputError("sqrt needs brackets")
-        self._depth -= bracketed
+    def _bracketed(self, opening: str) -> Entry:
+        value = self._sum()
+        if (closing := self._take()) != _CLOSING[opening]:
+            raise self._unexpected(closing) if closing else InputError("a bracket is not closed")
+        return value
+
+    def _of_angle(self, function: str, read: Callable[[], Entry]) -> Entry:
+        outer, self._in_angle = self._in_angle, True
+        argument = read()
+        self._in_angle = outer
+        return self._grown(angles.apply(function, argument))
+
+    def _named(self, token: str) -> Entry:
+        word = token.lower()
+        if self._in_angle and word in _PI_NAMES:
+            return angles.PI
+        if self._in_angle and word in ("iπ", "πi"):
+            return ex.multiply(ex.IMAGINARY_UNIT, angles.PI)
+        for name, root in self._roots.items():
+            if word == name.lower():
+                return root
+        if word == "e" and self._peek() in _POWER_SIGNS:
+            return _EULER
+        if word not in IMAGINARY_NAMES:
+            raise self._unexpected(token)
+        if self._couplings and self._may_be_symbol(token):
+            raise InputError(
+                f"{token} looks like a symbol: put its value in its place, or write i for the imaginary unit"
+            )
+        return ex.IMAGINARY_UNIT
+
+    def _may_be_symbol(self, unit: str) -> bool:
+        """Of the token just taken. As a number's suffix it is safe, unless it is then squared, as in `0.25J**2`."""
+        if unit == "i" or (self._in_angle and unit != "J"):
+            return False
+        multiplied = (*_POWER_SIGNS, "*", "/") if unit == "J" else _POWER_SIGNS
+        return not _is_number(self._tokens[self._next - 2]) or self._peek() in multiplied
+
+    def _bare_radical(self) -> Entry:
         self._descend()
         radicand = self._atom()
-        self._depth -= not bracketed
-        if not bracketed and (self._peek().isidentifier() or self._peek() in ("^", "**")):
+        self._depth -= 1
+        if self._peek().isidentifier() or self._peek() in _POWER_SIGNS:
             raise InputError("it is ambiguous where the root ends: add '*' or brackets")
         return ex.square_root(radicand)
 
@@ -177,7 +223,11 @@ class _Parser:
             return InputError("a byte is not UTF-8, and its code page is unknown: save the file as UTF-8")
         if _is_number(token):
             return InputError(f"an operator or a comma is missing before {excerpt(token)}")
+        if token.lower() in ("sqrt", *angles.FUNCTIONS):
+            return InputError(f"{token.lower()} needs brackets")
+        if token.lower() in _PI_NAMES:
+            return InputError("pi is not algebraic, so it can stand only inside cos, sin, tan or exp: write a decimal")
         if token.isidentifier():
-            known = ", ".join(["i", "sqrt", *self._roots])
+            known = ", ".join(dict.fromkeys(["i", "sqrt", *self._roots, *angles.FUNCTIONS]))
             return InputError(f"unexpected name {excerpt(token)}; the names are {known}")
         return InputError(f"unexpected {excerpt(token)}")

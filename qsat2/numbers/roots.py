@@ -22,6 +22,7 @@ from qsat2.numbers.balls import ball_parts, from_fmpq, precision, to_fmpq
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.expression import Node
 from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.printer import format_root
 
 CONJUGATE_SUFFIX = "_conj"
 _RESERVED = ("", "i", "sqrt", "near", "nan", "inf")
@@ -34,11 +35,21 @@ def parse_root(definition: str) -> Root:
     if not (match := _DEFINITION.fullmatch(definition.strip())):
         raise InputError("expected 'field NAME : POLYNOMIAL near NUMBER'")
     name, polynomial, near = match.groups()
+    if name.startswith("cos("):
+        return _restated_cosine(name, match[0])
     if not re.fullmatch(r"[^\W\d]\w*", name) or name.lower().removesuffix(CONJUGATE_SUFFIX) in _RESERVED:
         raise InputError(f"{excerpt(name)} cannot name a root")
     variable = Root(name, (1,), ex.ZERO)
     expanded = _polynomial(parse_entry(polynomial.strip(), {name: variable})[0])
     return make_root(name, expanded, parse_entry(near.strip(), {})[0])
+
+
+def _restated_cosine(name: str, definition: str) -> Root:
+    """Writers state the polynomial of every root, even of one that the grammar knows by itself."""
+    root = parse_entry(name, {})[0]
+    if type(root) is not Root or format_root(root).split() != definition.split():
+        raise InputError(f"{excerpt(name)} has a value already, and needs no 'field' line")
+    return root
 
 
 def make_root(name: str, polynomial: Any, near: Entry) -> Root:

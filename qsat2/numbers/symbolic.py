@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry, Root
+from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Gaussian
 
@@ -42,6 +43,10 @@ def _exact(value: Any) -> Entry:
             return ex.power(_exact(value.base), _exact(value.exp))
         if value.exp.p != 1:
             return ex.power(_exact(value.base ** sympy.Rational(1, value.exp.q)), mpq(int(value.exp.p)))
+    if isinstance(value, sympy.cos | sympy.sin | sympy.tan | sympy.exp):
+        multiple = value.args[0] / sympy.pi
+        if all(part.is_Rational for part in multiple.as_real_imag()):
+            return angles.apply(type(value).__name__, ex.multiply(_exact(multiple), angles.PI))
     if isinstance(value, sympy.AlgebraicNumber):
         return _exact(value.as_expr())
     return _named_root(value)
@@ -88,6 +93,8 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
 
 @lru_cache(maxsize=256)
 def _root(root: Root) -> Any:
+    if turn := angles.turn_of(root):
+        return sympy.cos(2 * sympy.pi / turn)
     polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))
     candidates, digits = polynomial.all_roots(), 5
     # SymPy is slow to refine complex roots, so it is asked for no more digits than tell them apart.
