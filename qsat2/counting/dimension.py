@@ -15,10 +15,10 @@ from qsat2.core.cycles import closed_by
 from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import Solver
-from qsat2.counting.deadline import Deadline, TimeLimitError
+from qsat2.counting.deadline import Deadline
+from qsat2.counting.in_floats import analysed_in_floats
 from qsat2.counting.mixed import MixedComponent
-from qsat2.counting.twin import TwinDoubles, require_apart, rounding_doubt
-from qsat2.errors import UndecidedError
+from qsat2.counting.twin import require_apart
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.components import component_labels
 from qsat2.graphs.distinct import number_rows
@@ -26,10 +26,7 @@ from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events
-from qsat2.results.result import Status
 from qsat2.solving.lowering import lower
-from qsat2.solving.pencils import with_product_bases
-from qsat2.solving.solver import solve
 
 
 def count(
@@ -47,24 +44,7 @@ def count(
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return _dimension(lower(embedding, with_square_roots(embedding.field), cache=True), deadline)
-
-    verdict = solve(instance, backend, tolerance=tolerance)
-    if verdict.status == Status.UNSAT:
-        return 0
-    doubt = UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
-    if verdict.status == Status.SAT:
-        twins = Embedding(table_of(instance), TwinDoubles(tolerance), tolerance)
-        problem = lower(twins, twins.field, cache=True)
-        doubt = rounding_doubt()
-        for rewrite in (lambda same: same, with_product_bases):
-            try:
-                if (attempt := rewrite(problem)) is not None and (dimension := _dimension(attempt, deadline)):
-                    return dimension
-            except TimeLimitError:
-                raise
-            except UndecidedError:
-                continue
-    raise doubt
+    return analysed_in_floats(instance, backend, tolerance, lambda problem: _dimension(problem, deadline) or None) or 0
 
 
 def _dimension(problem: Problem, deadline: Deadline) -> int:
