@@ -83,21 +83,21 @@ class Hamiltonian:
     @classmethod
     def from_qiskit(cls, op: Any) -> Hamiltonian:
         """From a `SparsePauliOp`. Qiskit's qubit q, the q-th letter from the right, is qubit q here."""
-        from qsat2.hamiltonians.paulis import from_qiskit
+        from qsat2.hamiltonians.reading.paulis import from_qiskit
 
         return from_qiskit(op)
 
     @classmethod
     def from_openfermion(cls, op: Any, num_qubits: int | None = None) -> Hamiltonian:
         """From a `QubitOperator`."""
-        from qsat2.hamiltonians.paulis import from_openfermion
+        from qsat2.hamiltonians.reading.paulis import from_openfermion
 
         return from_openfermion(op, num_qubits)
 
     @classmethod
     def read(cls, path: PathName) -> Hamiltonian:
         """From a file in OpenFermion's text form, whose coefficients may be exact entries such as 4/5."""
-        from qsat2.hamiltonians.pauli_reader import read_paulis
+        from qsat2.hamiltonians.reading.pauli_reader import read_paulis
 
         return read_paulis(path)
 

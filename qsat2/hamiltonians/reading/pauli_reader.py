@@ -11,7 +11,7 @@ from qsat2.field import Entry
 from qsat2.formats.files import PathName, display_name, read_bytes
 from qsat2.formats.text import decode, statements, whole_number
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
-from qsat2.hamiltonians.paulis import PauliTerm, from_terms
+from qsat2.hamiltonians.reading.paulis import PauliTerm, from_terms
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.parser import parse_entry
 
