@@ -1,7 +1,7 @@
 """Which field each backend makes for an input. FLINT is imported only when it is needed."""
 
-from qsat2 import LimitError
-from qsat2.field import Field, FieldRequest
+from qsat2 import LimitError, algebraic
+from qsat2.field import Field, FieldRequest, Root
 from qsat2_backends import bounds
 from qsat2_backends.complex import ComplexDoubles
 from qsat2_backends.rational import Rationals
@@ -37,11 +37,17 @@ class TowerBackend:
     name = "tower"
 
     def field(self, request: FieldRequest) -> Field:
-        if not request.roots:
-            return Tower(Rationals())
-        from qsat2_backends.primitive import number_field
+        if request.roots:
+            from qsat2_backends.primitive import number_field
 
-        return Tower(number_field(request.roots, bounds.COMPOSITE_DEGREE))
+            tower = Tower(number_field(request.roots, bounds.COMPOSITE_DEGREE))
+        else:
+            tower = Tower(Rationals())
+        if len(request.generators) > 2:
+            inside = [algebraic.radicand(g) for g in request.generators if not isinstance(g, Root)]
+            fractions = [algebraic.evaluate(a, Rationals()) for a in inside if not algebraic.generators([a])]
+            tower.relate(int(a) for a in fractions if a and a.denominator == 1)
+        return tower
 
 
 class ComplexBackend:

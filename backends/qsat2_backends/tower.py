@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import itertools
 import weakref
-from collections.abc import Callable, Hashable, Iterator
-from functools import lru_cache
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import lru_cache, reduce
 from typing import Any
 
 import gmpy2
@@ -19,6 +19,7 @@ from qsat2 import InputError, LimitError
 from qsat2.algebraic import sum_text, times
 from qsat2.field import Element, Field, Vector
 from qsat2_backends import bounds
+from qsat2_backends.relations import Relation, relations
 from qsat2_backends.tower_arrays import TowerArrays
 
 # A sum that loses fewer bits than this is evaluated directly.
@@ -101,6 +102,7 @@ class Tower:
         self.on_extension = on_extension
         self._serial = itertools.count()
         self._radicals: weakref.WeakValueDictionary[Hashable, _Radical] = weakref.WeakValueDictionary()
+        self._relations: dict[Hashable, Relation] = {}
         self.from_rational = base.from_rational
         self.from_root = self._base.from_root
         self.named_roots = getattr(base, "named_roots", ())
@@ -110,6 +112,11 @@ class Tower:
             self.bits = self._bits
         if (arrays := getattr(base, "arrays", None)) is not None:
             self.arrays = TowerArrays(self, arrays)
+
+    def relate(self, radicands: Iterable[int]) -> None:
+        """From now on, write the roots of these integers in terms of as few of them as possible."""
+        if (key := self._base.key) is not None:
+            self._relations = {key(self.from_rational(n, 1)): how for n, how in relations(radicands).items()}
 
     def is_base(self, x: Element) -> bool:
         return type(x) is not Surd
@@ -188,6 +195,9 @@ class Tower:
             # So that sqrt(8) and sqrt(2) are one root.
             outside, x = self._base.field.split_square(x)
         key = None if self._base.key is None else self._key(x)
+        if (relation := self._relations.get(key)) is not None:
+            outside = self.mul(outside, self.from_rational(*relation.coefficient.as_integer_ratio()))
+            return reduce(self.mul, (self.sqrt(self.from_rational(n, 1)) for n in relation.factors), outside)
         root = self._radicals.get(key)
         if root is None:
             root = _Radical(next(self._serial), x)
