@@ -5,7 +5,6 @@ from __future__ import annotations
 from array import array
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from qsat2.instances.constraint import Constraint, Verb, checked_constraint
 from qsat2.instances.qubits import checked_qubits
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import QubitsLike
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.convert import fingerprint, to_matrix, to_vectors
 
 
@@ -52,19 +52,25 @@ class Builder:
         # A string that was read before may mean something else now.
         self._kinds.clear()
 
-    def add(self, verb: Verb, qubits: QubitsLike, values: Any) -> None:
+    def add(self, verb: Verb, qubits: QubitsLike, values: object) -> None:
         try:
             first, second = checked_qubits(qubits, self.num_qubits)
             self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), values)))
         except InputError as error:
             raise at(f"constraint {len(self)}", error) from None
 
-    def _kind(self, verb: Verb, arity: int, values: Any) -> int:
-        table, key = self._table, fingerprint(values)
+    def _kind(self, verb: Verb, arity: int, values: object) -> int:
+        key = fingerprint(values)
         if key is None or (verb, arity, key) not in self._kinds:
-            converted = (to_matrix if verb == "projector" else to_vectors)(values, table.roots)
-            key = key or converted
-            if (verb, arity, key) not in self._kinds:
-                self._new_kinds.append(checked_constraint(verb, arity, *converted))
-                self._kinds[verb, arity, key] = len(table.kets) + len(table.listed) + len(self._new_kinds) - 1
+            return self._converted_kind(verb, arity, values, key)
+        return self._kinds[verb, arity, key]
+
+    @isolated
+    def _converted_kind(self, verb: Verb, arity: int, values: object, key: Hashable) -> int:
+        table = self._table
+        converted = (to_matrix if verb == "projector" else to_vectors)(values, table.roots)
+        key = key or converted
+        if (verb, arity, key) not in self._kinds:
+            self._new_kinds.append(checked_constraint(verb, arity, *converted))
+            self._kinds[verb, arity, key] = len(table.kets) + len(table.listed) + len(self._new_kinds) - 1
         return self._kinds[verb, arity, key]

@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from qsat2.extras import require
+from qsat2.numbers.ambient import isolated
 
 if TYPE_CHECKING:
     from qsat2.results.state import State
 
 
+@isolated
 def to_qiskit(state: State) -> Any:
     circuit = require("qiskit", "qiskit", "to_qiskit").QuantumCircuit(state.num_qubits)
     for qubit, (up, down) in enumerate(state.to_array().tolist()):
@@ -28,6 +30,7 @@ def to_qiskit(state: State) -> Any:
     return circuit
 
 
+@isolated
 def to_qutip(state: State) -> Any:
     qutip = require("qutip", "qutip", "to_qutip")
     vector = state.to_numpy().reshape(-1, 1)

@@ -3,13 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qsat2.field import Root
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.parser import parse_entry
+
+_Value = TypeVar("_Value")
+
+
+@isolated
+def _worked_out(compute: Callable[[], _Value]) -> _Value:
+    return compute()
 
 
 class Amplitudes:
@@ -28,13 +36,13 @@ class Amplitudes:
     @property
     def texts(self) -> Sequence[str]:
         if callable(self._texts):
-            self._texts = self._texts()
+            self._texts = _worked_out(self._texts)
         return self._texts
 
     @property
     def floats(self) -> Sequence[complex]:
         if callable(self._floats):
-            self._floats = self._floats()
+            self._floats = _worked_out(self._floats)
         return self._floats
 
 
