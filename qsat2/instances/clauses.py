@@ -1,20 +1,25 @@
 """An instance's table from the clauses of a classical formula."""
 
+import os
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Table
+from qsat2.numbers.aliases import ClausesLike
 from qsat2.numbers.expression import ONE, ZERO
 
 
-def _basis(width: int, index: int) -> tuple[Any, ...]:
+def _basis(width: int, index: int) -> tuple[Entry, ...]:
     return tuple(ONE if k == index else ZERO for k in range(width))
 
 
@@ -28,8 +33,8 @@ _CLAUSES = [
 _UNIT, _TAUTOLOGY, _EMPTY = 4, 6, 7
 
 
-def table_from_clauses(clauses: Any, num_qubits: int | None) -> Table:
-    table = table_from_literals(_literal_pairs(clauses))
+def table_from_clauses(clauses: ClausesLike, num_qubits: int | None) -> Table:
+    table = table_from_literals(_literal_pairs(_plain_clauses(clauses)))
     if num_qubits is None:
         return table
     if checked_size(num_qubits) < table.num_qubits:
@@ -37,10 +42,31 @@ def table_from_clauses(clauses: Any, num_qubits: int | None) -> Table:
     return replace(table, num_qubits=checked_size(num_qubits))
 
 
-def _literal_pairs(clauses: Any) -> Ints:
+def _plain_clauses(formula: Any) -> NDArray[Any] | list[Any]:
+    """PySAT keeps whatever is not a plain clause in other attributes, which must not be passed over."""
+    if isinstance(formula, np.ndarray):
+        return formula
+    name = type(formula).__name__
+    if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
+        raise InputError(
+            f"this {name} has cardinality constraints, which are not clauses: encode them first. "
+            "'At most one' is 2-CNF with CardEnc.atmost(literals, encoding=EncType.pairwise)"
+        )
+    if getattr(formula, "soft", None):
+        raise InputError(f"this {name} has soft clauses with weights: pass its .hard, or .unweighted() for all clauses")
+    if hasattr(formula, "clausify") and not hasattr(formula, "nv"):
+        raise InputError(f"PySAT's {name} is a formula, not a list of clauses: pass list(formula) if that is 2-CNF")
+    clauses = getattr(formula, "hard", getattr(formula, "clauses", formula))
+    if isinstance(clauses, str | bytes | os.PathLike):
+        raise InputError("expected a list of clauses: qsat2.read takes a DIMACS file, and qsat2.parse its text")
+    if not isinstance(clauses, Iterable):
+        raise InputError(f"expected a list of clauses, not {excerpt(repr(formula))}")
+    # Going through a pandas table would give the labels of its columns.
+    return np.asarray(clauses) if hasattr(clauses, "__array__") else list(clauses)
+
+
+def _literal_pairs(clauses: NDArray[Any] | list[Any]) -> Ints:
     """Two literals for each clause: a unit clause has its literal twice, and an empty one has zeros."""
-    if not isinstance(clauses, np.ndarray):
-        clauses = list(getattr(clauses, "clauses", clauses))
     try:
         literals = np.asarray(clauses)
     except ValueError:

@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 from gmpy2 import mpz
+from numpy.typing import NDArray
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.graphs.buffers import Ints
+from qsat2.numbers.aliases import PairsLike
+from qsat2.numbers.quantum_objects import library_of, plain
 
 
-def checked_size(num_qubits: Any) -> int:
+def checked_size(num_qubits: object) -> int:
     count = _integer(num_qubits, "the number of qubits")
     if count < 0:
         raise InputError(f"the number of qubits cannot be negative: {_brief(count)}")
@@ -52,8 +55,8 @@ def _brief(number: int) -> str:
     return excerpt(str(mpz(number)), 30).strip("'")
 
 
-def checked_pairs(num_qubits: int, pairs: Any) -> Ints:
-    pairs = rectangular(pairs, "pairs")
+def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
+    pairs = rectangular(given, "pairs")
     if pairs.size == 0:
         return np.empty((0, 2), np.int32)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
@@ -66,7 +69,11 @@ def checked_pairs(num_qubits: int, pairs: Any) -> Ints:
     return np.array(pairs, np.int32, order="C")
 
 
-def rectangular(values: Any, what: str) -> Any:
+def rectangular(values: Any, what: str) -> NDArray[Any]:
+    """NumPy alone would read Qiskit's states in the wrong order of qubits."""
+    values = plain(values, "ket")
+    if isinstance(values, list | tuple) and any(map(library_of, set(map(type, values)))):
+        values = [plain(value, "ket") for value in values]
     try:
         return np.asarray(values)
     except ValueError:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import decimal
 import numbers
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Set
 from fractions import Fraction
 from typing import Any
 
@@ -15,7 +15,9 @@ from qsat2.errors import InputError, excerpt
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.balls import ball_parts, from_fmpq
+from qsat2.numbers.floats import binary_value
 from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.quantum_objects import plain
 
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
@@ -28,7 +30,7 @@ def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
         return parse_entry(value.strip(), roots)
     if type(value) in (mpq, ex.Gaussian, ex.Node, Root):
         return value, False
-    library = type(value).__module__.partition(".")[0]
+    library = str(type(value).__module__).partition(".")[0]
     if library == "sympy":
         from qsat2.numbers.symbolic import from_sympy
 
@@ -42,17 +44,17 @@ def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
     if library == "numpy" and getattr(value, "shape", None) == () and value.dtype.kind in "biu":
         return mpq(int(value)), False
     if isinstance(value, numbers.Complex):
-        return ex.gaussian(_binary_fraction(value.real), _binary_fraction(value.imag)), True
+        return ex.gaussian(binary_value(value.real), binary_value(value.imag)), True
     raise InputError(f"{excerpt(repr(value))} is not a number")
 
 
 def to_vector(values: Any, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
-    converted = [to_entry(value, roots) for value in _items(values, flatten=True)]
+    converted = [to_entry(value, roots) for value in _items(plain(values, "ket"), flatten=True)]
     return tuple(entry for entry, _ in converted), any(approximate for _, approximate in converted)
 
 
 def to_matrix(rows: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
-    return to_vectors(_items(rows, flatten=False), roots)
+    return to_vectors(_items(plain(rows, "matrix"), flatten=False), roots)
 
 
 def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
@@ -62,14 +64,14 @@ def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Ent
 
 def fingerprint(values: Any) -> Hashable | None:
     """A cheap key for a vector or a matrix, so that a million equal ones are converted and checked once."""
-    if isinstance(values, np.ndarray) and values.dtype != object:
+    if isinstance(values, np.ndarray) and values.dtype != object and not hasattr(values, "mask"):
         return values.shape, values.dtype.str, values.tobytes()
     items = values.tolist() if hasattr(values, "tolist") else values
     if not isinstance(items, list | tuple):
         return None
     # 1 and 1.0 are equal, but only one of them is exact.
     kinds = tuple(map(type, items))
-    if _IMMUTABLE.issuperset(kinds) or all(kind.__module__.startswith("sympy.core") for kind in kinds):
+    if _IMMUTABLE.issuperset(kinds) or all(str(kind.__module__).startswith("sympy.core") for kind in kinds):
         return kinds, tuple(items)
     rows = tuple(map(fingerprint, items))
     return None if None in rows else rows
@@ -80,9 +82,12 @@ def _items(container: Any, flatten: bool) -> list[Any]:
         container = container.full()
     elif hasattr(container, "toarray"):
         container = container.toarray()
+    elif hasattr(container, "__array__") and not hasattr(container, "tolist"):
+        # Going through a pandas table would give the labels of its columns.
+        container = np.asarray(container, object)
     if hasattr(container, "tolist"):
         container = container.tolist()
-    if isinstance(container, str | bytes | Mapping | set) or not hasattr(container, "__iter__"):
+    if isinstance(container, str | bytes | bytearray | Mapping | Set) or not hasattr(container, "__iter__"):
         raise InputError(f"expected a sequence of numbers, not {excerpt(repr(container))}")
     items = list(container)
     # A row or a column of a matrix library stands for a vector.
@@ -90,16 +95,6 @@ def _items(container: Any, flatten: bool) -> list[Any]:
     if nested and (len(items) == 1 or all(len(item) == 1 for item in items)):
         return [entry for item in items for entry in item]
     return items
-
-
-def _binary_fraction(value: Any) -> Any:
-    try:
-        if not hasattr(value, "as_integer_ratio"):
-            value = float(value)
-        numerator, denominator = value.as_integer_ratio()
-    except (OverflowError, ValueError):
-        raise InputError("NaN and infinity are not allowed") from None
-    return mpq(numerator, denominator)
 
 
 def _from_flint(value: Any) -> tuple[Entry, bool]:

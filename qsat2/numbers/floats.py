@@ -1,10 +1,29 @@
-"""Rounding, for numbers far outside the range of doubles."""
+"""Floats beyond doubles, in precision or in range: reading them exactly, and rounding to them."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
 import gmpy2
+
+from qsat2 import limits
+from qsat2.errors import InputError, LimitError
+
+
+def binary_value(value: Any) -> Any:
+    """The exact value of a real float of any precision, as a fraction."""
+    # This attribute is how mpmath, SymPy and gmpy2 hand floats to each other.
+    if (raw := getattr(value, "_mpf_", None)) is not None and not isinstance(value, gmpy2.mpfr):
+        negative, mantissa, exponent, _ = raw
+        if not mantissa and exponent:
+            raise InputError("NaN and infinity are not allowed")
+        if abs(exponent + int(mantissa).bit_length()) > limits.POWER_BITS:
+            raise LimitError(f"a float's exponent is too large: the limit is {limits.POWER_BITS:,} bits")
+        return int(-mantissa if negative else mantissa) * gmpy2.mpq(2) ** int(exponent)
+    try:
+        return gmpy2.mpq(*(value if hasattr(value, "as_integer_ratio") else float(value)).as_integer_ratio())
+    except (OverflowError, ValueError):
+        raise InputError("NaN and infinity are not allowed") from None
 
 
 @lru_cache(maxsize=256)

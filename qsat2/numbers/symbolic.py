@@ -14,10 +14,12 @@ from qsat2.field import Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Gaussian
+from qsat2.numbers.floats import binary_value
 
 # SymPy factors what is under a root, which stalls on large numbers.
 _SIMPLIFIED_BITS = 200
 _NEAR_DIGITS = 40
+_SPARE_DIGITS = 30
 
 
 def from_sympy(value: Any) -> tuple[Entry, bool]:
@@ -26,14 +28,27 @@ def from_sympy(value: Any) -> tuple[Entry, bool]:
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise InputError("NaN and infinity are not allowed")
     if value.has(sympy.Float):
-        real, imag = (sympy.Rational(part) for part in value.evalf(30).as_real_imag())
-        return ex.gaussian(_exact(real), _exact(imag)), True
+        return _with_floats(value, _SPARE_DIGITS + max(len(str(a)) for a in value.atoms(sympy.Float))), True
     return _exact(value), False
+
+
+def _with_floats(value: Any, digits: int) -> Entry:
+    """Sums and products keep every digit. Anything else is rounded to that many."""
+    if value.is_Number or value is sympy.I:
+        return _exact(value)
+    if value.is_Add or value.is_Mul:
+        return (ex.add if value.is_Add else ex.multiply)(*(_with_floats(part, digits) for part in value.args))
+    parts = value.evalf(digits).as_real_imag()
+    if not all(part.is_Number for part in parts):
+        raise InputError(f"{excerpt(str(value))} is not a number")
+    return ex.gaussian(*map(_exact, parts))
 
 
 def _exact(value: Any) -> Entry:
     if value.is_Rational:
         return mpq(int(value.p), int(value.q))
+    if value.is_Float:
+        return binary_value(value)
     if value is sympy.I:
         return ex.IMAGINARY_UNIT
     if value.is_Add or value.is_Mul:
@@ -58,7 +73,9 @@ def _named_root(value: Any) -> Root:
 
     from qsat2.numbers.roots import unnamed_root
 
-    if any(part.q > 8 * limits.FIELD_DEGREE for part in value.atoms(sympy.Rational)):
+    # SymPy would take hours to find that these are too much.
+    orders = [power.exp for power in value.atoms(sympy.Pow)] + [call.args[0] for call in value.atoms(sympy.Function)]
+    if any(part.q > 8 * limits.FIELD_DEGREE for order in orders for part in order.atoms(sympy.Rational)):
         raise LimitError(f"the degree of {excerpt(str(value))} is beyond the limit of {limits.FIELD_DEGREE}")
     try:
         polynomial = sympy.minimal_polynomial(value, polys=True)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import flint
 import gmpy2
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -48,3 +49,40 @@ def test_number_types(one, half):
     instance.allow(0, [one, half])
     assert instance.exact == (str(half) == "1/2")
     assert ratio(qsat2.solve(instance, "rational").state[0]) == sympy.Rational(1, 2)
+
+
+def nearly_one():
+    with mpmath.workprec(300):
+        tiny = mpmath.mpf(2) ** -200
+        yield from (1 + tiny, mpmath.mpc(1, tiny))
+    tiny = sympy.Float(2, 80) ** -200
+    yield from (1 + tiny, 1 + sympy.I * tiny, 1 + sympy.pi * tiny)
+    yield gmpy2.mpfr(1 + gmpy2.mpq(1, 2**200), 300)
+    yield Decimal("1." + "0" * 59 + "1")
+    yield np.longdouble(1) + np.finfo(np.longdouble).eps
+    yield np.clongdouble(1) + np.finfo(np.longdouble).eps
+
+
+@pytest.mark.parametrize("number", list(nearly_one()), ids=lambda value: type(value).__name__)
+@pytest.mark.parametrize("container", [list, np.array])
+def test_every_digit_is_kept(number, container):
+    instance = qsat2.Instance(1)
+    instance.forbid(0, [1, 1])
+    instance.forbid(0, container([1, number]))
+    assert qsat2.solve(instance, "tower").status == "unsat"
+
+
+@pytest.mark.parametrize("number", [mpmath.inf, mpmath.nan, gmpy2.inf(), mpmath.mpf("1e100000000000")], ids=str)
+def test_floats_without_a_value(number):
+    with pytest.raises(qsat2.InputError, match=r"infinity|too large"):
+        qsat2.Instance(1).forbid(0, [1, number])
+
+
+def test_a_large_denominator_is_not_a_large_degree():
+    number = sympy.cbrt(1 + sympy.sqrt(2) / 1000)
+    instance = qsat2.Instance(1)
+    instance.allow(0, [1, number])
+    up, down = qsat2.solve(instance).state[0].to_numpy()
+    assert down / up == pytest.approx(float(number))
+    with pytest.raises(qsat2.LimitError, match="degree"):
+        instance.allow(0, [1, sympy.root(2, 1001)])
