@@ -57,6 +57,38 @@ def at(place: str, error: InputError) -> InputError:
     return type(error)(f"{place}: {error}")
 
 
+_FILE_READERS = "qsat2.read, qsat2.Hamiltonian.read or qsat2.Result.read opens a file"
+_FINDS_GROUND_STATE = "qsat2.ground_state takes it"
+# By the name of a class, so that none of them has to be imported.
+_USES = {
+    "Instance": "qsat2.solve and qsat2.count take it",
+    "Hamiltonian": f"{_FINDS_GROUND_STATE}, and its to_instance() gives an Instance",
+    "SparsePauliOp": _FINDS_GROUND_STATE,
+    "SparseObservable": _FINDS_GROUND_STATE,
+    "QubitOperator": _FINDS_GROUND_STATE,
+    "Result": "qsat2.verify(instance, result) takes it",
+    "GroundState": "qsat2.verify(hamiltonian, ground) takes it, and it has an .instance and a .result",
+    "State": "it is one part of a Result",
+    "Proof": "it is one part of a Result",
+    "CNF": "qsat2.Instance.from_cnf takes it",
+    "list": "qsat2.Instance.from_cnf takes clauses, and qsat2.Instance.from_arrays pairs and kets",
+    "ndarray": "qsat2.Instance.from_arrays takes pairs and kets, and Hamiltonian.add a matrix",
+    "Qobj": "Hamiltonian.add takes an operator on one or two qubits, and Instance.forbid a ket",
+    "Graph": "qsat2.generate(family, graph=...) takes it",
+    "IOBase": "give the file's name, or give what it holds to qsat2.parse",
+    "str": _FILE_READERS,
+    "PurePath": _FILE_READERS,
+}
+
+
+def wrong_type(value: object, wanted: str) -> InputError:
+    """An error that says which call takes `value`, if one does. `wanted` is as in "an Instance"."""
+    names = [cls.__name__.lstrip("_") for cls in type(value).__mro__]
+    known = next((name for name in names if name in _USES), None)
+    found = excerpt(value) if isinstance(value, str) else known if known in ("Result", "State") else names[0]
+    return InputError(f"expected {wanted}, not {found}" + (f": {_USES[known]}" if known else ""))
+
+
 def excerpt(text: str, length: int = 60) -> str:
     """Quote a user's text so that it is short and harmless in a terminal."""
     return repr(text if len(text) <= length else text[: length - 3] + "...")

@@ -1,32 +1,74 @@
-"""`read` and `parse`: telling the format of an instance from its content."""
+"""`read` and `parse`: an instance from either of its formats."""
 
 from __future__ import annotations
 
+import os
 import re
 
-from qsat2.errors import InputError
+from qsat2.errors import InputError, wrong_type
 from qsat2.formats.dimacs import parse_dimacs
-from qsat2.formats.files import PathName, display_name, read_bytes
+from qsat2.formats.file_kinds import Document, FileKind, document_of, read_document
+from qsat2.formats.files import PathName
 from qsat2.formats.qsat_reader import parse_qsat
-from qsat2.formats.text import decode, statements
+from qsat2.formats.text import statements
 from qsat2.instances.instance import Instance
 
-_DIMACS_START = re.compile(r"[cC]|[pP]\s|[pP]cnf|[-+0-9%]")
+# Without a header: a comment, a clause, or a line of one of DIMACS's relatives, which its reader names.
+_DIMACS_START = re.compile(r"[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]", re.IGNORECASE)
 
 
 def read(path: PathName) -> Instance:
-    """Read a `.qsat` or DIMACS file, compressed or not. "-" is standard input."""
-    return parse(read_bytes(path), display_name(path))
+    """Read an instance from a `.qsat` or DIMACS file. The content tells which it is, and whether it is compressed.
+
+    Args:
+        path: The file's name, or "-" for standard input.
+
+    Returns:
+        The instance, with its constraints in the file's order.
+
+    Raises:
+        InputError: The file cannot be read, or holds something else. The message names the line and the cause.
+        LimitError: The file, or something in it, is too large.
+
+    Example:
+        >>> qsat2.generate("ferromagnet", 5, graph="ring").write("ring.qsat.gz")
+        >>> qsat2.read("ring.qsat.gz")
+        <Instance: 5 qubits, 5 constraints, exact>
+    """
+    return instance_from(read_document(path))
 
 
 def parse(text: str | bytes, name: str = "<text>") -> Instance:
-    """Read an instance from text. `name` stands for it in messages."""
+    """Read an instance from `.qsat` or DIMACS text.
+
+    Args:
+        text: What a file would hold.
+        name: What messages call the text.
+
+    Returns:
+        The instance, with its constraints in the text's order.
+
+    Raises:
+        InputError: The text is not an instance. The message names the line and the cause.
+
+    Example:
+        >>> qsat2.parse("forbid 0 1 : 0, 1, -1, 0")
+        <Instance: 2 qubits, 1 constraint, exact>
+    """
     if not isinstance(text, str | bytes):
-        raise InputError(f"expected text, not {type(text).__name__}")
-    content = decode(text, name)
-    _, first = next(statements(content), (0, ""))
+        raise wrong_type(text, "text")
+    try:
+        return instance_from(document_of(text, name))
+    except InputError:
+        if isinstance(text, str) and os.path.isfile(text):
+            raise InputError(f"{text!r} is the name of a file, not its text: qsat2.read opens a file") from None
+        raise
+
+
+def instance_from(document: Document) -> Instance:
+    document.require("an instance", FileKind.QSAT, FileKind.DIMACS)
+    _, first = next(statements(document.text), (0, ""))
     if not first:
-        raise InputError(f"{name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
-    if _DIMACS_START.match(first):
-        return parse_dimacs(content, name)
-    return parse_qsat(content, name)
+        raise InputError(f"{document.name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
+    is_dimacs = _DIMACS_START.match(first) if document.kind is None else document.kind is FileKind.DIMACS
+    return (parse_dimacs if is_dimacs else parse_qsat)(document.text, document.name)

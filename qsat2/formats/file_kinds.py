@@ -1,0 +1,99 @@
+"""Telling what a file holds from its content, so that it reaches the right reader or the user is told of it."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from itertools import islice
+
+from qsat2.errors import InputError
+from qsat2.formats.files import PathName, display_name, read_bytes
+from qsat2.formats.text import decode, statements
+
+
+class FileKind(Enum):
+    """Each value is what the file is called in a message, and what takes it."""
+
+    QSAT = "a .qsat instance", "'qsat2 solve', 'qsat2 count' or qsat2.read"
+    DIMACS = "a DIMACS formula", "'qsat2 solve', 'qsat2 count' or qsat2.read"
+    HAMILTONIAN = "a Hamiltonian", "'qsat2 ground' or qsat2.Hamiltonian.read"
+    RESULT = "a result", "'qsat2 verify INSTANCE RESULT' or qsat2.Result.read"
+    GROUND_STATE = "a stored ground state", "'qsat2 verify HAMILTONIAN RESULT'"
+    SWEEP_TABLE = "a sweep table", "'qsat2 sweep --out' or qsat2.plot_sweep"
+    EDGE_LIST = "an edge list", "'qsat2 generate FAMILY --graph' or qsat2.generate(family, graph=...)"
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file that has been read once, since standard input cannot be read again."""
+
+    name: str
+    text: str
+
+    @cached_property
+    def kind(self) -> FileKind | None:
+        """None where the content fits no kind, or several, as `0` and `qubits 3` do. Any reader may then try."""
+        return _kind_of(self.text)
+
+    def require(self, wanted: str, *kinds: FileKind) -> None:
+        """Refuse a file that is plainly of another kind. `wanted` is as in "an instance"."""
+        if self.kind is not None and self.kind not in kinds:
+            found, taker = self.kind.value
+            raise InputError(f"{self.name}: this looks like {found}, not {wanted}: give it to {taker}")
+
+
+def read_document(path: PathName) -> Document:
+    return document_of(read_bytes(path), display_name(path))
+
+
+def document_of(content: str | bytes, name: str) -> Document:
+    return Document(name, decode(content, name))
+
+
+_SAMPLED_LINES = 20
+_SAMPLED_WIDTH = 1000
+
+_JSON = re.compile(r'\s*\{\s*["“]')
+_QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|field\s.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
+_DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE)
+# A DIMACS comment or a row of column names; or a size, which instances and Hamiltonians both give.
+_SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$", re.IGNORECASE)
+_SWEEP_COLUMNS = {"family", "qubits", "sample", "seed", "status"}
+
+_BRACKETED_PAULIS = re.compile(r"\[\s*(?:[IXYZ][0-9]+\s*)*\]|^QubitOperator:", re.IGNORECASE)
+_PAULI_STRING = re.compile(r"(?<![A-Za-z])(?:[IXYZ]+|[ixyz]{2,}|[xyz]|(?i:[IXYZ]_?[0-9]+)+)(?![A-Za-z])")
+_PROSE = re.compile(r"(?!(?:sqrt|cos|sin|tan|exp)\b)\b[a-z]{3,}", re.IGNORECASE)
+_CLAUSE = re.compile(r".*\s0|0")
+_QUBIT = r"(?:\+?[0-9]+(?:\.0*|\.[0-9]+e\+?[0-9]+)?|\([-0-9, ]+\))"
+_EDGE = re.compile(rf"{_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*", re.IGNORECASE)
+
+
+def _kind_of(text: str) -> FileKind | None:
+    if _JSON.match(text):
+        if '"frustration_free"' in text:
+            return FileKind.GROUND_STATE
+        return FileKind.RESULT if '"status"' in text else None
+    lines = (line[:_SAMPLED_WIDTH] for _, line in statements(text))
+    sample = []
+    for line in islice((line for line in lines if not _SAYS_NOTHING.match(line)), _SAMPLED_LINES):
+        if _QSAT.match(line):
+            return FileKind.QSAT
+        if _DIMACS_HEADER.match(line):
+            return FileKind.DIMACS
+        if _SWEEP_COLUMNS.issubset(re.findall(r"\w+", line.lower())):
+            return FileKind.SWEEP_TABLE
+        sample.append(line.replace('"', ""))
+    # A first row such as `X1,X2` may be the column names of an edge list.
+    rows = sample[1:] if len(sample) > 1 and re.match(r"[\s,;]*[A-Za-z]|[,;]", sample[0]) else sample
+    if all(map(_EDGE.fullmatch, rows)) and not all(map(_CLAUSE.fullmatch, rows)):
+        return FileKind.EDGE_LIST if len({len(row.partition("{")[0].split()) for row in rows}) == 1 else None
+    return FileKind.HAMILTONIAN if any(map(_has_paulis, sample)) else None
+
+
+def _has_paulis(line: str) -> bool:
+    if _BRACKETED_PAULIS.search(line):
+        return True
+    rest, strings = _PAULI_STRING.subn(" ", line)
+    return strings > 0 and not _PROSE.search(rest) and not _CLAUSE.fullmatch(line)
