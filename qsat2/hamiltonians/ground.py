@@ -13,8 +13,8 @@ from qsat2.counting.dimension import count
 from qsat2.display.latex import lines, state_latex, text
 from qsat2.errors import InputError, LimitError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, FieldRequest
-from qsat2.hamiltonians.hamiltonian import Hamiltonian
-from qsat2.hamiltonians.local_terms import local_terms
+from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.hamiltonian import Hamiltonian, terms_of
 from qsat2.instances.instance import Instance
 from qsat2.numbers.exact import approximate_entry
 from qsat2.results.result import Result, Status
@@ -80,8 +80,9 @@ def ground_state(
     """Decide whether one state minimises every bond at once, and if so give it and its energy."""
     if not isinstance(hamiltonian, Hamiltonian):
         raise InputError(f"expected a Hamiltonian, not {type(hamiltonian).__name__}")
-    exact_backend = registry.resolve_backend(backend).field(FieldRequest((), not hamiltonian._exact, tolerance)).exact
-    local = local_terms(hamiltonian, exact_backend)
+    terms = terms_of(hamiltonian)
+    exact_backend = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
+    local = local_terms(terms, exact_backend)
     if not local.exact and (exact_backend or backend == "auto"):
         backend = "complex"
     result = solve(local.instance, backend, tolerance=tolerance)

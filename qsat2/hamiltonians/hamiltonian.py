@@ -1,124 +1,227 @@
-"""A sum of Hermitian terms on one or two qubits."""
+"""`Hamiltonian`: a sum of Hermitian terms on one or two qubits, as users build it."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Any, SupportsIndex
+
+import numpy as np
 
 from qsat2.errors import InputError, at, counted, located
-from qsat2.field import Entry
 from qsat2.formats.files import PathName
-from qsat2.instances.constraint import Vectors, require_hermitian
+from qsat2.graphs.buffers import Ints, int_array
+from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.reading.pauli_reader import read_paulis
+from qsat2.hamiltonians.reading.paulis import from_openfermion, from_qiskit
+from qsat2.hamiltonians.terms.couplings import checked_couplings
+from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
+from qsat2.hamiltonians.terms.store import Terms, TermStore
+from qsat2.instances.constraint import Vectors
 from qsat2.instances.instance import Instance
-from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size
-from qsat2.numbers import expression as ex
-from qsat2.numbers.convert import fingerprint, to_matrix
+from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size, rectangular
+from qsat2.numbers.aliases import MatrixLike, Number, PairsLike, QubitsLike, VectorLike
+from qsat2.numbers.convert import fingerprint
 
 
 class Hamiltonian:
-    """Terms on the same qubits add up. Integer, rational and algebraic entries keep it exact."""
+    """A sum of Hermitian terms, each on one or two qubits. Terms on the same qubits add up.
+
+    Integers, fractions and algebraic numbers keep it exact. One float or decimal makes it approximate.
+
+    Args:
+        num_qubits: The number of spins, which are numbered from 0.
+
+    Example:
+        >>> h = qsat2.Hamiltonian(4)
+        >>> h.add_bonds([(0, 1), (1, 2), (2, 3)], "-XX - YY - 5/4 ZZ")
+        >>> h.add_fields([0, 3], "Z", ["-3/4", "3/4"])
+        >>> h
+        <Hamiltonian: 4 qubits, 5 terms, exact>
+    """
 
     def __init__(self, num_qubits: int) -> None:
-        self._num_qubits = checked_size(num_qubits)
-        self._count = 0
-        self._exact = True
-        self._constant = ex.ZERO
-        # Terms are numbers in `_matrices`. On a pair, the lower qubit is the matrix's first.
-        self._matrices: list[Vectors] = []
-        self._bonds: dict[tuple[int, int], tuple[int, ...]] = defaultdict(tuple)
-        self._sites: dict[int, tuple[int, ...]] = defaultdict(tuple)
-        self._numbers: dict[Hashable, int] = {}
+        self._store = TermStore(checked_size(num_qubits))
+        self._choices: dict[Hashable, int] = {}
 
     @property
     def num_qubits(self) -> int:
-        return self._num_qubits
+        """The number of spins."""
+        return self._store.num_qubits
 
     def __len__(self) -> int:
-        return self._count
+        return len(self._store)
 
-    def add(self, qubits: int | Sequence[int], matrix: Any) -> None:
-        """Add a 2x2 or 4x4 Hermitian matrix: nested lists, or from NumPy, SymPy or QuTiP."""
+    def add(self, qubits: QubitsLike, matrix: MatrixLike | str) -> None:
+        """Add one term.
+
+        Args:
+            qubits: One qubit, or a pair.
+            matrix: A Hermitian 2x2 or 4x4 matrix (nested lists, or from NumPy, SymPy or QuTiP), or a sum of Pauli
+                strings such as "-XX - YY - 5/4 ZZ". The first of `qubits` is on the left.
+
+        Raises:
+            InputError: The matrix is not Hermitian or has the wrong size, or a qubit is out of range.
+        """
         try:
-            u, v = checked_qubits(qubits, self._num_qubits)
-            number = self._number(matrix, 2 if v < 0 else 4)
+            first, second = checked_qubits(qubits, self.num_qubits)
+            size = 2 if second < 0 else 4
+            key = size, matrix if isinstance(matrix, str) else fingerprint(matrix)
+            choice = self._choices.get(key)
+            if choice is None:
+                rows, approximate = _matrix(matrix, size)
+                choice = self._store.number(rows)
+                self._store.exact &= not approximate
+                if key[1] is not None:
+                    self._choices[key] = choice
         except InputError as error:
-            raise at(f"term {self._count} on {qubits!r}", error) from None
-        if v < 0:
-            self._sites[u] += (number,)
-            self._count += 1
+            raise at(f"term {len(self)} on {qubits!r}", error) from None
+        self._store.add_one(first, second, choice)
+
+    def add_bonds(
+        self,
+        pairs: PairsLike,
+        matrix: MatrixLike | Iterable[MatrixLike] | str,
+        couplings: VectorLike | Number | None = None,
+    ) -> None:
+        """Add a term on each of many pairs. This is the fast way to build a large model.
+
+        Args:
+            pairs: Integers in the shape (m, 2).
+            matrix: One 4x4 matrix or sum of Pauli strings for all pairs, or m of them, as in an array (m, 4, 4).
+            couplings: A real number for each pair, or one for all, that multiplies its matrix.
+
+        Raises:
+            InputError: A shape is wrong, a qubit is out of range, or a term is not Hermitian. Nothing is added then.
+
+        Example:
+            >>> h = qsat2.Hamiltonian(3)
+            >>> h.add_bonds([(0, 1), (1, 2)], "XX + YY + ZZ", couplings=[-1, -2])
+            >>> qsat2.ground_state(h).energy
+            -3
+        """
+        with located(f"terms from {len(self)} on"):
+            self._add_many(checked_pairs(self.num_qubits, _sized(pairs)), matrix, 4, couplings, "coupling")
+
+    def add_fields(
+        self,
+        qubits: Iterable[SupportsIndex],
+        matrix: MatrixLike | Iterable[MatrixLike] | str,
+        strengths: VectorLike | Number | None = None,
+    ) -> None:
+        """Add a term on each of many qubits.
+
+        Args:
+            qubits: m integers, such as `range(n)`.
+            matrix: One 2x2 matrix or sum of Pauli letters for all qubits, or m of them, as in an array (m, 2, 2).
+            strengths: A real number for each qubit, or one for all, that multiplies its matrix.
+
+        Raises:
+            InputError: A shape is wrong, a qubit is out of range, or a term is not Hermitian. Nothing is added then.
+        """
+        with located(f"terms from {len(self)} on"):
+            self._add_many(_checked_sites(qubits, self.num_qubits), matrix, 2, strengths, "strength")
+
+    def _add_many(self, qubits: Ints, matrix: object, size: int, numbers: object, noun: str) -> None:
+        count, stack = len(qubits), as_stack(matrix)
+        couplings = checked_couplings(numbers, count, noun)
+        if stack is None:
+            rows, approximate = _matrix(matrix, size)
+            matrices, choices = [rows], np.zeros(count, np.int32)
+        elif len(stack) != count:
+            raise InputError(f"expected one matrix or {count:,} of them, not {len(stack):,}")
+        elif (floats := checked_stack(stack, size)) is not None:
+            self._store.add_stack(qubits, floats, couplings)
+            return
         else:
-            self._add_bond(u, v, number)
-
-    def add_bonds(self, pairs: Any, matrix: Any) -> None:
-        """Add the same 4x4 matrix on each of many pairs."""
-        with located(f"terms from {self._count} on"):
-            checked, number = checked_pairs(self._num_qubits, pairs), self._number(matrix, 4)
-        for u, v in checked.tolist():
-            self._add_bond(u, v, number)
-
-    def _add_bond(self, u: int, v: int, number: int) -> None:
-        self._bonds[(u, v) if u < v else (v, u)] += (number + (u > v),)
-        self._count += 1
-
-    def _number(self, matrix: Any, size: int) -> int:
-        """The matrix's place in `_matrices`. The next place has it with its qubits swapped."""
-        quick = fingerprint(matrix)
-        if (size, quick) in self._numbers:
-            return self._numbers[size, quick]
-        rows, approximate = to_matrix(matrix, {})
-        if len(rows) != size or any(len(row) != size for row in rows):
-            raise InputError(f"the matrix must be {size}x{size} for {counted(size // 2, 'qubit')}")
-        require_hermitian(rows, approximate)
-        rows = _hermitian_part(rows) if approximate else rows
-        if (rows, approximate) not in self._numbers:
-            order = (0, 2, 1, 3) if size == 4 else (0, 1)
-            self._numbers[rows, approximate] = len(self._matrices)
-            self._matrices += [rows, tuple(tuple(rows[r][c] for c in order) for r in order)]
-            self._exact &= not approximate
-        if quick is not None:
-            self._numbers[size, quick] = self._numbers[rows, approximate]
-        return self._numbers[rows, approximate]
+            matrices, choices, approximate = listed_stack(stack, lambda one: _matrix(one, size))
+        self._store.add_scaled(qubits, matrices, choices, couplings)
+        self._store.exact &= not approximate
 
     @classmethod
     def from_qiskit(cls, op: Any) -> Hamiltonian:
-        """From a `SparsePauliOp`. Qiskit's qubit q, the q-th letter from the right, is qubit q here."""
-        from qsat2.hamiltonians.reading.paulis import from_qiskit
+        """Convert from Qiskit. Its qubit q, the q-th letter from the right, is qubit q here.
 
-        return from_qiskit(op)
+        Args:
+            op: A `SparsePauliOp` or a `SparseObservable`.
+
+        Returns:
+            The same operator.
+
+        Raises:
+            InputError: It is not Hermitian, or a term acts on more than two qubits.
+        """
+        return hamiltonian_of(from_qiskit(op))
 
     @classmethod
     def from_openfermion(cls, op: Any, num_qubits: int | None = None) -> Hamiltonian:
-        """From a `QubitOperator`."""
-        from qsat2.hamiltonians.reading.paulis import from_openfermion
+        """Convert from OpenFermion.
 
-        return from_openfermion(op, num_qubits)
+        Args:
+            op: A `QubitOperator`.
+            num_qubits: By default, one more than the highest qubit that is used.
+
+        Returns:
+            The same operator.
+
+        Raises:
+            InputError: It is not Hermitian, or a term acts on more than two qubits.
+        """
+        return hamiltonian_of(from_openfermion(op, num_qubits))
 
     @classmethod
     def read(cls, path: PathName) -> Hamiltonian:
-        """From a file in OpenFermion's text form, whose coefficients may be exact entries such as 4/5."""
-        from qsat2.hamiltonians.reading.pauli_reader import read_paulis
+        """Read a file of Pauli strings such as `4/5 [X0 X1]`. docs/pauli-strings.md gives the forms.
 
-        return read_paulis(path)
+        Args:
+            path: Its name, or "-" for standard input.
+
+        Returns:
+            The sum of its terms.
+
+        Raises:
+            InputError: The file cannot be read. The message names the line.
+        """
+        return hamiltonian_of(read_paulis(path))
 
     def to_instance(self) -> Instance:
-        """A constraint for each bond, then for each qubit on no bond: lie in the lowest eigenspace."""
-        from qsat2.hamiltonians.local_terms import local_terms
+        """The quantum 2-SAT instance for one-qubit terms that are shared evenly among each qubit's bonds.
 
-        return local_terms(self, exact=self._exact).instance
+        Returns:
+            A constraint for each bond, then for each qubit with a term and no bond: lie in the lowest eigenspace.
+        """
+        return local_terms(self._store.terms(), exact=self._store.exact).instance
 
     def __repr__(self) -> str:
-        kind = "exact" if self._exact else "approximate"
-        return f"<Hamiltonian: {counted(self._num_qubits, 'qubit')}, {counted(self._count, 'term')}, {kind}>"
+        kind = "exact" if self._store.exact else "approximate"
+        return f"<Hamiltonian: {counted(self.num_qubits, 'qubit')}, {counted(len(self), 'term')}, {kind}>"
 
 
-def _hermitian_part(rows: Vectors) -> Vectors:
-    """Rounding leaves a matrix slightly off Hermitian, which an exact backend would take at its word."""
+def hamiltonian_of(store: TermStore) -> Hamiltonian:
+    hamiltonian = Hamiltonian(0)
+    hamiltonian._store = store
+    return hamiltonian
 
-    def mean(a: Entry, b: Entry) -> Entry:
-        if not (ex.is_constant(a) and ex.is_constant(b)):
-            return a
-        (p, q), (r, s) = ex.parts(a), ex.parts(b)
-        return ex.gaussian((p + r) / 2, (q - s) / 2)
 
-    return tuple(tuple(mean(a, rows[c][r]) for c, a in enumerate(row)) for r, row in enumerate(rows))
+def terms_of(hamiltonian: Hamiltonian) -> Terms:
+    """The other modules read a Hamiltonian through this value, and through nothing else."""
+    return hamiltonian._store.terms()
+
+
+def _matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
+    return checked_matrix(matrix, size)
+
+
+def _sized(values: Any) -> Any:
+    """NumPy would take a generator for one object, and a range one number at a time."""
+    if isinstance(values, range):
+        return np.arange(values.start, values.stop, values.step)
+    return list(values) if np.iterable(values) and not hasattr(values, "__array__") else values
+
+
+def _checked_sites(qubits: object, num_qubits: int) -> Ints:
+    sites = rectangular(_sized(qubits), "qubits")
+    if sites.size and (sites.ndim != 1 or sites.dtype.kind not in "iu"):
+        raise InputError(f"qubits must be a sequence of integers, not {sites.dtype} in the shape {sites.shape}")
+    for outside in sites[(sites < 0) | (sites >= num_qubits)][:1].tolist() if sites.size else ():
+        checked_qubits(outside, num_qubits)
+    return int_array(np.column_stack([sites.ravel(), np.full(sites.size, -1)]))

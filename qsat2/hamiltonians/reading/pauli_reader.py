@@ -10,8 +10,8 @@ from qsat2.errors import InputError, InputWarning, excerpt, located
 from qsat2.field import Entry
 from qsat2.formats.files import PathName, display_name, read_bytes
 from qsat2.formats.text import decode, statements, whole_number
-from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.hamiltonians.reading.paulis import PauliTerm, from_terms
+from qsat2.hamiltonians.terms.store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.parser import parse_entry
 
@@ -19,7 +19,7 @@ _TERM = re.compile(r"([^\[\]]*)\[([^\[\]]*)\]")
 _FACTOR = re.compile(r"([IXYZ])([0-9]+)")
 
 
-def read_paulis(path: PathName) -> Hamiltonian:
+def read_paulis(path: PathName) -> TermStore:
     name = display_name(path)
     terms: list[PauliTerm] = []
     num_qubits, sign, line = None, "", 1

@@ -12,9 +12,9 @@ from gmpy2 import mpq
 from qsat2 import limits
 from qsat2.errors import InputError, excerpt, located
 from qsat2.field import Entry
-from qsat2.hamiltonians.hamiltonian import Hamiltonian
+from qsat2.hamiltonians.terms.store import TermStore
 from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
-from qsat2.instances.qubits import checked_qubits
+from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.numbers import expression as ex
 from qsat2.numbers.convert import to_entry
 from qsat2.results.observables import PAULI
@@ -32,7 +32,7 @@ class PauliTerm(NamedTuple):
         return f"{self.place}the term {excerpt('[' + ' '.join(f'{p}{q}' for q, p in self.factors) + ']')[1:-1]}"
 
 
-def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> Hamiltonian:
+def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> TermStore:
     """Equal strings are summed first, because only their sum has to be Hermitian and two-local."""
     summed: dict[Any, PauliTerm] = {}
     used, exact = 0, True
@@ -47,8 +47,8 @@ def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> Hamiltonia
         summed[factors] = earlier._replace(coefficient=ex.add(earlier.coefficient, term.coefficient))
         exact &= not term.approximate
 
-    hamiltonian = Hamiltonian(used if num_qubits is None else num_qubits)
-    hamiltonian._exact = exact
+    store = TermStore(checked_size(used if num_qubits is None else num_qubits))
+    store.exact = exact
     constants = (term.coefficient for term in summed.values() if ex.is_constant(term.coefficient))
     noise = 0 if exact else max((abs(ex.parts(c)[0]) for c in constants), default=0) * mpq(1, 2**48)
     for term in summed.values():
@@ -59,11 +59,11 @@ def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> Hamiltonia
             if len(term.factors) > 2:
                 raise InputError(f"it acts on {len(term.factors)} qubits, and at most two are supported")
             if not term.factors:
-                hamiltonian._constant = coefficient
+                store.add_constant(coefficient)
                 continue
             qubits, letters = zip(*term.factors, strict=True)
-            hamiltonian.add(qubits, _matrix(letters, coefficient))
-    return hamiltonian
+            store.add_one(qubits[0], (*qubits, -1)[1], store.number(_matrix(letters, coefficient)))
+    return store
 
 
 def _real(coefficient: Entry, noise: Any, exact: bool) -> Entry:
@@ -97,7 +97,7 @@ def _term(factors: Iterable[tuple[int, str]], coefficient: Any) -> PauliTerm:
         return PauliTerm(term.factors, *to_entry(coefficient, {}))
 
 
-def from_qiskit(op: Any) -> Hamiltonian:
+def from_qiskit(op: Any) -> TermStore:
     if not (hasattr(op, "paulis") and hasattr(op, "coeffs")):
         raise InputError(f"expected a Qiskit SparsePauliOp, not {type(op).__name__}")
     terms = []
@@ -108,7 +108,7 @@ def from_qiskit(op: Any) -> Hamiltonian:
     return from_terms(terms, op.num_qubits)
 
 
-def from_openfermion(op: Any, num_qubits: int | None) -> Hamiltonian:
+def from_openfermion(op: Any, num_qubits: int | None) -> TermStore:
     terms = getattr(op, "terms", None)
     if not isinstance(terms, dict) or not set(getattr(op, "actions", "?")) <= set(PAULI):
         raise InputError(f"expected an OpenFermion QubitOperator, not {type(op).__name__}")

@@ -1,0 +1,79 @@
+"""Which bond or qubit each term belongs to."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
+from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.terms.store import Terms
+
+
+class Bonds(NamedTuple):
+    """The pairs that have a term, lower qubit first, and the qubits that have one, each in order of appearance.
+
+    Term `k` belongs to `places[k]`: a bond, or past their end a place in `sites`. It is `flipped` if it named the
+    higher qubit first. `lone` holds the sites that are on no bond.
+    """
+
+    num_qubits: int
+    pairs: Ints
+    sites: Ints
+    lone: Ints
+    degrees: Indices
+    places: Ints
+    flipped: Bools
+
+
+def bonds_of(terms: Terms) -> Bonds:
+    first, second = np.concatenate([np.empty((0, 2), np.int32), *(batch.qubits for batch in terms.batches)]).T
+    ordered = np.stack([np.minimum(first, second), np.maximum(first, second)], axis=1)
+    places, firsts = number_rows(ordered)
+    distinct = ordered.take(firsts, axis=0)
+    single = distinct[:, 0] < 0
+    pairs, sites = distinct.compress(~single, axis=0), distinct[:, 1][single]
+    if len(sites):
+        places = int_array(np.where(single, len(pairs) + np.cumsum(single), np.cumsum(~single)) - 1)[places]
+    degrees = np.bincount(pairs.ravel(), minlength=terms.num_qubits)
+    return Bonds(
+        terms.num_qubits, pairs, sites, sites[degrees[sites] == 0], degrees, places, (first > second) & (second >= 0)
+    )
+
+
+def number_columns(*columns: Indices) -> tuple[Ints, Ints]:
+    """A number for each row of these columns, the same for equal rows, and the first row with each number."""
+    return number_rows(np.stack(columns, axis=1, dtype=np.int64))
+
+
+class Groups(NamedTuple):
+    """Owners with the same items share a number in `kinds`, and `firsts` has one owner of each kind."""
+
+    kinds: Ints
+    firsts: Ints
+    items: Indices
+    starts: Indices
+
+    def lists(self) -> list[list[int]]:
+        """The items of each kind."""
+        limits = zip(self.starts[self.firsts].tolist(), self.starts[self.firsts + 1].tolist(), strict=True)
+        return [self.items[start:stop].tolist() for start, stop in limits]
+
+
+def grouped(owners: Indices, items: Indices, count: int, in_order: bool = False) -> Groups:
+    """Gather the items of each of `count` owners. Their order matters only if `in_order`."""
+    if in_order:
+        items = items[np.argsort(owners, kind="stable")].astype(np.int64)
+    else:
+        items = np.sort(owners.astype(np.int64) << 32 | items, kind="stable") & 0xFFFFFFFF
+    sizes = np.bincount(owners, minlength=count)
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    by_size, labels = np.argsort(sizes, kind="stable"), np.zeros(count, np.int64)
+    ends = np.cumsum(np.bincount(sizes))
+    for start, stop in pairwise(np.unique([0, *ends[:1], *np.unique(ends)]).tolist()):
+        chosen = by_size[start:stop]
+        size = sizes[chosen[0]]
+        labels[chosen] = start + (number_rows(items[starts[chosen, None] + np.arange(size)])[0] if size else 0)
+    return Groups(*number_columns(labels), items, starts)

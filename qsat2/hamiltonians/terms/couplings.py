@@ -1,0 +1,88 @@
+"""A real number for each of many terms, held in arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from qsat2.errors import InputError, located
+from qsat2.field import Entry
+from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
+from qsat2.instances.constraint import ROUNDING_SLACK, require_hermitian
+from qsat2.numbers import expression as ex
+from qsat2.numbers.arithmetic import object_array
+from qsat2.numbers.convert import to_entry
+
+
+class Couplings(NamedTuple):
+    """Coupling `k` is exactly `factors[k] * numbers[places[k]]`. Without `places`, all use the first number.
+
+    So a decimal is its digits times a power of ten, and a fraction is its numerator times one over its denominator.
+    `approximate` says that they were given as floats or decimals.
+    """
+
+    factors: Longs | Floats
+    numbers: tuple[Entry, ...] = (ex.ONE,)
+    places: Ints | None = None
+    approximate: bool = False
+
+
+def listed_couplings(entries: list[Entry], approximate: bool) -> Couplings:
+    """From real entries."""
+    numbers: dict[Entry, int] = {}
+    places = [numbers.setdefault(entry, len(numbers)) for entry in entries]
+    return Couplings(np.ones(len(entries), np.int64), tuple(numbers), int_array(places), approximate)
+
+
+def checked_couplings(values: object, count: int, noun: str) -> Couplings:
+    """From what a user gave: None, one number for all, or a number for each of `count` terms."""
+    if values is None:
+        return Couplings(np.ones(count, np.int64))
+    if isinstance(values, str) or not np.iterable(values):
+        with located(f"the {noun}"):
+            entry, approximate = _real(values.item() if isinstance(values, np.ndarray) else values)
+        return Couplings(np.ones(count, np.int64), (entry,), None, approximate)
+    given = _as_array(values, noun)
+    if given.shape != (count,):
+        raise InputError(f"expected one {noun} or {count:,} of them, not the shape {given.shape}")
+    if np.can_cast(given.dtype, np.int64):
+        return Couplings(given.astype(np.int64))
+    if given.dtype.kind == "c" and not given.imag.any():
+        given = given.real
+    if given.dtype.kind == "f" and given.itemsize <= 8 and np.isfinite(given).all():
+        return Couplings(given.astype(float), approximate=count > 0)
+    converted = []
+    for index, value in enumerate(given.tolist()):
+        with located(f"{noun} {index}"):
+            converted.append(_real(value))
+    return listed_couplings([entry for entry, _ in converted], any(approximate for _, approximate in converted))
+
+
+def _as_array(values: Any, noun: str) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise InputError(f"some {noun}s are masked: fill them in, or leave those terms out")
+    if hasattr(values, "dtype"):
+        return np.asarray(values)
+    if isinstance(values, Mapping | Set):
+        raise InputError(f"the {noun}s must be a sequence, not a {type(values).__name__}")
+    items = list(values)
+    kinds = set(map(type, items))
+    # NumPy would turn large integers into floats, and numbers beside a string into strings.
+    plain = kinds <= {float, np.float64} or (kinds <= {int, np.int64} and max(map(abs, items)) < 2**63)
+    return np.array(items) if plain else object_array(items)
+
+
+def _real(value: object) -> tuple[Entry, bool]:
+    entry, approximate = to_entry(value, {})
+    if approximate and type(entry) is ex.Gaussian and abs(entry.imag) <= ROUNDING_SLACK * abs(entry.real):
+        entry = entry.real
+    if type(entry) is not mpq:
+        try:
+            require_hermitian(((entry,),), approximate)
+        except InputError as error:
+            raise (InputError("it is not real") if "Hermitian" in str(error) else error) from None
+    return entry, approximate

@@ -1,0 +1,125 @@
+"""The summed model in doubles, with a bound on what the rounding changed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.errors import LimitError
+from qsat2.field import Entry
+from qsat2.graphs.buffers import Floats, Indices, Ints
+from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
+from qsat2.hamiltonians.terms.couplings import Couplings
+from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of
+from qsat2.hamiltonians.terms.store import Scaled, Terms
+from qsat2.numbers.exact import approximate_entry
+
+EPSILON = 2.0**-52
+BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"
+_UNDERFLOW = 2.0**-1060
+# Roundings that a term meets before it is summed, with room to spare.
+_ROUNDINGS = 24
+
+
+class Doubles(NamedTuple):
+    """H is within `error`, in operator norm, of `constant`, plus the two sums below. Axes 0, 1, 2 are X, Y, Z.
+
+    `couplings[e, a, b]` multiplies Pauli `a` on `pairs[e, 0]` and Pauli `b` on `pairs[e, 1]`, the higher qubit.
+    `fields[q, a]` multiplies Pauli `a` on qubit `q`. It includes `inside[e, end, a]`, the parts of the fields that
+    were written inside two-qubit matrices. `sizes` has, for each bond and then each site of `Bonds`, the sum of the
+    absolute coefficients of its terms before any cancelled.
+    """
+
+    num_qubits: int
+    pairs: Ints
+    couplings: Floats
+    fields: Floats
+    constant: float
+    error: float
+    inside: Floats
+    sizes: Floats
+
+
+def to_double(entry: Entry) -> float:
+    """The real part."""
+    try:
+        return float(entry if type(entry) is mpq else mpq(approximate_entry(entry, 60)[0]))
+    except OverflowError:
+        raise LimitError(BEYOND_DOUBLES) from None
+
+
+def to_doubles(entries: Iterable[Entry]) -> Floats:
+    known: dict[Entry, float] = {}
+    return np.array([known[a] if a in known else known.setdefault(a, to_double(a)) for a in entries], float)
+
+
+def _coupling_values(couplings: Couplings) -> Floats:
+    numbers = to_doubles(couplings.numbers)
+    return couplings.factors * (numbers[0] if couplings.places is None else numbers[couplings.places])
+
+
+def in_doubles(terms: Terms, bonds: Bonds | None = None) -> Doubles:
+    """Raises `LimitError` if a sum is beyond their range."""
+    with np.errstate(all="ignore"):
+        model = _summed(terms, bonds or bonds_of(terms))
+    if not math.isfinite(model.error + model.constant):
+        raise LimitError(BEYOND_DOUBLES)
+    return model
+
+
+def _summed(terms: Terms, bonds: Bonds) -> Doubles:
+    num_bonds, num_places = len(bonds.pairs), len(bonds.pairs) + len(bonds.sites)
+    listed = to_doubles(a for matrix in terms.matrices for a in coefficients_of(matrix)).reshape(-1, 16)
+    # A row for each string, so that the pages of the unused ones are never touched.
+    sums, sizes, start, underflow = np.zeros((16, num_places)), np.zeros(num_places), 0, _UNDERFLOW
+    for batch in terms.batches:
+        stop, values = start + len(batch.qubits), _coupling_values(batch.couplings)
+        places, flipped = bonds.places[start:stop], bonds.flipped[start:stop]
+        table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
+        choices: Indices | slice = batch.choices if isinstance(batch, Scaled) else slice(None)
+        backwards = np.flatnonzero(flipped)
+        for string in np.flatnonzero((used := np.asarray(table.any(axis=0))) | used[SWAPPED]).tolist():
+            parts = table[:, string][choices] * values
+            rows = backwards if isinstance(choices, slice) else choices[backwards]
+            parts[backwards] = table[:, SWAPPED[string]][rows] * values[backwards]
+            if parts.any():
+                np.add.at(sums[string], places, parts)
+                np.add.at(sizes, places, np.abs(parts))
+        largest = [float(np.abs(array).max()) for array in (table, values, batch.couplings.factors.astype(float))]
+        underflow += 16 * len(values) * _UNDERFLOW * (1 + largest[0]) * (1 + largest[2]) + _UNDERFLOW * largest[
+            1
+        ] * len(values)
+        start = stop
+
+    square = sums.T[:num_bonds].reshape(-1, 4, 4)
+    fields, inside = np.zeros((terms.num_qubits, 3)), np.zeros((2, 3, num_bonds))
+    for axis in range(3):
+        if sums[FIRST[axis], num_bonds:].any():
+            fields[bonds.sites, axis] = sums[FIRST[axis], num_bonds:]
+        for end, string in enumerate((FIRST[axis], SECOND[axis])):
+            if sums[string, :num_bonds].any():
+                inside[end, axis] = sums[string, :num_bonds]
+                np.add.at(fields[:, axis], bonds.pairs[:, end], inside[end, axis])
+    # A sum of k numbers is off by less than k * EPSILON / 2 times the sum of their sizes.
+    steps = np.bincount(bonds.places, minlength=num_places) + _ROUNDINGS
+    steps += np.concatenate(
+        [bonds.degrees[bonds.pairs[:, 0]] + bonds.degrees[bonds.pairs[:, 1]], bonds.degrees[bonds.sites]]
+    )
+    given = to_double(terms.constant)
+    error = float((EPSILON * sizes) @ steps) + 2 * EPSILON * abs(given) + underflow
+    identity = math.fsum(sums[0].tolist()) if math.isfinite(sizes.sum()) and sums[0].any() else 0.0
+    error = error if math.isfinite(sizes.sum()) else math.inf
+    return Doubles(
+        terms.num_qubits,
+        bonds.pairs,
+        square[:, 1:, 1:],
+        fields,
+        given + identity,
+        error,
+        inside.transpose(2, 0, 1),
+        sizes,
+    )

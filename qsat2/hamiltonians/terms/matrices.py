@@ -1,0 +1,84 @@
+"""Checking the matrices that a user gives, one by one or as a stack."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qsat2.errors import InputError, at, counted, located
+from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
+from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.terms.recipes import hermitian_part
+from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
+from qsat2.numbers.convert import fingerprint, to_matrix
+
+Stack = NDArray[Any] | Sequence[Any]
+# Small enough for the processor's cache.
+_AT_ONCE = 4096
+
+
+def checked_matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
+    """Its exact entries, and whether they count as approximate."""
+    rows, approximate = to_matrix(matrix, {})
+    if len(rows) != size or any(len(row) != size for row in rows):
+        raise InputError(f"the matrix must be {size}x{size} for {counted(size // 2, 'qubit')}")
+    require_hermitian(rows, approximate)
+    return hermitian_part(rows) if approximate else rows, approximate
+
+
+def as_stack(given: object) -> Stack | None:
+    """None if it is one matrix."""
+    if isinstance(given, np.ndarray):
+        if np.ma.is_masked(given):
+            raise InputError("some entries are masked: fill them in, or leave those terms out")
+        return given if given.ndim == 3 or (given.ndim == 1 and given.dtype.kind in "OU") else None
+    if not isinstance(given, list | tuple):
+        return None
+    if all(
+        isinstance(item, np.ndarray) and (item.shape, item.dtype) == (given[0].shape, given[0].dtype) for item in given
+    ):
+        return as_stack(np.array(given)) if given else given
+    first = given[0]
+    if hasattr(first, "shape"):
+        return given if len(first.shape) == 2 and min(first.shape) > 1 else None
+    nested = isinstance(first, list | tuple) and first and isinstance(first[0], list | tuple | np.ndarray)
+    return given if nested or isinstance(first, str) else None
+
+
+def checked_stack(stack: Stack, size: int) -> Complexes | Floats | None:
+    """A copy in doubles, or None unless it is an array of floats that doubles can hold."""
+    if not isinstance(stack, np.ndarray) or stack.dtype.kind not in "fc" or np.finfo(stack.dtype).bits > 64:
+        return None
+    if stack.shape[1:] != (size, size):
+        raise InputError(f"the matrices must be {size}x{size} for {counted(size // 2, 'qubit')}")
+    matrices = np.array(stack, complex if stack.dtype.kind == "c" else float, order="C")
+    for start in range(0, len(matrices), _AT_ONCE):
+        part = matrices[start : start + _AT_ONCE]
+        with np.errstate(all="ignore"):
+            faults, sizes = (np.abs(a.view(float)).max(axis=(1, 2)) for a in (part - part.conj().swapaxes(1, 2), part))
+        for index in (start + np.flatnonzero(~(faults <= ROUNDING_SLACK / 4 * sizes) | np.isinf(sizes))).tolist():
+            with located(f"matrix {index}"):
+                checked_matrix(matrices[index], size)
+    return matrices
+
+
+def listed_stack(stack: Stack, convert: Callable[[object], tuple[Vectors, bool]]) -> tuple[list[Vectors], Ints, bool]:
+    """The distinct matrices, the choice of each term among them, and whether any is approximate."""
+    if isinstance(stack, np.ndarray) and np.can_cast(stack.dtype, np.int64) and stack.size:
+        choices, firsts = number_rows(stack.reshape(len(stack), -1).astype(np.int64))
+    else:
+        seen: dict[Hashable, int] = {}
+        keys = (item if isinstance(item, str) else fingerprint(item) or id(item) for item in list(stack))
+        firsts, choices = map(
+            int_array, np.unique([seen.setdefault(k, i) for i, k in enumerate(keys)], return_inverse=True)
+        )
+    converted = []
+    for index in firsts.tolist():
+        try:
+            converted.append(convert(stack[index]))
+        except InputError as error:
+            raise at(f"matrix {index}", error) from None
+    return [rows for rows, _ in converted], choices, any(approximate for _, approximate in converted)
