@@ -52,7 +52,10 @@ def decode(data: bytes | str, name: str) -> str:
 
 def plain(text: str) -> str:
     """The text with ASCII in place of typographic signs and spaces."""
-    return text if text.isascii() else text.translate(TYPOGRAPHY)
+    # Many times quicker than str.translate, since few of the signs occur.
+    for sign, spelling in () if text.isascii() else TYPOGRAPHY.items():
+        text = text.replace(chr(sign), spelling or "")
+    return text
 
 
 def encoding_of(head: bytes) -> str | None:
