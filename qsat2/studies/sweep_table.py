@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from qsat2.errors import InputError, at, excerpt
-from qsat2.formats.files import PathName, display_name, replacing
+from qsat2.formats.files import PathName, check_writable, display_name, replacing
 from qsat2.formats.text import encoding_of, plain
 from qsat2.studies.trials import Settings, Trial
 
@@ -201,6 +201,7 @@ class Table:
         self._files.close()
 
     def _open(self) -> None:
+        check_writable(self._path)
         try:
             self._file = self._files.enter_context(open(self._path, "ab", buffering=0))  # noqa: SIM115
             if sys.platform != "win32":
