@@ -13,23 +13,22 @@ import numpy as np
 from qsat2.field import Element, Vector
 from qsat2.instances.constraint import ROUNDING_SLACK, Constraint
 from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.exact import exact_field
 
 # The rounding of the input and of a dozen operations, in units of the field's epsilon.
 ROUNDING = 8
-# An allowed ket this close to the span of the others, in the same units, was meant to lie in it.
-_DEPENDENT = 1000
 
 
 class RowSet(NamedTuple):
     """With floats, the rows are scaled as the normalised constraint's, so that they give its residual.
 
     If each number of the input is off by at most `d` for its size, each row is off by at most `d * spread`.
-    `firm` is false if the constraint's rank is itself in doubt.
+    `flaw` says why the rows may demand more than the constraint does. They can then confirm a state, but no proof.
     """
 
     rows: dict[int, Vector]
     spread: float = 1.0
-    firm: bool = True
+    flaw: str | None = None
 
 
 def length(f: Arithmetic, vector: Sequence[Element]) -> float:
@@ -58,11 +57,12 @@ def rows_of(f: Arithmetic, constraint: Constraint, vectors: list[Vector]) -> Row
             return RowSet(dict(enumerate(vectors)))
         # The longest row is at most the matrix's norm, and at least half of it.
         rows = _divided(f, dict(enumerate(vectors)), max(length(f, row) for row in vectors))
-        return RowSet(rows, 2.0, not constraint.approximate or _has_clear_rank(f, list(rows.values())))
+        clear = not constraint.approximate or _has_clear_rank(f, list(rows.values()))
+        return RowSet(rows, 2.0, None if clear else "has an eigenvalue so small that it may be a rounded zero")
     kets = vectors if f.exact else [f.rescale(ket) for ket in vectors]
     if constraint.verb == "forbid":
         return RowSet({index: tuple(map(f.conj, ket)) for index, ket in enumerate(kets)})
-    return _allowed(f, kets) if kets else RowSet({})
+    return _allowed(f, constraint, kets) if kets else RowSet({})
 
 
 def _has_clear_rank(f: Arithmetic, rows: list[Vector]) -> bool:
@@ -71,9 +71,26 @@ def _has_clear_rank(f: Arithmetic, rows: list[Vector]) -> bool:
     return not ((values > max(f.tolerance, 1e-14)) & (values < 4 * ROUNDING_SLACK)).any()
 
 
-def _allowed(f: Arithmetic, kets: list[Vector]) -> RowSet:
+def _allowed(f: Arithmetic, constraint: Constraint, kets: list[Vector]) -> RowSet:
     """Wedge the allowed kets with the unknown state: each coordinate of that product is a row."""
-    basis, rest, volume, firm = [kets[0]], kets[1:], 1.0, True
+    basis, volume = _basis(f, kets)
+    rows = _wedge_rows(f, basis)
+    if f.exact:
+        return RowSet(rows)
+    # A ket that is outside the span of the others, by however little, allows a whole dimension more.
+    complete = len(basis) == len(kets) or not rows or len(basis) >= _exact_rank(constraint)
+    flaw = None if complete else "allows kets that are nearly dependent, but not exactly"
+    return RowSet(_divided(f, rows, volume), len(basis) / volume, flaw)
+
+
+def _exact_rank(constraint: Constraint) -> int:
+    f, evaluate = exact_field(entry for ket in constraint.vectors for entry in ket)
+    return len(_basis(f, [tuple(map(evaluate, ket)) for ket in constraint.vectors])[0])
+
+
+def _basis(f: Arithmetic, kets: list[Vector]) -> tuple[list[Vector], float]:
+    """Kets that span the others, to within the tolerance, and with floats the volume between them."""
+    basis, rest, volume = [kets[0]], kets[1:], 1.0
     while rest and (rows := _wedge_rows(f, basis)):
         images = [[dot(f, row, ket) for row in rows.values()] for ket in rest]
         if f.exact:
@@ -82,12 +99,10 @@ def _allowed(f: Arithmetic, kets: list[Vector]) -> RowSet:
             distances = [length(f, image) / volume for image in images]
         furthest = max(distances)
         if furthest <= f.tolerance:
-            firm = furthest <= _DEPENDENT * f.epsilon
             break
         basis.append(rest.pop(distances.index(furthest)))
         volume *= furthest
-    rows = _wedge_rows(f, basis)
-    return RowSet(rows if f.exact else _divided(f, rows, volume), len(basis) / volume, firm)
+    return basis, volume
 
 
 def _wedge_rows(f: Arithmetic, basis: list[Vector]) -> dict[int, Vector]:

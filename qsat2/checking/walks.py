@@ -13,6 +13,10 @@ from qsat2.instances.embedding import Embedding
 from qsat2.numbers.arithmetic import Arithmetic
 
 
+class UnclearRankError(VerificationError):
+    """A proof cites a constraint of which floats cannot tell how much it forbids."""
+
+
 class Ray(NamedTuple):
     """A state up to a factor. With floats it has unit norm, and the sine of its error is at most `radius`."""
 
@@ -72,9 +76,11 @@ class Walker:
         row = row_set.rows[label]
         if f.exact:
             return row, 0.0
-        size = length(f, row)
-        if not size or not row_set.firm:
-            raise VerificationError("the rank of a constraint in the conflict is in doubt")
+        if row_set.flaw is not None:
+            index = int(np.argmax(self._embedding.kinds == kind))
+            raise UnclearRankError(f"{self._embedding.table.place(index)} {row_set.flaw}, so its rank is in doubt")
+        if not (size := length(f, row)):
+            raise VerificationError("the proof cites a row that is zero")
         return f.rescale(row), min(1.0, (f.tolerance + self.rounding) * row_set.spread / size)
 
     def walk(self, start: int, rows: Any) -> tuple[Cited, int]:
@@ -87,7 +93,8 @@ class Walker:
         """The map from the first qubit's state to the last one's, and with floats a bound on its error."""
         f = self.field.arrays
         c00, c01, c10, c11 = walk.columns
-        level, doubt = (f.neg(c01), f.neg(c11), c00, c10), walk.doubt
+        level: Vector = f.neg(c01), f.neg(c11), c00, c10
+        doubt = walk.doubt
         while (count := len(doubt)) > 1:
             a, b, c, d = (column[1::2] for column in level)
             p, q, r, s = (column[: count - 1 : 2] for column in level)
