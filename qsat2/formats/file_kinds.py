@@ -63,8 +63,8 @@ _SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$", re.IGNORECASE)
 _SWEEP_COLUMNS = {"family", "qubits", "sample", "seed", "status"}
 
 _BRACKETED_PAULIS = re.compile(r"\[\s*(?:[IXYZ][0-9]+\s*)*\]|^QubitOperator:", re.IGNORECASE)
-_PAULI_STRING = re.compile(r"(?<![A-Za-z])(?:[IXYZ]+|[ixyz]{2,}|[xyz]|(?i:[IXYZ]_?[0-9]+)+)(?![A-Za-z])")
-_PROSE = re.compile(r"(?!(?:sqrt|cos|sin|tan|exp)\b)\b[a-z]{3,}", re.IGNORECASE)
+_PAULI_STRING = re.compile(r"(?<![A-Za-z])(?:[IXYZ]+|[ixyz]{2,}|(?i:[IXYZ]_?[0-9]+)+)(?![A-Za-z])")
+_PROSE = re.compile(r"(?!(?:sqrt|cos|sin|tan|exp)\b)\b[a-z]{3,}|[<>]=", re.IGNORECASE)
 _CLAUSE = re.compile(r".*\s0|0")
 _QUBIT = r"(?:\+?[0-9]+(?:\.0*|\.[0-9]+e\+?[0-9]+)?|\([-0-9, ]+\))"
 _EDGE = re.compile(rf"{_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*", re.IGNORECASE)

@@ -5,15 +5,36 @@ from __future__ import annotations
 import math
 import numbers
 import os
-from typing import Any
+from collections.abc import Hashable, Iterable
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from qsat2 import limits
-from qsat2.errors import InputError, LimitError, excerpt, located
-from qsat2.formats.files import display_name, read_bytes
-from qsat2.formats.text import decode, statements, whole_number
-from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size
+from qsat2.errors import InputError, LimitError, excerpt, wrong_type
+from qsat2.formats.files import PathName
+from qsat2.graphs.buffers import Indices, Ints
+from qsat2.instances.qubits import checked_pairs, checked_size
+from qsat2.numbers.aliases import PairsLike
+from qsat2.studies.edge_lists import end_columns, read_edges, warn_of_unused
+
+
+@runtime_checkable
+class _Network(Protocol):
+    @property
+    def nodes(self) -> Iterable[Hashable]: ...
+
+    def edges(self) -> Iterable[tuple[Hashable, Hashable]]: ...
+
+
+@runtime_checkable
+class _Frame(Protocol):
+    @property
+    def columns(self) -> Iterable[Hashable]: ...
+
+
+# A name in GRAPHS, a file, pairs of qubits, or a NetworkX graph.
+GraphLike: TypeAlias = PathName | PairsLike | _Network
 
 GRAPHS = ("random", "chain", "ring", "lattice")
 DEFAULT_DENSITY = 0.5
@@ -29,7 +50,9 @@ def edge_count(n: int, density: float | None) -> int:
     return min(round(float(density) * n), n * (n - 1) // 2)
 
 
-def graph_edges(graph: Any, n: int | None, density: float | None, random: np.random.RandomState) -> tuple[int, Any]:
+def graph_edges(
+    graph: GraphLike, n: int | None, density: float | None, random: np.random.RandomState
+) -> tuple[int, Indices]:
     """The number of qubits, and the edges as rows."""
     named = isinstance(graph, str) and graph in GRAPHS
     if density is not None and not (named and graph == "random"):
@@ -51,7 +74,7 @@ def graph_edges(graph: Any, n: int | None, density: float | None, random: np.ran
     return n, np.column_stack([starts, (starts + 1) % max(n, 1)])
 
 
-def _lattice_edges(n: int) -> Any:
+def _lattice_edges(n: int) -> Indices:
     side = math.isqrt(n)
     if side * side != n:
         raise InputError(f"a square lattice needs a square number of qubits, such as {side**2} or {(side + 1) ** 2}")
@@ -60,7 +83,7 @@ def _lattice_edges(n: int) -> Any:
     return np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in bonds])
 
 
-def _random_edges(n: int, count: int, random: np.random.RandomState) -> Any:
+def _random_edges(n: int, count: int, random: np.random.RandomState) -> Indices:
     """Distinct pairs, uniformly: the graph G(n, m)."""
     if 4 * count > n * (n - 1):
         return np.column_stack(np.triu_indices(n, 1))[random.permutation(n * (n - 1) // 2)[:count]]
@@ -72,34 +95,33 @@ def _random_edges(n: int, count: int, random: np.random.RandomState) -> Any:
     return pairs
 
 
-def given_edges(graph: Any) -> tuple[int, Any]:
-    """From a file of pairs, a NetworkX graph or a list of pairs."""
-    if isinstance(graph, str | os.PathLike):
-        if graph != "-" and not os.path.exists(graph):
-            raise InputError(f"the graph {excerpt(os.fspath(graph))} is neither a file nor one of {', '.join(GRAPHS)}")
-        graph = _read_edges(graph)
-    elif hasattr(graph, "nodes") and hasattr(graph, "edges"):
+def given_edges(graph: GraphLike) -> tuple[int, Ints]:
+    """From a file of pairs, a NetworkX graph, a data frame or a list of pairs."""
+    if isinstance(graph, _Network):
         nodes = list(graph.nodes)
         numbered = set(nodes) == set(range(len(nodes)))
         qubit = {node: node if numbered else index for index, node in enumerate(nodes)}
-        return len(nodes), np.array([(qubit[u], qubit[v]) for u, v in graph.edges()], np.int64)
-    try:
-        pairs = np.array(graph if isinstance(graph, np.ndarray) else list(graph))
-    except (TypeError, ValueError):
-        raise InputError("a graph is a name, a file, a list of pairs or a NetworkX graph") from None
-    pairs = checked_pairs(limits.QUBITS, pairs)
+        return len(nodes), np.array([(qubit[u], qubit[v]) for u, v in graph.edges()], np.int32)
+    if isinstance(graph, str | os.PathLike):
+        if graph != "-" and not os.path.exists(graph):
+            raise InputError(f"the graph {excerpt(os.fspath(graph))} is neither a file nor one of {', '.join(GRAPHS)}")
+        pairs = read_edges(graph)
+    else:
+        pairs = checked_pairs(limits.QUBITS, _as_array(graph))
     return int(pairs.max(initial=-1)) + 1, pairs
 
 
-def _read_edges(path: str | os.PathLike[str]) -> list[tuple[int, int]]:
-    name, edges = display_name(path), []
-    for line, statement in statements(decode(read_bytes(path), name)):
-        words = statement.removesuffix("{}").translate(str.maketrans(',;"', "   ")).split()
-        with located(f"{name}:{line}"):
-            if len(words) not in (0, 2):
-                raise InputError(f"expected the two qubits of an edge, not {excerpt(statement)}")
-            if words:
-                edges.append(checked_qubits([whole_number(word, "a qubit") for word in words], limits.QUBITS))
-    if not edges:
-        raise InputError(f"{name}:1: there is no edge here")
-    return edges
+def _as_array(graph: PairsLike) -> Indices:
+    if isinstance(graph, _Frame):
+        ends, unused = end_columns([str(name) for name in graph.columns])
+        if unused:
+            warn_of_unused("", unused)
+        graph = np.asarray(graph)[:, ends].tolist()
+    try:
+        pairs = np.array(graph if isinstance(graph, np.ndarray) else list(graph))
+    except (TypeError, ValueError):
+        raise wrong_type(graph, "a graph's name, a file, a list of pairs or a NetworkX graph") from None
+    # numpy.loadtxt gives floats.
+    if pairs.dtype.kind == "f" and (np.abs(pairs) < 2**53).all() and (pairs == np.rint(pairs)).all():
+        return pairs.astype(np.int64)
+    return pairs
