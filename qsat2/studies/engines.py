@@ -15,9 +15,9 @@ from typing import Any, Protocol
 
 from qsat2.errors import InputError, Qsat2Error
 from qsat2.extras import require
-from qsat2.studies.trials import Settings, Trial, failed_row, run_trials
+from qsat2.studies.trials import Outcome, Settings, Trial, failure, run_trials
 
-Rows = list[dict[str, Any]]
+Rows = list[Outcome]
 
 _BATCHES_PER_WORKER = 3
 _ATTEMPTS_ALONE = 2
@@ -70,7 +70,7 @@ def _schedule(engine: _Engine, settings: Settings, batches: Iterator[list[Trial]
                 elif attempt < _ATTEMPTS_ALONE:
                     suspects.extend(([trial], attempt + 1) for trial in batch)
                 else:
-                    yield [failed_row(settings, batch[0], "the instance ended its worker process each time")]
+                    yield [failure(settings, batch[0], "the instance ended its worker process each time")]
     finally:
         for future in running:
             future.cancel()
@@ -107,13 +107,14 @@ class _Processes:
     def slots(self) -> int:
         return _BATCHES_PER_WORKER * self._workers
 
-    def submit(self, settings: Settings, batch: list[Trial]) -> Any:
+    def submit(self, settings: Settings, batch: list[Trial]) -> Future[Rows]:
         try:
-            return self._pool.submit(run_trials, settings, batch)
+            future: Future[Rows] = self._pool.submit(run_trials, settings, batch)
         except BrokenExecutor:
             self._pool.shutdown(kill_workers=True)
             self._pool = self._new_pool()
-            return self._pool.submit(run_trials, settings, batch)
+            future = self._pool.submit(run_trials, settings, batch)
+        return future
 
     def lost_worker(self, error: BaseException) -> bool:
         return isinstance(error, BrokenExecutor)
@@ -140,8 +141,9 @@ class _Dask:
             self._threads, self._counted_at = sum(self._client.nthreads().values()), time.monotonic()
         return _BATCHES_PER_WORKER * max(self._threads, 1)
 
-    def submit(self, settings: Settings, batch: list[Trial]) -> Any:
-        return self._executor.submit(run_trials, settings, batch)
+    def submit(self, settings: Settings, batch: list[Trial]) -> Future[Rows]:
+        future: Future[Rows] = self._executor.submit(run_trials, settings, batch)
+        return future
 
     def lost_worker(self, error: BaseException) -> bool:
         return isinstance(error, self._distributed.KilledWorker)

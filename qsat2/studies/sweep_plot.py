@@ -10,12 +10,13 @@ import numpy as np
 from qsat2.display.figures import new_figure, save_figure
 from qsat2.errors import InputError
 from qsat2.formats.files import PathName, display_name
+from qsat2.graphs.buffers import Floats, Longs
 from qsat2.studies.sweep_table import SweepPoint, read_points
 
 _Z_95 = 1.959964
 
 
-def wilson_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
+def wilson_interval(successes: Longs, trials: Longs) -> tuple[Floats, Floats]:
     """The 95% score interval, which stays sensible at fractions of 0 and 1."""
     centre = (successes + _Z_95**2 / 2) / (trials + _Z_95**2)
     half = _Z_95 * np.sqrt(successes * (trials - successes) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
@@ -23,10 +24,26 @@ def wilson_interval(successes: Any, trials: Any) -> tuple[Any, Any]:
 
 
 def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
-    """A Matplotlib figure of a sweep table, saved to `path` if one is given."""
+    """Plot the satisfiable fraction in a sweep's table, with 95% confidence intervals.
+
+    Args:
+        table: The CSV file that `sweep` wrote, or "-" for standard input.
+        path: Where to save the picture, if anywhere: a .png, .svg, .pdf, .jpg or .eps file.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        InputError: The file is not a sweep table, or has no rows.
+        MissingExtraError: Matplotlib is not installed.
+    """
     family, points = read_points(table)
     if not points:
         raise InputError(f"{display_name(table)} has no rows to plot")
+    return plot_points(family, points, path)
+
+
+def plot_points(family: str, points: list[SweepPoint], path: PathName | None) -> Any:
     figure = new_figure((7, 4.4))
     axes = figure.subplots()
     by_density = len({point.density for point in points}) > 1
@@ -45,7 +62,7 @@ def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
     return save_figure(figure, path)
 
 
-def _curve(axes: Any, x: list[Any], points: list[SweepPoint], label: str) -> None:
+def _curve(axes: Any, x: list[float | None], points: list[SweepPoint], label: str) -> None:
     """Instances without a verdict are neither dropped nor guessed: a band shows how far they could move it."""
     sat, unsat, open_ = np.array([(p.sat, p.unsat, p.unknown + p.error) for p in points]).T
     total = sat + unsat + open_

@@ -4,13 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from qsat2 import registry
 from qsat2.errors import InputError, PluginError
 from qsat2.field import BackendLike
+from qsat2.formats.text import plain
+from qsat2.graphs.buffers import Ints
 from qsat2.instances.instance import Instance
+from qsat2.probe import Observer
 from qsat2.results.result import Result, Status, UnconfirmedResult
 from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
@@ -19,10 +24,20 @@ from qsat2.studies.generators import generate
 _SEEDS = 2 * 10**9
 
 
+# A number of qubits, and a density if the graph is random.
+Point: TypeAlias = tuple[int, float | None]
+
+
 class Trial(NamedTuple):
     qubits: int
     density: float | None
     sample: int
+
+
+class Outcome(NamedTuple):
+    trial: Trial
+    status: str
+    cells: dict[str, object]
 
 
 @dataclass(frozen=True)
@@ -30,7 +45,7 @@ class Settings:
     """What every row of a table has in common."""
 
     family: str
-    graph: Any
+    graph: str | Ints
     backend: BackendLike
     algorithm: str
     observers: tuple[str, ...]
@@ -43,13 +58,11 @@ class Settings:
         digest = hashlib.sha256(f"{self.base_seed} {trial.qubits} {trial.density!r}".encode()).digest()
         return (int.from_bytes(digest[:8]) + trial.sample) % _SEEDS
 
-    def columns(self) -> dict[str, Any]:
-        listed = (
-            f"edges-{hashlib.sha256(self.graph.tobytes()).hexdigest()[:12]}" if hasattr(self.graph, "tobytes") else None
-        )
+    def columns(self) -> dict[str, str | float]:
+        graph = self.graph
         return {
             "family": self.family,
-            "graph": listed or self.graph,
+            "graph": graph if isinstance(graph, str) else f"edges-{hashlib.sha256(graph.tobytes()).hexdigest()[:12]}",
             "first_backend": self.backend
             if isinstance(self.backend, str)
             else registry.resolve_backend(self.backend).name,
@@ -60,26 +73,36 @@ class Settings:
             "base_seed": self.base_seed,
         }
 
-    def new_observers(self) -> list[Any]:
+    def new_observers(self) -> list[Observer]:
         return [registry.resolve_observer(name) for name in self.observers]
 
-    def summaries(self, observers: list[Any]) -> dict[str, Any]:
-        return {
-            f"{name.partition(':')[0]}_{key}": value
-            for name, observer in zip(self.observers, observers, strict=True)
-            for key, value in getattr(observer, "summary", dict)().items()
-        }
+    def summaries(self, observers: Sequence[Observer]) -> dict[str, object]:
+        """Columns are named OBSERVER_KEY. An observer that is given again has its options in the name too."""
+        cells: dict[str, object] = {}
+        names = [given.partition(":")[0] for given in self.observers]
+        for index, (given, observer) in enumerate(zip(self.observers, observers, strict=True)):
+            prefix = given if names[index] in names[:index] else names[index]
+            for key, value in getattr(observer, "summary", dict)().items():
+                # Spelt as the table's reader gives names back.
+                cells[" ".join(plain(f"{prefix}_{key}").split())] = value
+        return cells
+
+    def foreseen_keys(self) -> list[str]:
+        """The columns that observers report before they have seen a solve, which not all of them can."""
+        observers = self.new_observers()
+        with suppress(Exception):
+            return list(self.summaries(observers))
+        return []
+
+    def outcome(self, trial: Trial, status: str, cells: dict[str, object]) -> Outcome:
+        return Outcome(trial, status, {**trial._asdict(), "seed": self.seed(trial), "status": status, **cells})
 
 
-def blank_row(settings: Settings, trial: Trial) -> dict[str, Any]:
-    return {**trial._asdict(), "seed": settings.seed(trial)}
+def failure(settings: Settings, trial: Trial, cause: str) -> Outcome:
+    return settings.outcome(trial, "error", {"error": " ".join(cause.split())[:300]})
 
 
-def failed_row(settings: Settings, trial: Trial, cause: str) -> dict[str, Any]:
-    return blank_row(settings, trial) | {"status": "error", "error": " ".join(cause.split())[:300]}
-
-
-def run_trials(settings: Settings, trials: list[Trial]) -> list[dict[str, Any]]:
+def run_trials(settings: Settings, trials: list[Trial]) -> list[Outcome]:
     try:
         backend = registry.resolve_backend(settings.backend)
         settings.new_observers()
@@ -92,23 +115,22 @@ def run_trials(settings: Settings, trials: list[Trial]) -> list[dict[str, Any]]:
         try:
             rows.append(_run(settings, backend, trial))
         except Exception as error:
-            rows.append(failed_row(settings, trial, f"{type(error).__name__}: {error}"))
+            rows.append(failure(settings, trial, f"{type(error).__name__}: {error}"))
     return rows
 
 
-def _run(settings: Settings, backend: BackendLike, trial: Trial) -> dict[str, Any]:
+def _run(settings: Settings, backend: BackendLike, trial: Trial) -> Outcome:
     instance = generate(settings.family, trial.qubits, trial.density, settings.seed(trial), settings.graph)
     observers = settings.new_observers()
     start = time.perf_counter()
     result = solve(instance, backend, settings.algorithm, observers, settings.tolerance)
     if result.status == Status.UNKNOWN and settings.settle:
         result = _settled(instance, result, settings.algorithm, observers)
-    outcome = {"constraints": len(instance), "status": str(result.status), "backend": result.backend}
-    timing = {"seconds": round(time.perf_counter() - start, 6)}
-    return blank_row(settings, trial) | outcome | timing | settings.summaries(observers)
+    cells = {"constraints": len(instance), "backend": result.backend, "seconds": round(time.perf_counter() - start, 6)}
+    return settings.outcome(trial, str(result.status), cells | settings.summaries(observers))
 
 
-def _settled(instance: Instance, unknown: Result, algorithm: str, observers: list[Any]) -> Result:
+def _settled(instance: Instance, unknown: Result, algorithm: str, observers: list[Observer]) -> Result:
     """The doubles that were drawn are the instance, so exact arithmetic can decide it."""
     backend = "auto" if instance.exact else "numberfield"
     # The conflict that floats could not confirm is usually real, and far smaller than the instance.
