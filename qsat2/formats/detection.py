@@ -1,17 +1,22 @@
-"""`read` and `parse`: an instance from either of its formats."""
+"""Choosing between the two formats of an instance: by content for reading, and by name for writing."""
 
 from __future__ import annotations
 
 import os
 import re
 
-from qsat2.errors import InputError, wrong_type
+from qsat2.errors import InputError, located, wrong_type
+from qsat2.formats.cnf_writer import cnf_chunks
+from qsat2.formats.compression import format_suffix
 from qsat2.formats.dimacs import parse_dimacs
 from qsat2.formats.file_kinds import Document, FileKind, document_of, read_document
-from qsat2.formats.files import PathName
+from qsat2.formats.files import PathName, display_name, write_text
 from qsat2.formats.qsat_reader import parse_qsat
+from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.text import statements
 from qsat2.instances.instance import Instance
+from qsat2.instances.table import Table
+from qsat2.numbers.ambient import isolated
 
 # Without a header: a comment, a clause, or a line of one of DIMACS's relatives, which its reader names.
 _DIMACS_START = re.compile(r"[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]", re.IGNORECASE)
@@ -65,6 +70,7 @@ def parse(text: str | bytes, name: str = "<text>") -> Instance:
         raise
 
 
+@isolated
 def instance_from(document: Document) -> Instance:
     document.require("an instance", FileKind.QSAT, FileKind.DIMACS)
     _, first = next(statements(document.text), (0, ""))
@@ -72,3 +78,10 @@ def instance_from(document: Document) -> Instance:
         raise InputError(f"{document.name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
     is_dimacs = _DIMACS_START.match(first) if document.kind is None else document.kind is FileKind.DIMACS
     return (parse_dimacs if is_dimacs else parse_qsat)(document.text, document.name)
+
+
+def write_instance(table: Table, path: PathName) -> None:
+    name = display_name(path)
+    with located(name):
+        chunks = cnf_chunks(table) if format_suffix(name) in (".cnf", ".dimacs") else qsat_chunks(table)
+    write_text(path, chunks)

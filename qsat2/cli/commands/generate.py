@@ -12,7 +12,7 @@ def configure(parser: ArgumentParser) -> None:
     add_family(parser)
     add("--qubits", type=size, metavar="N")
     add("--density", type=float, metavar="A", help="constraints per qubit on the random graph (default: 0.5)")
-    add("-o", "--output", default="-", metavar="FILE", help="default: standard output")
+    add("-o", "--output", default="-", metavar="FILE", help="DIMACS if named .cnf (default: standard output)")
 
 
 def run(options: Namespace) -> int:
