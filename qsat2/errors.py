@@ -37,7 +37,7 @@ class MissingExtraError(Qsat2Error, ImportError):
 
 
 class InputWarning(UserWarning):
-    """The input was read, but looks damaged."""
+    """The input was read, but looks damaged, or asks for something that was not done."""
 
 
 class PluginWarning(UserWarning):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from contextlib import suppress
 from itertools import combinations, takewhile
@@ -19,6 +20,7 @@ from qsat2.counting.deadline import Deadline
 from qsat2.counting.in_floats import analysed_in_floats
 from qsat2.counting.mixed import MixedComponent
 from qsat2.counting.twin import require_apart
+from qsat2.errors import InputWarning
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.components import component_labels
 from qsat2.graphs.distinct import number_rows
@@ -41,6 +43,9 @@ def count(
     """
     check_instance(instance, tolerance)
     deadline = Deadline(time_limit)
+    if source := table_of(instance).source:
+        for message in source.count_warnings:
+            warnings.warn(message, InputWarning, stacklevel=2)
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return _dimension(lower(embedding, with_square_roots(embedding.field), cache=True), deadline)

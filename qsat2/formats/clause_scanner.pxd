@@ -1,6 +1,7 @@
 cimport cython
 
 cdef int _NEWLINE, _SPACE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_C, _UPPER_C
+cdef int _FIRST, _SECOND, _LINE
 
 
 @cython.final

@@ -7,6 +7,9 @@ import numpy as np
 from qsat2.graphs.buffers import cells
 
 _NEWLINE, _SPACE, _HASH, _PLUS, _MINUS, _ZERO, _NINE, _LOWER_C, _UPPER_C = b"\n #+-09cC"
+# The columns of `clauses`. Compiled, the names with an underscore are C variables.
+_FIRST, _SECOND, _LINE = range(3)
+LINE = _LINE
 
 
 class Scanner:
@@ -60,16 +63,16 @@ class Scanner:
     def _add(self, literal: int) -> bool:
         row = self.count
         if self.open_literals == 0:
-            self.clauses[row, 0] = self.clauses[row, 1] = literal
-            self.clauses[row, 2] = self.line
+            self.clauses[row, _FIRST] = self.clauses[row, _SECOND] = literal
+            self.clauses[row, _LINE] = self.line
             self.open_literals = 1
-        elif literal != self.clauses[row, 0] and literal != self.clauses[row, 1]:
+        elif literal != self.clauses[row, _FIRST] and literal != self.clauses[row, _SECOND]:
             self.open_literals += 1
-            self.clauses[row, 1] = literal
+            self.clauses[row, _SECOND] = literal
         return self.open_literals <= 2
 
     def close(self) -> None:
         if self.open_literals == 0:
-            self.clauses[self.count, 2] = self.line
+            self.clauses[self.count, _LINE] = self.line
         self.count += 1
         self.open_literals = 0

@@ -20,6 +20,8 @@ class Source(NamedTuple):
 
     name: str
     lines: Ints
+    # A message for each thing that the file asks of a model counter, and `count` does not do.
+    count_warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
