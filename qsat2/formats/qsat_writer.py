@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import lru_cache
 
-from qsat2.formats.files import PathName, write_text
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import IntegerKets
 from qsat2.instances.table import Table
@@ -13,10 +12,6 @@ from qsat2.numbers.expression import ONE
 from qsat2.numbers.printer import format_entry, format_root
 
 _BLOCK = 2**14
-
-
-def write_instance(table: Table, path: PathName) -> None:
-    write_text(path, qsat_chunks(table))
 
 
 def qsat_chunks(table: Table) -> Iterator[str]:

@@ -10,7 +10,7 @@ from typing import SupportsIndex
 import numpy as np
 
 from qsat2 import limits
-from qsat2.errors import InputError, counted, excerpt, located
+from qsat2.errors import InputError, LimitError, counted, located, wrong_type
 from qsat2.instances.builder import Builder
 from qsat2.instances.bulk import table_from_arrays
 from qsat2.instances.clauses import table_from_clauses
@@ -193,12 +193,15 @@ class Instance:
         return "".join(qsat_chunks(self._builder.table()))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write a `.qsat` file, whole or not at all.
+        """Write a `.qsat` file, or DIMACS if the name ends in .cnf or .dimacs, whole or not at all.
 
         Args:
             path: Its name, or "-" for standard output. It is compressed if the name ends in .gz, .xz or .bz2.
+
+        Raises:
+            InputError: The file cannot be written, or the name asks for DIMACS and a constraint is not classical.
         """
-        from qsat2.formats.qsat_writer import write_instance
+        from qsat2.formats.detection import write_instance
 
         write_instance(self._builder.table(), path)
 
@@ -214,8 +217,14 @@ class Instance:
 
 def check_instance(instance: object, tolerance: object) -> None:
     if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, not {excerpt(repr(instance))}; qsat2.read opens a file")
-    if not isinstance(tolerance, Real) or not 0 < float(tolerance) <= limits.TOLERANCE:
+        raise wrong_type(instance, "an Instance")
+    check_tolerance(tolerance)
+
+
+def check_tolerance(tolerance: object) -> None:
+    if isinstance(tolerance, Real) and limits.TOLERANCE < tolerance:
+        raise LimitError(f"the tolerance {tolerance!r} is above the limit of {limits.TOLERANCE}")
+    if not isinstance(tolerance, Real) or not float(tolerance) > 0:
         raise InputError(f"the tolerance must be above 0 and at most {limits.TOLERANCE}, not {tolerance!r}")
 
 
