@@ -15,6 +15,7 @@ from qsat2.errors import InputError, LimitError, VerificationError, counted, exc
 from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest, Root
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result, Status, StoredResult
@@ -24,6 +25,7 @@ from qsat2.results.state import BackedState, backing_of
 _DOUBLES_REACH = 1e-14
 
 
+@isolated
 def verify(instance: Instance, result: Result, tolerance: float | None = None) -> None:
     """Return if the result is right for the instance, and raise `VerificationError` if not.
 

@@ -26,11 +26,13 @@ from qsat2.graphs.components import component_labels
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events
 from qsat2.solving.lowering import lower
 
 
+@isolated
 def count(
     instance: Instance,
     backend: BackendLike = "auto",

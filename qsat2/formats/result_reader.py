@@ -11,6 +11,7 @@ from qsat2.formats.files import PathName, display_name, read_bytes
 from qsat2.formats.result_writer import FORMAT
 from qsat2.formats.text import decode, plain, without_collection
 from qsat2.instances.qubits import checked_size
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
 from qsat2.results.factor import Amplitudes, Factor
@@ -27,6 +28,7 @@ def read_result(path: PathName) -> Result:
     return parse_result(read_bytes(path), display_name(path))
 
 
+@isolated
 def parse_result(text: str | bytes, name: str) -> Result:
     if not isinstance(text, str | bytes):
         raise InputError(f"expected JSON text, not {type(text).__name__}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from qsat2.errors import LimitError
 from qsat2.formats.files import PathName, write_text
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.printer import format_root
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.result import Result
@@ -21,6 +22,7 @@ def write_result(result: Result, path: PathName, only: Iterable[int] | None, max
     write_text(path, json_chunks(result, only, max_bytes))
 
 
+@isolated
 def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | None) -> Iterator[str]:
     """Whatever can be refused is refused here, before the first chunk."""
     head: dict[str, Any] = {

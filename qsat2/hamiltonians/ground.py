@@ -16,6 +16,7 @@ from qsat2.field import DEFAULT_TOLERANCE, BackendLike, FieldRequest
 from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, terms_of
 from qsat2.instances.instance import Instance
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.exact import approximate_entry
 from qsat2.results.result import Result, Status
 from qsat2.results.state import State
@@ -74,6 +75,7 @@ class GroundState:
         return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
 
 
+@isolated
 def ground_state(
     hamiltonian: Hamiltonian, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE
 ) -> GroundState:

@@ -20,6 +20,7 @@ from qsat2.instances.constraint import Vectors
 from qsat2.instances.instance import Instance
 from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size, rectangular
 from qsat2.numbers.aliases import MatrixLike, Number, PairsLike, QubitsLike, VectorLike
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.convert import fingerprint
 
 
@@ -77,6 +78,7 @@ class Hamiltonian:
             raise at(f"term {len(self)} on {qubits!r}", error) from None
         self._store.add_one(first, second, choice)
 
+    @isolated
     def add_bonds(
         self,
         pairs: PairsLike,
@@ -102,6 +104,7 @@ class Hamiltonian:
         with located(f"terms from {len(self)} on"):
             self._add_many(checked_pairs(self.num_qubits, _sized(pairs)), matrix, 4, couplings, "coupling")
 
+    @isolated
     def add_fields(
         self,
         qubits: Iterable[SupportsIndex],
@@ -183,6 +186,7 @@ class Hamiltonian:
         """
         return hamiltonian_of(read_paulis(path))
 
+    @isolated
     def to_instance(self) -> Instance:
         """The quantum 2-SAT instance for one-qubit terms that are shared evenly among each qubit's bonds.
 
@@ -207,6 +211,7 @@ def terms_of(hamiltonian: Hamiltonian) -> Terms:
     return hamiltonian._store.terms()
 
 
+@isolated
 def _matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
     return checked_matrix(matrix, size)
 

@@ -17,6 +17,7 @@ from qsat2.instances.clauses import table_from_clauses
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike, KetsLike, MatrixLike, Number, PairsLike, QubitsLike, VectorLike
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.convert import to_vectors
 from qsat2.numbers.printer import format_entry
 
@@ -105,6 +106,7 @@ class Instance:
         """
         self._builder.add("projector", qubits, matrix)
 
+    @isolated
     def define_root(self, name: str, polynomial: str, near: Number) -> None:
         """Name an algebraic number for later string entries, as a `field` line does in a file.
 
@@ -125,6 +127,7 @@ class Instance:
             self._builder.define(parse_root(f"{name} : {polynomial} near {format_entry(point)}"))
 
     @classmethod
+    @isolated
     def from_arrays(cls, n: int, pairs: PairsLike, kets: KetsLike, basis: Iterable[Number] | None = None) -> Instance:
         """Forbid one ket on each of many pairs. This is the fast way to build a large instance.
 
@@ -132,7 +135,7 @@ class Instance:
             n: The number of qubits.
             pairs: Integers in the shape (m, 2).
             kets: A ket for each pair in the shape (m, 4), or one for all in the shape (4,). Integers are exact, and
-                floats make the instance approximate. With `basis`, integer coordinates in the shape (m, 4, d) or (4, d).
+                floats make the instance approximate. With `basis`, integer coordinates of shape (m, 4, d) or (4, d).
             basis: Any d exact numbers. An amplitude is the sum of its coordinates times these.
 
         Returns:

@@ -18,6 +18,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.balls import ball_parts, from_fmpq, precision, to_fmpq
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.expression import Node
@@ -92,6 +93,7 @@ def enclose_root(root: Root, bits: int) -> Any:
     return balls[0]
 
 
+@isolated
 def approximate_root(root: Root, bits: int) -> tuple[Any, Any]:
     return ball_parts(enclose_root(root, bits))
 

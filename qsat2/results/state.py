@@ -13,6 +13,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.numbers.ambient import isolated
 from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
 from qsat2.results.observables import bloch_vectors, expectation, pauli_letters
@@ -80,6 +81,7 @@ class State(ABC):
             raise QubitIndexError(f"qubit {number} is out of range for {counted(self.num_qubits, 'qubit')}")
         return self._factor(number % self.num_qubits)
 
+    @isolated
     def to_numpy(self) -> Complexes:
         """The whole state vector.
 
@@ -101,6 +103,7 @@ class State(ABC):
             order += qubits
         return vector.reshape((2,) * self.num_qubits).transpose(np.argsort(order)).ravel()
 
+    @isolated
     def bloch_vectors(self) -> Floats:
         """Where each spin points.
 
@@ -109,6 +112,7 @@ class State(ABC):
         """
         return bloch_vectors(self)
 
+    @isolated
     def expectation(self, pauli: str | Mapping[int, str]) -> float:
         """The expectation value of a product of Pauli matrices.
 

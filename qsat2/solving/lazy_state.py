@@ -14,6 +14,7 @@ from qsat2.core.pool import SMALL_BITS
 from qsat2.core.readout import Values
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Complexes, Indices, cells
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.floats import unit_vector
 from qsat2.results.factor import Amplitudes, Factor
@@ -40,6 +41,7 @@ class ExactState(SolvedState):
         self._evaluate_small()
         return self._each(self._single)
 
+    @isolated
     def _evaluate_small(self) -> None:
         with self._lock:
             if not self._small_ones_known:
@@ -55,7 +57,11 @@ class ExactState(SolvedState):
         vector = self._solution.pairs[pair]
         with self._lock:
             # Pairs under equal constraints hold the very same tuple.
-            return Factor(pair, self._shared.get(-id(vector)) or self._normalised(-id(vector), pair, vector)[0])
+            return Factor(pair, self._shared.get(-id(vector)) or self._of_pair(pair, vector))
+
+    @isolated
+    def _of_pair(self, pair: tuple[int, int], vector: Vector) -> Amplitudes:
+        return self._normalised(-id(vector), pair, vector)[0]
 
     def _single(self, qubit: int) -> Amplitudes:
         position, alone = self._solution.position[qubit], False
@@ -67,6 +73,11 @@ class ExactState(SolvedState):
         state = self._solution.state[position]
         if state in self._shared:
             return self._shared[state]
+        return self._evaluated(qubit, state, alone)
+
+    @isolated
+    def _evaluated(self, qubit: int, state: int, alone: bool) -> Amplitudes:
+        position = self._solution.position[qubit]
         with self._lock:
             self._events.enter("evaluate")
             vector = self._values.at(position, alone)
@@ -114,6 +125,7 @@ class ExactState(SolvedState):
     def _longest_way(self) -> int:
         return int(self._solution.depths().max())
 
+    @isolated
     def written_bytes(self) -> int:
         self._evaluate_small()
         solution, field = self._solution, self._solution.states.problem.field

@@ -13,12 +13,14 @@ from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.components import component_labels
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, instance_of, table_of
+from qsat2.numbers.ambient import isolated
 from qsat2.results.proof import renumbered
 from qsat2.results.result import Result, Status
 from qsat2.solving.lowering import lower
 from qsat2.solving.solver import solve
 
 
+@isolated
 def minimal_core(instance: Instance, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE) -> list[int]:
     """Constraints that are unsatisfiable together, but not once any one of them is dropped."""
     result = solve(instance, backend, tolerance=tolerance)

@@ -11,6 +11,7 @@ import numpy as np
 from qsat2.core.assignment import Assignment
 from qsat2.field import Element, Root, Vector
 from qsat2.graphs.buffers import Complexes
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.printer import grouped
 from qsat2.results.factor import Amplitudes, Factor
@@ -53,6 +54,7 @@ class SolvedState(BackedState):
         return rows
 
     @cached_property
+    @isolated
     def _all_rows(self) -> Complexes:
         return self._rows_by_position()
 

@@ -13,6 +13,7 @@ from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events, ObserverLike, Wiring
 from qsat2.results.result import Result, Status
@@ -24,6 +25,7 @@ from qsat2.solving.verdicts import Algorithm, refuted, result_for
 ALGORITHMS = ("solveq", "bravyi")
 
 
+@isolated
 def solve(
     instance: Instance,
     backend: BackendLike = "auto",

@@ -11,6 +11,7 @@ from qsat2.display.figures import new_figure, save_figure
 from qsat2.errors import InputError
 from qsat2.formats.files import PathName, display_name
 from qsat2.graphs.buffers import Floats, Longs
+from qsat2.numbers.ambient import isolated
 from qsat2.studies.sweep_table import SweepPoint, read_points
 
 _Z_95 = 1.959964
@@ -23,6 +24,7 @@ def wilson_interval(successes: Longs, trials: Longs) -> tuple[Floats, Floats]:
     return centre - half, centre + half
 
 
+@isolated
 def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
     """Plot the satisfiable fraction in a sweep's table, with 95% confidence intervals.
 
