@@ -2,20 +2,21 @@
 
 import math
 import numbers
+import sys
 import time
 
 from qsat2.errors import InputError, UndecidedError
 
 
 class TimeLimitError(UndecidedError, TimeoutError):
-    pass
+    """The time limit passed before there was an answer."""
 
 
 class Deadline:
     def __init__(self, seconds: float | None) -> None:
         if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
-        self._seconds = math.inf if seconds is None else seconds
+        self._seconds = math.inf if seconds is None or seconds > sys.float_info.max else float(seconds)
         self._end = time.monotonic() + self._seconds
 
     @property

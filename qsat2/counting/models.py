@@ -6,11 +6,14 @@ import heapq
 import json
 import subprocess
 import sys
+import tempfile
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2.counting.deadline import Deadline
 from qsat2.errors import UndecidedError
@@ -18,6 +21,7 @@ from qsat2.extras import require
 
 # Eliminating a variable with this many neighbours fills a table of 2^(width + 1) integers.
 WIDTH = 16
+_SECONDS_BETWEEN_CHECKS = 0.05
 
 
 class Formula(NamedTuple):
@@ -60,7 +64,7 @@ def _elimination_order(formula: Formula, deadline: Deadline) -> list[int] | None
 def _eliminate(formula: Formula, order: list[int], deadline: Deadline) -> int:
     """Each table has an axis for each variable in its scope, and waits for the earliest of them."""
     rank = {variable: index for index, variable in enumerate(order)}
-    waiting: dict[int, list[tuple[list[int], Any]]] = defaultdict(list)
+    waiting: dict[int, list[tuple[list[int], NDArray[np.object_]]]] = defaultdict(list)
     for clause in set(formula.clauses):
         falsified = {rank[abs(literal)]: int(literal < 0) for literal in clause}
         scope = sorted(falsified)
@@ -95,18 +99,31 @@ def count_with_ganak(formula: Formula, deadline: Deadline) -> int:
             clauses.append([variable, -bit])
             if not digits[place]:
                 clauses.append([-bit, *(-bits[higher] for higher in range(place) if digits[higher])])
-    try:
-        finished = subprocess.run(
-            [sys.executable, "-P", str(Path(__file__).with_name("ganak_process.py"))],
-            input=json.dumps([variables, clauses]),
-            capture_output=True,
-            text=True,
-            timeout=deadline.remaining,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise deadline.error() from None
-    answers = [line for line in finished.stdout.splitlines() if line.startswith("count ")]
-    if finished.returncode or not answers:
-        raise UndecidedError(f"the model counter failed with status {finished.returncode}: {finished.stderr[-200:]}")
+    return _run_ganak(variables, clauses, deadline)
+
+
+def _run_ganak(variables: int, clauses: list[list[int]], deadline: Deadline) -> int:
+    """Its standard input stays open while it runs: the system closes that however we end, and then it ends too."""
+    command = [sys.executable, "-P", str(Path(__file__).with_name("ganak_process.py"))]
+    with (
+        tempfile.TemporaryFile() as output,
+        subprocess.Popen(command, bufsize=0, stdin=subprocess.PIPE, stdout=output, stderr=output) as process,
+    ):
+        assert process.stdin is not None
+        try:
+            unsent = memoryview(f"{json.dumps([variables, clauses])}\n".encode())
+            with suppress(BrokenPipeError):
+                while unsent:
+                    unsent = unsent[process.stdin.write(unsent) :]
+            while process.returncode is None:
+                deadline.check()
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_SECONDS_BETWEEN_CHECKS)
+        finally:
+            process.kill()
+        output.seek(0)
+        text = output.read().decode(errors="replace")
+    answers = [line for line in text.splitlines() if line.startswith("count ")]
+    if process.returncode or not answers:
+        raise UndecidedError(f"the model counter failed with status {process.returncode}: {text[-200:].strip()}")
     return int(answers[-1].split()[1], 16)

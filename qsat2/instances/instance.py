@@ -225,7 +225,7 @@ def check_instance(instance: object, tolerance: object) -> None:
 
 
 def check_tolerance(tolerance: object) -> None:
-    if isinstance(tolerance, Real) and limits.TOLERANCE < tolerance:
+    if isinstance(tolerance, Real) and float(tolerance) > limits.TOLERANCE:
         raise LimitError(f"the tolerance {tolerance!r} is above the limit of {limits.TOLERANCE}")
     if not isinstance(tolerance, Real) or not float(tolerance) > 0:
         raise InputError(f"the tolerance must be above 0 and at most {limits.TOLERANCE}, not {tolerance!r}")
