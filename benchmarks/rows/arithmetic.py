@@ -103,6 +103,13 @@ def each_qubit(n: int, scratch: Path) -> Job:
     )
 
 
+def rank_two_core(n: int, scratch: Path) -> Job:
+    """Neighbours must be equal and the two ends differ, so every constraint is needed."""
+    links = "".join(f"allow {q} {q + 1} : 1, 0, 0, 0 ; 0, 0, 0, 1\n" for q in range(n - 1))
+    instance = qsat2.parse(f"allow 0 : 1, 0\n{links}allow {n - 1} : 0, 1")
+    return Job(lambda: qsat2.minimal_core(instance), lambda core: core == list(range(n + 1)))
+
+
 ROWS = {
     "planted": Row("planted 1000 x 1000 lattice, exact", planted(lattice_pairs, RATIONALS), target=4, repeats=3),
     "planted-random": Row(
@@ -116,4 +123,5 @@ ROWS = {
     ),
     "gaussian-ring": Row("ring of 10^6 different constraints over Q(i), exact verdict", gaussian_ring, target=3),
     "each-qubit": Row("state[q] for each q of a ferromagnetic ring of 10^5", each_qubit, MILLION // 10, target=2),
+    "minimal-core": Row("minimal core of a chain of 10^5 rank-2 constraints", rank_two_core, MILLION // 10, repeats=1),
 }

@@ -29,6 +29,10 @@ class SolvedState(BackedState):
         self.roots = roots
         self._pair_of = {qubit: pair for pair in solution.pairs for qubit in pair}
 
+    @property
+    def solution(self) -> Assignment:
+        return self._solution
+
     def __len__(self) -> int:
         return self.num_qubits - len(self._solution.pairs)
 
