@@ -9,13 +9,14 @@ from fractions import Fraction
 from itertools import product
 from typing import Any
 
-import numpy as np
 from gmpy2 import mpq
 
 import qsat2
+from qsat2.field import BackendLike
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
+from qsat2.testing import array_laws
 from qsat2.testing.known_answers import KNOWN
 from qsat2.testing.specimens import ROOT, Specimen, require, specimens
 
@@ -28,7 +29,7 @@ class BackendConformance:
     List them in `capabilities` too, and a misspelt one fails instead of being passed over.
     """
 
-    backend: Any = None
+    backend: BackendLike
     capabilities: Collection[str] = ()
 
     def _specimens(self, capability: str | None = None) -> Iterator[Specimen]:
@@ -201,25 +202,19 @@ class BackendConformance:
                     require(holds, "residue is a homomorphism", f"it fails for {s} and {t}")
 
     def test_arrays(self) -> None:
-        law = "arrays agree with single elements"
         for specimen in self._specimens("arrays"):
-            f, arrays = specimen.f, specimen.f.arrays
-            # Integers just under a machine word show an overflow.
-            words = [specimen.rational(n) for n in (2**31, 2**61 + 1, -(2**61), 3)] if f.exact else []
-            for elements in ([a for _, a, _ in specimen.samples], words, []):
-                left, right = [a for a in elements for _ in elements], elements * len(elements)
-                columns = arrays.pack(left), arrays.pack(right)
-                for name, count in (("add", 2), ("sub", 2), ("mul", 2), ("conj", 1), ("neg", 1)):
-                    found = arrays.unpack(getattr(arrays, name)(*columns[:count]))
-                    require(len(found) == len(left), law, f"{name} changes the length")
-                    for a, b in zip(found, map(getattr(f, name), *(left, right)[:count]), strict=True):
-                        specimen.expect_equal(a, b, law, name)
-                require(list(arrays.is_zero(columns[0])) == list(map(f.is_zero, left)), law, "is_zero differs")
-                for a, b, (c, d) in zip(left, right, arrays.to_vectors(arrays.rescale(columns)), strict=True):
-                    specimen.expect_equal(f.mul(a, d), f.mul(b, c), law, "rescale")
-            for values in (np.array([0, -7, 2**40]), np.array([0.5, 1 - 2j])):
-                if (converted := arrays.from_numpy(values)) is not None:
-                    require(np.allclose(arrays.to_numpy(converted), values, 1e-12), law, "from_numpy differs")
+            array_laws.check_operations(specimen)
+            array_laws.check_sizes(specimen)
+            array_laws.check_conversions(specimen)
+        array_laws.check_wide_solves(self.backend)
+
+    def test_is_base(self) -> None:
+        """For whichever plugin supplies square roots to a field that has none."""
+        for specimen in self._specimens():
+            f, closure = specimen.f, specimen.closure
+            for text, a, _ in specimen.samples:
+                if closure.sqrt and closure.is_base(root := closure.sqrt(a)) and closure is not f:
+                    specimen.expect_equal(f.mul(root, root), a, "is_base", f"sqrt({text}) in the field beneath")
 
     def test_whole_solves(self) -> None:
         law = "whole solves"

@@ -22,12 +22,12 @@ class TestRational(BackendConformance):
 
 class TestNumberField(BackendConformance):
     backend = "numberfield"
-    capabilities = ("neg", "exact_sqrt", "from_root", "key", "bits", "rescale", "residue")
+    capabilities = ("neg", "exact_sqrt", "from_root", "key", "bits", "rescale", "residue", "arrays")
 
 
 class TestTower(BackendConformance):
     backend = "tower"
-    capabilities = ("neg", "sqrt", "key", "bits", "rescale")
+    capabilities = ("neg", "sqrt", "key", "bits", "rescale", "arrays")
 
 
 class TestComplex(BackendConformance):
@@ -70,6 +70,10 @@ BROKEN = {
     "zero test": patched(MinimalField(), is_zero=lambda a: abs(a.parts[0]) < 1e-100),
     "equal keys": patched(GaussianField(), key=lambda a: a.parts[0]),
     "arrays agree": rationals(arrays__mul=np.multiply),
+    "arrays agree with single elements: the two sides differ for from_coordinates": rationals(
+        arrays__from_coordinates=lambda weights, basis: weights @ np.array(list(map(int, basis)))
+    ),
+    "arrays agree with single elements: bits": rationals(arrays__bits=lambda a: np.zeros(len(a), int)),
     "rescale keeps the direction": rationals(rescale=lambda vector: tuple(map(abs, vector))),
     "accuracy of approximate": patched(MinimalField(), approximate=lambda a, bits: tuple(map(float, a.parts))),
     "text": patched(MinimalField(), to_text=lambda a: str(a.parts[0])),
