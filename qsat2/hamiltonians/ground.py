@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
@@ -14,6 +14,7 @@ from qsat2.display.latex import lines, state_latex, text
 from qsat2.errors import InputError, LimitError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, FieldRequest
 from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.division.record import Division, Evidence
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, terms_of
 from qsat2.instances.instance import Instance
 from qsat2.numbers.ambient import isolated
@@ -26,6 +27,14 @@ SHARING_NOTE = (
     "one-qubit terms were shared evenly among each qubit's bonds, and 'frustrated' holds for this sharing; "
     "to choose another, put them inside the two-qubit matrices"
 )
+
+
+class Basis(NamedTuple):
+    """`evidence` is there if the model was shown to be frustrated for every division, and not just for this one."""
+
+    division: Division
+    evidence: Evidence | None
+    backend: BackendLike
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,13 +53,13 @@ class GroundState:
     notes: tuple[str, ...]
     instance: Instance
     result: Result
-    _backend: BackendLike
+    _basis: Basis
 
     def degeneracy(self, time_limit: float | None = None) -> int:
         """The number of ground states of a frustration-free model."""
         if not self.frustration_free:
             raise UndecidedError("the degeneracy is known only for a frustration-free model")
-        return count(self.instance, self._backend, self.result.tolerance or DEFAULT_TOLERANCE, time_limit)
+        return count(self.instance, self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE, time_limit)
 
     def _headline(self) -> str:
         return {True: "frustration-free", False: "frustrated", None: "unknown"}[self.frustration_free]
@@ -76,6 +85,11 @@ class GroundState:
 
 
 @isolated
+def basis_of(ground: GroundState) -> Basis:
+    """The other modules read what a ground state rests on through this value."""
+    return ground._basis
+
+
 def ground_state(
     hamiltonian: Hamiltonian, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE
 ) -> GroundState:
@@ -100,5 +114,13 @@ def ground_state(
     free = None if result.status == Status.UNKNOWN else result.status == Status.SAT
     notes = tuple(filter(None, [local.note, SHARING_NOTE if local.shared and free is False else None, result.reason]))
     return GroundState(
-        free, bound if free else None, bound, result.state, local.exact, notes, local.instance, result, backend
+        free,
+        bound if free else None,
+        bound,
+        result.state,
+        local.exact,
+        notes,
+        local.instance,
+        result,
+        Basis(local.division, None, backend),
     )

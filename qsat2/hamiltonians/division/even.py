@@ -10,10 +10,13 @@ from gmpy2 import mpq
 from qsat2 import limits
 from qsat2.errors import LimitError
 from qsat2.field import Entry
-from qsat2.graphs.buffers import int_array
+from qsat2.graphs.buffers import Ints, int_array
+from qsat2.hamiltonians.division.record import Division
 from qsat2.hamiltonians.division.spectra import exact_lowest, number_field, rounded_lowest, shifted
 from qsat2.hamiltonians.terms.bonds import bonds_of, number_columns
-from qsat2.hamiltonians.terms.recipes import Recipes
+from qsat2.hamiltonians.terms.doubles import to_double, to_doubles
+from qsat2.hamiltonians.terms.pauli_basis import SHARES, coefficients_of
+from qsat2.hamiltonians.terms.recipes import Recipes, times
 from qsat2.hamiltonians.terms.store import Terms
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import Instance, instance_of
@@ -23,6 +26,7 @@ from qsat2.numbers import expression as ex
 
 class LocalTerms(NamedTuple):
     instance: Instance
+    division: Division
     lower_bound: Entry
     exact: bool
     # Whether one-qubit terms were shared among bonds, and why floats were used for exact input.
@@ -60,8 +64,23 @@ def local_terms(terms: Terms, exact: bool) -> LocalTerms:
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
     qubits = np.concatenate([pairs, int_array(np.column_stack([lone, none]))])
     instance = instance_of(Table(terms.num_qubits, qubits, int_array(kinds), listed=tuple(listed)))
-    minima = (ex.multiply(mpq(times), spectra[kind][0]) for kind, times in enumerate(np.bincount(kinds).tolist()))
-    return LocalTerms(instance, ex.add(terms.constant, *minima), exact, len(lone) < len(bonds.sites), note)
+    minima = (ex.multiply(mpq(uses), spectra[kind][0]) for kind, uses in enumerate(np.bincount(kinds).tolist()))
+    division = _division(terms, qubits, kinds, matrices, [lowest for lowest, _ in spectra], exact)
+    return LocalTerms(instance, division, ex.add(terms.constant, *minima), exact, len(lone) < len(bonds.sites), note)
+
+
+def _division(
+    terms: Terms, qubits: Ints, kinds: Ints, matrices: list[Vectors], lowest: list[Entry], exact: bool
+) -> Division:
+    rows = list(map(coefficients_of, matrices))
+    shares = tuple(tuple(row[k] for k in SHARES) for row in rows)
+    minima = tuple(ex.add(value, ex.negate(row[0])) for value, row in zip(lowest, rows, strict=True))
+    traces = (times(mpq(uses), row[0]) for uses, row in zip(np.bincount(kinds).tolist(), rows, strict=True))
+    constant, owners = ex.add(terms.constant, *traces), np.arange(len(kinds), dtype=np.int32)
+    if exact:
+        return Division(terms.num_qubits, qubits, kinds, shares, minima, constant, True, owners)
+    rounded = to_doubles(a for row in shares for a in row).reshape(-1, 6)
+    return Division(terms.num_qubits, qubits, kinds, rounded, to_doubles(minima), to_double(constant), False, owners)
 
 
 def _summed(terms: list[Vectors], *shares: tuple[list[Vectors], int] | None) -> Vectors:

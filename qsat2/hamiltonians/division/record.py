@@ -1,0 +1,78 @@
+"""What a ground state rests on: the division of H that was used, and why no other would do better."""
+
+from __future__ import annotations
+
+from typing import NamedTuple, TypeAlias
+
+from qsat2.field import Entry
+from qsat2.graphs.buffers import Complexes, Floats, Ints
+
+
+class Division(NamedTuple):
+    """H is `constant`, plus a traceless local term for each row of `qubits`.
+
+    The rows are the bonds, lower qubit first, and then the qubits that have a term and no bond, with -1 beside them.
+    The local term of row `p` is all that H has on both of its qubits at once, plus `shares[kinds[p]]`: the
+    coefficients of X, Y, Z on its first qubit and then on its second. Its lowest eigenvalue is `minima[kinds[p]]`.
+    The numbers are entries in tuples if `exact`, and doubles in arrays if not.
+
+    Constraint `k` of the instance comes from row `owners[k]`. Each row's first constraint has the row's own number.
+    """
+
+    num_qubits: int
+    qubits: Ints
+    kinds: Ints
+    shares: tuple[tuple[Entry, ...], ...] | Floats
+    minima: tuple[Entry, ...] | Floats
+    constant: Entry | float
+    exact: bool
+    owners: Ints
+
+
+class Ceiling(NamedTuple):
+    """A density matrix `densities[kinds[e]]` for each bond `e`. They bound the lower bound of every division.
+
+    Let `m[e, q]` be the Bloch vector that bond `e` gives its qubit `q`, `r[q]` their mean over the qubit's bonds, and
+    `p[q]` their greatest distance from it. Replacing the qubit's state with probability `p[q]` makes them all agree.
+    So with `C[e]` the bond's two-qubit part and `f[q]` the qubit's whole field, no division's bonds have minima that
+    add up to more than the sum of `tr(C[e] density[e])`, of `f[q] . r[q]`, and of `p[q] (|f[q]| + 2 sum |C[e]|)`.
+    The *gap* is that, less the sum of the bonds' minima in the division at hand.
+    """
+
+    densities: Complexes
+    kinds: Ints
+
+
+class Balanced(NamedTuple):
+    """The division is a best one, so its instance decides.
+
+    The even mixtures of the bonds' lowest states agree on every qubit, so they are a `Ceiling` with no gap. That is
+    so if all shares are zero (flip every spin), and wherever all bonds of a qubit look the same from it.
+    """
+
+
+class Patches(NamedTuple):
+    """The bonds with equal `labels`, other than -1, form a patch that is small enough to diagonalise.
+
+    The lowest eigenvalues of the patches exceed the sums of their bonds' minima, in all, by more than the gap. So
+    the ground energy is above the lower bound of every division.
+    """
+
+    ceiling: Ceiling
+    labels: Ints
+
+
+class Margin(NamedTuple):
+    """The instance is refuted at a tolerance so wide that the gap cannot explain the conflict.
+
+    A frustration-free model has a ground state made of one- and two-qubit states. That would leave no residual above
+    `t = sqrt(gap / step)`, where the instance forbids only levels at least `step` above their bond's minimum. So it
+    would meet an instance within `t` of this one. If some bond's 3x3 couplings have a rank below 2, a weakly entangled
+    pair can stand beside it, and `3 sqrt(t)` takes the place of `t`. The result's tolerance is at least that.
+    """
+
+    ceiling: Ceiling
+    step: float
+
+
+Evidence: TypeAlias = Balanced | Patches | Margin

@@ -1,0 +1,82 @@
+"""The summed model, exactly. Equal bonds and equal fields are held once."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.field import Entry
+from qsat2.graphs.buffers import Ints, int_array
+from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of, grouped
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SECOND
+from qsat2.hamiltonians.terms.recipes import Recipes, times
+from qsat2.hamiltonians.terms.store import Terms
+from qsat2.numbers import expression as ex
+
+Numbers: TypeAlias = tuple[Entry, ...]
+_Row = TypeVar("_Row", bound=Hashable)
+NO_FIELD = (ex.ZERO,) * 3
+
+
+class Listed(NamedTuple):
+    """Item `k` has the numbers `rows[kinds[k]]`. Sums of roots are not simplified, so two rows may be equal."""
+
+    kinds: Ints
+    rows: tuple[Numbers, ...]
+
+
+class Sums(NamedTuple):
+    """H is `constant`, plus the `couplings` of each of `pairs`, plus the `fields` of each qubit.
+
+    A bond's nine numbers multiply XX, XY, ..., ZZ, with the lower qubit first. A qubit's three multiply X, Y, Z.
+    A field is the sum of what was written `alone` on the qubit, and of what was written `inside` the matrices of its
+    bonds, which has three numbers for each end.
+    """
+
+    num_qubits: int
+    pairs: Ints
+    couplings: Listed
+    fields: Listed
+    constant: Entry
+    alone: Listed
+    inside: Listed
+
+
+def summed(terms: Terms, bonds: Bonds | None = None) -> Sums:
+    bonds = bonds or bonds_of(terms)
+    recipes, count = Recipes(terms, bonds), len(bonds.pairs)
+    sums, kinds = recipes.sums(), recipes.groups.kinds
+    # Recipes are numbered in order of appearance, so those of bonds come first.
+    split = int(kinds[:count].max(initial=-1)) + 1
+    couplings = listed(kinds[:count], (tuple(row[k] for k in BOTH) for row in sums[:split]))
+    inside = listed(kinds[:count], (tuple(row[k] for k in FIRST + SECOND) for row in sums[:split]))
+    at_site = np.zeros(terms.num_qubits, np.int32)
+    at_site[bonds.sites] = kinds[count:] - split + 1
+    alone = listed(at_site, [NO_FIELD, *(tuple(row[k] for k in FIRST) for row in sums[split:])])
+    traces = (times(mpq(uses), row[0]) for uses, row in zip(np.bincount(kinds).tolist(), sums, strict=True) if row[0])
+    fields = _with_ends(alone, bonds.pairs, inside) if any(map(any, inside.rows)) else alone
+    return Sums(terms.num_qubits, bonds.pairs, couplings, fields, ex.add(terms.constant, *traces), alone, inside)
+
+
+def numbered(rows: Iterable[_Row]) -> tuple[Ints, tuple[_Row, ...]]:
+    """A number for each row, and the distinct rows."""
+    numbers: dict[_Row, int] = {}
+    return int_array([numbers.setdefault(row, len(numbers)) for row in rows]), tuple(numbers)
+
+
+def listed(kinds: Ints, rows: Iterable[Numbers]) -> Listed:
+    """With repeated rows merged."""
+    numbers, distinct = numbered(rows)
+    return Listed(numbers[kinds], distinct)
+
+
+def _with_ends(alone: Listed, pairs: Ints, inside: Listed) -> Listed:
+    vectors = [*alone.rows, *(half for row in inside.rows for half in (row[:3], row[3:]))]
+    ends = len(alone.rows) + 2 * inside.kinds[:, None] + np.arange(2)
+    count = len(alone.kinds)
+    groups = grouped(np.append(np.arange(count), pairs), np.append(alone.kinds, ends), count)
+    totals = (tuple(ex.add(*(vectors[item][axis] for item in items)) for axis in range(3)) for items in groups.lists())
+    return listed(groups.kinds, totals)
