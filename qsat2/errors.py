@@ -66,6 +66,11 @@ _USES = {
     "SparsePauliOp": _FINDS_GROUND_STATE,
     "SparseObservable": _FINDS_GROUND_STATE,
     "QubitOperator": _FINDS_GROUND_STATE,
+    **dict.fromkeys(
+        ["FermionOperator", "MajoranaOperator", "PolynomialTensor"],
+        "map it to qubits first, as with openfermion.jordan_wigner",
+    ),
+    "PauliList": "give it coefficients with SparsePauliOp",
     "Result": "qsat2.verify(instance, result) takes it",
     "GroundState": "qsat2.verify(hamiltonian, ground) takes it, and it has an .instance and a .result",
     "State": "it is one part of a Result",

@@ -46,8 +46,9 @@ def test_shell_examples(page, cli):
 def test_sample_files():
     page = ROOT / "docs" / "formats.md"
     assert len(qsat2.parse(blocks(page, "qsat")[0])) == 4
-    Path("h.txt").write_text(blocks(page, "paulis")[0])
-    assert len(qsat2.Hamiltonian.read("h.txt")) == 3
+    for text, terms in zip(blocks(ROOT / "docs" / "pauli-strings.md", "paulis"), [4, 5, 2, 2], strict=True):
+        Path("h.txt").write_text(text)
+        assert len(qsat2.Hamiltonian.read("h.txt")) == terms
     qsat2.verify(qsat2.parse("allow 0 : 3, 4"), qsat2.Result.from_json(blocks(page, "json")[0]))
 
 

@@ -11,8 +11,9 @@ from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
-from qsat2.hamiltonians.reading.paulis import from_openfermion, from_qiskit
+from qsat2.hamiltonians.reading.sums import pauli_matrix
 from qsat2.hamiltonians.terms.couplings import checked_couplings
 from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
 from qsat2.hamiltonians.terms.store import Terms, TermStore
@@ -145,7 +146,7 @@ class Hamiltonian:
         """Convert from Qiskit. Its qubit q, the q-th letter from the right, is qubit q here.
 
         Args:
-            op: A `SparsePauliOp` or a `SparseObservable`.
+            op: A `SparsePauliOp`, `SparseObservable`, `Pauli` or `Operator`. Any parameters must have values.
 
         Returns:
             The same operator.
@@ -206,6 +207,11 @@ def hamiltonian_of(store: TermStore) -> Hamiltonian:
     return hamiltonian
 
 
+def as_hamiltonian(given: object) -> Hamiltonian:
+    """It may also be an operator of Qiskit or OpenFermion."""
+    return given if isinstance(given, Hamiltonian) else hamiltonian_of(from_operator(given))
+
+
 def terms_of(hamiltonian: Hamiltonian) -> Terms:
     """The other modules read a Hamiltonian through this value, and through nothing else."""
     return hamiltonian._store.terms()
@@ -213,7 +219,7 @@ def terms_of(hamiltonian: Hamiltonian) -> Terms:
 
 @isolated
 def _matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
-    return checked_matrix(matrix, size)
+    return pauli_matrix(matrix, size // 2) if isinstance(matrix, str) else checked_matrix(matrix, size)
 
 
 def _sized(values: Any) -> Any:

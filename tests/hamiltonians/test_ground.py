@@ -209,23 +209,6 @@ def test_qutip():
     )
 
 
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("1 [Z0] +\n1 [X0 Y1 Z2]", r":2: the term \[X0 Y1 Z2\]: .*3 qubits"),
-        ("(1+2j) [X0]", r":1: the term \[X0\]: .*not Hermitian"),
-        ("0,5 [X0]", ":1: .*decimal comma"),
-        ("1 [X0 Y0]", ":1: .*repeated"),
-        ("1 [0^ 1]", ":1: .*Pauli factors"),
-        ("1 X0", ":1: expected a term"),
-    ],
-)
-def test_bad_files(tmp_path, text, cause):
-    (tmp_path / "h.txt").write_text(text)
-    with pytest.raises(qsat2.InputError, match=cause):
-        qsat2.Hamiltonian.read(tmp_path / "h.txt")
-
-
 def test_bad_terms():
     with pytest.raises(qsat2.InputError, match=r"term 0 on \(0, 1, 2\): expected one or two qubits"):
         qsat2.Hamiltonian(3).add((0, 1, 2), np.eye(8))

@@ -1,72 +1,192 @@
-"""Hamiltonians from sums of Pauli strings."""
+"""Multiplying Pauli strings, and summing them into the terms of a Hamiltonian."""
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Iterable
-from functools import lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
 from qsat2 import limits
-from qsat2.errors import InputError, excerpt, located
+from qsat2.errors import InputError, LimitError, at, excerpt, located
 from qsat2.field import Entry
+from qsat2.graphs.buffers import Ints, Longs, int_array
+from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.terms.couplings import Couplings
+from qsat2.hamiltonians.terms.pauli_basis import matrix_of
 from qsat2.hamiltonians.terms.store import TermStore
 from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
-from qsat2.instances.qubits import checked_qubits, checked_size
+from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
-from qsat2.numbers.convert import to_entry
-from qsat2.results.observables import PAULI
+
+# Each factor is a qubit and a letter. They are multiplied in this order.
+Factors: TypeAlias = tuple[tuple[int, str], ...]
+
+_LETTERS = "IXYZ"
+_CODES = {letter: code for code, letter in enumerate(_LETTERS)}
+POWERS_OF_I = (ex.ONE, ex.IMAGINARY_UNIT, ex.MINUS_ONE, ex.negate(ex.IMAGINARY_UNIT))
+# An imaginary part below this, relative to the largest coefficient, is rounding.
+_NOISE = mpq(1, 2**48)
 
 
-class PauliTerm(NamedTuple):
-    factors: tuple[tuple[int, str], ...]
+class Term(NamedTuple):
+    factors: Factors
     coefficient: Entry
-    approximate: bool
-    # Where it stands in a file, with ": " after it.
-    place: str = ""
-
-    @property
-    def name(self) -> str:
-        return f"{self.place}the term {excerpt('[' + ' '.join(f'{p}{q}' for q, p in self.factors) + ']')[1:-1]}"
 
 
-def from_terms(terms: Iterable[PauliTerm], num_qubits: int | None) -> TermStore:
-    """Equal strings are summed first, because only their sum has to be Hermitian and two-local."""
-    summed: dict[Any, PauliTerm] = {}
-    used, exact = 0, True
-    for term in terms:
-        with located(term.name):
-            for qubit, _ in term.factors:
-                used = max(used, checked_qubits(qubit, limits.QUBITS if num_qubits is None else num_qubits)[0] + 1)
-            if len({qubit for qubit, _ in term.factors}) < len(term.factors):
-                raise InputError("a qubit is repeated")
-        factors = tuple(sorted(factor for factor in term.factors if factor[1] != "I"))
-        earlier = summed.get(factors, term._replace(factors=factors, coefficient=ex.ZERO))
-        summed[factors] = earlier._replace(coefficient=ex.add(earlier.coefficient, term.coefficient))
-        exact &= not term.approximate
-
-    store = TermStore(checked_size(used if num_qubits is None else num_qubits))
-    store.exact = exact
-    constants = (term.coefficient for term in summed.values() if ex.is_constant(term.coefficient))
-    noise = 0 if exact else max((abs(ex.parts(c)[0]) for c in constants), default=0) * mpq(1, 2**48)
-    for term in summed.values():
-        with located(term.name):
-            coefficient = _real(term.coefficient, noise, exact)
-            if coefficient == 0:
-                continue
-            if len(term.factors) > 2:
-                raise InputError(f"it acts on {len(term.factors)} qubits, and at most two are supported")
-            if not term.factors:
-                store.add_constant(coefficient)
-                continue
-            qubits, letters = zip(*term.factors, strict=True)
-            store.add_one(qubits[0], (*qubits, -1)[1], store.number(_matrix(letters, coefficient)))
-    return store
+def term_name(factors: Iterable[tuple[int, str]]) -> str:
+    spelling = " ".join(f"{letter}{qubit}" for qubit, letter in factors)
+    return f"the term {excerpt(f'[{spelling}]')[1:-1]}"
 
 
-def _real(coefficient: Entry, noise: Any, exact: bool) -> Entry:
+def _reduced(factors: Factors, coefficient: Entry) -> Term:
+    """The same term with each qubit once, in rising order. A qubit whose factors cancel keeps an I."""
+    codes: dict[int, int] = {}
+    turns = 0
+    for qubit, letter in factors:
+        earlier, code = codes.get(qubit, 0), _CODES[letter]
+        if earlier and code and earlier != code:
+            turns += 1 if code == earlier % 3 + 1 else -1
+        codes[qubit] = earlier ^ code
+    string = tuple((qubit, _LETTERS[code]) for qubit, code in sorted(codes.items()))
+    return Term(string, ex.multiply(POWERS_OF_I[turns % 4], coefficient) if turns % 4 else coefficient)
+
+
+def product(sums: Iterable[list[Term]]) -> list[Term]:
+    """Multiply out sums of terms, in the order given."""
+    total = [Term((), ex.ONE)]
+    for terms in sums:
+        if min(len(total), len(terms)) > 1 and len(total) * len(terms) > limits.PRODUCT_TERMS:
+            raise LimitError(f"a product has too many terms when multiplied out: the limit is {limits.PRODUCT_TERMS:,}")
+        total = [Term(left + right, ex.multiply(a, b)) for left, a in total for right, b in terms]
+    return total
+
+
+class PauliSum:
+    """Gathers terms. Equal strings are summed before they are judged, since only the sum must be Hermitian and
+    act on at most two qubits. `source` is the name of the file that the lines belong to, if there is one.
+
+    A string is held as two numbers, each 4 * qubit + letter or 0 for no factor. A longer string is minus its place
+    in `_long_strings`, counted from 1, and 0.
+    """
+
+    def __init__(self, num_qubits: int | None, source: str = "") -> None:
+        self.num_qubits = num_qubits
+        self._source = source
+        self._used = 0
+        self._exact = True
+        self._coefficients: list[Entry] = []
+        self._long_strings: dict[Factors, int] = {}
+        # For each term: its string, its place in `_coefficients`, and its line.
+        self._rows = array("q")
+
+    def fix_size(self, num_qubits: int) -> None:
+        if self._used > num_qubits:
+            raise InputError(f"this string has a letter for each of {num_qubits} qubits, but {self._used} are in use")
+        self.num_qubits = num_qubits
+
+    def keep(self, coefficient: Entry, approximate: bool) -> int:
+        """The number by which `add_kept` knows this coefficient."""
+        self._exact &= not approximate
+        self._coefficients.append(coefficient)
+        return len(self._coefficients) - 1
+
+    def add(self, factors: Factors, coefficient: Entry, approximate: bool, line: int = 0) -> None:
+        if factors and not 0 <= min(factors)[0] <= max(factors)[0] < self._used:
+            self._use(factors)
+        string, coefficient = _reduced(factors, coefficient)
+        codes = [4 * qubit + _CODES[letter] for qubit, letter in string if letter != "I"]
+        if len(codes) > 2:
+            string = tuple(factor for factor in string if factor[1] != "I")
+            codes = [-self._long_strings.setdefault(string, len(self._long_strings) + 1)]
+        self._rows.extend((*(*codes, 0, 0)[:2], self.keep(coefficient, approximate), line))
+
+    def add_kept(self, a: str, u: int, b: str | None, v: int, number: int, line: int) -> None:
+        """A quicker `add`, for the letter `a` on qubit `u` and perhaps `b` on `v`. Neither letter is I."""
+        if b is not None and u == v:
+            self.add(((u, a), (v, b)), self._coefficients[number], False, line)
+            return
+        if u >= self._used or v >= self._used:
+            self._use(((u, a),) if b is None else ((u, a), (v, b)))
+        first, second = 4 * u + _CODES[a], 0 if b is None else 4 * v + _CODES[b]
+        self._rows.extend((second, first, number, line) if 0 < second < first else (first, second, number, line))
+
+    def _use(self, factors: Factors) -> None:
+        size = limits.QUBITS if self.num_qubits is None else self.num_qubits
+        for qubit, _ in factors:
+            if not 0 <= qubit < size:
+                with located(term_name(factors)):
+                    checked_qubits(qubit, size)
+            self._used = max(self._used, qubit + 1)
+
+    def to_store(self) -> TermStore:
+        store = TermStore(self._used if self.num_qubits is None else self.num_qubits)
+        store.exact = self._exact
+        strings, places, numbers = self._summed()
+        identity = strings[:, 0] == 0
+        for place in places[identity].tolist():
+            store.add_constant(numbers[place])
+        if len(strings := strings[~identity]):
+            used, renumbered = np.unique(places[~identity], return_inverse=True)
+            kept = tuple(map(numbers.__getitem__, used.tolist()))
+            couplings = Couplings(np.ones(len(strings), np.int64), kept, int_array(renumbered))
+            store.add_paulis(np.where(strings > 0, strings >> 2, -1), strings & 3, couplings)
+        return store
+
+    def matrix(self) -> Vectors:
+        """Of a sum on one qubit or two."""
+        strings, places, numbers = self._summed()
+        coefficients = [ex.ZERO] * 16
+        for string, place in zip(strings.tolist(), places.tolist(), strict=True):
+            coefficients[sum(code & 3 if code >> 2 else 4 * code for code in string)] = numbers[place]
+        return matrix_of(tuple(coefficients), 2 if self.num_qubits == 1 else 4)
+
+    def _summed(self) -> tuple[Longs, Ints, list[Entry]]:
+        """The distinct strings that do not cancel, in order of appearance, and each one's place among real numbers."""
+        rows = np.array(self._rows, np.int64).reshape(-1, 4)
+        kinds, firsts = number_rows(rows[:, :2])
+        strings, places, lines = rows[firsts, :2], int_array(rows[firsts, 2]), rows[firsts, 3]
+        numbers = list(self._coefficients)
+        repeats: dict[int, list[Entry]] = {}
+        repeated = np.bincount(kinds)[kinds] > 1
+        for kind, place in zip(kinds[repeated].tolist(), rows[repeated, 2].tolist(), strict=True):
+            repeats.setdefault(kind, []).append(numbers[place])
+        places[list(repeats)] = np.arange(len(numbers), len(numbers) + len(repeats))
+        numbers += [ex.add(*parts) for parts in repeats.values()]
+
+        used, users = np.unique(places, return_index=True)
+        doubtful = [
+            pair for pair in zip(users.tolist(), used.tolist(), strict=True) if type(numbers[pair[1]]) is not mpq
+        ]
+        noise = ex.ZERO
+        if doubtful and not self._exact:
+            constants = filter(ex.is_constant, map(numbers.__getitem__, used.tolist()))
+            noise = _NOISE * max((abs(ex.parts(number)[0]) for number in constants), default=0)
+        for user, place in sorted(doubtful):
+            try:
+                numbers[place] = _real(numbers[place], noise, self._exact)
+            except InputError as error:
+                raise at(self._place(strings[user], lines[user]), error) from None
+        present = np.array([number != 0 for number in numbers], bool)[places]
+        for user in np.flatnonzero(present & (strings[:, 0] < 0))[:1]:
+            size = len(self._factors(strings[user]))
+            raise InputError(
+                f"{self._place(strings[user], lines[user])}: it acts on {size} qubits, and at most two are supported"
+            )
+        return strings[present], places[present], numbers
+
+    def _factors(self, string: Longs) -> Factors:
+        if string[0] < 0:
+            return list(self._long_strings)[-1 - int(string[0])]
+        return tuple((code >> 2, _LETTERS[code & 3]) for code in string.tolist() if code)
+
+    def _place(self, string: Longs, line: int) -> str:
+        return (f"{self._source}:{line}: " if self._source else "") + term_name(self._factors(string))
+
+
+def _real(coefficient: Entry, noise: Entry, exact: bool) -> Entry:
     if type(coefficient) is ex.Gaussian and not exact:
         real, imag = coefficient
         coefficient = real if abs(imag) <= max(noise, ROUNDING_SLACK * abs(real)) else coefficient
@@ -80,36 +200,3 @@ def _real(coefficient: Entry, noise: Any, exact: bool) -> Entry:
                 else error
             ) from None
     return coefficient
-
-
-@lru_cache(maxsize=1024)
-def _matrix(letters: tuple[str, ...], coefficient: Entry) -> Vectors:
-    rows = reduce(np.kron, (PAULI[letter] for letter in letters)).tolist()
-    return tuple(
-        tuple(ex.multiply(coefficient, ex.gaussian(mpq(a.real), mpq(a.imag))) if a else ex.ZERO for a in row)
-        for row in rows
-    )
-
-
-def _term(factors: Iterable[tuple[int, str]], coefficient: Any) -> PauliTerm:
-    term = PauliTerm(tuple(factors), ex.ZERO, False)
-    with located(term.name):
-        return PauliTerm(term.factors, *to_entry(coefficient, {}))
-
-
-def from_qiskit(op: Any) -> TermStore:
-    if not (hasattr(op, "paulis") and hasattr(op, "coeffs")):
-        raise InputError(f"expected a Qiskit SparsePauliOp, not {type(op).__name__}")
-    terms = []
-    # Column q of these arrays is qubit q, whereas Qiskit's labels put qubit 0 last.
-    for x, z, phase, coefficient in zip(op.paulis.x, op.paulis.z, op.paulis.phase, op.coeffs, strict=True):
-        factors = [(qubit, "IXZY"[int(x[qubit]) + 2 * int(z[qubit])]) for qubit in np.flatnonzero(x | z).tolist()]
-        terms.append(_term(factors, coefficient * (1, -1j, -1, 1j)[phase] if phase else coefficient))
-    return from_terms(terms, op.num_qubits)
-
-
-def from_openfermion(op: Any, num_qubits: int | None) -> TermStore:
-    terms = getattr(op, "terms", None)
-    if not isinstance(terms, dict) or not set(getattr(op, "actions", "?")) <= set(PAULI):
-        raise InputError(f"expected an OpenFermion QubitOperator, not {type(op).__name__}")
-    return from_terms((_term(factors, coefficient) for factors, coefficient in terms.items()), num_qubits)

@@ -1,0 +1,131 @@
+"""Files of Pauli strings, against the matrices that they stand for."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import qsat2
+from qsat2.formats.file_kinds import document_of
+from qsat2.hamiltonians.hamiltonian import hamiltonian_of
+from qsat2.hamiltonians.reading.pauli_reader import paulis_from
+from spins import dense_sum, held_matrix, string_matrix
+
+MODEL = {"XZI": -1.5, "IYY": 0.25, "ZII": 2, "III": 3}
+
+
+def read(text):
+    return hamiltonian_of(paulis_from(document_of(text, "h.txt")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-1.5 [X0 Z1] +\n0.25 [Y1 Y2] +\n2 [Z0] +\n3 []",
+        "QubitOperator:\n(-1.5+0j) [X0 Z1] +\n(0.25-0j) [Y2 Y1] +\n2.0 [z0] +\n3.0 []",
+        "-1.5 [X0 Z1] 1/4 [Y1 Y2] -\n-2 [Z0] + 3 []",
+        "-1.5 XZI\n0.25 IYY\n2 ZII\n3 III",
+        "-1.5 * XZI\n+ 0.25 * IYY\n+ 2.0 * ZII\n+ 3.0 * III",
+        "XZI -1.5\nIYY 0.25\nZII +2\nIII 3",
+        "xzi\t-1.5\niyy\t1/4\nzii\t2\niii\t3",
+        "XZI: -1.5\nIYY: 0.25\nZII: 2\nIII: (3+0j)",
+        "pauli,coefficient\nXZI,-1.5\nIYY,0.25\nZII,2\nIII,3",
+        'sep=;\n"coeff";"label"\n-1.5;"XZI"\n;\n0.25;"IYY"\n2;"ZII"\n3;"III"',
+        ",label,coeff\n0,XZI,(-1.5+0j)\n1,IYY,(0.25+0j)\n2,ZII,(2+0j)\n3,III,(3+0j)",
+        "pauli real imag\nXZI -1.5 0\nIYY 0.25 0\nZII 2 0\nIII 3 0",
+        "imag,real,pauli\n0,-1.5,XZI\n0,0.25,IYY\n0,2,ZII\n0,3,III",
+        "coefficient term\n-1.5 X0 Z1\n0.25 Y1 Y2\n2 Z0\n3 I",
+        "term,weight\nX0 Z1,-1.5\nY1Y2,0.25\nZ0,2\n,3",
+        "X0 Z1\t-1.5\nY1 Y2\t0.25\nZ0\t2\nI0\t3",
+        "qubits 3\n- 1.5 X0*Z1 + 0.25 Y1 Y2 - -2 Z0 +\n3",
+        "H = -3/2 X_0 Z_1 + Y_1 Y_2 / 4 + 2 Z_{0} + 3",
+        "-1.5 * (X(0) @ Z(1)) + 0.25 * (Y(1) @ Y(2)) + 2 * Z(0) + 3 * I(0)",
+        "-1.5 X Z I\n0.25 I Y Y\n2 Z0\n3 I I I",
+        "-3*cos(pi/3) X0 Z1\nSqrt[1/16] IYY\n(1 + Z0)(1 + Z0) + 1",
+        "1.5i [Y0 Z0 Z1] +\n0.25 [Y1 X0 X0 Y2] + 2 [Z0] + 3 [X2 X2] + 1 [X0 X1 X2] - 1 [X2 X1 X0]",
+    ],
+)
+def test_ways_to_write_one_model(text):
+    assert held_matrix(read(text)) == pytest.approx(dense_sum(MODEL))
+
+
+@pytest.mark.parametrize(("text", "size"), [("0", 0), ("0 []", 0), ("0.0 III", 3), ("qubits 2", 2), ("X1 - X1", 2)])
+def test_the_zero_operator(text, size):
+    hamiltonian = read(text)
+    assert (hamiltonian.num_qubits, len(hamiltonian), qsat2.ground_state(hamiltonian).energy) == (size, 0, 0)
+
+
+def test_only_decimals_make_it_approximate():
+    assert repr(read("1/2 X0 X1\nsqrt(2) ZZ")) == "<Hamiltonian: 2 qubits, 2 terms, exact>"
+    assert repr(read("1/2 X0 X1\n0.5 X1 X0")) == "<Hamiltonian: 2 qubits, 1 term, approximate>"
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(-9, 9), st.lists(st.tuples(st.integers(0, 1), st.sampled_from("IXYZ")), max_size=4)),
+        min_size=1,
+        max_size=4,
+    ),
+    st.sampled_from(["{} [{}] +\n", "{} {}\n", "{1}\t{0}\n", "{},{}\n", "{1}, {0}\n", "{}*{} + "]),
+)
+def test_random_products(terms, form):
+    lines = (form.format(c, " ".join(f"{p}{q}" for q, p in factors) or "I0") for c, factors in terms)
+    text = "qubits 2\n" + "".join(lines).rstrip("+ \n")
+    matrix = sum(c * string_matrix(2, factors) for c, factors in terms)
+    if np.allclose(matrix, matrix.conj().T):
+        assert held_matrix(read(text)) == pytest.approx(matrix)
+    else:
+        with pytest.raises(qsat2.InputError, match="not Hermitian"):
+            read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "warning"),
+    [
+        ("1.5 + 0.5 [Z0]", {"I": 1.5, "Z": 0.5}, "a constant and a term"),
+        ("1 + sqrt(2) [Z0]", {"Z": 1 + 2**0.5}, "one term"),
+        ("1 [Z0] +", {"Z": 1}, "cut short"),
+        ("my model\n1 Z", {"Z": 1}, "heading"),
+    ],
+)
+def test_what_could_be_meant_otherwise_is_said(text, words, warning):
+    with pytest.warns(qsat2.InputWarning, match=f"h.txt:1: .*{warning}"):
+        assert held_matrix(read(text)) == pytest.approx(dense_sum(words))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("1 [Z0] +\n1 [X0 Y1 Z2]", r":2: the term \[X0 Y1 Z2\]: .*3 qubits"),
+        ("1 ZII\n1 XYZ", r":2: the term \[X0 Y1 Z2\]: .*3 qubits"),
+        ("(1+2j) [X0]", r":1: the term \[X0\]: .*not Hermitian"),
+        ("1 [X0 Y0]", r":1: the term \[Z0\]: .*not Hermitian"),
+        ("0,5 [X0]", ":1: .*decimal comma"),
+        ("ZZ,0,5", ":1: .*decimal comma"),
+        ("ZZ;0,5", ":1: .*decimal comma"),
+        ("1 [0^ 1]", ":1: .*Pauli factors.*Jordan-Wigner"),
+        ("J**2/4 [X0 X1]", ":1: .*J looks like a symbol"),
+        ("-j*j X0 X1", ":1: .*j looks like a symbol"),
+        ("0.25J**2 ZZ", ":1: .*J looks like a symbol"),
+        ("ZZ,J*J", ":1: .*J looks like a symbol"),
+        ("I**2 [Z0]", ":1: "),
+        ("1 Z0\n-h X0", ":2: .*'h'"),
+        ("1 ZZI\n1 XX", ":2: .*2 letters.*3 qubits"),
+        ("1 X4\n1 ZZ", ":2: .*5 are in use"),
+        ("qubits 2\n1 X0 X2", ":2: .*qubit 2 is out of range"),
+        ("1 X100000000", ":1: .*out of range"),
+        ("3\n1 ZZI", ":1: .*alone on a line"),
+        ("ZZ 0 1 -1.0", ":1: .*more numbers"),
+        ("ZZ -1 -2", ":1: .*more numbers"),
+        ("1 ZZ X0", ":1: .*give every letter its qubit"),
+        ("1 [Z0", ":1: .*not closed"),
+        ("nan ZZ", ":1: .*NaN"),
+        ("".join(f"(1 + Z{q})" for q in range(40)), ":1: .*too many terms"),
+        ("# nothing", ":1: there is no term"),
+        ("p cnf 2 1\n1 2 0", "DIMACS.*qsat2 solve"),
+        ("forbid 0 : 1, 0", "instance.*qsat2 solve"),
+    ],
+)
+def test_bad_files(text, cause):
+    with pytest.raises(qsat2.InputError, match=cause):
+        read(text)
