@@ -55,10 +55,13 @@ class Forcing:
                 else:
                     self._force(qubit, pair.span.factors[side], _Origin(qubit, pair=pair))
         if not reaction.run():
-            walks = conflict_walks(reaction)
-            raise forced_conflict(*(self._path(self._origins[reaction.edge[root]], edges) for root, edges in walks))
+            raise forced_conflict(*(self.path_from(root, edges) for root, edges in conflict_walks(reaction)))
         if reaction.size:
             self._solution.commit(reaction)
+
+    def path_from(self, root: int, edges: Ints) -> Path:
+        """A proof's path along the edges, from the root at this position of the reaction."""
+        return self._path(self._origins[self._reaction.edge[root]], edges)
 
     def _force_units(self) -> None:
         units, field = self._problem.units, self._problem.field

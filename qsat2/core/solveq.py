@@ -40,12 +40,13 @@ class Solver:
         self.solution = Assignment(self.states, events)
         self.left = Reaction(self.graph, self.states, events, self.solution.flags, 0)
         self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
+        self.forcing = Forcing(self.left, self.solution)
 
     def preprocess(self) -> None:
         find_kernels(self.states)
         fixed = reduce_pairs(self.graph, self.states)
         self.events.enter("forced")
-        Forcing(self.left, self.solution).run(fixed)
+        self.forcing.run(fixed)
 
     def discretize_on_products(self) -> None:
         """Step 1. One end of a product constraint must take its kernel state: try both at once."""

@@ -30,10 +30,10 @@ def summary_lines(instance: Instance, result: Result, only: Sequence[int] | None
     yield f"instance: {counted(instance.num_qubits, 'qubit')}, {counted(len(instance), 'constraint')}"
     if result.state is not None:
         yield from state_lines(result.state, only, result.exact)
-    elif result.reason is not None:
-        yield f"reason: {result.reason}"
-    else:
+    elif result.proof is not None:
         yield from clash_lines(instance, result)
+    if result.reason is not None:
+        yield f"{'reason' if result.proof is None else 'note'}: {result.reason}"
 
 
 def _label(qubits: Sequence[int]) -> str:

@@ -34,7 +34,7 @@ class Result:
         state: If sat, a state that meets every constraint.
         core: If unsat, the indices of some constraints that already cannot be met together.
         proof: If unsat, why they cannot.
-        reason: If unknown, the cause and what to try.
+        reason: If unknown, the cause and what to try. If unsat, perhaps a remark that the input seems rounded.
         tolerance: Unless exact, how large a residual counted as zero.
 
     Example:

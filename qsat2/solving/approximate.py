@@ -1,45 +1,44 @@
-"""Solving in floats, where the core only proposes."""
+"""Solving in floats, where the core only proposes and the verdict is whatever the checker can confirm."""
 
 from __future__ import annotations
 
 from qsat2.checking.replay import check_proof
-from qsat2.checking.residuals import check_residuals
 from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
+from qsat2.core.solveq import solveq
 from qsat2.errors import VerificationError
 from qsat2.instances.embedding import Embedding
 from qsat2.probe import Events
-from qsat2.results.proof import Proof
 from qsat2.results.result import Result, Status, UnconfirmedResult
-from qsat2.solving.pencils import with_product_bases
-from qsat2.solving.rounded_state import RoundedState
-from qsat2.solving.verdicts import Algorithm, refuted, result_for
-
-ADVICE = "try an exact backend, more precision, or another tolerance"
+from qsat2.solving.advice import advice_for, reconsidered
+from qsat2.solving.confirmation import confirmed_state, decide
+from qsat2.solving.retracing import Unconfirmed
+from qsat2.solving.verdicts import Algorithm, refuted
 
 
 def solve_approximately(embedding: Embedding, problem: Problem, run: Algorithm, events: Events) -> Result:
-    """With floats the core only proposes. The verdict is whatever the checker can confirm."""
-    doubt = suspects = None
-    attempt: Problem | None = problem
-    while attempt is not None:
-        try:
-            try:
-                state = RoundedState(run(attempt, events))
-            except Unsatisfiable as refutation:
-                if attempt is not problem:
-                    break
-                events.enter("check")
-                suspects = Proof(refutation.proof).constraints()
-                check_proof(embedding, problem.closure, refutation.proof)
-                return refuted(embedding, refutation)
-            events.enter("check")
-            check_residuals(embedding, problem.closure, *state.elements())
-            return result_for(embedding, Status.SAT, state=state)
-        except VerificationError as error:
-            doubt = doubt or error
-        attempt = with_product_bases(problem) if attempt is problem else None
-    num_qubits, reason, tolerance = embedding.table.num_qubits, f"{doubt}; {ADVICE}", embedding.field.tolerance
+    try:
+        if run is solveq:
+            result = decide(embedding, problem, events)
+        else:
+            result = _by_baseline(embedding, problem, run, events) or decide(embedding, problem, Events())
+        return reconsidered(embedding, result) if result.status == Status.UNSAT else result
+    except Unconfirmed as doubt:
+        reason, suspects = f"{doubt}; {advice_for(embedding, doubt)}", doubt.suspects
+    size, tolerance = embedding.table.num_qubits, embedding.field.tolerance
     return UnconfirmedResult(
-        Status.UNKNOWN, embedding.name, False, num_qubits, reason=reason, tolerance=tolerance, suspects=suspects
+        Status.UNKNOWN, embedding.name, False, size, reason=reason, tolerance=tolerance, suspects=suspects
     )
+
+
+def _by_baseline(embedding: Embedding, problem: Problem, run: Algorithm, events: Events) -> Result | None:
+    """None if the checker does not confirm what the other algorithm finds. Only SOLVE_Q can be retraced."""
+    try:
+        try:
+            return confirmed_state(embedding, problem, run(problem, events), None)
+        except Unsatisfiable as refutation:
+            events.enter("check")
+            check_proof(embedding, problem.closure, refutation.proof)
+            return refuted(embedding, refutation)
+    except (VerificationError, Unconfirmed):
+        return None

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
 from qsat2.core.assignment import Assignment
 from qsat2.core.readout import all_values
 from qsat2.field import Vector
+from qsat2.graphs.buffers import Complexes, Ints, int_array
+from qsat2.numbers.ambient import isolated
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.solving.polishing import Polisher
+from qsat2.solving.rounded_columns import as_columns, as_doubles
 from qsat2.solving.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+
+_texts = isolated(amplitude_texts)
 
 
 class RoundedState(SolvedState):
@@ -23,11 +28,26 @@ class RoundedState(SolvedState):
         self._events.enter("evaluate")
         self._columns = all_values(solution)
 
-    def elements(self) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+    def elements(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:
         """The state as the residual check takes it."""
         return np.asarray(self._solution.position), self._columns, self._solution.pairs
 
-    def doubles(self) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
+    def polish(self) -> float:
+        """Move the states to lessen their residuals, before any is read. Return the largest that is left."""
+        solution, field = self._solution, self._field
+        position, rows = np.asarray(solution.position), self._rows_by_position()
+        # Position 0 is shared by the qubits that nothing binds.
+        polisher = Polisher(solution.states.problem, rows[position], position > 0, int_array(list(self._pair_of)))
+        worst = polisher.polish()
+        moved = np.flatnonzero((polisher.states[:-1] != rows[position]).any(axis=1))
+        source = np.arange(len(rows))
+        source[position[moved]] = len(rows) + np.arange(len(moved))
+        joined = map(field.arrays.join, self._columns, as_columns(field, polisher.states[moved]))
+        self._columns = tuple(column.take(source) for column in joined)
+        return worst
+
+    @isolated
+    def doubles(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:
         pairs = {(f.qubits[0], f.qubits[1]): tuple(amplitudes_of(f).floats) for f in self.pairs()}
         return (np.asarray(self._solution.position), tuple(map(self._field.arrays.to_numpy, self._columns)), pairs)
 
@@ -45,14 +65,14 @@ class RoundedState(SolvedState):
         [vector] = self._field.arrays.to_vectors(tuple(c[position : position + 1] for c in self._columns))
         return Factor((qubit,), self._amplitudes(vector))
 
+    @isolated
     def _amplitudes(self, vector: Vector) -> Amplitudes:
         field = self._field
-        return Amplitudes(
-            partial(amplitude_texts, field, vector, None), list(map(field.to_complex, vector)), self.roots
-        )
+        return Amplitudes(partial(_texts, field, vector, None), list(map(field.to_complex, vector)), self.roots)
 
-    def _rows_by_position(self) -> Any:
-        return np.column_stack([self._field.arrays.to_numpy(column) for column in self._columns])
+    @isolated
+    def _rows_by_position(self) -> Complexes:
+        return as_doubles(self._field, self._columns)
 
     def written_bytes(self) -> int:
         return 2 * BYTES_PER_FACTOR * self.num_qubits

@@ -209,11 +209,12 @@ def test_a_stored_table_of_format_1(reference, tmp_path):
 
 
 def test_haar_verdicts_follow_the_graph(tmp_path):
-    grid = ("haar", 30_000, [0.505, 0.51], 8)
-    doubles = qsat2.sweep(*grid, out=tmp_path / "doubles.csv", settle=False, workers=1)
+    # A coarse tolerance leaves some conflicts unproved.
+    grid, options = ("haar", 5000, [0.51, 0.53], 8), {"tolerance": 1e-4, "workers": 1}
+    doubles = qsat2.sweep(*grid, out=tmp_path / "doubles.csv", settle=False, **options)
     assert sum(point.unknown for point in doubles) > 0
     assert "unknown" in qsat2.plot_sweep(tmp_path / "doubles.csv").axes[0].get_legend().get_texts()[0].get_text()
-    qsat2.sweep(*grid, out=tmp_path / "t.csv", workers=1)
+    qsat2.sweep(*grid, out=tmp_path / "t.csv", **options)
     table = rows(tmp_path / "t.csv")
     assert set(table["backend"]) == {"complex", "numberfield"}
     for row in table.itertuples():

@@ -34,6 +34,13 @@ def test_a_state_is_checked_at_a_tiny_tolerance():
         qsat2.verify(instance, doubles, tolerance=1e-250)
 
 
+def test_a_lattice_whose_errors_outgrow_the_precision():
+    instance = qsat2.generate("planted", 2500, seed=1, graph="lattice")
+    result = qsat2.solve(instance, MultiPrecision(53))
+    assert result.status == "sat"
+    qsat2.verify(instance, qsat2.Result.from_json(result.to_json()))
+
+
 def test_a_bad_option_is_named():
     with pytest.raises(qsat2.InputError, match="precision must be"):
         qsat2.solve(qsat2.Instance(1), "multiprecision:precision=many")
