@@ -11,6 +11,7 @@ import numpy as np
 from qsat2.checking.rows import ROUNDING, rows_of
 from qsat2.errors import VerificationError
 from qsat2.field import Vector
+from qsat2.graphs.buffers import Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
 from qsat2.numbers.arithmetic import Arithmetic
@@ -25,12 +26,15 @@ def check_residuals(
 ) -> None:
     """Qubit `q` is in the state at `classes[q]` of the two `columns`, unless `pairs` has it.
 
-    `f` contains the embedding's field. With floats the states must have unit norm.
+    `f` contains the embedding's field.
     """
+    if not f.exact:
+        _require_unit_norms(f, columns)
+        _require_unit_norms(f, f.arrays.to_columns(list({id(k): k for k in pairs.values()}.values()), 4))
     state = _Product(f, classes, columns, pairs)
     first, second = embedding.qubits.T
     cases = [embedding.kinds, state.classes[first], state.classes[second], state.together(first, second)]
-    indices = np.arange(len(first))
+    indices: Indices = np.arange(len(first))
     if f.exact:
         indices = number_rows(np.column_stack(cases).astype(np.int32))[1]
         cases = [column[indices] for column in cases]
@@ -57,6 +61,13 @@ def check_residuals(
         raise VerificationError(
             f"the state leaves a residual of {residuals[worst]:.1e} on {name}, above the tolerance {f.tolerance:g}"
         )
+
+
+def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
+    """A state that rounding has shrunk to nothing would leave no residual."""
+    squares = sum(f.arrays.magnitude(column) ** 2 for column in columns)
+    if not (np.abs(squares - 1) <= 4 * (f.tolerance + ROUNDING * max(f.epsilon, 2.0**-51))).all():
+        raise VerificationError("a factor of the state does not have unit norm")
 
 
 def _layers(embedding: Embedding, f: Arithmetic, rows: list[list[Vector]]) -> Iterator[tuple[Vector, Any]]:
