@@ -1,4 +1,4 @@
-"""Numbering the distinct rows of arrays. Rows are equal if their bytes are."""
+"""Numbering the distinct rows of an array, or pieces of a text. Two are equal if their bytes are."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.graphs.buffers import Ints, cells
+from qsat2.graphs.buffers import Indices, Ints, cells
 
 _MULTIPLIER = 0x9E3779B97F4A7C15
 _WORD = 0xFFFFFFFFFFFFFFFF
@@ -24,8 +24,22 @@ def number_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
     return numbers, firsts[:count].copy()
 
 
+def number_spans(text: bytes, starts: Indices, stops: Indices) -> tuple[Ints, Ints]:
+    """A number for each `text[start:stop]`, and the first span with each number."""
+    numbers, firsts = np.empty(len(starts), np.int32), np.empty(len(starts), np.int32)
+    bits = max(len(starts), 1).bit_length() + 1
+    begin, end = (cells(np.ascontiguousarray(places, np.int64)) for places in (starts, stops))
+    table = cells(np.zeros(1 << bits, np.int32))
+    count = _number_each(cells(text), begin, end, table, bits, cells(numbers), cells(firsts))
+    return numbers, firsts[:count].copy()
+
+
+def pieces(text: bytes, starts: Indices, stops: Indices) -> list[bytes]:
+    return [text[start:stop] for start, stop in zip(starts.tolist(), stops.tolist(), strict=True)]
+
+
 class RowNumbers:
-    """The same for rows that come in batches. `count` distinct ones have been seen."""
+    """As `number_rows`, for rows that come in batches. `count` distinct ones have been seen."""
 
     def __init__(self, width: int) -> None:
         self.count = 0
@@ -85,3 +99,48 @@ def _equal(words: memoryview, first: int, second: int, width: int) -> bool:
     while column < width and words[first, column] == words[second, column]:
         column += 1
     return column == width
+
+
+def _number_each(
+    text: memoryview,
+    starts: memoryview,
+    stops: memoryview,
+    table: memoryview,
+    bits: int,
+    numbers: memoryview,
+    firsts: memoryview,
+) -> int:
+    """`table` is an open hash table of each number plus one."""
+    count = 0
+    for span in range(len(starts)):
+        start, length = starts[span], stops[span] - starts[span]
+        place = _digest(text, start, stops[span]) >> (64 - bits)
+        while table[place]:
+            other = firsts[table[place] - 1]
+            if stops[other] - starts[other] == length and _same_bytes(text, start, starts[other], length):
+                break
+            place = (place + 1) & (len(table) - 1)
+        if not table[place]:
+            firsts[count] = span
+            count += 1
+            table[place] = count
+        numbers[span] = table[place] - 1
+    return count
+
+
+def _digest(text: memoryview, start: int, stop: int) -> int:
+    digest = 0
+    while start + 4 <= stop:
+        word = text[start] | text[start + 1] << 8 | text[start + 2] << 16 | (text[start + 3] & 127) << 24
+        digest = ((digest ^ (digest >> 29) ^ word) * _MULTIPLIER) & _WORD
+        start += 4
+    for place in range(start, stop):
+        digest = ((digest ^ (digest >> 29) ^ text[place]) * _MULTIPLIER) & _WORD
+    return digest
+
+
+def _same_bytes(text: memoryview, first: int, second: int, length: int) -> bool:
+    offset = 0
+    while offset < length and text[first + offset] == text[second + offset]:
+        offset += 1
+    return offset == length
