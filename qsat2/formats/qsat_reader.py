@@ -5,18 +5,21 @@ from __future__ import annotations
 import re
 import warnings
 from array import array
-from itertools import repeat
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
 from qsat2.field import Entry, Root
-from qsat2.formats.text import blocks, whole_number, without_collection, without_comments
-from qsat2.instances.constraint import FALSE, Constraint, Vectors, checked_constraint
+from qsat2.formats.ket_collector import KetCollector
+from qsat2.formats.line_scanner import LineScanner
+from qsat2.formats.text import plain, statements, whole_number, without_collection
+from qsat2.graphs.buffers import Ints
+from qsat2.graphs.distinct import number_rows, number_spans, pieces
+from qsat2.instances.constraint import FALSE, Constraint, Vectors, Verb, checked_constraint
 from qsat2.instances.instance import Instance, instance_of
-from qsat2.instances.kets import NO_KETS
+from qsat2.instances.kets import NO_KETS, Kets
 from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.instances.table import Source, Table
 from qsat2.numbers.parser import parse_entry
@@ -24,26 +27,36 @@ from qsat2.numbers.parser import parse_entry
 FORMAT = 1
 VERBS = ("forbid", "allow", "projector")
 
-_PLAIN_LINE = re.compile(rf"^({'|'.join(VERBS)}) ([0-9]{{1,9}} [0-9]{{1,9}}) ?:([^#\n]*)$", re.MULTILINE)
 _TIGHT_COMMA = re.compile(r"[0-9],[0-9]")
 _LOOSE_SEPARATOR = re.compile(r"[0-9ij)]\s+[-+]?[0-9]|,\s|;")
 _TWO_DECIMALS = re.compile(r"\s*-?0,[0-9]+\s*;\s*-?0,[0-9]+\s*")
 _COMMA_HINT = "if a comma here is a decimal comma, write a point: commas separate entries"
 _REMEMBERED = 2**16
+# Below this many characters, arrays cost more than they save.
+_SHORT_TEXT = 2**11
+# The arrays for this many statements stay in the cache.
+_BLOCK = 2**13
+# Marks that stand in place of a kind.
+_COLLECTED, _NO_CONSTRAINT = -1, -2
 
 
 def parse_qsat(text: str, name: str) -> Instance:
     reader = _Reader(name)
     with without_collection():
-        for first, lines in blocks(text):
-            try:
-                if not reader.read_plain_block(first, lines):
-                    for line, statement in without_comments(first, lines):
-                        reader.line = line
-                        reader.read(statement)
-            except InputError as error:
-                raise at(f"{name}:{reader.line}", error) from None
-    return reader.finish()
+        try:
+            if len(text) < _SHORT_TEXT:
+                return reader.finish(reader.read_each(text), NO_KETS)
+            return reader.finish(*reader.read_in_bulk(plain(text).encode(errors="surrogatepass")))
+        except InputError as error:
+            raise at(f"{name}:{reader.line}", error) from None
+
+
+class _Rows(NamedTuple):
+    """Each constraint's qubits, kind and line."""
+
+    qubits: Ints
+    kinds: Ints
+    lines: Ints
 
 
 class _Reader:
@@ -51,50 +64,87 @@ class _Reader:
         self.line = 0
         self._name = name
         self._declared: int | None = None
-        self._started = False
+        self._started = self._constrained = False
         self._roots: dict[str, Root] = {}
-        self._rows = array("i")
         self._listed: list[Constraint] = []
         self._kinds: dict[tuple[str, int, str], int] = {}
         self._entries: dict[str, tuple[Entry, bool]] = {}
 
-    def read_plain_block(self, first: int, lines: list[str]) -> bool:
-        """Read lines at once if all are two-qubit constraints as qsat2 writes them, with valid qubits."""
-        found = _PLAIN_LINE.findall("\n".join(lines))
-        if len(found) != len(lines):
-            return False
-        verbs, pairs, bodies = zip(*found, strict=True)
-        rows = np.empty((len(lines), 4), np.int32)
-        rows[:, :2] = np.fromstring(" ".join(pairs), np.int32, sep=" ").reshape(-1, 2)
-        if rows[:, :2].max() >= limits.QUBITS or (rows[:, 0] == rows[:, 1]).any():
-            return False
-        kinds: list[Any] = list(map(self._kinds.get, zip(verbs, repeat(2), bodies)))
-        for index in [index for index, kind in enumerate(kinds) if kind is None]:
-            self.line = first + index
-            kinds[index] = self._kind(verbs[index], 2, bodies[index])
-        rows[:, 2], rows[:, 3] = kinds, np.arange(first, first + len(lines))
-        self._rows.frombytes(rows.tobytes())
-        self._started = True
-        return True
+    def read_each(self, text: str) -> _Rows:
+        found = array("i")
+        for self.line, statement in statements(text):
+            if row := self._read(statement):
+                found.extend((*row, self.line))
+        rows = np.array(found, np.int32).reshape(-1, 4)
+        return _Rows(rows[:, :2].copy(), rows[:, 2].copy(), rows[:, 3].copy())
 
-    def read(self, statement: str) -> None:
+    def read_in_bulk(self, text: bytes) -> tuple[_Rows, Kets]:
+        scanner, collector = LineScanner(text, limits.QUBITS, _BLOCK), KetCollector(text, self._roots)
+        blocks = [self.read_each("")]
+        while scanner.scan():
+            blocks.append(self._block(text, scanner, collector))
+        rows = _Rows(*map(np.concatenate, zip(*blocks, strict=True)))
+        kinds, kets = collector.finish()
+        collected = rows.kinds == _COLLECTED
+        np.add(rows.kinds, len(kets), out=rows.kinds)
+        rows.kinds[collected] = kinds
+        return rows, kets
+
+    def _block(self, text: bytes, scanner: LineScanner, collector: KetCollector) -> _Rows:
+        """The collector takes the plain kets. The parser reads the rest in order, but equal constraints only once."""
+        count, offered = scanner.count, np.asarray(scanner.ket_rows)[: scanner.ket_count]
+        qubits, lines = np.array(scanner.qubits)[:count], np.array(scanner.lines)[:count]
+        heads, starts, stops = map(np.asarray, (scanner.heads, scanner.starts, scanner.stops))
+        batch = collector.read(*(np.asarray(a)[: len(offered)] for a in (scanner.entry_starts, scanner.entry_stops)))
+        kinds = np.full(count, _NO_CONSTRAINT, np.int32)
+        kinds[offered[batch.taken]] = _COLLECTED
+        left = np.flatnonzero(kinds == _NO_CONSTRAINT)
+        bodies = number_spans(text, np.asarray(scanner.bodies)[left], stops[left])[0]
+        keys = np.column_stack([heads[left], np.where(heads[left], bodies, left)]).astype(np.int32)
+        numbers, firsts = number_rows(keys)
+        first_collected = int(offered[batch.taken].min(initial=count))
+        parsed = left[firsts]
+        for row, written in zip(parsed.tolist(), pieces(text, starts[parsed], stops[parsed]), strict=True):
+            self.line, known_roots = int(lines[row]), len(self._roots)
+            if row > first_collected:
+                self._started = self._constrained = True
+            if (statement := written.decode(errors="surrogatepass").strip()) and (found := self._read(statement)):
+                qubits[row, 0], qubits[row, 1], kinds[row] = found
+            elif len(self._roots) > known_roots:
+                # Later entries may use the new name, so they are scanned again, from the end of this statement.
+                count, scanner.position, scanner.line = row, int(stops[row]), self.line
+                break
+        if first_collected < count:
+            self._started = self._constrained = True
+        kinds[left] = kinds[parsed][numbers]
+        collector.keep(batch, int(np.searchsorted(offered, count)))
+        kept = np.flatnonzero(kinds[:count] != _NO_CONSTRAINT)
+        return _Rows(qubits.take(kept, axis=0), kinds[kept], lines[kept])
+
+    def _read(self, statement: str) -> tuple[int, int, int] | None:
+        """The qubits and the kind, if the statement is a constraint."""
         head, colon, body = statement.partition(":")
         verb, *words = head.replace(",", " ").split() or [":"]
-        verb = verb.lower()
-        if verb not in VERBS:
+        verb, row = verb.lower(), None
+        if statement.lower() == "false":
+            row = -1, -1, len(self._listed)
+            self._listed.append(FALSE)
+        elif verb not in VERBS:
             self._other(verb, statement[len(verb) :].strip())
         elif not colon:
             raise InputError(f"a colon must follow the qubits, as in '{verb} 0 1 : ...'")
         else:
             first, second = _qubits(words)
-            self._rows.extend((first, second, self._kind(verb, 1 + (second >= 0), body), self.line))
+            row = first, second, self._kind(verb, 1 + (second >= 0), body)
         self._started = True
+        self._constrained |= row is not None
+        return row
 
     def _kind(self, verb: str, arity: int, body: str) -> int:
         kind = self._kinds.get((verb, arity, body))
         if kind is None:
             kind = len(self._listed)
-            self._listed.append(self._constraint(verb, arity, body))
+            self._listed.append(self._constraint(cast(Verb, verb), arity, body))
             if len(self._kinds) < 4 * _REMEMBERED:
                 self._kinds[verb, arity, body] = kind
         return kind
@@ -108,7 +158,7 @@ class _Reader:
             from qsat2.numbers.roots import add_root, parse_root
 
             root = parse_root(rest)
-            if root.name.lower() == "j" and self._rows:
+            if root.name.lower() == "j" and self._constrained:
                 raise InputError("define the root j before any constraint, where j would mean i")
             add_root(self._roots, root)
         elif verb == "format":
@@ -116,13 +166,10 @@ class _Reader:
                 raise InputError(f"this qsat2 reads format {FORMAT}, not format {excerpt(rest)}: upgrade qsat2")
             if self._started:
                 raise InputError("'format' must be the first statement")
-        elif verb == "false" and not rest:
-            self._rows.extend((-1, -1, len(self._listed), self.line))
-            self._listed.append(FALSE)
         else:
             raise InputError(f"unknown statement {excerpt(verb)}; expected {', '.join(VERBS)}, qubits or field")
 
-    def _constraint(self, verb: Any, arity: int, body: str) -> Constraint:
+    def _constraint(self, verb: Verb, arity: int, body: str) -> Constraint:
         try:
             constraint = checked_constraint(verb, arity, *self._vectors(body))
         except InputError as error:
@@ -149,19 +196,15 @@ class _Reader:
             vectors.append(tuple(vector))
         return tuple(vectors), approximate
 
-    def finish(self) -> Instance:
-        rows = np.array(self._rows, np.int32).reshape(-1, 4)
-        qubits, kinds, lines = rows[:, :2].copy(), rows[:, 2].copy(), rows[:, 3].copy()
-        used = int(qubits.max(initial=-1)) + 1
+    def finish(self, rows: _Rows, kets: Kets) -> Instance:
+        used = int(rows.qubits.max(initial=-1)) + 1
         if self._declared is not None and used > self._declared:
-            index = (qubits >= self._declared).any(axis=1).argmax()
-            try:
-                checked_qubits(qubits[index].max(), self._declared)
-            except InputError as error:
-                raise at(f"{self._name}:{lines[index]}", error) from None
+            index = (rows.qubits >= self._declared).any(axis=1).argmax()
+            self.line = int(rows.lines[index])
+            checked_qubits(rows.qubits[index].max(), self._declared)
         num_qubits = used if self._declared is None else self._declared
-        source = Source(self._name, lines)
-        return instance_of(Table(num_qubits, qubits, kinds, NO_KETS, tuple(self._listed), self._roots, source))
+        source = Source(self._name, rows.lines)
+        return instance_of(Table(num_qubits, rows.qubits, rows.kinds, kets, tuple(self._listed), self._roots, source))
 
 
 def _qubits(words: list[str]) -> tuple[int, int]:

@@ -78,7 +78,7 @@ class Embedding:
     def _array_columns(self) -> Vector:
         arrays, kets = self.field.arrays, self.table.kets
         return kets.columns(self.field, self.evaluate) or arrays.to_columns(
-            [self._vectors(k, self.table.constraint(k))[0] for k in range(len(kets))], 4
+            [self._vectors(k, Constraint("forbid", (kets.multiple(k),)))[0] for k in range(len(kets))], 4
         )
 
     def _vectors(self, kind: int, constraint: Constraint) -> list[Vector]:

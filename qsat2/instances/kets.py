@@ -35,6 +35,9 @@ class Kets(Protocol):
     def ket(self, index: int) -> tuple[Entry, ...]:
         """One of them, exactly."""
 
+    def multiple(self, index: int) -> tuple[Entry, ...]:
+        """A nonzero multiple of it that is built from `generators` alone."""
+
     def take(self, indices: Indices) -> Kets: ...
 
     def columns(self, field: Arithmetic, evaluate: Evaluator) -> Vector | None:
@@ -62,6 +65,8 @@ class IntegerKets:
             )
             for row in self.coordinates[index].tolist()
         )
+
+    multiple = ket
 
     def take(self, indices: Indices) -> IntegerKets:
         return IntegerKets(self.coordinates[indices], self.basis)
@@ -124,6 +129,8 @@ class FloatKets:
 
     def ket(self, index: int) -> tuple[Entry, ...]:
         return tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in self.values[index].tolist())
+
+    multiple = ket
 
     def take(self, indices: Indices) -> FloatKets:
         return FloatKets(self.values[indices])

@@ -1,0 +1,139 @@
+"""Gathering the plain kets of a `.qsat` file in arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2.field import Root
+from qsat2.graphs.buffers import Bools, Complexes, Ints, Longs
+from qsat2.graphs.distinct import number_rows, number_spans
+from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
+from qsat2.instances.written_kets import WrittenKets, without_unused_numbers
+from qsat2.numbers import expression as ex
+from qsat2.numbers.term_scanner import without_norms
+from qsat2.numbers.terms import Basis, Terms
+
+# Decimals beyond this, or its inverse, must be scaled before they are rounded.
+_SMALLEST = 1e-280
+
+
+class Batch(NamedTuple):
+    """For each ket that was offered: whether it can be taken, where its text is, and what stands for it."""
+
+    taken: Bools
+    decimal: Bools
+    # Whether its coordinates are the ket itself, and no other multiple.
+    unscaled: Bools
+    starts: Longs
+    stops: Longs
+    coordinates: Longs
+    doubles: Complexes
+
+
+class KetCollector:
+    """Takes only kets that the parser would accept, so every error and warning is the parser's."""
+
+    def __init__(self, text: bytes, roots: Mapping[str, Root]) -> None:
+        self._text, self._roots, self._basis = text, roots, Basis(roots)
+        self._unscaled = True
+        self._starts: list[Longs] = []
+        self._stops: list[Longs] = []
+        self._decimal: list[Bools] = []
+        self._coordinates: list[Longs] = []
+        self._doubles: list[Complexes] = [np.empty((0, 4), complex)]
+
+    def read(self, starts: Longs, stops: Longs) -> Batch:
+        """Entry `a` of ket `k` is from `starts[k, a]` to `stops[k, a]`."""
+        numerator_stops, normalised = self._without_norms(starts, stops)
+        terms = Terms(self._text, starts, numerator_stops)
+        coordinates, doubles = np.zeros((0, 4, 1), np.int64), np.zeros((0, 4), complex)
+        taken = np.zeros(len(starts), bool)
+        if not terms.decimal.all():
+            coordinates, taken = terms.coordinates(self._basis)
+            taken &= self._usable(coordinates)
+        if terms.decimal.any():
+            doubles, rounded = terms.doubles(self._basis, _SMALLEST)
+            taken |= rounded & terms.decimal & ~normalised & _any_entry(doubles != 0)
+        unscaled = (terms.scales == 1) & ~normalised
+        return Batch(taken, terms.decimal, unscaled, starts[:, 0], stops[:, -1], coordinates, doubles)
+
+    def _without_norms(self, starts: Longs, stops: Longs) -> tuple[Longs, Bools]:
+        """A ket's scale is free, so a division by the root of a positive integer need not enlarge the field."""
+        cut, radicand_starts, radicand_stops = without_norms(self._text, starts, stops)
+        normalised = radicand_starts >= 0
+        if (rows := np.flatnonzero(normalised)).size:
+            radicands = Terms(self._text, radicand_starts[rows, None], radicand_stops[rows, None])
+            values, read = radicands.coordinates(Basis({}, lambda number: False))
+            others = rows[~read | (values[:, 0, 0] <= 0)]
+            cut[others], normalised[others] = stops[others], False
+        return cut, normalised
+
+    def _usable(self, coordinates: Longs) -> Bools:
+        """Whether a ket is surely not zero, and has a term without roots.
+
+        One without such a term may be a multiple of a ket with fewer roots, which is found from its expressions.
+        """
+        basis = tuple(self._basis.numbers)
+        usable = np.zeros(len(coordinates), bool)
+        for column, number in enumerate(basis):
+            if ex.is_constant(number):
+                usable |= _any_entry(coordinates[:, :, column] != 0)
+        unsure = np.flatnonzero(usable) if set(basis) - {ex.ONE, ex.IMAGINARY_UNIT} else np.empty(0, int)
+        for entry in range(4):
+            if unsure.size:
+                values, errors = basis_sums(coordinates[unsure, entry], basis)
+                unsure = unsure[np.abs(values) <= 2 * errors]
+        usable[unsure] = False
+        return usable
+
+    def keep(self, batch: Batch, count: int) -> None:
+        """Keep those of the first `count` kets that can be taken."""
+        rows = np.flatnonzero(batch.taken[:count])
+        decimal = batch.decimal[rows]
+        self._unscaled &= bool(batch.unscaled[rows].all())
+        self._starts.append(batch.starts[rows])
+        self._stops.append(batch.stops[rows])
+        self._decimal.append(decimal)
+        self._coordinates.append(batch.coordinates.take(rows[~decimal], axis=0))
+        self._doubles.append(batch.doubles.take(rows[decimal], axis=0))
+
+    def finish(self) -> tuple[Ints, Kets]:
+        """The kind of each ket that was kept, and the distinct ones."""
+        if not sum(map(len, self._starts)):
+            return np.empty(0, np.int32), NO_KETS
+        decimal, exact = np.concatenate(self._decimal), self._integer_kets()
+        if self._unscaled and len(exact.basis) == 1 and not decimal.any():
+            kinds, firsts = number_rows(exact.coordinates[:, :, 0])
+            return kinds, IntegerKets(exact.coordinates.take(firsts, axis=0))
+        starts, stops, rounded = (
+            np.concatenate(self._starts),
+            np.concatenate(self._stops),
+            np.concatenate(self._doubles),
+        )
+        kinds, firsts = number_spans(self._text, starts, stops)
+        distinct = np.zeros(len(kinds), bool)
+        distinct[firsts] = True
+        if len(firsts) < len(kinds):
+            exact, rounded = exact.take(np.flatnonzero(distinct[~decimal])), rounded[distinct[decimal]]
+        decimal = decimal[firsts]
+        places = np.where(decimal, len(exact) + np.cumsum(decimal), np.cumsum(~decimal)) - 1
+        roots = dict(self._roots)
+        return kinds, WrittenKets(self._text, starts[firsts], stops[firsts], roots, places, exact, FloatKets(rounded))
+
+    def _integer_kets(self) -> IntegerKets:
+        basis, done = tuple(self._basis.numbers), 0
+        total = np.zeros((sum(map(len, self._coordinates)), 4, len(basis)), np.int64)
+        self._coordinates.reverse()
+        while self._coordinates:
+            part = self._coordinates.pop()
+            total[done : done + len(part), :, : part.shape[2]] = part
+            done += len(part)
+        return without_unused_numbers(IntegerKets(total, basis))
+
+
+def _any_entry(flags: Bools) -> Bools:
+    """Four flags make one word."""
+    return np.asarray(np.ascontiguousarray(flags).view(np.uint32)[:, 0] != 0)

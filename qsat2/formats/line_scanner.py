@@ -1,0 +1,141 @@
+"""The inner loop of the `.qsat` reader, which finds the parts of each line."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qsat2.graphs.buffers import cells
+
+_NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _COLON, _SEMICOLON, _ZERO, _NINE = b"\n\t #,:;09"
+_LOWER_CASE = 32
+_FORBID, _ALLOW, _PROJECTOR = b"forbid", b"allow", b"projector"
+_ENTRIES = 4
+
+
+class LineScanner:
+    """Statement `k` of the last scan is on line `lines[k]`, from `starts[k]` to its comment or end at `stops[k]`.
+
+    If it is a verb, one or two valid qubits and a colon, `heads[k]` is a positive number that stands for the verb and
+    how many qubits, and `bodies[k]` is where the rest begins. If not, `heads[k]` is 0. The statements in `ket_rows`
+    forbid one ket on two qubits, and its entries are from `entry_starts` to `entry_stops`.
+    """
+
+    def __init__(self, text: bytes, limit: int, room: int) -> None:
+        self.position, self.line = 0, 1
+        self.count = self.ket_count = 0
+        self.lines, self.heads = cells(np.empty(room, np.int32)), cells(np.empty(room, np.int32))
+        self.qubits, self.ket_rows = cells(np.empty((room, 2), np.int32)), cells(np.empty(room, np.int32))
+        self.starts, self.stops = cells(np.empty(room, np.int64)), cells(np.empty(room, np.int64))
+        self.bodies = cells(np.empty(room, np.int64))
+        self.entry_starts = cells(np.empty((room, _ENTRIES), np.int64))
+        self.entry_stops = cells(np.empty((room, _ENTRIES), np.int64))
+        self._text, self._end, self._limit = cells(text), len(text), limit
+
+    def scan(self) -> bool:
+        """Go on until there is no more room. Returns whether any statement was found."""
+        self.count = self.ket_count = 0
+        while self.position < self._end and self.count < len(self.lines):
+            byte = self._next()
+            if byte not in (_NEWLINE, _HASH):
+                self._statement()
+            while self.position < self._end and self._text[self.position] != _NEWLINE:
+                self.position += 1
+            self.position += 1
+            self.line += 1
+        return self.count > 0
+
+    def _next(self) -> int:
+        """The next byte that is no space. The text ends as a line does."""
+        while self.position < self._end:
+            if not _is_space(self._text[self.position]):
+                return self._text[self.position]
+            self.position += 1
+        return _NEWLINE
+
+    def _statement(self) -> None:
+        row = self.count
+        self.count += 1
+        self.lines[row], self.starts[row] = self.line, self.position
+        verb = 1 if self._word(_FORBID) else 2 if self._word(_ALLOW) else 3 if self._word(_PROJECTOR) else 0
+        first = self._qubit()
+        second = self._qubit()
+        plain = verb > 0 and first >= 0 and second >= -1 and first != second and self._next() == _COLON
+        self.heads[row] = 2 * verb + (second >= 0) if plain else 0
+        self.qubits[row, 0], self.qubits[row, 1] = first, second
+        self.position += plain
+        self.bodies[row] = self.position
+        commas = self._body()
+        self.stops[row] = self.position
+        if not (plain and verb == 1 and second >= 0):
+            return
+        if commas == _ENTRIES - 1 or (commas == 0 and self._split_at_spaces(self.bodies[row])):
+            self._trim()
+            self.ket_rows[self.ket_count] = row
+            self.ket_count += 1
+
+    def _word(self, word: bytes) -> bool:
+        after = self.position + len(word)
+        if after >= self._end or not _is_space(self._text[after]):
+            return False
+        for offset in range(len(word)):
+            if self._text[self.position + offset] | _LOWER_CASE != word[offset]:
+                return False
+        self.position = after
+        return True
+
+    def _qubit(self) -> int:
+        """-1 if no number comes next, and -2 if it is too large."""
+        while self._next() == _COMMA:
+            self.position += 1
+        at, value = self.position, 0
+        while at < self._end and _ZERO <= self._text[at] <= _NINE and value < self._limit:
+            value = 10 * value + (self._text[at] - _ZERO)
+            at += 1
+        if at == self.position:
+            return -1
+        self.position = at
+        return value if value < self._limit else -2
+
+    def _body(self) -> int:
+        """Go to the end of the statement, and cut it at commas. Returns their number, or more if it is no one ket."""
+        at, end, ket, commas = self.position, self._end, self.ket_count, 0
+        self.entry_starts[ket, 0] = at
+        while at < end:
+            byte = self._text[at]
+            if byte <= _COMMA:
+                if byte in (_NEWLINE, _HASH):
+                    break
+                if byte == _COMMA:
+                    commas += 1
+                    if commas < _ENTRIES:
+                        self.entry_stops[ket, commas - 1], self.entry_starts[ket, commas] = at, at + 1
+            elif byte == _SEMICOLON:
+                commas += _ENTRIES
+            at += 1
+        self.position = self.entry_stops[ket, _ENTRIES - 1] = at
+        return commas
+
+    def _split_at_spaces(self, at: int) -> bool:
+        for entry in range(_ENTRIES + 1):
+            while at < self.position and _is_space(self._text[at]):
+                at += 1
+            if at == self.position or entry == _ENTRIES:
+                return at == self.position and entry == _ENTRIES
+            self.entry_starts[self.ket_count, entry] = at
+            while at < self.position and not _is_space(self._text[at]):
+                at += 1
+            self.entry_stops[self.ket_count, entry] = at
+        return False
+
+    def _trim(self) -> None:
+        for entry in range(_ENTRIES):
+            start, stop = self.entry_starts[self.ket_count, entry], self.entry_stops[self.ket_count, entry]
+            while start < stop and _is_space(self._text[start]):
+                start += 1
+            while start < stop and _is_space(self._text[stop - 1]):
+                stop -= 1
+            self.entry_starts[self.ket_count, entry], self.entry_stops[self.ket_count, entry] = start, stop
+
+
+def _is_space(byte: int) -> bool:
+    return byte in (_SPACE, _TAB)

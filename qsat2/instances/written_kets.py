@@ -1,0 +1,89 @@
+"""Kets from a file, kept as its text beside arrays that stand for them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsat2.field import Entry, Root, Vector
+from qsat2.graphs.buffers import Indices, Longs
+from qsat2.graphs.distinct import pieces
+from qsat2.instances.constraint import Constraint
+from qsat2.instances.kets import FloatKets, IntegerKets
+from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.parser import parse_entry
+
+
+@dataclass(frozen=True, eq=False)
+class WrittenKets:
+    """Ket `k` is exactly what `text[starts[k] : stops[k]]` says, with commas or else spaces between its entries.
+
+    `places[k]` counts through `multiples` and then `rounded`. It finds a multiple of the ket, or, if that is written
+    with a decimal, the nearest doubles.
+    """
+
+    text: bytes
+    starts: Longs
+    stops: Longs
+    roots: Mapping[str, Root]
+    places: Indices
+    multiples: IntegerKets
+    rounded: FloatKets
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def approximate(self) -> bool:
+        return len(self.rounded) > 0
+
+    def generators(self) -> tuple[Entry, ...]:
+        return tuple(dict.fromkeys(self.multiples.generators() + self.rounded.generators()))
+
+    def constraint(self, index: int) -> Constraint:
+        """Unlike the kets as a whole, this is approximate only if the ket itself has a decimal."""
+        return Constraint("forbid", (self.ket(index),), bool(self.places[index] >= len(self.multiples)))
+
+    def ket(self, index: int) -> tuple[Entry, ...]:
+        written = self.text[self.starts[index] : self.stops[index]].decode()
+        entries = written.split("," if "," in written else None)
+        return tuple(parse_entry(entry.strip(), self.roots)[0] for entry in entries)
+
+    def multiple(self, index: int) -> tuple[Entry, ...]:
+        place = int(self.places[index])
+        return self.multiples.ket(place) if place < len(self.multiples) else self.ket(index)
+
+    def take(self, indices: Indices) -> WrittenKets:
+        starts, stops, places = self.starts[indices], self.stops[indices], self.places[indices]
+        ends, decimal = np.cumsum(stops - starts), places >= len(self.multiples)
+        return WrittenKets(
+            b"".join(pieces(self.text, starts, stops)),
+            ends - (stops - starts),
+            ends,
+            self.roots,
+            np.argsort(np.argsort(decimal, kind="stable")),
+            without_unused_numbers(self.multiples.take(places[~decimal])),
+            self.rounded.take(places[decimal] - len(self.multiples)),
+        )
+
+    def columns(self, field: Arithmetic, evaluate: Evaluator) -> Vector | None:
+        # A field that is finer than doubles must see every digit.
+        if self.approximate and field.epsilon < 2.0**-53:
+            return None
+        exact = self.multiples.columns(field, evaluate)
+        rounded = self.rounded.columns(field, evaluate) if self.approximate else field.arrays.to_columns([], 4)
+        if exact is None or rounded is None:
+            return None
+        return tuple(column.take(self.places) for column in map(field.arrays.join, exact, rounded))
+
+
+def without_unused_numbers(kets: IntegerKets) -> IntegerKets:
+    """A number that nothing uses must not enlarge the field. The first of the basis always stays."""
+    weights = kets.coordinates
+    used = [j for j in range(len(kets.basis)) if not j or weights[:64, :, j].any() or weights[:, :, j].any()]
+    if len(used) == len(kets.basis):
+        return kets
+    return IntegerKets(weights.take(used, axis=2), tuple(kets.basis[j] for j in used))
