@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from qsat2.hamiltonians.ground import GroundState, ground_state
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
     from qsat2.instances.instance import Instance
-    from qsat2.probe import Probe
+    from qsat2.probe import FieldProxy, Probe
     from qsat2.registry import backends, register, unregister
     from qsat2.results.factor import Factor
     from qsat2.results.proof import Proof
@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "Factor": "results.factor",
+    "FieldProxy": "probe",
     "GroundState": "hamiltonians.ground",
     "Hamiltonian": "hamiltonians.hamiltonian",
     "Instance": "instances.instance",
@@ -80,6 +81,7 @@ __all__ = [
     "Factor",
     "Field",
     "FieldArrays",
+    "FieldProxy",
     "FieldRequest",
     "GroundState",
     "Hamiltonian",

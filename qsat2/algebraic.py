@@ -13,6 +13,7 @@ from qsat2.field import Element, Entry, Field, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.balls import ball_parts, precision, refine
+from qsat2.numbers.contract import to_mpc
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field, real_sign
 from qsat2.numbers.expression import generators, split_square
@@ -32,6 +33,7 @@ __all__ = [
     "split_square",
     "sum_text",
     "times",
+    "to_mpc",
 ]
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pluggy
 
 if TYPE_CHECKING:
     from qsat2.field import Backend, Field
-    from qsat2.probe import Probe
+    from qsat2.probe import Observer, Probe
 
 PROJECT = "qsat2"
 hookimpl = pluggy.HookimplMarker(PROJECT)
@@ -26,7 +26,7 @@ def qsat2_backends() -> Mapping[str, Callable[..., Backend]] | None:
 
 
 @_hookspec
-def qsat2_observers() -> Mapping[str, Callable[..., Any]] | None:
+def qsat2_observers() -> Mapping[str, Callable[..., Observer]] | None:
     """Offer observers for `--observe NAME` and `observers=["NAME"]`: a factory for each name.
 
     Options are passed as for backends, and each solve gets a new observer. An observer has the method

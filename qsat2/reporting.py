@@ -2,5 +2,6 @@
 
 from qsat2.display.kets import ket_text, listing, shortened
 from qsat2.formats.files import write_text
+from qsat2.probe import EVENTS
 
-__all__ = ["ket_text", "listing", "shortened", "write_text"]
+__all__ = ["EVENTS", "ket_text", "listing", "shortened", "write_text"]

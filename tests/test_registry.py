@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -103,3 +104,98 @@ def test_hooks_are_not_called_for_each_edge():
     finally:
         undo()
     assert calls == ["qsat2_attach", "qsat2_extend_field"]
+
+
+def test_an_optional_hook_need_not_exist():
+    class Ahead(Offering):
+        @qsat2.hookimpl(optionalhook=True)
+        def qsat2_of_a_later_release(self, anything):
+            raise AssertionError
+
+    with registered(Ahead("gaussian")):
+        assert qsat2.solve(qsat2.parse(RING), "gaussian").status == "sat"
+
+
+def test_wrappers_run_around_every_hook(cli):
+    class Around(list):
+        __hash__ = object.__hash__
+
+        @qsat2.hookimpl(wrapper=True)
+        def qsat2_backends(self):
+            offers = yield
+            return [{"gaussian": GaussianBackend}, *({n: f for n, f in o.items() if n != "tower"} for o in offers)]
+
+        @qsat2.hookimpl(hookwrapper=True)
+        def qsat2_observers(self):
+            (yield).get_result().append({"quiet": lambda: None})
+
+        @qsat2.hookimpl(wrapper=True)
+        def qsat2_attach(self, probe):
+            self.append(probe.backend)
+            return (yield)
+
+        @qsat2.hookimpl(wrapper=True, specname="qsat2_extend_field")
+        def qsat2_roots(self):
+            self.append(type(extended := (yield)).__name__)
+            return extended
+
+    with registered(Around()) as seen:
+        assert qsat2.solve(qsat2.parse(RING), "gaussian", observers="counter").status == "sat"
+        assert seen == ["gaussian", "Tower"] and "tower" not in qsat2.backends()
+        owners = {line.split()[0]: line.split()[-1] for line in cli("plugins")[1].splitlines()}
+        assert owners["gaussian"] == owners["quiet"] == "[Around]" != owners["rational"]
+        with pytest.raises(qsat2.PluginError, match="qsat2_attach, not 'None'"):
+            qsat2.solve(qsat2.Instance(1), observers="quiet")
+    assert "tower" in qsat2.backends()
+
+
+def forgetful_wrapper(self):
+    yield
+
+
+@pytest.mark.parametrize(
+    ("hook", "function", "cause"),
+    [
+        ("qsat2_attach", lambda self, p: None, "is passed 'probe', but .* asks for 'p'"),
+        ("qsat2_attach", lambda self, *, probe: None, "keyword-only"),
+        ("qsat2_extend_field", lambda self, base: None, "'field' and 'on_extension', but .* 'base'"),
+        ("qsat2_backends", lambda self, options: {}, "no argument, but .* 'options'"),
+        ("qsat2_backends", lambda self: [GaussianBackend], "must return a dict .* not list"),
+        ("qsat2_backends", lambda self: {"a": GaussianBackend()}, "a class or a function"),
+        ("qsat2_backends", forgetful_wrapper, "must return a list"),
+    ],
+)
+def test_a_faulty_hook_is_named(hook, function, cause):
+    before = qsat2.backends()
+    plugin = type("Faulty", (), {hook: qsat2.hookimpl(function, wrapper=function is forgetful_wrapper)})()
+    with pytest.raises(qsat2.PluginError, match=cause):
+        qsat2.register(plugin)
+    assert qsat2.backends() == before
+
+
+@pytest.mark.parametrize(
+    ("attach", "cause"),
+    [
+        (lambda self, p: None, "is passed 'probe', but .* asks for 'p'"),
+        (forgetful_wrapper, "yields"),
+        (lambda self, probe: probe.on("cycle", lambda qubits: None), r"must take \(qubits, constraints\)"),
+        (lambda self, probe: probe.wrap_field(lambda field: None), "wrap_field"),
+    ],
+)
+def test_a_faulty_observer_is_named(attach, cause):
+    with pytest.raises(qsat2.PluginError, match=cause):
+        qsat2.solve(qsat2.Instance(1), observers=[type("Faulty", (), {"qsat2_attach": attach})()])
+
+
+@pytest.mark.parametrize(
+    ("backend", "cause"),
+    [
+        (SimpleNamespace(field=print), "lacks 'name'"),
+        (SimpleNamespace(name="a", make_field=print), "lacks 'field'"),
+        (SimpleNamespace(name="a", field=lambda request: None), "must return a Field"),
+        (GaussianBackend, r"pass GaussianBackend\(\)"),
+    ],
+)
+def test_a_faulty_backend_is_named(backend, cause):
+    with pytest.raises(qsat2.Qsat2Error, match=cause):
+        qsat2.solve(qsat2.Instance(1), backend)

@@ -16,7 +16,7 @@ from typing import Any
 import gmpy2
 
 from qsat2 import InputError, LimitError
-from qsat2.algebraic import sum_text, times
+from qsat2.algebraic import sum_text, times, to_mpc
 from qsat2.field import Element, Field, Vector
 from qsat2_backends import bounds
 from qsat2_backends.relations import Relation, relations
@@ -81,7 +81,7 @@ class _Base:
         self.rescale: Callable[[Vector], Vector] = getattr(field, "rescale", None) or (lambda vector: vector)
 
     def to_mpc(self, a: Element, bits: int) -> Any:
-        return gmpy2.mpc(*self.approximate(a, bits + 2), bits + 2)
+        return to_mpc(self.field, a, bits)
 
 
 @lru_cache(maxsize=256)

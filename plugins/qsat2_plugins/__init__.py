@@ -1,7 +1,6 @@
 """The built-in observers. They register through the same hooks as any plugin's."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from qsat2 import hookimpl
 from qsat2_plugins.counter import OperationCounter
@@ -12,5 +11,5 @@ __all__ = ["OperationCounter", "Progress", "Trace"]
 
 
 @hookimpl
-def qsat2_observers() -> Mapping[str, Callable[..., Any]]:
+def qsat2_observers() -> Mapping[str, Callable[..., OperationCounter | Progress | Trace]]:
     return {"counter": OperationCounter, "progress": Progress, "trace": Trace}

@@ -5,16 +5,18 @@ from __future__ import annotations
 import json
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
+
+from qsat2 import FieldProxy
+from qsat2.field import Element
 
 if TYPE_CHECKING:
     from qsat2 import Field, Probe
 
-LINEAR = ("add", "sub", "neg", "conj", "is_zero", "magnitude", "approximate", "residue")
+T = TypeVar("T")
 MULTIPLYING = ("mul", "div", "sqrt", "exact_sqrt")
-KINDS = (*LINEAR, *MULTIPLYING, "rescale")
 
 
 def bit_cost(kind: str, sizes: tuple[int, ...]) -> float:
@@ -33,6 +35,22 @@ class OperationCounter:
     An operation in a square-root extension counts as the operations beneath it. A whole-array operation
     counts once an element. Exact states are lazy, so reading them adds to the counts. A counter that is
     passed to several solves in turn adds them up; give each thread its own.
+
+    Args:
+        cost: The bit operations of one operation, given its kind (such as "mul") and its operands' sizes in bits.
+        format: What `report` gives: "text" or "json".
+
+    Attributes:
+        edges: How often the solver looked along an edge.
+        max_bits: The size of the largest operand.
+        bit_operations: The sum of `cost`.
+
+    Example:
+        >>> from qsat2_plugins import OperationCounter
+        >>> counter = OperationCounter()
+        >>> result = qsat2.solve(qsat2.generate("integer", 101, graph="chain"), observers=[counter])
+        >>> counter.edges
+        100
     """
 
     def __init__(self, cost: Callable[[str, tuple[int, ...]], float] = bit_cost, format: str = "text") -> None:
@@ -47,6 +65,7 @@ class OperationCounter:
 
     @property
     def total(self) -> int:
+        """All operations."""
         return self._tally.total()
 
     @property
@@ -65,11 +84,20 @@ class OperationCounter:
             totals[key[axis]] += count
         return dict(totals)
 
-    def records(self) -> list[dict[str, Any]]:
-        """A row for each phase and kind, ready for `pandas.DataFrame`."""
+    def records(self) -> list[dict[str, str | int]]:
+        """The counts, ready for `pandas.DataFrame`.
+
+        Returns:
+            A dict for each phase and kind, with the keys "phase", "kind" and "count".
+        """
         return [{"phase": phase, "kind": kind, "count": count} for (phase, kind), count in self._tally.items()]
 
     def summary(self) -> dict[str, int]:
+        """What a sweep stores.
+
+        Returns:
+            The totals: "operations", "edges", "max_bits" and "bit_operations".
+        """
         return {
             "operations": self.total,
             "edges": self.edges,
@@ -77,11 +105,20 @@ class OperationCounter:
             "bit_operations": round(self.bit_operations),
         }
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
+        """Everything that was counted.
+
+        Returns:
+            The keys of `summary`, with "counts", "by_phase" and "records".
+        """
         return {**self.summary(), "counts": self.counts, "by_phase": self.by_phase, "records": self.records()}
 
     def report(self) -> str:
-        """The counts as a table, or with format=json as `to_dict` in JSON."""
+        """What the command line prints.
+
+        Returns:
+            The counts as a table, or with format=json as `to_dict` in JSON.
+        """
         if self._format == "json":
             return json.dumps(self.to_dict())
         phases = self.by_phase
@@ -100,71 +137,63 @@ class OperationCounter:
         return f"<OperationCounter: {self.total:,} operations, {self.edges:,} edge traversals>"
 
     def qsat2_attach(self, probe: Probe) -> None:
-        ledger = _Ledger(self)
-        probe.on("phase", ledger.enter)
-        probe.on("edge", ledger.traverse)
-        probe.wrap_field(ledger.wrap)
+        """Count one more solve.
+
+        Args:
+            probe: That solve's.
+        """
+        # A result keeps its own phase, since it may be read during a later solve.
+        phase = "input"
+
+        def enter(name: str) -> None:
+            nonlocal phase
+            phase = name
+
+        def record(kind: str, sizes: tuple[int, ...], count: int) -> None:
+            cost, longest = self._measure(kind, sizes)
+            self._tally[phase, kind] += count
+            self.bit_operations += count * cost
+            if longest > self.max_bits:
+                self.max_bits = longest
+
+        probe.on("phase", enter)
+        probe.on("edge", self._traverse)
+        probe.wrap_field(lambda field: _CountingField(field, record))
+
+    def _traverse(self, *_: int) -> None:
+        self.edges += 1
 
 
-class _Proxy:
-    """Has exactly the members of what it wraps, so that qsat2 takes the same paths."""
+class _CountingField(FieldProxy):
+    def __init__(self, inner: Field, record: Callable[[str, tuple[int, ...], int], None]) -> None:
+        super().__init__(inner)
+        self._record = record
+        self._bits: Callable[[Element], int] = getattr(inner, "bits", None) or (lambda a: 0)
 
-    def __init__(self, inner: Any, wrap: Callable[[str, Any], Any]) -> None:
-        self._inner = inner
-        for kind in KINDS:
-            if getattr(inner, kind, None) is not None:
-                setattr(self, kind, wrap(kind, getattr(inner, kind)))
+    def call(self, name: str, operation: Callable[..., T], *arguments: Element) -> T:
+        self._record(name, tuple(map(self._bits, _operands(name, arguments))), 1)
+        return operation(*arguments)
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._inner, name)
+    def call_on_arrays(self, name: str, operation: Callable[..., T], *arguments: Element) -> T:
+        result = operation(*arguments)
+        if name != "from_coordinates":
+            self._record_each(name, [self._sizes(array) for array in _operands(name, arguments)])
+        elif result is not None:
+            # A row's sum of weight times element, with the partial sums taken to be as long as the whole.
+            weights, basis = arguments
+            for column, element in zip(weights.T.tolist(), basis, strict=True):
+                self._record_each("mul", [map(int.bit_length, column), [self._bits(element)] * len(column)])
+            sums = list(self._sizes(result)) * (len(basis) - 1)
+            self._record_each("add", [sums, sums])
+        return result
+
+    def _sizes(self, array: Element) -> Iterable[int]:
+        return map(self._bits, self.arrays.unpack(array))
+
+    def _record_each(self, kind: str, columns: list[Iterable[int]]) -> None:
+        for sizes, count in Counter(zip(*columns, strict=True)).items():
+            self._record(kind, sizes, count)
 
 
-def _operands(kind: str, arguments: tuple[Any, ...]) -> Any:
+def _operands(kind: str, arguments: tuple[Element, ...]) -> Iterable[Element]:
     return arguments[0] if kind == "rescale" else arguments[:1] if kind == "approximate" else arguments
-
-
-class _Ledger:
-    """What one solve adds to a counter."""
-
-    def __init__(self, counter: OperationCounter) -> None:
-        self._counter = counter
-        self._phase = "input"
-
-    def enter(self, phase: str) -> None:
-        self._phase = phase
-
-    def traverse(self, *_: int) -> None:
-        self._counter.edges += 1
-
-    def _record(self, kind: str, sizes: tuple[int, ...], count: int) -> None:
-        counter = self._counter
-        cost, longest = counter._measure(kind, sizes)
-        counter._tally[self._phase, kind] += count
-        counter.bit_operations += count * cost
-        if longest > counter.max_bits:
-            counter.max_bits = longest
-
-    def wrap(self, field: Field) -> Any:
-        bits, record = getattr(field, "bits", lambda a: 0), self._record
-        arrays: Any = getattr(field, "arrays", None)
-
-        def scalar(kind: str, operation: Any) -> Any:
-            def counted(*arguments: Any) -> Any:
-                record(kind, tuple(map(bits, _operands(kind, arguments))), 1)
-                return operation(*arguments)
-
-            return counted
-
-        def elementwise(kind: str, operation: Any) -> Any:
-            def counted(*arguments: Any) -> Any:
-                columns = [map(bits, arrays.unpack(array)) for array in _operands(kind, arguments)]
-                for sizes, count in Counter(zip(*columns, strict=True)).items():
-                    record(kind, sizes, count)
-                return operation(*arguments)
-
-            return counted
-
-        proxy = _Proxy(field, scalar)
-        if arrays is not None:
-            vars(proxy)["arrays"] = _Proxy(arrays, elementwise)
-        return proxy

@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import sys
 import time
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NoReturn
 
 if TYPE_CHECKING:
+    from tqdm import tqdm
+
     from qsat2 import Probe
 
 
 class Progress:
-    """Shows a bar on standard error, once a solve has run for `delay` seconds."""
+    """Shows a bar on standard error, once a solve has run for `delay` seconds.
+
+    Args:
+        delay: How long a solve may run without a bar.
+    """
 
     def __init__(self, delay: float = 0.0) -> None:
         self._delay = float(delay)
 
     def qsat2_attach(self, probe: Probe) -> None:
+        """Follow one solve.
+
+        Args:
+            probe: That solve's.
+        """
         bar = _Bar(probe.instance.num_qubits, time.monotonic() + self._delay)
         probe.on("phase", bar.enter)
         probe.on("progress", bar.advance)
@@ -27,7 +38,7 @@ class _Bar:
     def __init__(self, total: int, due: float) -> None:
         self._total, self._due = total, due
         self._phase = ""
-        self._shown: Any = None
+        self._shown: tqdm[NoReturn] | None = None
 
     def enter(self, phase: str) -> None:
         self._phase = phase

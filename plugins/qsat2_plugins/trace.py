@@ -6,22 +6,11 @@ import json
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from qsat2.reporting import ket_text, listing, shortened, write_text
+from qsat2.reporting import EVENTS, ket_text, listing, shortened, write_text
 
 if TYPE_CHECKING:
     from qsat2 import Probe, Result
 
-_FIELDS = {
-    "phase": ("name",),
-    "reaction": ("side", "qubit", "ket", "reason"),
-    "edge": ("side", "source", "target", "constraint"),
-    "state": ("side", "qubit", "ket"),
-    "conflict": ("side", "qubit", "constraint"),
-    "commit": ("side", "size"),
-    "cycle": ("qubits", "constraints"),
-    "extension": ("radicand",),
-    "factor": ("qubits", "amplitudes"),
-}
 _PHASES = {
     "preprocess": "Preprocessing: find the rank of each pair",
     "forced": "Preprocessing: follow what one-qubit constraints and pairs of rank 3 force",
@@ -43,7 +32,19 @@ _REASONS = {
 class Trace:
     """Records the steps of a solve, as text or (format=jsonl) as JSON Lines.
 
-    `steps` holds a dict for each. With `file`, `report` writes there instead of returning the text.
+    Args:
+        format: What `report` gives: "text" or "jsonl".
+        file: Where `report` writes, instead of returning the text.
+
+    Attributes:
+        steps: A dict for each step. It holds the "event", and the arguments under the names that `qsat2.Probe` lists.
+
+    Example:
+        >>> from qsat2_plugins import Trace
+        >>> trace = Trace()
+        >>> result = qsat2.solve(qsat2.parse("allow 0 : 1, 0"), observers=[trace])
+        >>> trace.steps[-1]
+        {'event': 'verdict', 'status': 'sat'}
     """
 
     def __init__(self, format: str = "text", file: str | None = None) -> None:
@@ -54,21 +55,36 @@ class Trace:
         self._file = file
 
     def qsat2_attach(self, probe: Probe) -> None:
-        for event in _FIELDS:
+        """Record one more solve.
+
+        Args:
+            probe: That solve's.
+        """
+        for event in EVENTS.keys() - {"progress", "finish"}:
             probe.on(event, self._recorder(event))
         probe.on("finish", self._finish)
 
     def _recorder(self, event: str) -> Callable[..., None]:
-        return lambda *values: self.steps.append({"event": event, **dict(zip(_FIELDS[event], values, strict=True))})
+        return lambda *values: self.steps.append({"event": event, **dict(zip(EVENTS[event], values, strict=True))})
 
     def _finish(self, result: Result | None) -> None:
         if result is not None:
             self.steps.append({"event": "verdict", "status": str(result.status)})
 
     def to_jsonl(self) -> str:
+        """The steps, for a program.
+
+        Returns:
+            A line of JSON for each.
+        """
         return "".join(json.dumps(step) + "\n" for step in self.steps)
 
     def to_text(self) -> str:
+        """The steps, for a person.
+
+        Returns:
+            A sentence for each, under a heading for each phase.
+        """
         lines, heading = [], None
         for step in self.steps:
             line = _sentence(step)
@@ -79,6 +95,11 @@ class Trace:
         return "".join(lines)
 
     def report(self) -> str:
+        """What the command line prints.
+
+        Returns:
+            The steps in the chosen format, or "" once they are written to `file`.
+        """
         text = self.to_jsonl() if self._format == "jsonl" else self.to_text()
         if self._file is None:
             return text.rstrip("\n")

@@ -15,6 +15,7 @@ from qsat2.instances.kets import columns_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.contract import check_field
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.scale import without_common_root
@@ -41,6 +42,7 @@ class Embedding:
             field = backend.field(request)
         except LimitError as error:
             raise LimitError(f"backend {backend.name!r}: {error}; try 'tower' or 'complex'") from None
+        check_field(field)
         self.name: str = getattr(field, "name", backend.name) if backend.name == "auto" else backend.name
         self.named_roots = {root.name: root for root in (*request.roots, *getattr(field, "named_roots", ()))}
         self.field = Arithmetic(wrap(field) if wrap else field)

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias, cast
 
-import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 
 from qsat2 import registry
 from qsat2.errors import PluginError
 from qsat2.field import Element, Field, Vector
-
-REQUIRED = ("exact", "from_rational", "add", "sub", "mul", "div", "conj", "is_zero", "approximate", "to_text")
-REQUIRED_IF_APPROXIMATE = ("sqrt", "tolerance", "epsilon")
+from qsat2.numbers import contract
 
 Column: TypeAlias = NDArray[Any]
 Unary = Callable[[Any], Any]
@@ -25,9 +22,7 @@ Binary = Callable[[Any, Any], Any]
 
 class Arithmetic:
     def __init__(self, field: Field) -> None:
-        needed = REQUIRED + (() if getattr(field, "exact", True) else REQUIRED_IF_APPROXIMATE)
-        if missing := [name for name in needed if not hasattr(field, name)]:
-            raise PluginError(f"{type(field).__name__} is not a Field: it lacks {', '.join(missing)}")
+        contract.check_field(field)
         self.field = field
         self.exact = field.exact
         self.tolerance: float = 0.0 if self.exact else self._offered("tolerance")
@@ -39,7 +34,7 @@ class Arithmetic:
         self.div: Binary = field.div
         self.conj: Unary = field.conj
         self.is_zero: Unary = field.is_zero
-        self.to_text = field.to_text
+        self.to_text: Callable[[Element], str] = partial(contract.to_text, field)
         self.zero = field.from_rational(0, 1)
         self.one = field.from_rational(1, 1)
         self.neg: Unary = self._offered("neg") or (lambda a: self.sub(self.zero, a))
@@ -81,16 +76,14 @@ class Arithmetic:
         return 1.0 if self.exact else self.magnitude(a)
 
     def to_mpc(self, a: Element, bits: int) -> Any:
-        """The element to `bits` bits, with an exponent range that long products do not leave."""
-        return gmpy2.mpc(*self.field.approximate(a, bits + 2), bits + 2)
+        return contract.to_mpc(self.field, a, bits)
 
     def outweighs(self, a: Element, b: Element) -> bool:
         """Whether `abs(a) > abs(b)`, up to rounding."""
         return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)))
 
     def to_complex(self, a: Element) -> complex:
-        real, imaginary = self.field.approximate(a, 55)
-        return complex(float(real), float(imaginary))
+        return contract.to_complex(self.field, a)
 
     def _magnitude(self, a: Element) -> float:
         return abs(self.to_complex(a))

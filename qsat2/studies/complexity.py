@@ -13,6 +13,7 @@ import numpy as np
 from qsat2 import registry
 from qsat2.display.figures import new_figure, save_figure
 from qsat2.formats.files import PathName, write_text
+from qsat2.probe import summary_of
 from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
 
@@ -66,7 +67,7 @@ def _measure(series: Series, n: int) -> dict[str, Any]:
         "density": series.density,
     }
     size = {"qubits": n, "constraints": len(instance), "seed": n}
-    return described | size | dict(counter.summary()) | {"output_bits": round(digits * math.log2(10))}
+    return described | size | dict(summary_of(counter)) | {"output_bits": round(digits * math.log2(10))}
 
 
 class Fit(NamedTuple):

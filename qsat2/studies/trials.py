@@ -15,7 +15,7 @@ from qsat2.field import BackendLike
 from qsat2.formats.text import plain
 from qsat2.graphs.buffers import Ints
 from qsat2.instances.instance import Instance
-from qsat2.probe import Observer
+from qsat2.probe import Observer, summary_of
 from qsat2.results.result import Result, Status, UnconfirmedResult
 from qsat2.solving.solver import solve
 from qsat2.studies.generators import generate
@@ -82,7 +82,7 @@ class Settings:
         names = [given.partition(":")[0] for given in self.observers]
         for index, (given, observer) in enumerate(zip(self.observers, observers, strict=True)):
             prefix = given if names[index] in names[:index] else names[index]
-            for key, value in getattr(observer, "summary", dict)().items():
+            for key, value in summary_of(observer).items():
                 # Spelt as the table's reader gives names back.
                 cells[" ".join(plain(f"{prefix}_{key}").split())] = value
         return cells
