@@ -193,7 +193,14 @@ class Backend(Protocol):
         """What results and sweep tables call this backend."""
 
     def field(self, request: FieldRequest, /) -> Field:
-        """A field for this input. qsat2 reports any entry that the field then cannot hold."""
+        """Make the field for one solve.
+
+        Args:
+            request: What the input needs.
+
+        Returns:
+            A field. qsat2 reports any entry that it then cannot hold.
+        """
 
 
 # A backend's name, perhaps with options, a `Backend`, or a bare `Field`.

@@ -18,6 +18,16 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
 
 
+def defined_on(page):
+    """The names from the page's `python run` blocks, which its examples use."""
+    names = {"__name__": page.stem}
+    exec("\n".join(blocks(page, "python run")), names)
+    return names
+
+
+TestTheManualsBackend = defined_on(ROOT / "docs" / "plugins.md")["TestQuadratic"]
+
+
 def having(language):
     return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, language)], ids=lambda p: p.name)
 
@@ -30,7 +40,9 @@ def in_scratch_folder(tmp_path, monkeypatch):
 
 @having("pycon")
 def test_python_examples(page):
-    test = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    test = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), defined_on(page), page.name, str(page), 0
+    )
     failed, attempted = doctest.DocTestRunner().run(test)
     assert attempted and not failed
 

@@ -12,10 +12,28 @@ LONGEST_AMPLITUDE = 70
 
 
 def shortened(text: str, length: int = LONGEST_AMPLITUDE) -> str:
+    """A text that fits on a line.
+
+    Args:
+        text: Any text.
+        length: The most characters to keep.
+
+    Returns:
+        The text, or its start and end around "...".
+    """
     return text if len(text) <= length else f"{text[: length // 2]}...{text[-length // 3 :]}"
 
 
 def listing(items: Sequence[Any], most: int = 8) -> str:
+    """A list that fits on a line.
+
+    Args:
+        items: What to list.
+        most: How many are shown in full.
+
+    Returns:
+        The items between commas, or the first and last few with their number.
+    """
     if len(items) <= most:
         return ", ".join(map(str, items))
     return f"{listing(items[: most - 3])}, ..., {listing(items[-2:])} ({len(items):,} in all)"
@@ -26,6 +44,15 @@ def basis_labels(count: int) -> list[str]:
 
 
 def ket_text(amplitudes: Sequence[str], shorten: bool = True) -> str:
+    """A state of one or two qubits in Dirac notation.
+
+    Args:
+        amplitudes: Two or four texts, as events give them.
+        shorten: Whether to cut long amplitudes short.
+
+    Returns:
+        Text such as "3 |0> - |1>".
+    """
     terms = []
     for text, label in zip(amplitudes, basis_labels(len(amplitudes)), strict=True):
         if text not in ("0", "0.0"):

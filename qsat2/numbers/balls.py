@@ -12,7 +12,14 @@ _PRECISION_LOCK = threading.RLock()
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """FLINT has one working precision for the whole process."""
+    """Set FLINT's working precision for a block. The whole process shares it, so other threads wait.
+
+    Args:
+        bits: The precision.
+
+    Yields:
+        Nothing.
+    """
     import flint
 
     with _PRECISION_LOCK, flint.ctx.workprec(bits):
@@ -20,7 +27,16 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def refine(compute: Callable[[int], Any], bits: int) -> Any:
-    """Raise the precision until `compute` gives a ball of that relative accuracy. It must not be zero."""
+    """Raise FLINT's precision until a computation is accurate.
+
+    Args:
+        compute: Given the working precision, returns an `acb`, which is a midpoint with a bound on its error.
+            Its true value must not be zero.
+        bits: The relative accuracy wanted.
+
+    Returns:
+        The first ball that is as accurate as that.
+    """
     working = bits + 32
     while True:
         with precision(working):
@@ -31,6 +47,14 @@ def refine(compute: Callable[[int], Any], bits: int) -> Any:
 
 
 def ball_parts(ball: Any) -> tuple[Any, Any]:
+    """A ball's midpoint, as `Field.approximate` gives it.
+
+    Args:
+        ball: A FLINT `acb`.
+
+    Returns:
+        The real and imaginary parts, as gmpy2 fractions.
+    """
     (a, p), (b, q) = ball.real.mid().man_exp(), ball.imag.mid().man_exp()
     return int(a) * mpq(2) ** int(p), int(b) * mpq(2) ** int(q)
 

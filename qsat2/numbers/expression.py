@@ -112,7 +112,14 @@ def square_root(radicand: Entry) -> Entry:
 
 
 def split_square(value: Any) -> tuple[Any, Any]:
-    """A fraction `a` and an integer `b` with `value = a^2 b`. Only small primes are tried: nothing is factored."""
+    """Take squares out of a fraction. Only small primes are tried: nothing is factored.
+
+    Args:
+        value: A gmpy2 integer or fraction.
+
+    Returns:
+        A fraction `a` and an integer `b` with `value = a^2 b`.
+    """
     if not value:
         return ZERO, gmpy2.mpz(1)
     outside, inside = mpq(1, value.denominator), value.numerator * value.denominator
@@ -158,7 +165,14 @@ def size(entry: Entry) -> int:
 
 
 def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
-    """The distinct irrational building blocks of the entries, each after those inside it."""
+    """The irrational numbers that entries are built from.
+
+    Args:
+        entries: Any exact numbers of the input.
+
+    Returns:
+        The distinct generators, each after those inside it.
+    """
     found: dict[Entry, None] = {}
 
     def visit(entry: Entry) -> None:

@@ -30,11 +30,28 @@ def format_entry(entry: Entry, decimal: bool = False) -> str:
 
 
 def sum_text(terms: Iterable[str]) -> str:
+    """A sum, written without "+ -".
+
+    Args:
+        terms: The text of each term.
+
+    Returns:
+        Text such as "1 - sqrt(2)", or "0" if there is no term.
+    """
     first, *rest = list(terms) or ["0"]
     return first + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in rest)
 
 
 def times(coefficient: str, factor: str) -> str:
+    """A product, written without a coefficient of 1.
+
+    Args:
+        coefficient: Any text. It is put in brackets if it is a sum.
+        factor: Text that is not a sum.
+
+    Returns:
+        Text such as "(1 + i)*sqrt(2)" or "-sqrt(2)".
+    """
     if coefficient in ("1", "-1"):
         return coefficient[:-1] + factor
     return f"{grouped(coefficient)}*{factor}"
