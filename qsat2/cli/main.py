@@ -10,7 +10,6 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from qsat2.cli.statuses import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, UNKNOWN, WRONG
 from qsat2.errors import InputWarning, Qsat2Error, UndecidedError, VerificationError
@@ -56,7 +55,7 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"qsat2: warning: {message}", file=sys.stderr)
 
 

@@ -11,11 +11,15 @@ from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
 from contextlib import ExitStack
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from qsat2.errors import InputError, Qsat2Error
 from qsat2.extras import require
 from qsat2.studies.trials import Outcome, Settings, Trial, failure, run_trials
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from loky import ProcessPoolExecutor
 
 Rows = list[Outcome]
 
@@ -33,7 +37,7 @@ class _Engine(Protocol):
 
 
 def run_batches(
-    settings: Settings, batches: Iterator[list[Trial]], workers: int | None, cluster: Any
+    settings: Settings, batches: Iterator[list[Trial]], workers: int | None, cluster: Client | str | None
 ) -> Generator[Rows, None, None]:
     """The rows of each batch as it finishes. Only a few batches exist at a time."""
     if cluster is None and workers == 1:
@@ -96,7 +100,7 @@ class _Processes:
         self._pool = self._new_pool()
         cleanup.callback(lambda: self._pool.shutdown(kill_workers=True))
 
-    def _new_pool(self) -> Any:
+    def _new_pool(self) -> ProcessPoolExecutor:
         import loky
 
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -121,9 +125,9 @@ class _Processes:
 
 
 class _Dask:
-    def __init__(self, cluster: Any, cleanup: ExitStack) -> None:
+    def __init__(self, cluster: Client | str, cleanup: ExitStack) -> None:
         self._distributed = require("distributed", "dask", "a sweep on a cluster")
-        self._client = cluster
+        self._client: Client = cluster
         if isinstance(cluster, str):
             try:
                 client = self._distributed.Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)

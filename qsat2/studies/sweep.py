@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qsat2 import registry
 from qsat2.errors import InputError
@@ -22,6 +22,9 @@ from qsat2.studies.generators import CHAINS, generate
 from qsat2.studies.sweep_table import SweepPoint, Tally
 from qsat2.studies.sweep_writer import open_table
 from qsat2.studies.trials import Point, Settings, Trial
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 # Small instances travel in batches of about this many qubits, or the engine's overhead would exceed the work.
 _BATCH_QUBITS = 20_000
@@ -45,7 +48,7 @@ def sweep(
     settle: bool = True,
     workers: int | None = None,
     scheduler: str | None = None,
-    client: Any = None,
+    client: Client | None = None,
     progress: bool = False,
 ) -> list[SweepPoint]:
     """Solve many random instances at each size and density, and write a row of a CSV table for each.

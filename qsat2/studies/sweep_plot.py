@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from qsat2.formats.files import PathName, display_name
 from qsat2.graphs.buffers import Floats, Longs
 from qsat2.numbers.ambient import isolated
 from qsat2.studies.sweep_table import SweepPoint, read_points
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _Z_95 = 1.959964
 
@@ -25,7 +29,7 @@ def wilson_interval(successes: Longs, trials: Longs) -> tuple[Floats, Floats]:
 
 
 @isolated
-def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
+def plot_sweep(table: PathName, path: PathName | None = None) -> Figure:
     """Plot the satisfiable fraction in a sweep's table, with 95% confidence intervals.
 
     Args:
@@ -45,7 +49,7 @@ def plot_sweep(table: PathName, path: PathName | None = None) -> Any:
     return plot_points(family, points, path)
 
 
-def plot_points(family: str, points: list[SweepPoint], path: PathName | None) -> Any:
+def plot_points(family: str, points: list[SweepPoint], path: PathName | None) -> Figure:
     figure = new_figure((7, 4.4))
     axes = figure.subplots()
     by_density = len({point.density for point in points}) > 1
@@ -64,7 +68,7 @@ def plot_points(family: str, points: list[SweepPoint], path: PathName | None) ->
     return save_figure(figure, path)
 
 
-def _curve(axes: Any, x: list[float | None], points: list[SweepPoint], label: str) -> None:
+def _curve(axes: Axes, x: list[float | None], points: list[SweepPoint], label: str) -> None:
     """Instances without a verdict are neither dropped nor guessed: a band shows how far they could move it."""
     sat, unsat, open_ = np.array([(p.sat, p.unsat, p.unknown + p.error) for p in points]).T
     total = sat + unsat + open_
