@@ -3,36 +3,41 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 from qsat2.numbers.printer import grouped, sum_text
-from qsat2.results.factor import Factor
+from qsat2.numbers.simplify import QUICK, THOROUGH, simplified_texts
+from qsat2.results.factor import Factor, amplitudes_of
 
 LONGEST_AMPLITUDE = 70
 
 
 def shortened(text: str, length: int = LONGEST_AMPLITUDE) -> str:
-    """A text that fits on a line.
+    """Cut the middle out of a long text, such as a number of a million digits.
 
     Args:
         text: Any text.
-        length: The most characters to keep.
+        length: The longest text that is left whole.
 
     Returns:
-        The text, or its start and end around "...".
+        The text, or its start and its end with "..." between them.
     """
     return text if len(text) <= length else f"{text[: length // 2]}...{text[-length // 3 :]}"
 
 
-def listing(items: Sequence[Any], most: int = 8) -> str:
-    """A list that fits on a line.
+def listing(items: Sequence[object], most: int = 8) -> str:
+    """List items on one line.
 
     Args:
-        items: What to list.
-        most: How many are shown in full.
+        items: Qubits or constraints, for example.
+        most: How many are listed in full. At least 4.
 
     Returns:
-        The items between commas, or the first and last few with their number.
+        The items between commas. Of a longer list, the first few, the last two, and how many there are.
+
+    Example:
+        >>> from qsat2.reporting import listing
+        >>> listing(range(1000))
+        '0, 1, 2, 3, 4, ..., 998, 999 (1,000 in all)'
     """
     if len(items) <= most:
         return ", ".join(map(str, items))
@@ -44,14 +49,19 @@ def basis_labels(count: int) -> list[str]:
 
 
 def ket_text(amplitudes: Sequence[str], shorten: bool = True) -> str:
-    """A state of one or two qubits in Dirac notation.
+    """Write a ket as qsat2 prints it.
 
     Args:
-        amplitudes: Two or four texts, as events give them.
-        shorten: Whether to cut long amplitudes short.
+        amplitudes: The texts of two or four numbers, as events and `Factor.amplitudes` give them.
+        shorten: Whether to cut the middle out of long numbers.
 
     Returns:
-        Text such as "3 |0> - |1>".
+        A sum over the basis states whose amplitude is not "0".
+
+    Example:
+        >>> from qsat2.reporting import ket_text
+        >>> ket_text(["0", "1", "-1/2", "0"])
+        '|01> - 1/2 |10>'
     """
     terms = []
     for text, label in zip(amplitudes, basis_labels(len(amplitudes)), strict=True):
@@ -69,9 +79,14 @@ def rounded_texts(values: Sequence[complex]) -> list[str]:
     return texts
 
 
+def exact_text(factor: Factor) -> str:
+    """The whole ket, however long it is after simplifying."""
+    return ket_text(simplified_texts(factor.amplitudes, amplitudes_of(factor).roots, THOROUGH), shorten=False)
+
+
 def readable_amplitudes(factor: Factor) -> tuple[list[str], bool]:
     """The exact amplitudes if they are short, else six digits of each; and whether they are exact."""
-    texts = factor.amplitudes
+    texts = simplified_texts(factor.amplitudes, amplitudes_of(factor).roots, QUICK)
     if all(len(text) <= LONGEST_AMPLITUDE and "." not in text for text in texts):
         return texts, True
     return rounded_texts(factor.to_numpy().tolist()), False

@@ -13,20 +13,35 @@ from qsat2.errors import InputError, counted
 from qsat2.field import Entry, Root
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
+from qsat2.numbers.ambient import isolated
+from qsat2.numbers.angles import turn_of
 from qsat2.numbers.floats import context
 from qsat2.numbers.parser import parse_entry
 from qsat2.numbers.printer import grouped, sum_text
+from qsat2.numbers.simplify import QUICK, simplified
 from qsat2.results.factor import Factor, amplitudes_of
 from qsat2.results.result import Result
 from qsat2.results.state import State, backing_of
 
 _SHOWN_CONSTRAINTS = 8
 _EXACT_BITS = 64
+_LONGEST_TEXT = 600
+_OPENING_QUOTES = {"'": "\u2018", "`": "\u2018", '"': "\u201c"}
+# Each of the first characters becomes the one below it, which looks much the same.
+_HARMLESS = str.maketrans(
+    "'`\"<>|*^_~%&#{}[]\n\t",
+    "\u2019\u2019\u201d\u2039\u203a\u2223\u2217\u02c6\u02cd\u223c\uff05\uff06\uff03()()  ",
+)
+_KEPT = frozenset([*" ,.:;=()-+/!?", *_OPENING_QUOTES.values(), *map(chr, _HARMLESS.values())])
 
 
 def text(words: str) -> str:
-    """Only characters that mean nothing to TeX, HTML or Markdown are kept."""
-    return r"\text{" + re.sub(r"[^A-Za-z0-9 ,.:;=()-]", "?", words[:200]) + "}"
+    """Characters that mean something to TeX, HTML or Markdown are replaced by harmless ones."""
+    if len(words) > _LONGEST_TEXT:
+        words = words[: _LONGEST_TEXT - 3] + "..."
+    words = re.sub(r"(?<![^\s(=])['\"`]", lambda quote: _OPENING_QUOTES[quote[0]], words).translate(_HARMLESS)
+    kept = "".join(c if c.isalnum() or c in _KEPT else "?" for c in words)
+    return rf"\text{{{kept}}}"
 
 
 def entry_latex(entry: Entry, rounded: bool) -> str:
@@ -39,7 +54,12 @@ def entry_latex(entry: Entry, rounded: bool) -> str:
         imaginary = _times(entry_latex(entry.imag, rounded), "i")
         return sum_text([entry_latex(entry.real, rounded), imaginary] if entry.real else [imaginary])
     if type(entry) is Root:
+        if turn := turn_of(entry):
+            return rf"\cos(2\pi/{turn})"
         return entry.name if re.fullmatch("[A-Za-z]", entry.name) else text(entry.name.replace("_", "-"))
+    if entry.operation == "phase":
+        multiple = entry.operands[0]
+        return rf"e^{{{_times(str(multiple.numerator), 'i')}\pi/{multiple.denominator}}}"
     parts = [entry_latex(operand, rounded) for operand in entry.operands]
     if entry.operation == "sum":
         return sum_text(parts)
@@ -68,10 +88,13 @@ def _ket(entries: Sequence[Entry], rounded: bool) -> str:
     return sum_text(_times(entry_latex(a, rounded), rf"|{label}\rangle") for a, label in terms if a != 0)
 
 
+@isolated
 def factor_latex(factor: Factor) -> str:
     texts, exact = readable_amplitudes(factor)
+    roots = amplitudes_of(factor).roots
     try:
-        ket = _ket([parse_entry(amplitude, amplitudes_of(factor).roots)[0] for amplitude in texts], not exact)
+        entries = simplified(factor.amplitudes, roots, QUICK) if exact else None
+        ket = _ket(entries or [parse_entry(amplitude, roots)[0] for amplitude in texts], not exact)
     except InputError:
         ket = text("unreadable")
     return rf"\left({ket}\right)_{{{listing(factor.qubits)}}}"
@@ -97,6 +120,7 @@ def result_latex(result: Result) -> str:
     return lines(rows + [text(result.reason or "")] * bool(result.reason))
 
 
+@isolated
 def instance_latex(table: Table) -> str:
     rows = [text(f"{counted(table.num_qubits, 'qubit')}, {counted(len(table.kinds), 'constraint')}")]
     for qubits, kind in zip(table.qubits[:_SHOWN_CONSTRAINTS].tolist(), table.kinds, strict=False):

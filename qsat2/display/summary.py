@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.display.kets import factor_text, ket_text, listing, rounded_texts
+from qsat2.display.kets import exact_text, factor_text, ket_text, listing, rounded_texts
 from qsat2.errors import LimitError, counted
 from qsat2.formats.result_writer import chosen_factors
+from qsat2.graphs.buffers import Indices
 from qsat2.instances.instance import Instance, table_of
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result
@@ -43,7 +44,7 @@ def _label(qubits: Sequence[int]) -> str:
 def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterator[str]:
     if only is not None:
         for factor in chosen_factors(state, only):
-            yield _label(factor.qubits) + (ket_text(factor.amplitudes, shorten=False) if exact else factor_text(factor))
+            yield _label(factor.qubits) + (exact_text(factor) if exact else factor_text(factor))
         return
     try:
         lines = dict(islice(_first_factors(state, rounded=backing_of(state).is_heavy()), SHOWN_FACTORS))
@@ -75,24 +76,26 @@ def clash_lines(instance: Instance, result: Result) -> Iterator[str]:
         where = f", on line{'s' * (len(result.core) > 1)} {listing(source.lines[result.core].tolist())}"
     yield f"core: constraint{'s' * (len(result.core) > 1)} {listing(result.core)}{where}"
 
-    def named(*row_lists: Any) -> str:
+    def named(*row_lists: Indices) -> str:
         indices = list(dict.fromkeys(np.concatenate(row_lists)[:, 0].tolist()))
         return f"constraint{'s' * (len(indices) > 1)} {listing(indices)}"
 
     def clash(paths: list[dict[str, Any]]) -> str:
         end = np.bitwise_xor.reduce(qubits[paths[0]["steps"][:, 0]].ravel(), initial=paths[0]["qubit"])
-        return f"{named(*(path[part] for path in paths for part in ('premise', 'steps')))} clash at qubit {end}"
+        culprits = named(*(path[part] for path in paths for part in ("premise", "steps")))
+        return f"{culprits} would need qubit {end} to be in two different states"
 
     rows, conflicts = proof["rows"], proof["conflicts"]
     if proof["reason"] == "false":
         yield f"  {named(rows)} is an empty clause, which nothing satisfies"
     elif proof["reason"] == "rank":
-        yield f"  every state of qubits {listing(qubits[rows[0, 0]])} is forbidden by {named(rows)}"
+        ends = [qubit for qubit in qubits[rows[0, 0]].tolist() if qubit >= 0]
+        yield f"  every state of qubit{'s' * (len(ends) > 1)} {listing(ends)} is forbidden by {named(rows)}"
     elif proof["reason"] == "forced":
-        yield f"  with no choice made, {clash(conflicts[0])}"
+        yield f"  {clash(conflicts[0])}"
     elif proof["reason"] == "product":
-        yield f"  {named(rows)} has a product term, so one of its qubits must meet it alone"
-        yield from (f"  if qubit {paths[0]['qubit']} does, {clash(paths)}" for paths in conflicts)
+        yield f"  {named(rows)} forbids a product |a>|b>, so one qubit must be orthogonal to its half of that"
+        yield from (f"  if qubit {paths[0]['qubit']} is, {clash(paths)}" for paths in conflicts)
     else:
         yield f"  the cycle of {named(rows)} leaves qubit {proof['qubit']} {counted(len(conflicts), 'possible state')}"
         names = ("the first", "the second") if len(conflicts) == 2 else ("that state",)

@@ -38,6 +38,11 @@ def apply(function: str, argument: Entry) -> Entry:
     return cosine if function == "cos" else sine
 
 
+def phase(multiple: mpq) -> Entry:
+    """exp(i*pi*multiple), unopened. It is for showing: no field can evaluate it."""
+    return ex.Node("phase", (multiple,))
+
+
 def turn_of(root: Root) -> int | None:
     """q, if the root is cos(2*pi/q). Its name is then that entry itself."""
     return int(root.name.rpartition("/")[2][:-1]) if root.name.endswith(")") else None

@@ -12,13 +12,15 @@ _PRECISION_LOCK = threading.RLock()
 
 @contextmanager
 def precision(bits: int) -> Iterator[None]:
-    """Set FLINT's working precision for a block. The whole process shares it, so other threads wait.
+    """A block in which python-flint works at a given precision.
+
+    FLINT has one precision for the whole process, so such blocks in different threads take turns.
 
     Args:
-        bits: The precision.
+        bits: The precision. The earlier one returns after the block.
 
-    Yields:
-        Nothing.
+    Returns:
+        A context manager, for a `with` statement.
     """
     import flint
 
@@ -27,15 +29,15 @@ def precision(bits: int) -> Iterator[None]:
 
 
 def refine(compute: Callable[[int], Any], bits: int) -> Any:
-    """Raise FLINT's precision until a computation is accurate.
+    """Raise FLINT's precision until a number is known well enough.
 
     Args:
-        compute: Given the working precision, returns an `acb`, which is a midpoint with a bound on its error.
-            Its true value must not be zero.
-        bits: The relative accuracy wanted.
+        compute: Takes the working precision, which is already set, and gives an `arb` or `acb` around the number.
+            The number must not be zero, or this never ends.
+        bits: The relative accuracy that is wanted.
 
     Returns:
-        The first ball that is as accurate as that.
+        The first ball that is that accurate.
     """
     working = bits + 32
     while True:
@@ -46,14 +48,14 @@ def refine(compute: Callable[[int], Any], bits: int) -> Any:
         working *= 2
 
 
-def ball_parts(ball: Any) -> tuple[Any, Any]:
-    """A ball's midpoint, as `Field.approximate` gives it.
+def ball_parts(ball: Any) -> tuple[mpq, mpq]:
+    """The midpoint of a ball, in the form that `Field.approximate` returns.
 
     Args:
-        ball: A FLINT `acb`.
+        ball: A finite `arb` or `acb`.
 
     Returns:
-        The real and imaginary parts, as gmpy2 fractions.
+        Its real and imaginary parts, exactly, as gmpy2 fractions.
     """
     (a, p), (b, q) = ball.real.mid().man_exp(), ball.imag.mid().man_exp()
     return int(a) * mpq(2) ** int(p), int(b) * mpq(2) ** int(q)

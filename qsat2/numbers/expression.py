@@ -19,7 +19,7 @@ ZERO = mpq(0)
 ONE = mpq(1)
 MINUS_ONE = mpq(-1)
 _TRIED_BITS = 4096
-_SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)
+_SMALL_PRIMES = gmpy2.primorial(2000)
 
 
 class Gaussian(NamedTuple):
@@ -112,24 +112,23 @@ def square_root(radicand: Entry) -> Entry:
 
 
 def split_square(value: Any) -> tuple[Any, Any]:
-    """Take squares out of a fraction. Only small primes are tried: nothing is factored.
+    """Take the evident squares out of a fraction. Only small primes are tried, so some may stay.
 
     Args:
-        value: A gmpy2 integer or fraction.
+        value: An integer or a fraction, of Python or of gmpy2.
 
     Returns:
-        A fraction `a` and an integer `b` with `value = a^2 b`.
+        A fraction `a` that is not negative and an integer `b`, with `value = a^2 b`.
     """
     if not value:
         return ZERO, gmpy2.mpz(1)
-    outside, inside = mpq(1, value.denominator), value.numerator * value.denominator
-    for prime in _SMALL_PRIMES if inside.bit_length() <= _TRIED_BITS else ():
-        if inside % (prime * prime) == 0:
-            inside, count = gmpy2.remove(inside, prime * prime)
-            outside *= gmpy2.mpz(prime) ** count
-    if gmpy2.is_square(abs(inside)):
-        return outside * gmpy2.isqrt(abs(inside)), gmpy2.mpz(gmpy2.sign(inside))
-    return outside, inside
+    rest = gmpy2.mpz(abs(value.numerator) * value.denominator)
+    outside, inside = mpq(1, value.denominator), gmpy2.mpz(1 if value > 0 else -1)
+    primes = _SMALL_PRIMES if rest.bit_length() <= _TRIED_BITS else 1
+    while (once := gmpy2.gcd(rest, primes)) > 1:
+        primes = gmpy2.gcd(rest // once, once)
+        rest, outside, inside = rest // (once * primes), outside * primes, inside * (once // primes)
+    return (outside * gmpy2.isqrt(rest), inside) if gmpy2.is_square(rest) else (outside, inside * rest)
 
 
 def as_fraction(entry: Entry) -> tuple[Entry, Entry]:
@@ -165,13 +164,13 @@ def size(entry: Entry) -> int:
 
 
 def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
-    """The irrational numbers that entries are built from.
+    """The irrational numbers that entries are built from: `i`, square roots and named roots.
 
     Args:
-        entries: Any exact numbers of the input.
+        entries: Exact numbers of the input.
 
     Returns:
-        The distinct generators, each after those inside it.
+        Each generator once, after those inside it. It is empty if all the entries are fractions.
     """
     found: dict[Entry, None] = {}
 

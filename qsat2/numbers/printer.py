@@ -1,14 +1,16 @@
 """Entries as text that the parser reads back to the same value."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import gmpy2
 from gmpy2 import mpq, mpz
 
 from qsat2.field import Entry, Root
-from qsat2.numbers.expression import Gaussian, Node
+from qsat2.numbers.expression import Gaussian, Node, is_constant, multiply, parts
 
 _SIGN_OR_BRACKET = re.compile(r"[()]|(?<=[^eE(])[-+]|(?<=[^0-9.][eE])[-+]")
 
@@ -26,31 +28,50 @@ def format_entry(entry: Entry, decimal: bool = False) -> str:
         return sum_text(format_entry(term, decimal) for term in entry.operands)
     if entry.operation == "sqrt":
         return f"sqrt({format_entry(entry.operands[0], decimal)})"
-    return _product(entry.operands if entry.operation == "product" else [entry], decimal)
+    return _product(entry.operands if entry.operation == "product" else [entry], partial(format_entry, decimal=decimal))
+
+
+def format_for_reading(entry: Entry) -> str:
+    """As `format_entry`, but with a denominator last: sqrt(2)/4 for 1/4*sqrt(2)."""
+    if type(entry) is not Node:
+        below = math.lcm(*(part.denominator for part in parts(entry))) if type(entry) is Gaussian else 1
+        return (
+            f"{grouped(format_entry(multiply(entry, mpq(below))))}/{mpz(below)}" if below > 1 else format_entry(entry)
+        )
+    if entry.operation == "sum":
+        return sum_text(map(format_for_reading, entry.operands))
+    if entry.operation == "sqrt":
+        return f"sqrt({format_for_reading(entry.operands[0])})"
+    if entry.operation == "phase":
+        return f"exp({times(str(entry.operands[0].numerator), 'i*pi')}/{entry.operands[0].denominator})"
+    factors = entry.operands if entry.operation == "product" else (entry,)
+    below = math.lcm(*(part.denominator for part in parts(factors[0]))) if is_constant(factors[0]) else 1
+    above = (multiply(factors[0], mpq(below)), *factors[1:])
+    return _product(above if below > 1 else factors, format_for_reading) + f"/{mpz(below)}" * (below > 1)
 
 
 def sum_text(terms: Iterable[str]) -> str:
-    """A sum, written without "+ -".
+    """Join terms into a sum, in the grammar of entries.
 
     Args:
-        terms: The text of each term.
+        terms: The text of each. A leading minus sign becomes a subtraction.
 
     Returns:
-        Text such as "1 - sqrt(2)", or "0" if there is no term.
+        Text such as "1 - sqrt(2)", or "0" if there are no terms.
     """
     first, *rest = list(terms) or ["0"]
     return first + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in rest)
 
 
 def times(coefficient: str, factor: str) -> str:
-    """A product, written without a coefficient of 1.
+    """A product in the grammar of entries.
 
     Args:
-        coefficient: Any text. It is put in brackets if it is a sum.
-        factor: Text that is not a sum.
+        coefficient: Any entry's text. A sum gets brackets, and "1" or "-1" leaves only its sign.
+        factor: Text that is not a sum, and has no sign.
 
     Returns:
-        Text such as "(1 + i)*sqrt(2)" or "-sqrt(2)".
+        Text such as "-w" or "(1 + i)*sqrt(2)".
     """
     if coefficient in ("1", "-1"):
         return coefficient[:-1] + factor
@@ -78,11 +99,11 @@ def format_root(root: Root) -> str:
     return f"{root.name} : {sum_text(reversed(terms))} near {format_entry(root.near, decimal=True)}"
 
 
-def _product(factors: Iterable[Entry], decimal: bool) -> str:
+def _product(factors: Iterable[Entry], written: Callable[[Entry], str]) -> str:
     text = "1"
     for factor in factors:
         base, exponent = factor.operands if type(factor) is Node and factor.operation == "power" else (factor, 1)
-        piece = format_entry(base, decimal)
+        piece = written(base)
         if exponent == 1:
             text = times(text, grouped(piece)) if text != "1" else grouped(piece)
             continue

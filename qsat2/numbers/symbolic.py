@@ -102,6 +102,8 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
         # One power, not a power of a power, so that SymPy can still cancel it.
         return sympy.Pow(to_sympy(base.operands[0]), to_sympy(entry.operands[1] / 2), evaluate=evaluate)
     operands = [to_sympy(operand) for operand in entry.operands]
+    if entry.operation == "phase":
+        return sympy.exp(sympy.I * sympy.pi * operands[0])
     if entry.operation == "sqrt":
         return sympy.Pow(operands[0], sympy.S.Half, evaluate=evaluate)
     kind = {"sum": sympy.Add, "product": sympy.Mul, "power": sympy.Pow}[entry.operation]

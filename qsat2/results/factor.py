@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,10 @@ from numpy.typing import NDArray
 from qsat2.field import Root
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.simplify import THOROUGH, simplified
+
+if TYPE_CHECKING:
+    import sympy
 
 _Value = TypeVar("_Value")
 
@@ -47,7 +51,20 @@ class Amplitudes:
 
 
 class Factor:
-    """The state of one qubit, or of an entangled pair."""
+    """The state of one qubit, or of an entangled pair. `state[q]` gives one.
+
+    Its amplitudes have unit norm. They are those of |0> and |1>, or for a pair of |00>, |01>, |10> and |11>.
+
+    Attributes:
+        qubits: Its one or two qubits. The first is on the left in |01>.
+
+    Example:
+        >>> factor = qsat2.solve(qsat2.parse("allow 0 : 3, sqrt(3)")).state[0]
+        >>> factor
+        <Factor (0,): sqrt(3)/2 |0> + 1/2 |1>>
+        >>> factor.to_sympy()
+        [sqrt(3)/2, 1/2]
+    """
 
     __slots__ = ("_amplitudes", "qubits")
 
@@ -57,20 +74,33 @@ class Factor:
 
     @property
     def amplitudes(self) -> list[str]:
-        """The amplitudes in the grammar of `.qsat` entries, of unit norm."""
+        """The amplitudes in the grammar of entries, as a result file holds them: not simplified."""
         return list(self._amplitudes.texts)
 
-    def to_sympy(self) -> list[Any]:
-        """The amplitudes as SymPy numbers, of unit norm. They are Floats if the result is approximate."""
+    @isolated
+    def to_sympy(self) -> list[sympy.Expr]:
+        """The amplitudes for SymPy.
+
+        Returns:
+            Exact numbers, simplified where that is cheap, or Floats if the result is approximate.
+        """
         from qsat2.numbers.symbolic import to_sympy
 
-        parsed = [parse_entry(text, self._amplitudes.roots) for text in self._amplitudes.texts]
+        texts, roots = self._amplitudes.texts, self._amplitudes.roots
+        if (entries := simplified(texts, roots, THOROUGH)) is not None:
+            return list(map(to_sympy, entries))
+        parsed = [parse_entry(text, roots) for text in texts]
         return [
             to_sympy(entry).evalf(max(17, len(text) // 3)) if decimal else to_sympy(entry)
-            for (entry, decimal), text in zip(parsed, self._amplitudes.texts, strict=True)
+            for (entry, decimal), text in zip(parsed, texts, strict=True)
         ]
 
     def to_numpy(self) -> NDArray[np.complex128]:
+        """The amplitudes in doubles.
+
+        Returns:
+            An array of two or four complex numbers.
+        """
         return np.array(self._amplitudes.floats, np.complex128)
 
     def __eq__(self, other: object) -> bool:

@@ -90,9 +90,9 @@ class ExactState(SolvedState):
         """Step 3 of SOLVE_Q. The norm's root is only written down: nothing computes with it."""
         self._events.enter("normalise")
         field = self._field
-        if all(map(field.is_base, vector)):
+        if in_base := all(map(field.is_base, vector)):
             field = self._solution.states.problem.field
-        vector = _tidied(field, field.rescale(vector))
+        vector = _tidied(field, field.rescale(vector), in_base)
         square = linear.norm_squared(field, vector)
         norm = field.exact_sqrt(square)
         written = (vector, square) if norm is None else (tuple(field.div(a, norm) for a in vector), None)
@@ -138,7 +138,7 @@ class ExactState(SolvedState):
         return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + BYTES_PER_FACTOR * self.num_qubits
 
 
-def _tidied(field: Arithmetic, vector: Vector) -> Vector:
+def _tidied(field: Arithmetic, vector: Vector, divides_cheaply: bool) -> Vector:
     """What is smallest inside a field is not always shortest on paper."""
     if not 0 < max(map(field.bits, vector)) <= SMALL_BITS:
         return vector
@@ -146,7 +146,7 @@ def _tidied(field: Arithmetic, vector: Vector) -> Vector:
     if text.replace("-", "").isdigit():
         return vector
     lead = next(a for a in vector if not field.is_zero(a))
-    if not field.to_text(lead).isdigit():
+    if not (divides_cheaply or field.to_text(lead).isdigit()):
         return vector
     divided = tuple(field.div(a, lead) for a in vector)
     return divided if len("".join(map(field.to_text, divided))) < len(text) else vector

@@ -4,6 +4,7 @@ import json
 
 import oracle
 import qsat2
+from qsat2.display.latex import text
 
 
 def test_reprs_are_short():
@@ -30,3 +31,8 @@ def test_text_from_a_file_is_escaped():
     data["factors"][0]["amplitudes"][0] = hostile
     latex = qsat2.Result.from_json(json.dumps(data))._repr_latex_()
     assert "<" not in latex and "\\href" not in latex and latex.count("$") == 2
+
+
+def test_notes_keep_their_quotes():
+    shown = text("try 'tower', or \"complex\": it's <1e-9")
+    assert "?" not in shown and "‘tower’" in shown and "it’s" in shown and "<" not in shown
