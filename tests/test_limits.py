@@ -6,6 +6,7 @@ import pytest
 import sympy
 
 import qsat2
+from excesses import CASES, error_of
 
 FORTY_ROOTS = " + ".join(f"sqrt({p})" for p in sympy.primerange(174))
 ENTRIES_BEYOND_LIMITS = [
@@ -52,3 +53,10 @@ def test_results_beyond_the_limits():
     for text in ("[" * 100_000, head + "1000000000000}", head + "9" * 9999 + "}"):
         with pytest.raises(qsat2.LimitError):
             qsat2.Result.from_json(text)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_each_limit_raises_the_error_that_the_manual_names(name, tmp_path):
+    call = CASES[name](tmp_path)
+    with pytest.raises(error_of(name)):
+        call()

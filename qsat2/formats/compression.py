@@ -8,12 +8,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from itertools import tee
 from typing import NamedTuple, Protocol
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError
 
 CHUNK = 2**18
+_EARLY_BYTES = 2**24
+# Compressed data is taken in parts this small, so that the ratio so far is known well.
+_PART = 2**13
 
 
 class CutShortError(InputError):
@@ -106,6 +110,30 @@ def compressed(chunks: Iterable[bytes], compression: Compression | None) -> Iter
 
 def decompressed(chunks: Iterator[bytes], compression: Compression, size: int) -> Iterator[bytes]:
     """The content of every stream. `size` is that of the file, or 0 if it is not known."""
+    chunks, again = tee(chunk[start : start + _PART] for chunk in chunks for start in range(0, len(chunk), _PART))
+    content = _content(chunks, compression, size)
+    for chunk, given, taken in content:
+        yield chunk
+        if given > _EARLY_BYTES:
+            # The caller keeps what it is given, so a file that may be refused is first tried with nothing kept.
+            if _excess(2 * given / taken, size):
+                _try_expansion(_content(again, compression, size))
+            break
+    del again
+    yield from (chunk for chunk, _, _ in content)
+
+
+def _try_expansion(content: Iterator[tuple[bytes, int, int]]) -> None:
+    """Damage is left for the real reading to find, after the part that is whole."""
+    try:
+        any(given > limits.FREE_EXPANSION_BYTES for _, given, _ in content)
+    except InputError as error:
+        if isinstance(error, LimitError):
+            raise
+
+
+def _content(chunks: Iterator[bytes], compression: Compression, size: int) -> Iterator[tuple[bytes, int, int]]:
+    """Each chunk, with how many bytes have been given and taken so far."""
     taken = given = 0
 
     def take() -> bytes:
@@ -120,9 +148,9 @@ def decompressed(chunks: Iterator[bytes], compression: Compression, size: int) -
         try:
             for chunk in _stream_content(stream, waiting, take):
                 given += len(chunk)
-                if given > limits.FREE_EXPANSION_BYTES:
-                    _check_expansion(given / taken, max(size, taken))
-                yield chunk
+                if given > limits.FREE_EXPANSION_BYTES and (excess := _excess(given / taken, max(size, taken))):
+                    raise LimitError(excess)
+                yield chunk, given, taken
         except codec.error as error:
             raise InputError(f"the {compression.name} data is damaged: {error}") from None
         if not stream.eof:
@@ -150,14 +178,13 @@ def _stream_content(stream: _Decompressor, waiting: bytes, take: Callable[[], by
             return
 
 
-def _check_expansion(ratio: float, size: int) -> None:
+def _excess(ratio: float, size: int) -> str | None:
     """The whole is judged by the part so far, or finding that it is too large would take gigabytes."""
     if ratio > limits.EXPANSION_RATIO:
-        raise LimitError(
+        return (
             f"the content is larger than the limit for a compressed file, {limits.EXPANSION_RATIO} times its size: "
             "decompress it first"
         )
     if ratio * size > limits.FILE_BYTES:
-        raise LimitError(
-            f"the content, about {round(ratio * size):,} bytes, is larger than the limit of {limits.FILE_BYTES:,}"
-        )
+        return f"the content, about {round(ratio * size):,} bytes, is larger than the limit of {limits.FILE_BYTES:,}"
+    return None

@@ -13,7 +13,7 @@ from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
-from qsat2.instances.qubits import checked_size
+from qsat2.instances.qubits import check_constraint_count, checked_size
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike
 from qsat2.numbers.expression import ONE, ZERO
@@ -34,6 +34,7 @@ _UNIT, _TAUTOLOGY, _EMPTY = 4, 6, 7
 
 
 def table_from_clauses(clauses: ClausesLike, num_qubits: int | None) -> Table:
+    check_constraint_count(clauses)
     table = table_from_literals(_literal_pairs(_plain_clauses(clauses)))
     if num_qubits is None:
         return table

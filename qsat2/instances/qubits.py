@@ -1,7 +1,7 @@
 """Checking the qubit numbers that a user gives."""
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Sized
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,8 @@ def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
     if len(numbers) not in (1, 2):
         raise InputError(f"expected one or two qubits, not {len(numbers)}")
     for qubit in numbers:
+        if qubit >= num_qubits >= limits.QUBITS:
+            raise LimitError(f"qubit {_brief(qubit)} is out of range: the limit is {limits.QUBITS:,} qubits")
         if not 0 <= qubit < num_qubits:
             raise InputError(
                 f"qubit {_brief(qubit)} is out of range for {counted(num_qubits, 'qubit')}, numbered from 0"
@@ -55,7 +57,14 @@ def _brief(number: int) -> str:
     return excerpt(str(mpz(number)), 30).strip("'")
 
 
+def check_constraint_count(rows: object) -> None:
+    """Before anything goes through the rows, or copies them."""
+    if isinstance(rows, Sized) and getattr(rows, "ndim", None) != 0 and len(rows) > limits.EDGES:
+        raise LimitError(f"{len(rows):,} constraints are too many: the limit is {limits.EDGES:,}")
+
+
 def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
+    check_constraint_count(given)
     pairs = rectangular(given, "pairs")
     if pairs.size == 0:
         return np.empty((0, 2), np.int32)

@@ -14,7 +14,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Indices, Ints
-from qsat2.instances.qubits import checked_pairs, checked_size
+from qsat2.instances.qubits import check_constraint_count, checked_pairs, checked_size
 from qsat2.numbers.aliases import PairsLike
 from qsat2.studies.edge_lists import end_columns, read_edges, warn_of_unused
 
@@ -112,15 +112,18 @@ def given_edges(graph: GraphLike) -> tuple[int, Ints]:
 
 
 def _as_array(graph: PairsLike) -> Indices:
+    check_constraint_count(graph)
     if isinstance(graph, _Frame):
         ends, unused = end_columns([str(name) for name in graph.columns])
         if unused:
             warn_of_unused("", unused)
         graph = np.asarray(graph)[:, ends].tolist()
     try:
-        pairs = np.array(graph if isinstance(graph, np.ndarray) else list(graph))
+        pairs = np.array(list(graph) if isinstance(graph, Iterable) and not isinstance(graph, np.ndarray) else graph)
     except (TypeError, ValueError):
-        raise wrong_type(graph, "a graph's name, a file, a list of pairs or a NetworkX graph") from None
+        pairs = np.array(None)
+    if not pairs.ndim:
+        raise wrong_type(graph, "a graph's name, a file, a list of pairs or a NetworkX graph")
     # numpy.loadtxt gives floats.
     if pairs.dtype.kind == "f" and (np.abs(pairs) < 2**53).all() and (pairs == np.rint(pairs)).all():
         return pairs.astype(np.int64)

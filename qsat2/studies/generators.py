@@ -147,6 +147,7 @@ def lower_bound_chain(m: int, n: int | None = None) -> Instance:
     if not all(isinstance(value, numbers.Integral) and value > 0 for value in values):
         raise InputError("the chain's numbers must be positive integers")
     bits = max(int(value).bit_length() for value in values)
+    checked_size(len(values) * (bits + 1))
     spelled = [format(int(value), f"0{bits}b").encode() for value in values]
     return _chain(np.array([np.frombuffer(text, np.uint8) - ord("0") for text in spelled], np.int64))
 

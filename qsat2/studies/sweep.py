@@ -8,8 +8,8 @@ from contextlib import closing
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from qsat2 import registry
-from qsat2.errors import InputError
+from qsat2 import limits, registry
+from qsat2.errors import InputError, LimitError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.formats.files import PathName
 from qsat2.instances.instance import check_instance
@@ -91,6 +91,8 @@ def sweep(
     for name, value in (("samples", samples), ("workers", 1 if workers is None else workers)):
         if not isinstance(value, numbers.Integral) or value < 1:
             raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
+    if samples > limits.SAMPLES:
+        raise LimitError(f"there are too many samples: the limit is {limits.SAMPLES:,}")
     settings = Settings(family, edges, backend, algorithm, names, tolerance, seed, settle)
     points = _points(settings, qubits, density)
 
@@ -98,7 +100,7 @@ def sweep(
 
     with open_table(out, settings, set(points)) as table:
         total = samples * len(points)
-        done = sum(Trial(*point, sample) in table.tally for point in points for sample in range(samples))
+        done = sum(table.tally.count_below(point, int(samples)) for point in points)
         batches = _batches(points, samples, table.tally)
         finished = run_batches(settings, batches, workers, scheduler if client is None else client)
         with tqdm(total=total, initial=done, unit=" instances", disable=not progress) as bar, closing(finished):

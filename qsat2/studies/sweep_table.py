@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import IO
 
+from qsat2 import limits
 from qsat2.errors import InputError, at, excerpt
 from qsat2.formats.compression import CutShortError
 from qsat2.formats.file_kinds import Document, FileKind
@@ -21,7 +22,6 @@ from qsat2.studies.trials import Point, Trial
 FORMAT = 1
 STATUSES = ("sat", "unsat", "unknown", "error")
 _NEEDED = ("family", "qubits", "density", "sample", "seed", "status", "format")
-_MOST_SAMPLES = 10**9
 _HEAD = 4096
 
 
@@ -56,6 +56,10 @@ class Tally:
     def __contains__(self, trial: Trial) -> bool:
         seen, (byte, bit) = self._seen[trial.qubits, trial.density], divmod(trial.sample, 8)
         return byte < len(seen) and bool(seen[byte] >> bit & 1)
+
+    def count_below(self, point: Point, samples: int) -> int:
+        seen = int.from_bytes(self._seen[point], "little")
+        return seen.bit_count() - (seen >> samples).bit_count()
 
     def add(self, trial: Trial, status: str) -> None:
         if trial in self:
@@ -189,7 +193,7 @@ class Reader:
         return Trial(
             cell_whole(row.get("qubits", ""), "qubits"),
             density,
-            cell_whole(row.get("sample", ""), "sample", _MOST_SAMPLES),
+            cell_whole(row.get("sample", ""), "sample", limits.SAMPLES),
         )
 
 

@@ -76,3 +76,12 @@ def test_a_large_file_is_refused_from_its_beginning(read, monkeypatch):
     monkeypatch.setattr("qsat2.limits.FILE_BYTES", 10**7)
     with pytest.raises(qsat2.LimitError, match="about"):
         read(gzip.compress(random.Random(0).randbytes(10**5).hex().encode()) * 80)
+
+
+@each_format
+def test_a_file_that_is_tried_first_is_still_read_whole(read, monkeypatch, library):
+    monkeypatch.setattr("qsat2.formats.compression._EARLY_BYTES", 10**6)
+    content = b"\n" * 3 * 10**6 + random.Random(0).randbytes(10**5).hex().encode()
+    assert read(library.compress(content) * 2) == content * 2
+    with pytest.raises(qsat2.InputError, match="cut short"):
+        read(library.compress(content)[:-1])
