@@ -5,6 +5,7 @@ from qsat2.field import Field, FieldRequest, Root
 from qsat2_backends import bounds
 from qsat2_backends.complex import ComplexDoubles
 from qsat2_backends.rational import Rationals
+from qsat2_backends.relations import relations
 from qsat2_backends.tower import Tower
 
 # Above this degree, dense polynomials lose to the tower's sparse elements.
@@ -28,6 +29,11 @@ class NumberFieldBackend:
     def field(self, request: FieldRequest) -> Field:
         from qsat2_backends.primitive import number_field
 
+        if 2 ** len(request.generators) > bounds.COMPOSITE_DEGREE:
+            # Each independent root doubles the degree, and building the field up to the limit takes seconds.
+            radicands = _whole_radicands(request)
+            if 2 ** (len(radicands) - len(relations(radicands))) > bounds.COMPOSITE_DEGREE:
+                raise LimitError(f"the number field's degree is above the limit of {bounds.COMPOSITE_DEGREE}")
         return number_field(request.generators, bounds.COMPOSITE_DEGREE)
 
 
@@ -44,9 +50,7 @@ class TowerBackend:
         else:
             tower = Tower(Rationals())
         if len(request.generators) > 2:
-            inside = [algebraic.radicand(g) for g in request.generators if not isinstance(g, Root)]
-            fractions = [algebraic.evaluate(a, Rationals()) for a in inside if not algebraic.generators([a])]
-            tower.relate(int(a) for a in fractions if a and a.denominator == 1)
+            tower.relate(_whole_radicands(request))
         return tower
 
 
@@ -76,3 +80,9 @@ class AutoBackend:
             return number_field(request.generators, bounds.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
         except LimitError:
             return TowerBackend().field(request)
+
+
+def _whole_radicands(request: FieldRequest) -> set[int]:
+    inside = [algebraic.radicand(g) for g in request.generators if not isinstance(g, Root)]
+    fractions = [algebraic.evaluate(a, Rationals()) for a in inside if not algebraic.generators([a])]
+    return {int(a) for a in fractions if a and a.denominator == 1}
