@@ -51,7 +51,8 @@ def count(
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return _dimension(lower(embedding, with_square_roots(embedding.field), cache=True), deadline)
-    return analysed_in_floats(instance, backend, tolerance, lambda problem: _dimension(problem, deadline) or None) or 0
+    found = analysed_in_floats(instance, backend, tolerance, deadline, lambda p: _dimension(p, deadline) or None, int)
+    return found or 0
 
 
 def _dimension(problem: Problem, deadline: Deadline) -> int:

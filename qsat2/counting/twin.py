@@ -1,7 +1,8 @@
 """Doubles for counting, which refuse to guess.
 
 A count has no certificate to check afterwards. So each number is carried twice, once from slightly disturbed
-input. A zero test is answered only where both agree and are clear of the tolerance.
+input, and a zero test is answered only where both agree and are clear of the tolerance. Being small is not enough
+to be zero: a number must have become small by cancellation, as a product of small numbers has not.
 """
 
 from __future__ import annotations
@@ -15,16 +16,21 @@ from qsat2.errors import UndecidedError
 from qsat2.field import FieldRequest, Vector
 from qsat2.numbers.arithmetic import Arithmetic
 
-Twin: TypeAlias = tuple[complex, complex]
+# The value, the disturbed value, and the *slack*: how large the value could be through rounded input alone, if it
+# stood for zero. The slack is 0 only for a number that is zero beyond doubt.
+Twin: TypeAlias = tuple[complex, complex, float]
 
 _DISTURBANCE = 2.0**-49
 _CLEARANCE = 100
+# Input may be off by this share of the tolerance, and by a few roundings at least.
+_INPUT_SHARE, _LEAST_INPUT_ERROR = 1e-3, 2.0**-47
+_UNDERFLOW = 1e-300
 
 _LEAST_DETERMINANT = 1e-4
 
 
 def rounding_doubt() -> UndecidedError:
-    return UndecidedError("rounding could change the count: give exact entries, or choose an exact backend")
+    return UndecidedError("rounding could change the count: give exact entries, and count with an exact backend")
 
 
 def require_apart(field: Arithmetic, matrix: Vector) -> None:
@@ -33,58 +39,84 @@ def require_apart(field: Arithmetic, matrix: Vector) -> None:
         raise rounding_doubt()
 
 
+def is_surely_zero(a: Twin) -> bool:
+    """Whether each of its terms has a factor that is zero in the input."""
+    return not a[2]
+
+
 class TwinDoubles:
+    """`rounded_to_zero` says whether any number has been taken for zero that is not surely so."""
+
     name = "complex"
     exact = False
     epsilon = 2.0**-51
 
     def __init__(self, tolerance: float) -> None:
         self.tolerance = tolerance
+        self.input_error = max(_INPUT_SHARE * tolerance, _LEAST_INPUT_ERROR)
+        self.rounded_to_zero = False
+        self._clear = _CLEARANCE * max(tolerance, _LEAST_INPUT_ERROR)
         self._noise = random.Random(0)
 
     def field(self, request: FieldRequest) -> TwinDoubles:
         return self
 
     def from_rational(self, numerator: int, denominator: int) -> Twin:
-        value = complex(numerator / denominator)
-        return value, value * (1 + _DISTURBANCE * self._noise.uniform(-1, 1))
+        if not numerator:
+            return 0j, 0j, 0.0
+        value, uniform = complex(numerator / denominator), self._noise.uniform
+        disturbed = value * (1 + _DISTURBANCE * complex(uniform(-1, 1), uniform(-1, 1)))
+        return value, disturbed, self.input_error * abs(value) + _UNDERFLOW
+
+    def with_noise_marked(self, entries: Vector) -> Vector:
+        """Let the entries of a ket or matrix stand for zero that are rounding noise beside the largest."""
+        noise = self.input_error * max(abs(a[0]) for a in entries)
+        return tuple((a, b, noise if slack and abs(a) <= noise else slack) for a, b, slack in entries)
 
     def add(self, a: Twin, b: Twin) -> Twin:
-        return a[0] + b[0], a[1] + b[1]
+        return a[0] + b[0], a[1] + b[1], max(a[2], b[2])
 
     def sub(self, a: Twin, b: Twin) -> Twin:
-        return a[0] - b[0], a[1] - b[1]
+        return a[0] - b[0], a[1] - b[1], max(a[2], b[2])
+
+    def neg(self, a: Twin) -> Twin:
+        return -a[0], -a[1], a[2]
 
     def mul(self, a: Twin, b: Twin) -> Twin:
-        return a[0] * b[0], a[1] * b[1]
+        return a[0] * b[0], a[1] * b[1], a[2] and b[2] and max(a[2] * abs(b[0]), b[2] * abs(a[0]), _UNDERFLOW)
 
     def div(self, a: Twin, b: Twin) -> Twin:
-        return a[0] / b[0], a[1] / b[1]
+        quotient = a[0] / b[0]
+        return quotient, a[1] / b[1], a[2] and max(a[2], b[2] * abs(quotient)) / abs(b[0])
 
     def conj(self, a: Twin) -> Twin:
-        return a[0].conjugate(), a[1].conjugate()
+        return a[0].conjugate(), a[1].conjugate(), a[2]
 
     def sqrt(self, a: Twin) -> Twin:
-        root, other = (cmath.sqrt(complex(value.real, value.imag + 0.0)) for value in a)
-        return root, other if abs(other - root) <= abs(other + root) else -other
+        root, other = (cmath.sqrt(complex(value.real, value.imag + 0.0)) for value in a[:2])
+        slack = a[2] and a[2] / max(abs(root), a[2] ** 0.5)
+        return root, other if abs(other - root) <= abs(other + root) else -other, slack
 
     def magnitude(self, a: Twin) -> float:
         return abs(a[0])
 
     def rescale(self, vector: tuple[Twin, ...]) -> tuple[Twin, ...]:
-        largest = max(abs(value) for a in vector for value in a)
+        largest = max(max(abs(a), abs(b)) for a, b, _ in vector)
         if not largest:
             return vector
         norm = largest * sum(abs(a[0] / largest) ** 2 for a in vector) ** 0.5 or largest
-        return tuple((a / norm, b / norm) for a, b in vector)
+        return tuple((a / norm, b / norm, slack and min(slack / norm + _UNDERFLOW, 1.0)) for a, b, slack in vector)
 
     def is_zero(self, a: Twin) -> bool:
-        size = abs(a[0])
-        agreed = _CLEARANCE * abs(a[0] - a[1]) < size
-        # A value just under the tolerance that both agree on is no rounding noise, and may be a shrunken one.
-        if max(size, abs(a[1])) <= self.tolerance and not (agreed and size > self.tolerance / _CLEARANCE**1.5):
+        if is_surely_zero(a):
             return True
-        if size > _CLEARANCE * self.tolerance and _CLEARANCE**2 * abs(a[0] - a[1]) < size:
+        size, difference = abs(a[0]), abs(a[0] - a[1])
+        # A value just under the tolerance that both agree on is no rounding noise, and may be a shrunken one.
+        noise = size <= self.input_error or size <= _CLEARANCE * difference
+        if noise and size <= 4 * a[2] and max(size, abs(a[1])) <= self.tolerance:
+            self.rounded_to_zero = True
+            return True
+        if size > self._clear and _CLEARANCE**2 * difference < size:
             return False
         raise rounding_doubt()
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cache, partial
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
-from qsat2.instances.constraint import Constraint
+from qsat2.instances.constraint import Constraint, Vectors
+from qsat2.instances.kets import NO_KETS
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
@@ -62,6 +65,40 @@ def _digits(value: mpq) -> int:
     if _as_decimal(value, _ROUNDED_DIGITS[-1]) is None:
         return _ROUNDED_DIGITS.stop
     return next(count for count in range(1, _ROUNDED_DIGITS.stop) if _as_decimal(value, count) is not None)
+
+
+def unrounded(table: Table, tolerance: float) -> Table | None:
+    """The exact instance that is meant, unless a number is so long that the tolerance could hide its rounding."""
+    if table.exact:
+        return table
+    reading = cache(partial(_as_short, digits=max(1, min(math.floor(-math.log10(tolerance)) - 1, _ROUNDED_DIGITS[-1]))))
+    listed = []
+    for constraint in map(table.constraint, range(len(table.kets) + len(table.listed))):
+        vectors = _read(constraint.vectors, reading) if constraint.approximate else constraint.vectors
+        if vectors is None:
+            return None
+        listed.append(Constraint(constraint.verb, vectors))
+    return replace(table, kets=NO_KETS, listed=tuple(listed))
+
+
+def _read(vectors: Vectors, reading: Callable[[mpq], mpq | None]) -> Vectors | None:
+    read = []
+    for vector in vectors:
+        if not all(map(ex.is_constant, vector)):
+            return None
+        parts = [reading(mpq(part)) for entry in vector for part in ex.parts(entry)]
+        if None in parts:
+            return None
+        read.append(tuple(map(ex.gaussian, parts[::2], parts[1::2])))
+    return tuple(read)
+
+
+def _as_short(value: mpq, digits: int) -> mpq | None:
+    """What the number stands for, if it is whole, or has so few digits in base two or ten."""
+    whole = value.denominator == 1 and abs(value) < 2**53
+    if whole or (_is_binary(value) and _bits(value) <= digits * math.log2(10)):
+        return value
+    return _as_decimal(value, digits)
 
 
 def _parts(constraint: Constraint) -> Iterator[mpq]:

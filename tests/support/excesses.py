@@ -113,7 +113,9 @@ CASES = {
     "a polynomial's coefficients": solving("field w : w^64 - 3^20 near 1.4"),
     "an angle's degree": entry("cos(pi/1009)"),
     "a number field's degree, by radicals": entry(roots(PRIMES[:8]), "numberfield"),
-    "a number field's degree, by roots": solving("field v : v^13 - 2 near 1\nfield w : w^11 - 3 near 1\nallow 0 : v, w"),
+    "a number field's degree, by roots": solving(
+        "field v : v^13 - 2 near 1\nfield w : w^11 - 3 near 1\nallow 0 : v, w"
+    ),
     "a number field's degree, by a conjugate": solving("field w : w^12 - w - 1 near 0.9 + 0.5*i\nallow 0 : 1, w"),
     "a number field's coefficients": entry(roots(10**40 + p for p in PRIMES[:6]), "numberfield"),
     "roots in a tower": entry(roots(PRIMES[:25]), "tower"),
