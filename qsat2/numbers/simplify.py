@@ -49,6 +49,7 @@ _SHORT_ENOUGH = 24
 _LEAST_SAVING = 8
 # A state over the rationals has the root of one eigenvalue and that of its norm. It never loads FLINT.
 _PLAIN_GENERATORS = 2
+_INTEGER_DIVISOR = re.compile(r"/sqrt\(([0-9]+)\)$")
 _PLAIN = re.compile(r"-?[0-9]+(/[0-9]+|/sqrt\([0-9]+\))?")
 
 
@@ -78,12 +79,11 @@ def _vector(texts: tuple[str, ...], roots: tuple[Root, ...], effort: Effort) -> 
     except InputError:
         return None
     saving = sum(map(len, texts)) - sum(len(format_for_reading(entry)) for entry in entries)
-    return entries if saving >= (_LEAST_SAVING if any(map(_is_over_plain_root, texts)) else 1) else None
-
-
-def _is_over_plain_root(text: str) -> bool:
-    divisor = re.search(r"/sqrt\(([0-9]+)\)$", text)
-    return divisor is not None and ex.split_square(mpq(divisor[1]))[0] == 1
+    divisors = [mpq(divisor) for text in texts for divisor in _INTEGER_DIVISOR.findall(text)]
+    if any(ex.split_square(divisor)[0] != 1 for divisor in divisors):
+        # 5/sqrt(50) is short, but hardly simple.
+        return entries
+    return entries if saving >= (_LEAST_SAVING if divisors else 1) else None
 
 
 def _is_within_reach(entry: Entry) -> bool:

@@ -22,6 +22,7 @@ def assert_equal(first, second):
 @pytest.mark.parametrize(
     ("text", "short"),
     [
+        ("(5 + 5*i)/sqrt(50)", "(1 + i)/sqrt(2)"),
         ("1/2*sqrt(3)", "sqrt(3)/2"),
         ("sqrt(7 + 4*sqrt(3))", "2 + sqrt(3)"),
         ("sqrt(7 - 4*sqrt(3))", "2 - sqrt(3)"),
