@@ -25,7 +25,7 @@ from qsat2.version import __version__
 if TYPE_CHECKING:
     from qsat2.checking.verification import verify
     from qsat2.counting.dimension import count
-    from qsat2.display.drawing import draw
+    from qsat2.dispatch.picturing import draw
     from qsat2.formats.detection import parse, read
     from qsat2.hamiltonians.ground import GroundState, ground_state
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
@@ -60,7 +60,7 @@ _HOMES = {
     "energy_bounds": "hamiltonians.bounds.interval",
     "solutions": "space.basis",
     "count": "counting.dimension",
-    "draw": "display.drawing",
+    "draw": "dispatch.picturing",
     "generate": "studies.generators",
     "ground_state": "hamiltonians.ground",
     "lower_bound_chain": "studies.generators",

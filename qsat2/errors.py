@@ -72,7 +72,7 @@ _USES = {
     ),
     "PauliList": "give it coefficients with SparsePauliOp",
     "Result": "qsat2.verify(instance, result) takes it",
-    "GroundState": "qsat2.verify(hamiltonian, ground) takes it, and it has an .instance and a .result",
+    "GroundState": "qsat2.verify(hamiltonian, ground) and qsat2.draw take it, and it has an .instance and a .result",
     "State": "it is one part of a Result",
     "Proof": "it is one part of a Result",
     "CNF": "qsat2.Instance.from_cnf takes it",

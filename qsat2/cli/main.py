@@ -20,7 +20,7 @@ COMMANDS = {
     "verify": "check a result without trusting the solver",
     "count": "give the dimension of the solution space",
     "ground": "find a Hamiltonian's ground energy and state",
-    "draw": "draw the interaction graph with the spins or the unsat core",
+    "draw": "draw an instance or a Hamiltonian, with its spins or its conflict",
     "generate": "write a seeded instance",
     "sweep": "solve an ensemble into a table that can be resumed",
     "study": "measure operations and bit costs against size, and fit exponents",

@@ -5,11 +5,14 @@ from __future__ import annotations
 import os
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qsat2.errors import InputError
 from qsat2.extras import require
 from qsat2.formats.files import PathName, check_writable, display_name, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 PICTURE_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "eps")
 
@@ -30,7 +33,7 @@ def _import_matplotlib() -> None:
             matplotlib.rcParams["backend"] = chosen
 
 
-def new_figure(size: tuple[float, float]) -> Any:
+def new_figure(size: tuple[float, float]) -> Figure:
     _import_matplotlib()
     return require("matplotlib.figure", "plot", "drawing").Figure(figsize=size, layout="constrained")
 
@@ -45,7 +48,7 @@ def picture_format(path: PathName) -> str:
     return suffix
 
 
-def save_figure(figure: Any, path: PathName | None) -> Any:
+def save_figure(figure: Figure, path: PathName | None) -> Figure:
     if path is not None:
         suffix = picture_format(path)
         with replacing(path) as file:

@@ -1,0 +1,114 @@
+"""`draw`, for an instance with its result or for a Hamiltonian with its ground state."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qsat2.display.drawing import draw_bonds, draw_constraints
+from qsat2.display.figures import picture_format, save_figure
+from qsat2.errors import InputError, wrong_type
+from qsat2.formats.files import PathName
+from qsat2.hamiltonians.division.record import Patches
+from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state
+from qsat2.hamiltonians.hamiltonian import Hamiltonian
+from qsat2.instances.instance import Instance
+from qsat2.numbers.ambient import isolated
+from qsat2.results.result import Result
+from qsat2.solving.solver import solve
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LONGEST_ENERGY = 24
+
+
+@isolated
+def draw(
+    instance: Instance | Hamiltonian | GroundState,
+    result: Result | GroundState | PathName | None = None,
+    path: PathName | None = None,
+    around: Iterable[int] | None = None,
+) -> Figure:
+    """Draw the interaction graph, with an arrow for each spin or a mark on what cannot be met.
+
+    Arrows show the two of X, Y and Z in which the spins differ most, and the title names them. It needs the `plot`
+    extra.
+
+    Args:
+        instance: An `Instance`, a `Hamiltonian`, or a `GroundState`.
+        result: The instance's `Result` or the Hamiltonian's `GroundState`. Without one, it is solved first. After a
+            `GroundState`, which needs neither, the file name may stand here.
+        path: A .png, .svg, .pdf, .jpg or .eps file to save the picture to.
+        around: Draw only the neighbourhood of these qubits. By default a large graph is drawn near its conflict.
+
+    Returns:
+        A Matplotlib figure.
+
+    Raises:
+        LimitError: The graph is too large to draw whole, and has no conflict to draw around.
+
+    Example:
+        >>> h = qsat2.Hamiltonian(3)
+        >>> h.add_bonds([(0, 1), (1, 2), (2, 0)], "ZZ")
+        >>> figure = qsat2.draw(qsat2.ground_state(h), path="triangle.png")
+        >>> print(figure.axes[0].get_title())
+        frustrated on its bonds: energy above -3
+        3 spins, 3 bonds
+    """
+    if not isinstance(instance, Instance | Hamiltonian | GroundState):
+        raise wrong_type(instance, "an Instance, a Hamiltonian or a GroundState")
+    if isinstance(result, str | os.PathLike) and path is None and not isinstance(instance, Instance):
+        result, path = None, result
+    if path is not None:
+        picture_format(path)
+    if isinstance(instance, Instance):
+        result = solve(instance) if result is None else result
+        if not isinstance(result, Result) or result.num_qubits != instance.num_qubits:
+            raise InputError("the second argument must be the result for this instance; give a file name as path=")
+        return save_figure(draw_constraints(instance, result, around), path)
+    return save_figure(_draw_ground(_ground_of(instance, result), around), path)
+
+
+def _ground_of(model: Hamiltonian | GroundState, given: object) -> GroundState:
+    if given is None:
+        return model if isinstance(model, GroundState) else ground_state(model)
+    if isinstance(model, GroundState):
+        raise InputError("a GroundState needs no second argument; give a file name as path=")
+    if not isinstance(given, GroundState) or given.instance.num_qubits != model.num_qubits:
+        raise InputError("the second argument must be the GroundState of this Hamiltonian")
+    return given
+
+
+def _draw_ground(ground: GroundState, around: Iterable[int] | None) -> Figure:
+    basis = basis_of(ground)
+    division, evidence = basis.division, basis.evidence
+    conflict = []
+    if ground.frustration_free is False and ground.result.core is not None:
+        conflict = np.unique(division.owners[ground.result.core]).tolist()
+    elif isinstance(evidence, Patches):
+        conflict = np.flatnonzero(evidence.labels >= 0).tolist()
+    return draw_bonds(division.num_qubits, division.qubits, conflict, ground.state, _headline(ground), around)
+
+
+def _headline(ground: GroundState) -> str:
+    energy = _energy_text(ground)
+    if ground.frustration_free:
+        return f"frustration-free: energy {energy}"
+    if ground.frustration_free is None:
+        return f"not known to be frustration-free: energy at least {energy}"
+    basis = basis_of(ground)
+    if basis.evidence is None and any(share != 0 for shares in basis.division.shares for share in shares):
+        return f"frustrated on its bonds, with fields shared evenly: energy above {energy}"
+    return f"frustrated on its bonds: energy above {energy}"
+
+
+def _energy_text(ground: GroundState) -> str:
+    bound = ground.lower_bound
+    if not ground.exact:
+        return f"{bound:.10g}"
+    is_small = all(max(abs(part.p), part.q) < 10**_LONGEST_ENERGY for part in bound.atoms() if part.is_Rational)
+    return text if is_small and len(text := str(bound)) <= _LONGEST_ENERGY else f"about {bound.evalf(10)}"
