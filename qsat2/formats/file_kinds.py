@@ -43,6 +43,14 @@ class Document:
             found, taker = self.kind.value
             raise InputError(f"{self.name}: this looks like {found}, not {wanted}: give it to {taker}")
 
+    def refuse_failed_cells(self) -> None:
+        """A spreadsheet's errors start with `#`, so their rows would pass for comments."""
+        for cell in _FAILED_CELL.finditer(self.text):
+            start = self.text.rfind("\n", 0, cell.start()) + 1
+            if "#" not in self.text[start : cell.start()]:
+                line = self.text.count("\n", 0, start) + 1
+                raise InputError(f"{self.name}:{line}: {cell[0]} is a spreadsheet's error, not a value")
+
 
 def read_document(path: PathName) -> Document:
     return document_of(read_bytes(path), display_name(path))
@@ -55,6 +63,7 @@ def document_of(content: str | bytes, name: str) -> Document:
 _SAMPLED_LINES = 20
 _SAMPLED_WIDTH = 1000
 
+_FAILED_CELL = re.compile(r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))")
 _JSON = re.compile(r'\s*\{\s*["“]')
 _QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|field\s.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
 _DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE)

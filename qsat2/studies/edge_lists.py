@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import warnings
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,7 @@ from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.qubits import checked_qubits
 
 _END_NAMES = (("source", "target"), ("from", "to"), ("src", "dst"), ("u", "v"), ("i", "j"))
+_LONGEST_TITLE = 20
 _INDEX_NAMES = re.compile(r"|index|id|edge|unnamed: 0")
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re.IGNORECASE)
 # Spreadsheets group thousands so, which cannot be told from a whole number with three decimals.
@@ -37,9 +38,11 @@ class _Row(NamedTuple):
 def read_edges(path: PathName) -> Ints:
     document = read_document(path)
     document.require("an edge list", FileKind.EDGE_LIST)
+    document.refuse_failed_cells()
     name = document.name
     with without_collection():
         rows, attributes = _rows(document.text)
+        del rows[: _title_length(rows)]
         if _has_blank_corner(rows, document.text):
             rows[0].cells.insert(0, "")
         header = rows.pop(0) if rows and _is_header(rows[0].cells) else None
@@ -91,6 +94,14 @@ def _cells(statement: str) -> list[str]:
         cells.pop()
     # One cell can be a whole row in quotes.
     return _WORDS.findall(cells[0]) if len(cells) == 1 else cells
+
+
+def _title_length(rows: list[_Row]) -> int:
+    """Rows of words are a title only above a header that is beyond doubt, since nodes can have names too."""
+    for index, row in enumerate(takewhile(lambda row: _is_header(row.cells), rows[:_LONGEST_TITLE])):
+        if any({cell.lower() for cell in row.cells}.issuperset(ends) for ends in _END_NAMES if len(ends[0]) > 1):
+            return index
+    return 0
 
 
 def _has_blank_corner(rows: list[_Row], text: str) -> bool:

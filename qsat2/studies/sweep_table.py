@@ -5,8 +5,10 @@ from __future__ import annotations
 import codecs
 import csv
 import io
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from typing import IO
@@ -75,10 +77,10 @@ class Tally:
 
 
 def cell_number(text: str, column: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f"the {column} {excerpt(text)} is not a plain number") from None
+    with suppress(ValueError):
+        if math.isfinite(value := float(text)):
+            return value
+    raise InputError(f"the {column} {excerpt(text)} is not a plain number")
 
 
 def cell_whole(text: str, column: str, limit: float = 2.0**53) -> int:
@@ -181,12 +183,14 @@ class Reader:
     def _parsed(self, row: dict[str, str]) -> Trial:
         if not row.get("format"):
             raise InputError("the row is incomplete: delete it, and it will be run again")
+        if not row.get("status"):
+            raise InputError("the row has no status: if it holds totals or a note, delete it")
         if cell_number(row["format"], "format") != FORMAT:
             raise InputError(f"this qsat2 reads tables of format {FORMAT}, not {excerpt(row['format'])}: upgrade qsat2")
         for column in ("density", "seconds", "tolerance"):
             if "," in row.get(column, ""):
                 row[column], self.appendable = row[column].replace(",", "."), False
-        row["status"] = row.get("status", "").lower()
+        row["status"] = row["status"].lower()
         if row["status"] not in STATUSES:
             raise InputError(f"the status {excerpt(row['status'])} is not one of {', '.join(STATUSES)}")
         density = round(cell_number(row["density"], "density"), 12) if row.get("density") else None
@@ -199,13 +203,18 @@ class Reader:
 
 def read_points(path: PathName) -> tuple[str, list[SweepPoint]]:
     """The table's family, and its verdicts by point."""
-    reader, tally, family = Reader(path), Tally(), ""
+    reader, tally = Reader(path), Tally()
+    first: dict[str, str] = {}
     for trial, row in reader:
-        family = row["family"]
+        first = first or row
         try:
+            if row.get("family") != first.get("family"):
+                raise InputError(f"the family {excerpt(row.get('family', ''))} is not the first row's: plot each sweep alone")
+            if bool(row.get("density")) != bool(first.get("density")):
+                raise InputError("only one of this row and the first has a density")
             tally.add(trial, row["status"])
         except InputError as error:
             raise at(f"{reader.name}:{reader.line}", error) from None
     if reader.cut_short:
         raise InputError(f"{reader.name}: the compressed table is cut short: run the sweep again to complete it")
-    return family, tally.points()
+    return first.get("family", "").encode(errors="replace").decode(), tally.points()

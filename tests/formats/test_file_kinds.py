@@ -83,3 +83,9 @@ def test_another_file_in_place_of_an_instance(cli, tmp_path, command, kind, take
 def test_a_name_in_place_of_text(name):
     with pytest.raises(qsat2.InputError, match=r"qsat2\.read"):
         qsat2.parse(name)
+
+
+def test_a_term_with_a_failed_cell_is_not_a_comment(tmp_path):
+    (tmp_path / "h.csv").write_text("1,ZZ\n#DIV/0!,XX\n")
+    with pytest.raises(qsat2.InputError, match=r"h\.csv:2: #DIV/0! is a spreadsheet's error"):
+        qsat2.Hamiltonian.read(tmp_path / "h.csv")

@@ -105,3 +105,16 @@ def test_what_is_refused(tmp_path, text, cause):
     (tmp_path / "edges").write_text(text)
     with pytest.raises(qsat2.InputError, match=cause):
         instance(tmp_path / "edges")
+
+
+@pytest.mark.parametrize("row", ["#DIV/0!,1", "#N/A;1", '"#REF!",1', "####,1", "3,4,#VALUE!"])
+def test_a_spreadsheets_error_is_not_a_comment(tmp_path, row):
+    (tmp_path / "edges.csv").write_text(f"source,target\n# no #N/A here\n{row}\n1,2\n")
+    with pytest.raises(qsat2.InputError, match=r"edges\.csv:3: .*spreadsheet"):
+        qsat2.generate("ferromagnet", graph=tmp_path / "edges.csv")
+
+
+def test_a_title_above_the_header(tmp_path):
+    (tmp_path / "edges.csv").write_text("My lattice,\n,\nsecond try,\nTarget,Source\n1,0\n2,1\n")
+    read = qsat2.generate("ferromagnet", graph=tmp_path / "edges.csv")
+    assert read.to_text() == qsat2.generate("ferromagnet", 3, graph="chain").to_text()

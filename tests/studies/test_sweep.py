@@ -231,3 +231,18 @@ def test_haar_verdicts_follow_the_graph(tmp_path):
 def test_confidence_intervals(successes):
     expected = binomtest(successes, 20).proportion_ci(method="wilson")
     assert np.array(wilson_interval(successes, 20)) == pytest.approx(np.array(expected), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("haar,9,nan,1,5,sat,1", "not a plain number"),
+        ("haar,9,,1,5,sat,1", "has a density"),
+        ("product,9,0.5,1,5,sat,1", "each sweep alone"),
+        ("Total,9,0.5,1,5,,2", "totals"),
+    ],
+)
+def test_a_row_that_would_falsify_the_plot(tmp_path, row, cause):
+    (tmp_path / "t.csv").write_text(f"family,qubits,density,sample,seed,status,format\nhaar,9,0.5,0,4,sat,1\n{row}\n")
+    with pytest.raises(qsat2.InputError, match=f"t.csv:3: .*{cause}"):
+        qsat2.plot_sweep(tmp_path / "t.csv")

@@ -37,6 +37,7 @@ def read_paulis(path: PathName) -> TermStore:
 @isolated
 def paulis_from(document: Document) -> TermStore:
     document.require("a Hamiltonian", FileKind.HAMILTONIAN)
+    document.refuse_failed_cells()
     name, reader = document.name, _Reader(document.name)
     with without_collection():
         for line, text in statements(document.text):
