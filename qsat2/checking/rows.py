@@ -17,6 +17,8 @@ from qsat2.numbers.exact import exact_field
 
 # The rounding of the input and of a dozen operations, in units of the field's epsilon.
 ROUNDING = 8
+# Volumes are doubles, and rows are divided by them.
+_LEAST_VOLUME = 1e-290
 
 
 class RowSet(NamedTuple):
@@ -98,7 +100,7 @@ def _basis(f: Arithmetic, kets: list[Vector]) -> tuple[list[Vector], float]:
         else:
             distances = [length(f, image) / volume for image in images]
         furthest = max(distances)
-        if furthest <= f.tolerance:
+        if furthest <= f.tolerance or volume * furthest < _LEAST_VOLUME:
             break
         basis.append(rest.pop(distances.index(furthest)))
         volume *= furthest

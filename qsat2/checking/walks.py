@@ -102,8 +102,10 @@ class Walker:
             merged = tuple(f.add(f.mul(w, x), f.mul(y, z)) for w, x, y, z in terms)
             late, early = doubt[1::2], doubt[: count - 1 : 2]
             if not f.exact:
-                sizes = np.sqrt(sum(f.magnitude(column) ** 2 for column in merged))
-                late = np.minimum((late + early + late * early + self.rounding) / np.maximum(sizes, 1e-100), 1e50)
+                sizes = np.hypot.reduce([f.magnitude(column) for column in merged])
+                error = late + early + late * early + self.rounding
+                # An error of twice the size says nothing already, and a larger one could overflow.
+                late = error / np.maximum(sizes, error / 2)
                 merged = f.rescale(merged)
             odd = slice(count - count % 2, count)
             level = tuple(f.join(new, old[odd]) for new, old in zip(merged, level, strict=True))
