@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from qsat2 import limits, registry
 from qsat2.checking.replay import check_proof
@@ -14,12 +15,13 @@ from qsat2.instances.embedding import Embedding
 from qsat2.instances.table import Table
 from qsat2.probe import Events
 from qsat2.results.proof import contents_of
-from qsat2.results.result import Result, Status
+from qsat2.results.result import Result, Status, UnconfirmedResult
 from qsat2.solving.confirmation import decide
 from qsat2.solving.lowering import lower
 from qsat2.solving.precision import Rounding, coarse_rounding
 from qsat2.solving.retracing import Unconfirmed
 from qsat2.solving.rounded_columns import FINEST_TOLERANCE
+from qsat2.solving.verdicts import result_for
 
 _TRIED_TOLERANCES = 3
 _LARGEST_ADVISED = limits.TOLERANCE / 10
@@ -27,63 +29,84 @@ _LARGEST_ADVISED = limits.TOLERANCE / 10
 _NEAR_MISS = 1e-4
 
 
-class _ByRounding(Unconfirmed):
-    """A proof holds, but only of the rounding errors in the input."""
+class _Trial(NamedTuple):
+    """A verdict at a coarser tolerance."""
 
-    def __init__(self, core: list[int] | None, advice: str) -> None:
-        super().__init__(VerificationError("the conflict that was found is as small as the input's rounding"), core)
-        self.advice = advice
+    tolerance: float
+    result: Result
 
 
-def advice_for(embedding: Embedding, doubt: Unconfirmed) -> str:
-    if isinstance(doubt, _ByRounding):
-        return doubt.advice
+def explained(embedding: Embedding, doubt: Unconfirmed) -> Result:
+    """Unknown, with advice. Or unsat, if a coarser tolerance sees past the doubt to a real conflict."""
     table, tolerance = embedding.table, embedding.field.tolerance
     if table.exact:
-        return "the input is exact, so an exact backend decides it: try the backend 'auto'"
+        return _unknown(embedding, f"{doubt}; the input is exact, so try an exact backend", doubt.suspects)
     rounding = coarse_rounding(table)
     tolerances = [] if rounding is None else _tolerances_above(max(tolerance, rounding.error))
     if doubt.miss < _NEAR_MISS or rounding is not None:
         tolerances = sorted({*tolerances, *_tolerances_above(max(tolerance, doubt.miss))})
-    if (enough := _sufficient(table, tolerances)) is not None:
-        return _naming(embedding, rounding, enough)
-    if isinstance(doubt.objection, UnclearRankError):
-        return "give that constraint as independent kets, or in exact numbers"
-    if rounding is not None:
-        return f"{_seeming(rounding)}: give them with more digits, or as the exact numbers that they stand for"
-    return (
-        "if the numbers are rounded, give the exact ones that they stand for; only if they are meant to the last bit, "
-        "choose an exact backend, for which rounding errors are conflicts too"
-    )
+    if (trial := _coarser_verdict(table, tolerances)) is not None:
+        if _refutes(embedding, trial.result):
+            return _adopted(embedding, trial.result)
+        advice = _naming(embedding, rounding, trial)
+    elif isinstance(doubt.objection, UnclearRankError):
+        advice = "give that constraint as independent kets, or in exact numbers"
+    elif rounding is not None:
+        advice = f"{_seeming(rounding)}: give them with more digits, or as the exact numbers that they stand for"
+    else:
+        advice = (
+            "if the numbers are rounded, give the exact ones that they stand for; only if they are meant to the "
+            "last bit, choose an exact backend, for which rounding errors are conflicts too"
+        )
+    return _unknown(embedding, f"{doubt}; {advice}", doubt.suspects)
 
 
 def reconsidered(embedding: Embedding, refutation: Result) -> Result:
-    """Add a remark if rounded input explains the conflict, or raise `Unconfirmed` if it is plainly rounded."""
+    """A proof may hold only of the rounding errors in the input. Then say so, or find one that holds beyond them."""
     table, tolerance = embedding.table, embedding.field.tolerance
     rounding = None if table.exact else coarse_rounding(table)
     if rounding is None or not (tolerances := [t for t in _tolerances_above(rounding.error) if t > tolerance]):
         return refutation
-    assert refutation.proof is not None
-    coarsest = _in_doubles(table, tolerances[-1])
-    with suppress(VerificationError):
-        check_proof(coarsest, coarsest.field, contents_of(refutation.proof))
+    if _refutes(_in_doubles(table, tolerances[-1]), refutation):
         return refutation
-    if (enough := _sufficient(table, tolerances)) is None:
+    if (trial := _coarser_verdict(table, tolerances)) is None:
         return refutation
-    advice = _naming(embedding, rounding, enough)
-    if rounding.evident:
-        raise _ByRounding(refutation.core, advice)
-    return replace(refutation, reason=advice)
+    if trial.result.status == Status.UNSAT:
+        return _adopted(embedding, trial.result) if _refutes(embedding, trial.result) else refutation
+    advice = _naming(embedding, rounding, trial)
+    if not rounding.evident:
+        return replace(refutation, reason=advice)
+    reason = f"the conflict that was found is as small as the input's rounding; {advice}"
+    return _unknown(embedding, reason, refutation.core)
+
+
+def _unknown(embedding: Embedding, reason: str, suspects: list[int] | None) -> Result:
+    size, tolerance = embedding.table.num_qubits, embedding.field.tolerance
+    return UnconfirmedResult(
+        Status.UNKNOWN, embedding.name, False, size, reason=reason, tolerance=tolerance, suspects=suspects
+    )
+
+
+def _refutes(embedding: Embedding, result: Result) -> bool:
+    if result.proof is not None:
+        with suppress(VerificationError):
+            check_proof(embedding, embedding.field, contents_of(result.proof))
+            return True
+    return False
+
+
+def _adopted(embedding: Embedding, refutation: Result) -> Result:
+    return result_for(embedding, Status.UNSAT, core=refutation.core, proof=refutation.proof)
 
 
 def _seeming(rounding: Rounding) -> str:
     return f"the numbers seem to be rounded to {rounding.description}"
 
 
-def _naming(embedding: Embedding, rounding: Rounding | None, tolerance: float) -> str:
+def _naming(embedding: Embedding, rounding: Rounding | None, trial: _Trial) -> str:
     cause = "" if rounding is None else f"{_seeming(rounding)}, and "
     backend = "" if embedding.name == "complex" else " and the backend 'complex'"
-    return f"{cause}with the tolerance {tolerance:g}{backend} the verdict is sat"
+    return f"{cause}with the tolerance {trial.tolerance:g}{backend} the verdict is {trial.result.status}"
 
 
 def _tolerances_above(least: float) -> list[float]:
@@ -96,11 +119,13 @@ def _in_doubles(table: Table, tolerance: float) -> Embedding:
     return Embedding(table, registry.resolve_backend("complex"), tolerance)
 
 
-def _sufficient(table: Table, tolerances: list[float]) -> float | None:
-    """The first at which the instance is found to be sat."""
+def _coarser_verdict(table: Table, tolerances: list[float]) -> _Trial | None:
+    """Sat at the first of the rising tolerances that gives it, or else unsat at the last that does."""
+    trial = None
     for tolerance in tolerances:
         embedding = _in_doubles(table, tolerance)
         with suppress(Unconfirmed):
-            if decide(embedding, lower(embedding, embedding.field, cache=True), Events()).status == Status.SAT:
-                return tolerance
-    return None
+            trial = _Trial(tolerance, decide(embedding, lower(embedding, embedding.field, cache=True), Events()))
+            if trial.result.status == Status.SAT:
+                break
+    return trial

@@ -9,8 +9,8 @@ from qsat2.core.solveq import solveq
 from qsat2.errors import VerificationError
 from qsat2.instances.embedding import Embedding
 from qsat2.probe import Events
-from qsat2.results.result import Result, Status, UnconfirmedResult
-from qsat2.solving.advice import advice_for, reconsidered
+from qsat2.results.result import Result, Status
+from qsat2.solving.advice import explained, reconsidered
 from qsat2.solving.confirmation import confirmed_state, decide
 from qsat2.solving.retracing import Unconfirmed
 from qsat2.solving.verdicts import Algorithm, refuted
@@ -22,13 +22,10 @@ def solve_approximately(embedding: Embedding, problem: Problem, run: Algorithm, 
             result = decide(embedding, problem, events)
         else:
             result = _by_baseline(embedding, problem, run, events) or decide(embedding, problem, Events())
-        return reconsidered(embedding, result) if result.status == Status.UNSAT else result
     except Unconfirmed as doubt:
-        reason, suspects = f"{doubt}; {advice_for(embedding, doubt)}", doubt.suspects
-    size, tolerance = embedding.table.num_qubits, embedding.field.tolerance
-    return UnconfirmedResult(
-        Status.UNKNOWN, embedding.name, False, size, reason=reason, tolerance=tolerance, suspects=suspects
-    )
+        # The traceback would keep the solver's arrays alive through further attempts.
+        return explained(embedding, doubt.with_traceback(None))
+    return reconsidered(embedding, result) if result.status == Status.UNSAT else result
 
 
 def _by_baseline(embedding: Embedding, problem: Problem, run: Algorithm, events: Events) -> Result | None:

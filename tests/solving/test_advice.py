@@ -23,9 +23,9 @@ ROUNDINGS = {
 }
 
 
-def advised_tolerance(result):
+def advised_tolerance(result, verdict="sat"):
     assert "exact backend" not in result.reason
-    return float(re.search(r"with the tolerance (\S+) the verdict is sat", result.reason)[1])
+    return float(re.search(rf"with the tolerance (\S+) the verdict is {verdict}", result.reason)[1])
 
 
 @pytest.mark.parametrize("side", [3, 30])
@@ -43,9 +43,12 @@ def test_rounded_input_is_told_a_tolerance_that_decides_it(cause, side):
 
 @pytest.mark.parametrize("cause", ROUNDINGS)
 def test_a_real_conflict_in_rounded_input_is_unsat(cause):
-    pairs = rounded.lattice(4, 4)
-    result = qsat2.solve(ROUNDINGS[cause](16, pairs, np.random.default_rng(0).normal(size=(len(pairs), 4))))
-    assert (result.status, result.reason) == ("unsat", None)
+    pairs, kets = rounded.planted_lattice(np.random.default_rng(0), 8, 8, True)
+    kets[50] = [1, 2, 3, 4]
+    instance = ROUNDINGS[cause](64, pairs, kets)
+    result = qsat2.solve(instance)
+    assert (result.status, result.reason, result.tolerance) == ("unsat", None, 1e-9) and 50 in result.core
+    qsat2.verify(instance, result)
 
 
 def test_a_few_long_decimals_may_be_meant_and_get_a_remark(cli, tmp_path):
@@ -55,19 +58,21 @@ def test_a_few_long_decimals_may_be_meant_and_get_a_remark(cli, tmp_path):
     assert result.status == "unsat" and qsat2.solve(instance, tolerance=advised_tolerance(result)).status == "sat"
     qsat2.verify(instance, result)
     output = cli("solve", tmp_path / "in.qsat")[1]
-    assert "rounded to 6 digits" in output and "clash at qubit 0" in output
+    assert "rounded to 6 digits" in output and "core: constraints 0, 1" in output
 
 
-def test_matrices_in_single_precision():
+@pytest.mark.parametrize("verdict", ["sat", "unsat"])
+def test_matrices_in_single_precision(verdict):
     generator, pairs = np.random.default_rng(2), rounded.lattice(4, 4)
     kets = rounded.kets_avoiding(generator, rounded.hidden_states(generator, 16, True), pairs)
+    kets[9, 0] += verdict == "unsat"
     instance = qsat2.Instance(16)
     for pair, ket in zip(pairs.tolist(), kets / np.linalg.norm(kets, axis=1, keepdims=True), strict=True):
         instance.add_projector(tuple(pair), np.outer(ket, ket).astype(np.float32))
-    assert qsat2.solve(instance, tolerance=advised_tolerance(qsat2.solve(instance))).status == "sat"
+    assert qsat2.solve(instance, tolerance=advised_tolerance(qsat2.solve(instance), verdict)).status == verdict
 
 
 def test_exact_input_is_sent_to_an_exact_backend():
     instance = qsat2.parse("allow 0 : 1, 0\nallow 0 : 1, 15/10^10")
-    assert "try the backend 'auto'" in qsat2.solve(instance, "complex").reason
+    assert "try an exact backend" in qsat2.solve(instance, "complex").reason
     assert qsat2.solve(instance).status == "unsat"
