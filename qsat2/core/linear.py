@@ -144,7 +144,9 @@ def null_space(f: Arithmetic, vectors: Sequence[Vector]) -> dict[int, Vector]:
     if rows and not f.exact:
         flat, width = f.rescale(tuple(a for row in rows for a in row)), len(rows[0])
         rows = [flat[start : start + width] for start in range(0, len(flat), width)]
-    return {masks[index]: f.rescale(rows[index]) for index in independent(f, rows)}
+    # At a tolerance below the rounding, noise looks independent too.
+    basis = independent(f, rows)[: len(vectors[0]) - len(vectors)]
+    return {masks[index]: f.rescale(rows[index]) for index in basis}
 
 
 def norm_squared(f: Arithmetic, vector: Vector) -> Element:
