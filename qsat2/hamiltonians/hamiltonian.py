@@ -11,6 +11,7 @@ from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
 from qsat2.hamiltonians.reading.sums import pauli_matrix
@@ -194,7 +195,8 @@ class Hamiltonian:
         Returns:
             A constraint for each bond, then for each qubit with a term and no bond: lie in the lowest eigenspace.
         """
-        return local_terms(self._store.terms(), exact=self._store.exact).instance
+        exact = self._store.exact
+        return local_terms(Network(self._store.terms(), exact), exact).instance
 
     def __repr__(self) -> str:
         kind = "exact" if self._store.exact else "approximate"

@@ -121,7 +121,7 @@ def test_past_the_degree_floats_are_used_and_it_says_so():
     assert ground.energy == pytest.approx(-sum(np.hypot(1, np.arange(1, 13))))
 
 
-def test_frustration_depends_on_the_sharing():
+def test_only_even_sharing_depends_on_how_it_was_written():
     """The same operator: a field on the middle qubit, given alone or inside the bond that wants it."""
     alone, inside = qsat2.Hamiltonian(3), qsat2.Hamiltonian(3)
     for hamiltonian in (alone, inside):
@@ -129,9 +129,9 @@ def test_frustration_depends_on_the_sharing():
     alone.add((0, 1), -4 * IZ)
     alone.add(1, 3 * Z)
     inside.add((0, 1), -IZ)
-    shared = qsat2.ground_state(alone)
+    shared = qsat2.ground_state(alone, sharing="even")
     assert shared.frustration_free is False and "this sharing" in shared.notes[0]
-    assert qsat2.ground_state(inside).energy == -2
+    assert qsat2.ground_state(inside).energy == qsat2.ground_state(alone).energy == -2
 
 
 def test_a_large_offset_and_a_tiny_scale():
@@ -221,7 +221,7 @@ def test_ground_command(cli, tmp_path):
     assert status == 0 and {"frustration-free", "energy: -4", "degeneracy: 2"} <= set(output.splitlines())
     (tmp_path / "h.txt").write_text("[Z0 Z1] - 1/2 [X0] -\n1/2 [X1] + [Z1 Z2] + 3 []")
     output = cli("ground", tmp_path / "h.txt")[1]
-    assert output.startswith("frustrated\n") and "holds for this sharing" in output and "lower bound" in output
+    assert output.startswith("frustrated on its bonds\n") and "lower bound" in output
 
 
 def test_an_exact_backend_takes_the_hermitian_part_of_rounded_input():

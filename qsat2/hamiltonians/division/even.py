@@ -1,42 +1,30 @@
-"""From a Hamiltonian to an instance: sum the terms of each bond, and keep its lowest eigenspace."""
+"""The division as it was written, term by term: each qubit's own terms are shared evenly among its bonds."""
 
 from __future__ import annotations
-
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 
-from qsat2 import limits
 from qsat2.errors import LimitError
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
-from qsat2.hamiltonians.division.record import Division
-from qsat2.hamiltonians.division.spectra import exact_lowest, number_field, rounded_lowest, shifted
-from qsat2.hamiltonians.terms.bonds import bonds_of, number_columns
+from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.division.record import Division, LocalTerms
+from qsat2.hamiltonians.division.spectra import degree_note, exact_minima, rounded_lowest, shifted
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.doubles import to_double, to_doubles
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, coefficients_of
-from qsat2.hamiltonians.terms.recipes import Recipes, times
+from qsat2.hamiltonians.terms.recipes import times
 from qsat2.hamiltonians.terms.store import Terms
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
-from qsat2.instances.instance import Instance, instance_of
+from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
 
-class LocalTerms(NamedTuple):
-    instance: Instance
-    division: Division
-    lower_bound: Entry
-    exact: bool
-    # Whether one-qubit terms were shared among bonds, and why floats were used for exact input.
-    shared: bool
-    note: str | None
-
-
-def local_terms(terms: Terms, exact: bool) -> LocalTerms:
-    bonds = bonds_of(terms)
-    recipes, pairs, lone = Recipes(terms, bonds), bonds.pairs, bonds.lone
+def local_terms(network: Network, exact: bool) -> LocalTerms:
+    terms, bonds = network.terms, network.bonds
+    recipes, pairs, lone = network.recipes, bonds.pairs, bonds.lone
     own, at_site = recipes.groups.kinds[: len(pairs)], np.full(terms.num_qubits, -1)
     at_site[bonds.sites] = recipes.groups.kinds[len(pairs) :]
     shares = np.where(at_site < 0, -1, at_site << 32 | bonds.degrees)
@@ -55,18 +43,19 @@ def local_terms(terms: Terms, exact: bool) -> LocalTerms:
     note = None
     if exact:
         try:
-            spectra = _exact_spectra(matrices)
+            spectra = [
+                (value, shifted(rows, value)) for rows, value in zip(matrices, exact_minima(matrices), strict=True)
+            ]
         except LimitError:
-            exact = False
-            note = f"the local eigenvalues need a degree above {limits.HAMILTONIAN_DEGREE}, so floats were used"
+            exact, note = False, degree_note()
     if not exact:
         spectra = [rounded_lowest(matrix, noisy=not terms.exact) for matrix in matrices]
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
-    qubits = np.concatenate([pairs, int_array(np.column_stack([lone, none]))])
+    qubits = network.rows
     instance = instance_of(Table(terms.num_qubits, qubits, int_array(kinds), listed=tuple(listed)))
     minima = (ex.multiply(mpq(uses), spectra[kind][0]) for kind, uses in enumerate(np.bincount(kinds).tolist()))
     division = _division(terms, qubits, kinds, matrices, [lowest for lowest, _ in spectra], exact)
-    return LocalTerms(instance, division, ex.add(terms.constant, *minima), exact, len(lone) < len(bonds.sites), note)
+    return LocalTerms(instance, division, ex.add(terms.constant, *minima), note)
 
 
 def _division(
@@ -97,18 +86,3 @@ def _summed(terms: list[Vectors], *shares: tuple[list[Vectors], int] | None) -> 
 
     size = len(terms[0])
     return tuple(tuple(entry(r, c) for c in range(size)) for r in range(size))
-
-
-def _exact_spectra(matrices: list[Vectors]) -> list[tuple[Entry, Vectors]]:
-    spectra = []
-    generators: dict[Entry, None] = {}
-    checked = 0
-    for index, matrix in enumerate(matrices, 1):
-        lowest = exact_lowest(matrix)
-        spectra.append((lowest, shifted(matrix, lowest)))
-        generators |= dict.fromkeys(ex.generators(entry for row in spectra[-1][1] for entry in row))
-        # Looking at the degree as the list doubles gives up early on many unrelated eigenvalues.
-        if len(generators) > (checked if index == len(matrices) else 2 * checked):
-            number_field(generators)
-            checked = len(generators)
-    return spectra

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeAlias
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes, Floats, Ints
+from qsat2.instances.instance import Instance
 
 
 class Division(NamedTuple):
@@ -27,6 +28,15 @@ class Division(NamedTuple):
     constant: Entry | float
     exact: bool
     owners: Ints
+
+
+class LocalTerms(NamedTuple):
+    """The instance forbids all but the lowest levels of each local term. `note` says why exact input was rounded."""
+
+    instance: Instance
+    division: Division
+    lower_bound: Entry
+    note: str | None
 
 
 class Ceiling(NamedTuple):

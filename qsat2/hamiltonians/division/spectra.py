@@ -12,6 +12,7 @@ from qsat2 import limits, registry
 from qsat2.checking.rows import determinant
 from qsat2.errors import LimitError
 from qsat2.field import Entry, FieldRequest
+from qsat2.graphs.buffers import Complexes
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
@@ -44,9 +45,32 @@ def rounded_lowest(rows: Vectors, noisy: bool) -> tuple[Entry, Vectors]:
     gaps = np.where(values - values[0] > _NOISE, values - values[0], 0)
     if noisy and ex.is_constant(centre) and mpq(gaps[-1]) * scale <= abs(ex.parts(centre)[0]) * _INPUT_NOISE:
         gaps[:] = 0
-    rest = (vectors * gaps) @ vectors.conj().T
-    entries = ((rest + rest.conj().T) / 2).tolist()
-    return lowest, tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
+    return lowest, listed_matrix((vectors * gaps) @ vectors.conj().T)
+
+
+def listed_matrix(matrix: Complexes) -> Vectors:
+    """Its Hermitian part, as entries."""
+    entries = ((matrix + matrix.conj().T) / 2).tolist()
+    return tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
+
+
+def degree_note() -> str:
+    return f"the local eigenvalues need a degree above {limits.HAMILTONIAN_DEGREE}, so floats were used"
+
+
+def exact_minima(matrices: list[Vectors]) -> list[Entry]:
+    """Raises `LimitError` if they and the matrices together need too large a field."""
+    minima = []
+    generators: dict[Entry, None] = {}
+    checked = 0
+    for index, matrix in enumerate(matrices, 1):
+        minima.append(exact_lowest(matrix))
+        generators |= dict.fromkeys(ex.generators(entry for row in shifted(matrix, minima[-1]) for entry in row))
+        # Looking at the degree as the list doubles gives up early on many unrelated eigenvalues.
+        if len(generators) > (checked if index == len(matrices) else 2 * checked):
+            number_field(generators)
+            checked = len(generators)
+    return minima
 
 
 def number_field(entries: Any) -> Any:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
+from numpy.typing import NDArray
 
 from qsat2.errors import LimitError
 from qsat2.field import Entry
@@ -20,6 +21,8 @@ from qsat2.numbers.exact import approximate_entry
 
 EPSILON = 2.0**-52
 BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"
+# Numbers between these can be summed and divided freely.
+SMALLEST, LARGEST = 2.0**-900, 2.0**900
 _UNDERFLOW = 2.0**-1060
 # Roundings that a term meets before it is summed, with room to spare.
 _ROUNDINGS = 24
@@ -31,7 +34,10 @@ class Doubles(NamedTuple):
     `couplings[e, a, b]` multiplies Pauli `a` on `pairs[e, 0]` and Pauli `b` on `pairs[e, 1]`, the higher qubit.
     `fields[q, a]` multiplies Pauli `a` on qubit `q`. It includes `inside[e, end, a]`, the parts of the fields that
     were written inside two-qubit matrices. `sizes` has, for each bond and then each site of `Bonds`, the sum of the
-    absolute coefficients of its terms before any cancelled.
+    absolute coefficients of its terms before any cancelled. `alone[q, a]` is the rest of the fields.
+    `traces` has each one's multiple of the identity, which is part of `constant`.
+
+    It is `faithful` if each bond and site is right to about 13 digits of its own size, apart from the identity.
     """
 
     num_qubits: int
@@ -42,6 +48,9 @@ class Doubles(NamedTuple):
     error: float
     inside: Floats
     sizes: Floats
+    alone: Floats
+    traces: Floats
+    faithful: bool
 
 
 def to_double(entry: Entry) -> float:
@@ -73,9 +82,11 @@ def in_doubles(terms: Terms, bonds: Bonds | None = None) -> Doubles:
 
 def _summed(terms: Terms, bonds: Bonds) -> Doubles:
     num_bonds, num_places = len(bonds.pairs), len(bonds.pairs) + len(bonds.sites)
-    listed = to_doubles(a for matrix in terms.matrices for a in coefficients_of(matrix)).reshape(-1, 16)
+    exact = [a for matrix in terms.matrices for a in coefficients_of(matrix)]
+    listed = to_doubles(exact).reshape(-1, 16)
     # A row for each string, so that the pages of the unused ones are never touched.
     sums, sizes, start, underflow = np.zeros((16, num_places)), np.zeros(num_places), 0, _UNDERFLOW
+    traceless, in_range = np.zeros(num_places), _in_range(listed, exact)
     for batch in terms.batches:
         stop, values = start + len(batch.qubits), _coupling_values(batch.couplings)
         places, flipped = bonds.places[start:stop], bonds.flipped[start:stop]
@@ -88,18 +99,22 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
             parts[backwards] = table[:, SWAPPED[string]][rows] * values[backwards]
             if parts.any():
                 np.add.at(sums[string], places, parts)
-                np.add.at(sizes, places, np.abs(parts))
+                np.add.at(traceless if string else sizes, places, np.abs(parts))
         largest = [float(np.abs(array).max()) for array in (table, values, batch.couplings.factors.astype(float))]
-        underflow += 16 * len(values) * _UNDERFLOW * (1 + largest[0]) * (1 + largest[2]) + _UNDERFLOW * largest[
-            1
-        ] * len(values)
+        underflow += len(values) * _UNDERFLOW * (16 * (1 + largest[0]) * (1 + largest[2]) + largest[1])
+        numbers = batch.couplings.numbers
+        in_range &= _in_range(to_doubles(numbers), numbers) and _in_range(batch.couplings.factors) and _in_range(table)
         start = stop
 
+    sizes += traceless
+    left = sum((np.abs(row) for row in sums[1:] if row.any()), np.zeros(num_places))
+    faithful = in_range and bool((traceless <= 2**8 * left).all())
     square = sums.T[:num_bonds].reshape(-1, 4, 4)
-    fields, inside = np.zeros((terms.num_qubits, 3)), np.zeros((2, 3, num_bonds))
+    fields, alone = np.zeros((2, terms.num_qubits, 3))
+    inside = np.zeros((2, 3, num_bonds))
     for axis in range(3):
         if sums[FIRST[axis], num_bonds:].any():
-            fields[bonds.sites, axis] = sums[FIRST[axis], num_bonds:]
+            fields[bonds.sites, axis] = alone[bonds.sites, axis] = sums[FIRST[axis], num_bonds:]
         for end, string in enumerate((FIRST[axis], SECOND[axis])):
             if sums[string, :num_bonds].any():
                 inside[end, axis] = sums[string, :num_bonds]
@@ -122,4 +137,14 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
         error,
         inside.transpose(2, 0, 1),
         sizes,
+        alone,
+        sums[0],
+        faithful,
     )
+
+
+def _in_range(values: NDArray[Any], exact: Iterable[Entry] | None = None) -> bool:
+    """Whether products of three such numbers are safe. `exact` has what they were rounded from."""
+    sizes = np.abs(values)
+    nonzero = np.count_nonzero(sizes) if exact is None else sum(map(bool, exact))
+    return bool(np.count_nonzero((sizes > 2.0**-300) & (sizes < 2.0**300)) == nonzero)

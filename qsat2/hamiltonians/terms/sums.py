@@ -45,9 +45,9 @@ class Sums(NamedTuple):
     inside: Listed
 
 
-def summed(terms: Terms, bonds: Bonds | None = None) -> Sums:
+def summed(terms: Terms, bonds: Bonds | None = None, recipes: Recipes | None = None) -> Sums:
     bonds = bonds or bonds_of(terms)
-    recipes, count = Recipes(terms, bonds), len(bonds.pairs)
+    recipes, count = recipes or Recipes(terms, bonds), len(bonds.pairs)
     sums, kinds = recipes.sums(), recipes.groups.kinds
     # Recipes are numbered in order of appearance, so those of bonds come first.
     split = int(kinds[:count].max(initial=-1)) + 1

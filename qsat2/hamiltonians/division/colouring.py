@@ -1,0 +1,77 @@
+"""Classes of bonds that take the same shares, which make a large regular model a small programme.
+
+Each end of a bond has a colour, at first from its couplings alone. A round of refinement splits the colours by the
+fields and the colours at both qubits. Once a round splits nothing, some best sharing gives equal colours equal shares:
+the mean of any sharing over each colour still adds up, and by concavity is no worse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2.graphs.buffers import Bools, Ints
+from qsat2.graphs.components import component_labels
+from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+
+
+class Colouring(NamedTuple):
+    """`ends` has two colours for each bond. Bonds with equal `blocks` are alike, and so are qubits with equal `sites`.
+
+    `first_bonds` and `first_qubits` have one of each. It is `complete` if it loses no sharing that matters.
+    """
+
+    ends: Ints
+    blocks: Ints
+    first_bonds: Ints
+    sites: Ints
+    first_qubits: Ints
+    complete: bool = False
+
+
+def colourings(network: Network, backwards: Bools | None = None) -> Iterator[Colouring]:
+    """Ever finer ones. With `backwards`, each bond has a direction, and its two ends start with different colours."""
+    views = network.views
+    sides = np.zeros_like(views) if backwards is None else np.column_stack([backwards, ~backwards])
+    ends = number_columns((2 * views + sides).ravel())[0].reshape(-1, 2)
+    while True:
+        colouring = _coloured(network, ends)
+        sites = colouring.sites[network.pairs]
+        finer, firsts = number_columns(ends.ravel(), ends[:, ::-1].ravel(), sites.ravel(), sites[:, ::-1].ravel())
+        stable = len(firsts) == ends.max() + 1
+        yield colouring._replace(complete=stable)
+        if stable:
+            return
+        ends = finer.reshape(-1, 2)
+
+
+def all_different(network: Network) -> Colouring:
+    return _coloured(network, np.arange(network.pairs.size, dtype=np.int32).reshape(-1, 2))._replace(complete=True)
+
+
+def _coloured(network: Network, ends: Ints) -> Colouring:
+    around = grouped(network.pairs.ravel(), ends.ravel(), len(network.degrees)).kinds
+    return Colouring(ends, *number_columns(*ends.T), *number_columns(around, network.field_kinds))
+
+
+def directions(network: Network) -> Iterator[Bools | None]:
+    """None, then from the lower qubit to the higher, then away from a far end of the graph if that differs."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import dijkstra
+
+    pairs, count = network.pairs, len(network.degrees)
+    yield None
+    yield np.zeros(len(pairs), bool)
+    graph = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    labels = component_labels(count, pairs)
+    roots = np.unique(labels)
+    order = np.argsort(dijkstra(graph, False, roots, min_only=True), kind="stable")
+    furthest = np.empty(count, int)
+    furthest[labels[order]] = order
+    distances = dijkstra(graph, False, furthest[roots], min_only=True)
+    backwards = distances[pairs[:, 0]] > distances[pairs[:, 1]]
+    if backwards.any() and not backwards.all():
+        yield backwards

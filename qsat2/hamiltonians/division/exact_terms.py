@@ -1,0 +1,85 @@
+"""From exact shares to an instance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.errors import LimitError
+from qsat2.field import Entry
+from qsat2.graphs.buffers import int_array
+from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.division.numerals import Numerals
+from qsat2.hamiltonians.division.record import Division, LocalTerms
+from qsat2.hamiltonians.division.spectra import exact_minima, shifted
+from qsat2.hamiltonians.terms.bonds import number_columns
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
+from qsat2.hamiltonians.terms.recipes import times
+from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
+from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
+from qsat2.instances.instance import instance_of
+from qsat2.instances.table import Table
+from qsat2.numbers import expression as ex
+
+_NO_COUPLINGS = (ex.ZERO,) * 9
+
+
+class ExactShares(NamedTuple):
+    """Six numbers for each bond. `minima` has the lowest eigenvalue, where it is already proved, for each row."""
+
+    listed: Listed
+    minima: Sequence[Entry | None] | None = None
+
+
+def exact_terms(network: Network, shares: ExactShares) -> LocalTerms:
+    """Raises `LimitError` if the eigenvalues need too large a field."""
+    sums, (own, rows) = network.sums, shares.listed
+    lone = sums.fields.kinds[network.bonds.lone]
+    columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(own, lone)
+    kinds, firsts = number_columns(*columns)
+    parts, scales, directions = [], [], []
+    for coupling, share in zip(*(column[firsts].tolist() for column in columns), strict=True):
+        parts.append(rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
+        numbers = (sums.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS) + parts[-1]
+        known = shares.minima[share] if shares.minima and coupling >= 0 else None
+        # Terms that differ only by a positive fraction are diagonalised once.
+        scales.append(_leading_fraction(numbers))
+        inverse = 1 / scales[-1]
+        scaled = tuple(a and times(inverse, a) for a in numbers)
+        directions.append((scaled, 4 if coupling >= 0 else 2, known and times(inverse, known)))
+    chosen, distinct = numbered(directions)
+    matrices = [_matrix(numbers, size) for numbers, size, _ in distinct]
+    found = iter(exact_minima([matrix for matrix, row in zip(matrices, distinct, strict=True) if row[2] is None]))
+    lowest = [next(found) if known is None else known for *_, known in distinct]
+    listed = tuple(
+        Constraint("projector", without_disguised_zeros(shifted(*pair))) for pair in zip(matrices, lowest, strict=True)
+    )
+    instance = instance_of(Table(sums.num_qubits, network.rows, int_array(chosen[kinds]), listed=listed))
+
+    minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
+    weights = [ex.ZERO] * len(lowest)
+    for scale, k, uses in zip(scales, chosen.tolist(), np.bincount(kinds).tolist(), strict=True):
+        weights[k] += uses * scale
+    bound = ex.add(sums.constant, *map(times, weights, lowest))
+    with suppress(LimitError):
+        numerals = Numerals([bound])
+        bound = numerals.entry(numerals.element(bound))
+    owners = np.arange(len(kinds), dtype=np.int32)
+    division = Division(sums.num_qubits, network.rows, kinds, tuple(parts), minima, sums.constant, True, owners)
+    return LocalTerms(instance, division, bound, None)
+
+
+def _leading_fraction(numbers: Numbers) -> mpq:
+    first = next(filter(None, numbers), ex.ONE)
+    if type(first) is ex.Node and first.operation == "product":
+        first = first.operands[0]
+    return abs(first) if type(first) is mpq and first else ex.ONE
+
+
+def _matrix(numbers: Numbers, size: int) -> Vectors:
+    given = dict(zip(BOTH + SHARES, numbers, strict=True))
+    return matrix_of(tuple(given.get(string, ex.ZERO) for string in range(16)), size)

@@ -1,0 +1,129 @@
+"""From shares in doubles to an instance, with all local terms diagonalised together."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
+from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.division.network import NOISE, Network
+from qsat2.hamiltonians.division.record import Division, LocalTerms
+from qsat2.hamiltonians.division.spectra import listed_matrix
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
+from qsat2.instances.constraint import Constraint
+from qsat2.instances.instance import Instance, instance_of
+from qsat2.instances.kets import FloatKets
+from qsat2.instances.table import Table
+
+# Up to this many different terms, each is one constraint. More than that are held as arrays of kets.
+_LISTED = 512
+# A level this near the lowest has an ill-defined eigenvector. It stays in a matrix, where the checks can see that.
+_NARROW = 1e-4
+_AT_ONCE = 2**14
+
+
+class Levels(NamedTuple):
+    """Local term `p` is `scales[p]` times the matrix with the eigenvalues `values[kinds[p]]` and their `vectors`."""
+
+    kinds: Ints
+    scales: Floats
+    values: Floats
+    vectors: Complexes
+
+    @property
+    def minima(self) -> Floats:
+        return np.asarray(self.scales * self.values[:, 0][self.kinds])
+
+    def steps(self, least: float | Floats) -> Floats:
+        """Each level's height above the lowest, or zero if that is at most `least`."""
+        heights = self.values - self.values[:, :1]
+        return np.where(heights > np.reshape(least, (-1, 1)), heights, 0.0)
+
+
+def local_matrices(couplings: Floats, shares: Floats) -> Complexes:
+    return _matrices(np.hstack([couplings, shares]), BOTH + SHARES)
+
+
+def _matrices(coefficients: Floats, strings: list[int]) -> Complexes:
+    basis = STRINGS[strings].reshape(-1, 16).view(float)
+    return np.asarray(coefficients @ basis).view(complex).reshape(-1, 4, 4)
+
+
+def levels_of(couplings: Floats, shares: Floats) -> Levels:
+    """Terms that differ only by a positive factor are diagonalised once."""
+    columns = dict(zip(BOTH + SHARES, [*couplings.T, *shares.T], strict=True))
+    strings = [string for string, column in columns.items() if column[:64].any() or column.any()] or [BOTH[0]]
+    scales, directions = np.zeros(len(shares)), np.empty((len(shares), len(strings)))
+    for start in range(0, len(shares), _AT_ONCE):
+        part = np.array([columns[string][start : start + _AT_ONCE] for string in strings])
+        scales[start : start + _AT_ONCE] = size = np.abs(part).max(axis=0)
+        directions[start : start + _AT_ONCE] = (part / np.where(size > 0, size, 1) + 0.0).T
+    kinds, firsts = number_rows(directions)
+    values, vectors = np.empty((len(firsts), 4)), np.empty((len(firsts), 4, 4), complex)
+    real = not STRINGS[strings].imag.any()
+    for start in range(0, len(firsts), _AT_ONCE):
+        chosen = slice(start, start + _AT_ONCE)
+        matrices = _matrices(directions[firsts[chosen]], strings)
+        values[chosen], vectors[chosen] = np.linalg.eigh(matrices.real if real else matrices)
+    return Levels(kinds, scales, values, vectors)
+
+
+def rounded_terms(network: Network, shares: Floats, doubts: Floats | None = None) -> LocalTerms:
+    """Levels of bond `e` that are within `doubts[e]` of the lowest, or within rounding, count as lowest."""
+    levels = levels_of(network.numbers.couplings, shares)
+    least = NOISE * (levels.values[:, 3] - levels.values[:, 0])
+    if doubts is not None:
+        relative = np.full(len(least), np.inf)
+        np.minimum.at(relative, levels.kinds, doubts / np.maximum(levels.scales, doubts).clip(1e-300))
+        least = np.maximum(least, np.where(relative < 1, relative, np.inf))
+    return terms_from(network, shares, levels, levels.steps(least))
+
+
+def terms_from(network: Network, shares: Floats, levels: Levels, weights: Floats) -> LocalTerms:
+    """The instance forbids the levels that have a weight."""
+    minima, fields = levels.minima, network.numbers.fields[network.bonds.lone]
+    lone = levels_of(np.zeros((len(fields), 9)), np.hstack([fields, np.zeros_like(fields)]))
+    if len(fields):
+        shares = np.vstack([shares, np.hstack([fields, np.zeros_like(fields)])])
+        minima = np.append(minima, lone.minima)
+    instance, owners = instance_for(network.terms.num_qubits, network.rows, levels, weights, lone)
+    kinds, constant = np.arange(len(minima), dtype=np.int32), network.constant
+    division = Division(network.terms.num_qubits, network.rows, kinds, shares, minima, constant, False, owners)
+    return LocalTerms(instance, division, mpq(constant) + mpq(float(minima.sum())), None)
+
+
+def instance_for(
+    num_qubits: int, rows: Ints, levels: Levels, weights: Floats, lone: Levels | None = None
+) -> tuple[Instance, Ints]:
+    """With the row that each constraint comes from."""
+    forbidden = weights > 0
+    plain = np.zeros(len(weights), bool)
+    if len(weights) > _LISTED:
+        plain = forbidden[:, 3] & ~(forbidden & (weights < _NARROW * weights[:, 3:])).any(axis=1)
+    listed = _projectors(levels.vectors[~plain], weights[~plain], 1)
+    kets: list[Complexes] = []
+    owners, kinds = [], []
+    for level in (3, 2, 1):
+        having = plain & forbidden[:, level]
+        numbers = sum(map(len, kets)) + np.cumsum(having) - 1
+        kets.append(levels.vectors[:, :, level][having])
+        owners.append(np.flatnonzero(having[levels.kinds]) if level < 3 else np.arange(len(rows)))
+        kinds.append(numbers[levels.kinds[owners[-1]]] if level < 3 else numbers)
+    held = sum(map(len, kets))
+    kinds[0] = np.where(plain, kinds[0], held + np.cumsum(~plain) - 1)[levels.kinds]
+    if lone is not None:
+        kinds[0] = np.append(kinds[0], held + len(listed) + lone.kinds)
+        listed += _projectors(lone.vectors, lone.steps(NOISE), 2)
+    sources = int_array(np.concatenate(owners))
+    qubits = rows if len(sources) == len(rows) else rows.take(sources, axis=0)
+    table = Table(num_qubits, qubits, int_array(np.concatenate(kinds)), FloatKets(np.concatenate(kets)), tuple(listed))
+    return instance_of(table), sources
+
+
+def _projectors(vectors: Complexes, weights: Floats, stride: int) -> list[Constraint]:
+    """A stride of 2 leaves out the second qubit."""
+    matrices = (vectors * weights[:, None]) @ vectors.conj().swapaxes(1, 2)
+    return [Constraint("projector", listed_matrix(matrix[::stride, ::stride]), True) for matrix in matrices]

@@ -1,0 +1,133 @@
+"""Showing that no division is frustration-free, from a nearly best one. `record.py` states what each proof claims."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.hamiltonians.division.float_terms import Levels, levels_of, local_matrices
+from qsat2.hamiltonians.division.meter import Meter
+from qsat2.hamiltonians.division.network import NOISE, Network, largest
+from qsat2.hamiltonians.division.record import Ceiling, Patches
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
+
+PATCH_QUBITS = 10
+# How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
+TILINGS = (4, 20_000), (7, 400), (PATCH_QUBITS, 2)
+_MOST_PATCHES = 50_000
+_WIDEST_TOLERANCE = 0.05
+
+
+class Conflict:
+    """A division in doubles whose instance has no solution, and how far its bound may be from the best."""
+
+    def __init__(self, network: Network, shares: Floats, ceiling: Ceiling, meter: Meter) -> None:
+        self._network, self._shares, self._ceiling, self._meter = network, shares, ceiling, meter
+        self.levels: Levels = levels_of(network.numbers.couplings, shares)
+        self._minima = self.levels.minima
+        self.gap = self._gap()
+
+    def _gap(self) -> float:
+        """With room for all rounding, the checker's included."""
+        network, (densities, kinds) = self._network, self._ceiling
+        couplings, fields, pairs = network.numbers.couplings, network.fields, network.pairs
+        unit = float(self.levels.scales.max()) or 1.0
+        expectations = 4 * expansions_of(densities)
+        spins = expectations[:, SHARES][kinds].reshape(-1, 2, 3)
+        means = np.column_stack([network.at_qubits(spins[..., axis]) for axis in range(3)])
+        means /= np.maximum(network.degrees, 1)[:, None]
+        spreads = np.zeros(len(means))
+        np.maximum.at(spreads, pairs, np.linalg.norm(spins - means[pairs], axis=2))
+        norms = np.abs(couplings).sum(axis=1)
+        stakes = unit * np.linalg.norm(fields / unit, axis=1) + 2 * network.at_qubits(norms)
+        energies = np.einsum("ek,ek->e", couplings, expectations[:, BOTH][kinds]) - self._minima
+        rounding = 4 * NOISE * (norms.sum() + np.abs(self._shares).sum() + np.abs(network.numbers.inside).sum())
+        return max(0.0, float(energies.sum() + (fields * means).sum() + spreads @ stakes)) + float(rounding)
+
+    def patches(self, core: Indices, slack: float, tilings: Iterable[tuple[int, int]]) -> Patches | None:
+        """`core` has the bonds of a conflict. A patch's excess counts only beyond `slack` times its size."""
+        pairs = self._network.pairs
+        attempts: Iterable[tuple[Iterable[list[int]], int]] = (
+            (self._tiles(size, core), most) for size, most in tilings
+        )
+        if 0 < len(qubits := np.unique(pairs[core])) <= PATCH_QUBITS:
+            around = [np.flatnonzero(np.isin(pairs, qubits).all(axis=1)).tolist()]
+            attempts = chain([([around[0]], 1)], attempts) if len(qubits) < 8 else chain(attempts, [(around, 1)])
+        for patches, most in attempts:
+            labels, total, known = np.full(len(pairs), -1, np.int32), 0.0, dict[bytes, float]()
+            for label, bonds in enumerate(islice(patches, _MOST_PATCHES)):
+                self._meter.step()
+                local = np.unique(pairs[bonds], return_inverse=True)[1].reshape(-1, 2)
+                key = b"".join(a.tobytes() for a in (local, self.levels.kinds[bonds], self.levels.scales[bonds]))
+                if key not in known:
+                    if len(known) == most:
+                        break
+                    known[key] = self._excess(bonds, local, slack)
+                if known[key] > 0:
+                    labels[bonds], total = label, total + known[key]
+                if total > 2 * self.gap:
+                    return Patches(self._ceiling, labels)
+        return None
+
+    def _excess(self, bonds: list[int], local: Indices, slack: float) -> float:
+        matrices = local_matrices(self._network.numbers.couplings[bonds], self._shares[bonds])
+        whole = _assembled(local, matrices)
+        lowest = np.linalg.eigvalsh(whole if whole.imag.any() else whole.real)[0]
+        size = np.abs(self._minima[bonds]).sum()
+        return float(lowest - self._minima[bonds].sum() - (slack + len(whole) * NOISE) * size)
+
+    def _tiles(self, size: int, core: Indices) -> Iterator[list[int]]:
+        """Patches that share no bond, each grown breadth first. The first ones start in the core."""
+        pairs = self._network.pairs
+        incident = np.argsort(pairs.ravel(), kind="stable")
+        starts, taken = np.append(0, np.cumsum(self._network.degrees)), np.zeros(len(pairs), bool)
+        for seed in chain(core.tolist(), range(len(pairs))):
+            if taken[seed]:
+                continue
+            bonds, members = [], dict.fromkeys(pairs[seed].tolist())
+            waiting = deque(members)
+            while waiting:
+                qubit = waiting.popleft()
+                ends = incident[starts[qubit] : starts[qubit + 1]]
+                ends = ends[~taken[ends >> 1]]
+                for bond, other in zip((ends >> 1).tolist(), pairs.ravel()[ends ^ 1].tolist(), strict=True):
+                    if other not in members and len(members) < size:
+                        members[other] = None
+                        waiting.append(other)
+                    if other in members:
+                        taken[bond] = True
+                        bonds.append(bond)
+            if len(bonds) > 1:
+                yield bonds
+
+    def margins(self, tolerance: float) -> Iterator[tuple[float, Floats, float]]:
+        """Each a step, the weights that forbid the levels above it, and a tolerance that the gap cannot explain."""
+        levels, couplings = self.levels, self._network.numbers.couplings
+        heights, least = levels.steps(0.0), np.full(len(levels.values), np.inf)
+        np.minimum.at(least, levels.kinds, levels.scales)
+        heights *= least[:, None]
+        directions = couplings / largest(couplings).clip(1e-300)[:, None]
+        may_hide_pairs = (np.linalg.svd(directions.reshape(-1, 3, 3), compute_uv=False)[:, 1] < 1e-6).any()
+        for fraction in (1e-2, 1e-5):
+            forbidden = heights > fraction * heights.max()
+            step = float(heights[forbidden].min(initial=np.inf)) * (1 - 1e-9)
+            residual = math.sqrt(2 * self.gap / step)
+            needed = max(3 * math.sqrt(residual) if may_hide_pairs else residual, tolerance)
+            if forbidden.any() and needed <= _WIDEST_TOLERANCE:
+                yield step, forbidden.astype(float), needed
+
+
+def _assembled(pairs: Indices, matrices: Complexes) -> Complexes:
+    """The sum of two-qubit matrices, on the qubits from 0 up."""
+    states = np.arange(2 ** (int(pairs.max()) + 1))
+    whole = np.zeros((len(states), len(states)), complex)
+    for (first, second), matrix in zip(pairs.tolist(), matrices, strict=True):
+        own, rest = 2 * (states >> first & 1) + (states >> second & 1), states & ~(1 << first | 1 << second)
+        for other in range(4):
+            whole[states, rest | (other >> 1) << first | (other & 1) << second] += matrix[own, other]
+    return whole

@@ -1,0 +1,40 @@
+"""The clock of a search: it ends the search at the time limit, and shows on a terminal how far a long one is."""
+
+from __future__ import annotations
+
+import sys
+import time
+from typing import Any
+
+from qsat2.counting.deadline import Deadline
+
+_QUIET_SECONDS = 2.0
+
+
+class Meter:
+    def __init__(self, time_limit: float | None) -> None:
+        self._deadline, self.time_limit = Deadline(time_limit), time_limit
+        self._due = time.monotonic() + _QUIET_SECONDS
+        self._stage = ""
+        self._line: Any = None
+
+    def enter(self, stage: str) -> None:
+        self._stage = stage
+        self.step()
+
+    def step(self, error: float | None = None) -> None:
+        """Raises `TimeLimitError` once the time is up."""
+        self._deadline.check()
+        if time.monotonic() < self._due or sys.stderr is None or not sys.stderr.isatty():
+            return
+        if self._line is None:
+            from tqdm import tqdm
+
+            self._line = tqdm(file=sys.stderr, leave=False, bar_format="{desc} [{elapsed}]")
+        text = self._stage if error is None else f"{self._stage}, error {error:.0e}"
+        self._line.set_description_str(text, refresh=False)
+        self._line.update()
+
+    def close(self) -> None:
+        if self._line is not None:
+            self._line.close()
