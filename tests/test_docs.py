@@ -58,6 +58,8 @@ def test_shell_examples(page, cli):
 def test_sample_files():
     page = ROOT / "docs" / "formats.md"
     assert len(qsat2.parse(blocks(page, "qsat")[0])) == 4
+    Path("edges.csv").write_text(blocks(page, "edges")[0])
+    assert len(qsat2.generate("ferromagnet", graph="edges.csv")) == 2
     for text, terms in zip(blocks(ROOT / "docs" / "pauli-strings.md", "paulis"), [4, 5, 2, 2], strict=True):
         Path("h.txt").write_text(text)
         assert len(qsat2.Hamiltonian.read("h.txt")) == terms
