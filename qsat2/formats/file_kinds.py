@@ -63,7 +63,9 @@ def document_of(content: str | bytes, name: str) -> Document:
 _SAMPLED_LINES = 20
 _SAMPLED_WIDTH = 1000
 
-_FAILED_CELL = re.compile(r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))")
+_FAILED_CELL = re.compile(
+    r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))"
+)
 _JSON = re.compile(r'\s*\{\s*["“]')
 _QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|field\s.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
 _DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE)

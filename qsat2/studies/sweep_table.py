@@ -209,7 +209,9 @@ def read_points(path: PathName) -> tuple[str, list[SweepPoint]]:
         first = first or row
         try:
             if row.get("family") != first.get("family"):
-                raise InputError(f"the family {excerpt(row.get('family', ''))} is not the first row's: plot each sweep alone")
+                raise InputError(
+                    f"the family {excerpt(row.get('family', ''))} is not the first row's: plot each sweep alone"
+                )
             if bool(row.get("density")) != bool(first.get("density")):
                 raise InputError("only one of this row and the first has a density")
             tally.add(trial, row["status"])
