@@ -103,7 +103,7 @@ def denominator(entry: Entry) -> int:
     if ex.is_constant(entry):
         return math.lcm(*(int(part.denominator) for part in ex.parts(entry)))
     if type(entry) is Root:
-        return abs(entry.coefficients[-1])
+        return ex.root_denominator(entry.coefficients)
     inner = list(map(denominator, entry.operands))
     if entry.operation == "power":
         return int(inner[0] ** max(0, int(entry.operands[1])))

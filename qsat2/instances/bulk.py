@@ -22,6 +22,7 @@ from qsat2.numbers import expression as ex
 from qsat2.numbers.aliases import Number, PairsLike
 from qsat2.numbers.convert import to_vector
 from qsat2.numbers.exact import approximate_entry
+from qsat2.numbers.quantum_objects import plain_kets
 
 # The kind of each row that was given, then the distinct ones: in an array, or else one by one.
 _Kinds = tuple[Ints, Kets, tuple[Constraint, ...]]
@@ -45,6 +46,7 @@ def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: It
 def _unchanged_array(values: object, name: str) -> NDArray[Any]:
     if np.ma.is_masked(values):
         raise InputError(f"some of the {name} are masked: fill them in, or leave those constraints out")
+    values = plain_kets(values)
     given: NDArray[Any] = rectangular(values, name)
     if given.dtype.kind in "fcU" and not isinstance(values, np.ndarray):
         # NumPy would turn large integers into floats, and numbers beside a string into strings.

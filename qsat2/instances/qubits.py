@@ -12,7 +12,6 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.graphs.buffers import Ints
 from qsat2.numbers.aliases import PairsLike
-from qsat2.numbers.quantum_objects import library_of, plain
 
 
 def checked_size(num_qubits: object) -> int:
@@ -79,10 +78,6 @@ def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
 
 
 def rectangular(values: Any, what: str) -> NDArray[Any]:
-    """NumPy alone would read Qiskit's states in the wrong order of qubits."""
-    values = plain(values, "ket")
-    if isinstance(values, list | tuple) and any(map(library_of, set(map(type, values)))):
-        values = [plain(value, "ket") for value in values]
     try:
         return np.asarray(values)
     except ValueError:

@@ -38,8 +38,13 @@ def apply(function: str, argument: Entry) -> Entry:
     return cosine if function == "cos" else sine
 
 
+def root_of_unity(multiple: mpq) -> Entry:
+    """exp(i*pi*multiple), which is also the principal value of (-1)^multiple."""
+    return apply("exp", ex.multiply(ex.IMAGINARY_UNIT, multiple, PI))
+
+
 def phase(multiple: mpq) -> Entry:
-    """exp(i*pi*multiple), unopened. It is for showing: no field can evaluate it."""
+    """The same, unopened. It is for showing: no field can evaluate it."""
     return ex.Node("phase", (multiple,))
 
 

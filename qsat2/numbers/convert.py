@@ -17,7 +17,7 @@ from qsat2.numbers import expression as ex
 from qsat2.numbers.balls import ball_parts, from_fmpq
 from qsat2.numbers.floats import binary_value
 from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.quantum_objects import plain
+from qsat2.numbers.quantum_objects import library_of, plain
 
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
@@ -41,20 +41,26 @@ def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
         return parse_entry(str(value), {})[0], True
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator)), False
-    if library == "numpy" and getattr(value, "shape", None) == () and value.dtype.kind in "biu":
+    if type(value) is np.ndarray and value.shape == () and value.dtype.kind != "O":
+        return to_entry(value[()], roots)
+    if isinstance(value, np.bool_):
         return mpq(int(value)), False
     if isinstance(value, numbers.Complex):
         return ex.gaussian(binary_value(value.real), binary_value(value.imag)), True
     raise InputError(f"{excerpt(repr(value))} is not a number")
 
 
-def to_vector(values: Any, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
+def to_vector(values: object, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
     converted = [to_entry(value, roots) for value in _items(plain(values, "ket"), flatten=True)]
     return tuple(entry for entry, _ in converted), any(approximate for _, approximate in converted)
 
 
-def to_matrix(rows: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
-    return to_vectors(_items(plain(rows, "matrix"), flatten=False), roots)
+def to_matrix(rows: object, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+    items = _items(plain(rows, "matrix"), flatten=False)
+    for row in items:
+        if library_of(row.__class__) is not None:
+            raise InputError(f"a {type(row).__name__} cannot be a row of a matrix: give the whole operator")
+    return to_vectors(items, roots)
 
 
 def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:

@@ -6,6 +6,7 @@ Arithmetic on fractions and `i` is done at once.
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import gmpy2
@@ -18,6 +19,8 @@ from qsat2.field import Entry, Root
 ZERO = mpq(0)
 ONE = mpq(1)
 MINUS_ONE = mpq(-1)
+# The denominators of exponents that square roots can express.
+ROOT_ORDERS = (1, 2, 4, 8, 16)
 _TRIED_BITS = 4096
 _SMALL_PRIMES = gmpy2.primorial(2000)
 
@@ -80,7 +83,7 @@ def negate(entry: Entry) -> Entry:
 
 
 def power(base: Entry, exponent: Entry) -> Entry:
-    if type(exponent) is not mpq or exponent.denominator not in (1, 2, 4, 8, 16):
+    if type(exponent) is not mpq or exponent.denominator not in ROOT_ORDERS:
         raise InputError(
             "an exponent must be an integer, or a fraction that square roots can express, such as 1/2; "
             "name other roots in a 'field' line"
@@ -157,10 +160,25 @@ def size(entry: Entry) -> int:
     if type(entry) is Gaussian:
         return size(entry.real) + size(entry.imag)
     if type(entry) is Root:
-        return len(entry.coefficients) * max(abs(c).bit_length() for c in entry.coefficients)
+        return _root_size(entry.coefficients)
     if entry.operation == "power":
         return size(entry.operands[0]) * abs(int(entry.operands[1]))
     return sum(map(size, entry.operands)) + 1
+
+
+@lru_cache(maxsize=256)
+def _root_size(coefficients: tuple[int, ...]) -> int:
+    """Each of a power's coordinates grows by the root's denominator, and by the size of its largest conjugate."""
+    *rest, lead = (abs(c).bit_length() for c in coefficients)
+    largest = max(((bits - lead + 1) // (len(rest) - k) for k, bits in enumerate(rest)), default=0)
+    return len(coefficients) * (max(largest, 0) + root_denominator(coefficients).bit_length())
+
+
+def root_denominator(coefficients: tuple[int, ...]) -> int:
+    """A multiplier that makes the polynomial's roots algebraic integers. For a cosine, 2 is enough."""
+    *rest, lead = coefficients
+    fitting = (d for d in range(1, 13) if all(c * d ** (len(rest) - k) % lead == 0 for k, c in enumerate(rest)))
+    return next(fitting, abs(lead))
 
 
 def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:

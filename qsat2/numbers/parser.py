@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from gmpy2 import mpq, mpz
 
@@ -54,7 +53,7 @@ def parse_entry(text: str, roots: Mapping[str, Root], *, couplings: bool = False
         raise type(error)(f"in the entry {excerpt(text)}: {error}") from None
 
 
-def _number(token: str) -> Any:
+def _number(token: str) -> mpq:
     mantissa, _, exponent = token.partition("e")
     whole, _, fraction = mantissa.partition(".")
     digits = mpz(whole + fraction, 10)
@@ -115,7 +114,7 @@ class _Parser:
                 return ex.multiply(*factors) if len(factors) > 1 else factors[0]
 
     def _juxtaposed(self) -> bool:
-        """Whether a factor follows with no `*`, as in `2i`, `3w`, `i√2` and `exp(i pi)`."""
+        """Whether a factor follows with no `*`, as in `2i`, `3w`, `i√2`, `I Sqrt[3]` and `exp(i pi)`."""
         previous, token = self._tokens[self._next - 1], self._peek()
         if token == "√":
             return True
@@ -123,6 +122,8 @@ class _Parser:
             return token.isidentifier()
         if self._in_angle and previous.lower() in (*IMAGINARY_NAMES, *_PI_NAMES, ")"):
             return token.isidentifier()
+        if token.lower() in ("sqrt", *angles.FUNCTIONS):
+            return previous.lower() in (")", "]", *IMAGINARY_NAMES)
         return previous in (")", "]") and token.lower() in IMAGINARY_NAMES
 
     def _signed(self) -> Entry:
@@ -136,11 +137,16 @@ class _Parser:
             if value is _EULER:
                 value = self._of_angle("exp", self._signed)
             else:
-                value = self._grown(ex.power(value, self._signed()))
+                value = self._power(value, self._signed())
             if self._juxtaposed():
                 raise InputError("it is ambiguous where the exponent ends: add '*' or brackets")
         self._depth -= 1
         return ex.negate(value) if negative else value
+
+    def _power(self, base: Entry, exponent: Entry) -> Entry:
+        if base == -1 and type(exponent) is mpq and exponent.denominator not in ex.ROOT_ORDERS:
+            return angles.root_of_unity(exponent)
+        return self._grown(ex.power(base, exponent))
 
     def _descend(self) -> None:
         if self._depth > limits.NESTING:
@@ -178,7 +184,7 @@ class _Parser:
         outer, self._in_angle = self._in_angle, True
         argument = read()
         self._in_angle = outer
-        return self._grown(angles.apply(function, argument))
+        return angles.apply(function, argument)
 
     def _named(self, token: str) -> Entry:
         word = token.lower()

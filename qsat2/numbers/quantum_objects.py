@@ -32,6 +32,13 @@ def plain(value: Any, role: Role) -> Any:
     return _from_qiskit(value, role) if library == "qiskit" else _from_qutip(value, role)
 
 
+def plain_kets(values: object) -> object:
+    """The same for one ket or a list of them. NumPy alone would read Qiskit's states in the wrong order of qubits."""
+    if isinstance(values, list | tuple) and any(map(library_of, set(map(type, values)))):
+        return [plain(value, "ket") for value in values]
+    return plain(values, "ket")
+
+
 def _from_qutip(value: Any, role: Role) -> NDArray[Any]:
     if not hasattr(value, "full"):
         raise InputError(f"a QuTiP {type(value).__name__} is not a {role}")

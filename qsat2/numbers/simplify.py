@@ -162,6 +162,5 @@ def _with_phase(entry: Entry, effort: Effort) -> Iterator[Entry]:
     multiple = mpq(Fraction(angle).limit_denominator(_FINEST_ANGLE))
     if multiple.denominator > 2 and abs(float(multiple) - angle) < 1e-13:
         with suppress(InputError):
-            backwards = angles.apply("exp", ex.multiply(ex.Gaussian(ex.ZERO, -multiple), angles.PI))
-            modulus = _in_radicals(ex.multiply(entry, backwards), effort)
+            modulus = _in_radicals(ex.multiply(entry, angles.root_of_unity(-multiple)), effort)
             yield ex.multiply(angles.phase(multiple), modulus)

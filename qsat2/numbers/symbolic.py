@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import sympy
 from gmpy2 import mpq
@@ -20,9 +19,10 @@ from qsat2.numbers.floats import binary_value
 _SIMPLIFIED_BITS = 200
 _NEAR_DIGITS = 40
 _SPARE_DIGITS = 30
+_INVERSE_FUNCTIONS = (sympy.acos, sympy.asin, sympy.atan, sympy.acosh, sympy.asinh, sympy.atanh, sympy.log)
 
 
-def from_sympy(value: Any) -> tuple[Entry, bool]:
+def from_sympy(value: object) -> tuple[Entry, bool]:
     if not isinstance(value, sympy.Expr) or value.free_symbols:
         raise InputError(f"{excerpt(str(value))} is not a number")
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
@@ -32,7 +32,7 @@ def from_sympy(value: Any) -> tuple[Entry, bool]:
     return _exact(value), False
 
 
-def _with_floats(value: Any, digits: int) -> Entry:
+def _with_floats(value: sympy.Expr, digits: int) -> Entry:
     """Sums and products keep every digit. Anything else is rounded to that many."""
     if value.is_Number or value is sympy.I:
         return _exact(value)
@@ -44,7 +44,7 @@ def _with_floats(value: Any, digits: int) -> Entry:
     return ex.gaussian(*map(_exact, parts))
 
 
-def _exact(value: Any) -> Entry:
+def _exact(value: sympy.Expr) -> Entry:
     if value.is_Rational:
         return mpq(int(value.p), int(value.q))
     if value.is_Float:
@@ -54,7 +54,7 @@ def _exact(value: Any) -> Entry:
     if value.is_Add or value.is_Mul:
         return (ex.add if value.is_Add else ex.multiply)(*map(_exact, value.args))
     if value.is_Pow and value.exp.is_Rational:
-        if value.exp.q in (1, 2, 4, 8, 16):
+        if value.exp.q in ex.ROOT_ORDERS:
             return ex.power(_exact(value.base), _exact(value.exp))
         if value.exp.p != 1:
             return ex.power(_exact(value.base ** sympy.Rational(1, value.exp.q)), mpq(int(value.exp.p)))
@@ -62,13 +62,36 @@ def _exact(value: Any) -> Entry:
         multiple = value.args[0] / sympy.pi
         if all(part.is_Rational for part in multiple.as_real_imag()):
             return angles.apply(type(value).__name__, ex.multiply(_exact(multiple), angles.PI))
+    if isinstance(value, sympy.cot | sympy.sec | sympy.csc):
+        return _exact(_quotient(value))
     if isinstance(value, sympy.AlgebraicNumber):
         return _exact(value.as_expr())
-    return _named_root(value)
+    return _named_root(value) if (plainer := _in_powers(value)) is None else _exact(plainer)
+
+
+def _quotient(value: sympy.Function) -> sympy.Expr:
+    cosine, sine = sympy.cos(*value.args), sympy.sin(*value.args)
+    above, below = {sympy.cot: (cosine, sine), sympy.sec: (1, cosine), sympy.csc: (1, sine)}[type(value)]
+    return sympy.Mul(above, sympy.Pow(below, -1, evaluate=False), evaluate=False)
+
+
+def _in_powers(value: sympy.Expr) -> sympy.Expr | None:
+    """A function of an inverse function, such as cos(atan(2)/2), without either. SymPy does not see that it can be."""
+    if not value.is_Function or not value.has(*_INVERSE_FUNCTIONS):
+        return None
+    powers = value.rewrite(sympy.exp).replace(sympy.exp, _exponential)
+    # A power on another branch would be far off.
+    is_same = not powers.atoms(sympy.Function) and abs((powers / value).evalf(_NEAR_DIGITS) - 1) < 1e-30
+    return powers if is_same else None
+
+
+def _exponential(exponent: sympy.Expr) -> sympy.Expr:
+    terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(sympy.expand_mul(exponent)))
+    return sympy.Mul(*((sympy.cosh(whole) + sympy.sinh(whole)) ** multiple for multiple, whole in terms))
 
 
 @lru_cache(maxsize=256)
-def _named_root(value: Any) -> Root:
+def _named_root(value: sympy.Expr) -> Root:
     import flint
 
     from qsat2.numbers.roots import unnamed_root
@@ -80,18 +103,18 @@ def _named_root(value: Any) -> Root:
     try:
         polynomial = sympy.minimal_polynomial(value, polys=True)
     except (sympy.polys.polyerrors.BasePolynomialError, NotImplementedError):
-        raise InputError(f"{excerpt(str(value))} is not algebraic: pass a float instead") from None
+        raise InputError(f"{excerpt(str(value))} is not algebraic, as far as SymPy can tell: pass a float") from None
     coefficients = [int(c) for c in reversed(polynomial.clear_denoms()[1].all_coeffs())]
     parts = (_exact(sympy.Rational(str(part))) for part in value.evalf(_NEAR_DIGITS).as_real_imag())
     near = ex.gaussian(*parts)
     return unnamed_root(flint.fmpq_poly(coefficients), near)
 
 
-def to_sympy(entry: Entry) -> Any:
+def to_sympy(entry: Entry) -> sympy.Expr:
     return _symbolic(entry, ex.size(entry) <= _SIMPLIFIED_BITS)
 
 
-def _symbolic(entry: Entry, evaluate: bool) -> Any:
+def _symbolic(entry: Entry, evaluate: bool) -> sympy.Expr:
     if type(entry) is mpq:
         return sympy.Rational.from_coprime_ints(int(entry.numerator), int(entry.denominator))
     if type(entry) is Gaussian:
@@ -111,7 +134,7 @@ def _symbolic(entry: Entry, evaluate: bool) -> Any:
 
 
 @lru_cache(maxsize=256)
-def _root(root: Root) -> Any:
+def _root(root: Root) -> sympy.Expr:
     if turn := angles.turn_of(root):
         return sympy.cos(2 * sympy.pi / turn)
     polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))

@@ -7,6 +7,7 @@ import pytest
 import sympy
 
 import qsat2
+from qsat2.numbers.convert import to_entry
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
 
@@ -38,6 +39,9 @@ def test_values_agree_with_the_standard_library(order):
         ("2cos(pi/2 - (pi + pi/3)/4)", 3**0.5),
         ("sin(pi/9)^2", math.sin(math.pi / 9) ** 2),
         ("exp(0)", 1),
+        ("I Sqrt[2] Cos[Pi/3]", 0.5j * 2**0.5),
+        ("(-1)^(2/5)", cmath.exp(0.4j * math.pi)),
+        ("(-1)^(-7/3)", cmath.exp(-1j * math.pi / 3)),
     ],
 )
 def test_spellings(text, expected):
@@ -57,6 +61,7 @@ def test_spellings(text, expected):
         ("cos(pi/1009)", "limit"),
         ("tan(pi/2)", "division by zero"),
         ("cos pi", "brackets"),
+        ("1/sqrt(2) sqrt(3)", "ambiguous"),
         ("Sqrt[2)", "unexpected"),
         ("√e^2", "ambiguous"),
     ],
@@ -74,6 +79,26 @@ def test_identities_hold_exactly(backend, nudge, status):
     result = qsat2.solve(instance, backend)
     assert (result.status, result.exact) == (status, True)
     qsat2.verify(qsat2.parse(instance.to_text()), qsat2.Result.from_json(result.to_json()))
+
+
+def test_a_fine_angle_is_read_back():
+    instance = qsat2.parse("allow 0 : 1, exp(i*pi/97)")
+    qsat2.verify(qsat2.parse(instance.to_text()), qsat2.Result.from_json(qsat2.solve(instance).to_json()))
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        sympy.cot(sympy.pi / 7),
+        sympy.cos(sympy.acos(sympy.Rational(-1, 3)) / 2),
+        sympy.exp(-3 * sympy.I * sympy.atan(2)),
+        sympy.sinh(sympy.acosh(2) / 2),
+    ],
+    ids=str,
+)
+def test_sympys_algebraic_functions(number):
+    entry, rounded = to_entry(number, {})
+    assert not rounded and complex(*map(float, approximate_entry(entry, 60))) == pytest.approx(complex(number))
 
 
 @pytest.mark.parametrize("text", ["J", "J**2/4", "2*j", "I", "0.25J**2", "0.25 j^2", "(1/4)J", "2J*2J", "exp(J*pi)"])

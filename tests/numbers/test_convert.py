@@ -30,6 +30,7 @@ def ratio(factor):
         0.5 + 0j,
         "0.5",
         np.float32(0.5),
+        np.array(0.5),
         np.complex128(0.5),
         np.longdouble(0.5),
         sympy.Float(0.5),

@@ -49,6 +49,14 @@ def test_qiskit_terms_of_a_hamiltonian(term):
     assert state.expectation_value(whole) == pytest.approx(np.linalg.eigvalsh(whole.data)[0])
 
 
+def test_lists_of_objects_in_bulk():
+    hamiltonian = qsat2.Hamiltonian(3)
+    hamiltonian.add_bonds([(0, 1), (1, 2)], [qi.SparsePauliOp(["IZ", "ZI"], [1, -1]), qi.Operator(qi.Pauli("ZI"))])
+    assert qsat2.ground_state(hamiltonian).state.bloch_vectors()[:, 2] == pytest.approx([-1, 1, -1])
+    bra = qutip.Qobj([[1, 2j, 0, 0]])
+    assert qsat2.Instance.from_arrays(2, [(0, 1)], [bra]).to_text().endswith("1.0, -2.0*i, 0.0, 0.0\n")
+
+
 def test_a_bra_stands_for_its_ket():
     ket = qutip.Qobj([[1], [2j], [3], [4 - 1j]], dims=[[2, 2], [1, 1]]).unit()
     instance = qsat2.Instance(2)
@@ -71,6 +79,7 @@ def test_a_bra_stands_for_its_ket():
         ("add_projector", qi.PauliList(["II", "ZZ"]), "PauliList"),
         ("add_projector", qi.Pauli("Z" * 40), "more than two qubits"),
         ("add_projector", qi.SparsePauliOp("II", np.array([Parameter("g")])), "without a value: g"),
+        ("add_projector", [qi.Statevector.from_label("++")] * 4, "cannot be a row"),
         ("forbid", qi.DensityMatrix.from_label("0"), "DensityMatrix is not a ket"),
         ("forbid", qi.Statevector([1, 0, 0, 0], dims=(4,)), "on qubits"),
         ("forbid", frozenset([1, 2, 3, 4]), "expected a sequence"),

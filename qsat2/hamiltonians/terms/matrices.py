@@ -14,6 +14,7 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.recipes import hermitian_part
 from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
 from qsat2.numbers.convert import fingerprint, to_matrix
+from qsat2.numbers.quantum_objects import library_of
 
 Stack = NDArray[Any] | Sequence[Any]
 # Small enough for the processor's cache.
@@ -42,6 +43,8 @@ def as_stack(given: object) -> Stack | None:
     ):
         return as_stack(np.array(given)) if given else given
     first = given[0]
+    if library_of(first.__class__) is not None:
+        return given
     if hasattr(first, "shape"):
         return given if len(first.shape) == 2 and min(first.shape) > 1 else None
     nested = isinstance(first, list | tuple) and first and isinstance(first[0], list | tuple | np.ndarray)
