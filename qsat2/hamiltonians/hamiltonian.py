@@ -12,9 +12,9 @@ from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.reading.grammar import pauli_matrix
 from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
-from qsat2.hamiltonians.reading.sums import pauli_matrix
 from qsat2.hamiltonians.terms.couplings import checked_couplings
 from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
 from qsat2.hamiltonians.terms.store import Terms, TermStore

@@ -10,8 +10,8 @@ from qsat2.errors import InputError, InputWarning, at, counted, excerpt
 from qsat2.formats.file_kinds import Document, FileKind, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.text import statements, whole_number, without_collection
+from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
 from qsat2.hamiltonians.reading.paulis import PauliSum
-from qsat2.hamiltonians.reading.sums import Statement, parse_coefficient
 from qsat2.hamiltonians.terms.store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.ambient import isolated
