@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from qsat2.counting.dimension import count
     from qsat2.dispatch.picturing import draw
     from qsat2.formats.detection import parse, read
+    from qsat2.hamiltonians.bounds.interval import EnergyBounds, energy_bounds
     from qsat2.hamiltonians.ground import GroundState, ground_state
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
     from qsat2.instances.instance import Instance
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from qsat2.studies.sweep_table import SweepPoint
 
 _HOMES = {
+    "EnergyBounds": "hamiltonians.bounds.interval",
     "Factor": "results.factor",
     "FieldProxy": "probe",
     "GroundState": "hamiltonians.ground",
@@ -78,6 +80,7 @@ _HOMES = {
 __all__ = [
     "Backend",
     "BackendError",
+    "EnergyBounds",
     "Factor",
     "Field",
     "FieldArrays",
@@ -106,6 +109,7 @@ __all__ = [
     "backends",
     "count",
     "draw",
+    "energy_bounds",
     "generate",
     "ground_state",
     "hookimpl",

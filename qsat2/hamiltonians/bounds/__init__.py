@@ -1,0 +1,1 @@
+"""An interval that holds the ground energy: sums over small clusters from below, and a trial state from above."""

@@ -1,0 +1,79 @@
+"""Numbers that are proved to lie below a lowest eigenvalue, and the two bounds that need only one matrix."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.terms.doubles import EPSILON
+
+# Far above all that can underflow, in matrices whose entries are scaled to about 1.
+_TINY = 2.0**-400
+
+
+def floors_of(matrices: Complexes | Floats, estimates: Floats | None = None) -> Floats:
+    """For each Hermitian matrix A, a number just below its spectrum.
+
+    No eigenvalue routine is trusted. If Cholesky's method gets through A - s, its factor R is exact for a matrix
+    that is off by at most (size + 1) roundings of |R*||R|, whose norm is at most the trace. So A - s is no more
+    negative than that.
+    """
+    size = matrices.shape[-1]
+    lowest = np.linalg.eigvalsh(matrices)[:, 0] if estimates is None else estimates
+    margins = 4 * size * EPSILON * np.abs(matrices).sum(axis=2).max(axis=1) + _TINY
+    while True:
+        shifts = lowest - margins
+        shifted = matrices - shifts[:, None, None] * np.eye(size)
+        try:
+            np.linalg.cholesky(shifted)
+        except np.linalg.LinAlgError:
+            margins *= 16
+            continue
+        slack = 2 * (size + 5) * EPSILON * np.einsum("kii->k", shifted).real + _TINY
+        return np.asarray(np.nextafter(shifts - slack, -np.inf))
+
+
+def diagonalised(model: SpinModel) -> tuple[float, Expectations]:
+    """The ground energy itself, rounded down, from the whole matrix. With it come the values in a ground state."""
+    from scipy.linalg import eigh
+
+    states = np.arange(2**model.num_qubits)
+    bits = 1 << np.arange(model.num_qubits)
+    # Pauli `a` on qubit `q` takes basis state `s` to `s ^ flips[q, a]`, times `phases[q, a, s]`.
+    flips = bits[:, None] * [1, 1, 0]
+    signs = np.where(states & bits[:, None], -1, 1)
+    phases = np.stack([np.ones_like(signs), 1j * signs, signs], axis=1)
+    matrix = np.zeros((len(states), len(states)), complex)
+    for q, a in np.argwhere(model.fields).tolist():
+        matrix[states ^ flips[q, a], states] += model.fields[q, a] * phases[q, a]
+    for e, a, b in np.argwhere(model.couplings).tolist():
+        u, v = model.pairs[e]
+        matrix[states ^ flips[u, a] ^ flips[v, b], states] += model.couplings[e, a, b] * phases[u, a] * phases[v, b]
+    given = np.ascontiguousarray(matrix.real) if model.is_real() else matrix
+    values, vectors = eigh(given, subset_by_index=[0, 0])
+    rounding = (len(model.pairs) + model.num_qubits + 1) * 4 * EPSILON * model.weight()
+
+    images = np.take_along_axis(phases * vectors[:, 0], states ^ flips[..., None], axis=2)
+    correlations = np.einsum("eas,ebs->eab", images[model.pairs[:, 0]].conj(), images[model.pairs[:, 1]]).real
+    expectations = Expectations(correlations, (images @ vectors[:, 0].conj()).real)
+    return float(floors_of(given[None], values)[0]) - rounding, expectations
+
+
+def spectral_bound(model: SpinModel) -> float:
+    """H is a quadratic form x^T M x in the Pauli matrices and a constant, so it is at least min(M) x^T x.
+
+    Where every spin meets many others, this is far better than any sum over small clusters.
+    """
+    size = 3 * model.num_qubits
+    constant = 2.0 ** round(math.log2(size) / 2)
+    form = np.zeros((size + 1, size + 1))
+    rows = 3 * model.pairs[..., None] + np.arange(3)
+    form[rows[:, 0, :, None], rows[:, 1, None, :]] = model.couplings / 2
+    form[:size, size] = model.fields.ravel() / (2 * constant)
+    form = form + form.T
+    used = np.asarray(form.any(axis=0))
+    square = used[:size].sum() + used[size] * constant**2
+    return float(floors_of(form[np.ix_(used, used)][None])[0] * square * (1 + 4 * EPSILON))

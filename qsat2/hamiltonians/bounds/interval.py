@@ -1,0 +1,200 @@
+"""`energy_bounds`: an interval that is sure to hold the ground energy, whether or not the model is frustrated."""
+
+from __future__ import annotations
+
+import decimal
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qsat2.counting.deadline import Deadline
+from qsat2.errors import LimitError
+from qsat2.hamiltonians.bounds.clusters import bond_cover, triple_covers
+from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
+from qsat2.hamiltonians.bounds.products import unpaired
+from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel, scaled
+from qsat2.hamiltonians.bounds.split import Split
+from qsat2.hamiltonians.bounds.trial_search import TrialSearch
+from qsat2.hamiltonians.bounds.trial_state import TrialState, as_product
+from qsat2.hamiltonians.ground import basis_of, ground_state
+from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
+from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.doubles import BEYOND_DOUBLES, EPSILON, Doubles, in_doubles
+from qsat2.numbers.ambient import isolated
+from qsat2.results.state import State
+
+_DIAGONALISED_QUBITS = 10
+_SPECTRAL_QUBITS = 700
+_PROGRAMME_SECONDS = 10
+_SHUFFLED_BONDS = 2000
+# An interval this narrow, relative to the sum of the absolute coefficients, is not worth more work.
+_CLOSED = 2.0**-28
+_QUICK_BONDS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EnergyBounds:
+    """An interval that holds the ground energy. It comes from `energy_bounds`.
+
+    Attributes:
+        lower: A float that is at most the ground energy.
+        upper: A float that is at least the ground energy.
+        state: A product of one- and two-qubit states whose energy, rounded up, is `upper`.
+    """
+
+    lower: float
+    upper: float
+    state: State
+
+    def __repr__(self) -> str:
+        return f"<EnergyBounds: {interval_text(self)}>"
+
+
+@isolated
+def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = None) -> EnergyBounds:
+    """Enclose the ground energy of any model, frustrated or not. docs/energy-bounds.md gives the method.
+
+    Args:
+        hamiltonian: A `Hamiltonian`, or an operator from Qiskit or OpenFermion.
+        time_limit: Seconds after which to stop narrowing the interval. It is valid all the same.
+
+    Returns:
+        `lower` and `upper`, with every rounding error allowed for, and a `state` whose energy is `upper`.
+
+    Raises:
+        LimitError: The energy is beyond the range of doubles.
+
+    Example:
+        >>> h = qsat2.Hamiltonian(3)
+        >>> h.add_bonds([(0, 1), (1, 2), (2, 0)], "XX + YY + ZZ")
+        >>> bounds = qsat2.energy_bounds(h)
+        >>> bounds.lower <= -3 <= bounds.upper < bounds.lower + 1e-9
+        True
+    """
+    seconds = Deadline(time_limit).remaining
+    end = time.monotonic() + (math.inf if seconds is None else seconds)
+    hamiltonian = as_hamiltonian(hamiltonian)
+    doubles = in_doubles(terms_of(hamiltonian))
+    model, scaling = scaled(doubles)
+    lower, upper, product = 0.0, 0.0, unpaired(model.fields[:0])
+    if model.num_qubits:
+        narrowing = _Narrowing(hamiltonian, model, scaling, end)
+        narrowing.run()
+        lower, upper, product = narrowing.lower, narrowing.trial.energy, narrowing.trial.best
+    state = TrialState(doubles.num_qubits, model, scaling, product)
+    return EnergyBounds(_outwards(lower, -1, scaling, doubles), _outwards(upper, 1, scaling, doubles), state)
+
+
+def _outwards(energy: float, side: int, scaling: Scaling, doubles: Doubles) -> float:
+    """From the scaled model to H, rounding each step towards `side`."""
+    away = side * math.inf
+    with np.errstate(over="ignore"):
+        value = math.nextafter(float(np.ldexp(energy + side * 4 * EPSILON * abs(energy), scaling.exponent)), away)
+    for addend in (side * doubles.error, doubles.constant):
+        value = math.nextafter(value + addend, away)
+    if not math.isfinite(value):
+        raise LimitError(BEYOND_DOUBLES)
+    return value
+
+
+class _Narrowing:
+    """Works on both ends, cheap steps first, until the interval closes or the time is up."""
+
+    def __init__(self, hamiltonian: Hamiltonian, model: SpinModel, scaling: Scaling, end: float) -> None:
+        self._hamiltonian, self._model, self._scaling, self._end = hamiltonian, model, scaling, end
+        self._weight = model.weight()
+        self.lower = -self._weight * (1 + (model.couplings.size + model.fields.size) * EPSILON)
+        self.trial = TrialSearch(model)
+
+    def run(self) -> None:
+        for _ in self._steps():
+            if self.trial.energy - self.lower <= _CLOSED * self._weight or time.monotonic() > self._end:
+                return
+
+    def _after(self, fraction: float) -> float:
+        """The moment when this part of the remaining time will have passed."""
+        now = time.monotonic()
+        return now + fraction * (self._end - now)
+
+    def _raise_to(self, bound: float) -> None:
+        self.lower = max(self.lower, bound)
+
+    def _steps(self) -> Iterator[None]:
+        """Does a step each time that it is advanced."""
+        model, trial = self._model, self.trial
+        yield
+        bonds = Split(model, bond_cover(model))
+        self._raise_to(bonds.floor(self._after(1 / 3)))
+        yield
+        self._solve(bonds)
+        del bonds
+        yield
+        trial.try_single_spins(self._after(1 / 3))
+        yield
+        yield from self._diagonalising() if model.num_qubits <= _DIAGONALISED_QUBITS else self._splitting()
+        for _ in range(3 if len(model.pairs) <= _SHUFFLED_BONDS else 0):
+            trial.try_strong_bonds(self._end, shuffle=0.5)
+            yield
+
+    def _solve(self, bonds: Split) -> None:
+        """The solver finds the best split among the bonds, and a ground state if the model is frustration-free."""
+        seconds = max((self._end - time.monotonic()) / 2, EPSILON)
+        try:
+            ground = ground_state(self._hamiltonian, "complex", time_limit=seconds)
+        except LimitError:
+            return
+        if ground.state is not None:
+            self.trial.offer(as_product(ground.state, self._model, self._scaling))
+        division = basis_of(ground).division
+        if len(self._model.pairs) and self._model.fields.any():
+            shares = np.asarray(division.shares)[division.kinds[self._scaling.bonds]]
+            bonds.share_fields(np.ldexp(shares, -self._scaling.exponent))
+            self._raise_to(bonds.floor(self._after(1 / 2)))
+
+    def _pairing(self) -> Iterator[None]:
+        self.trial.try_strong_bonds(self._after(1 / 3))
+        yield
+        self.trial.try_pairing_the_best(self._after(1 / 3))
+        yield
+
+    def _diagonalising(self) -> Iterator[None]:
+        bound, values = diagonalised(self._model)
+        self._raise_to(bound)
+        yield
+        yield from self._pairing()
+        self.trial.try_resembling(values, self._after(1 / 2))
+        yield
+
+    def _splitting(self) -> Iterator[None]:
+        model, splits = self._model, []
+        if model.num_qubits <= _SPECTRAL_QUBITS:
+            self._raise_to(spectral_bound(model))
+            yield
+        for cover in triple_covers(model):
+            splits.append(Split(model, cover))
+            self._raise_to(splits[-1].floor(self._after(1 / 3)))
+            yield
+        yield from self._pairing()
+        for split in splits:
+            if split.effort() <= min(_PROGRAMME_SECONDS, 2 * (self._end - time.monotonic())):
+                values = split.optimise(self._after(0.8))
+                self._raise_to(split.floor(math.inf))
+                yield
+                if values is not None:
+                    self.trial.try_resembling(values, self._after(1 / 2))
+                    yield
+
+
+def is_quick(hamiltonian: Hamiltonian) -> bool:
+    """Whether a few seconds of `energy_bounds` are enough for a good interval."""
+    return len(hamiltonian) <= 100 * _QUICK_BONDS and len(bonds_of(terms_of(hamiltonian)).pairs) <= _QUICK_BONDS
+
+
+def interval_text(bounds: EnergyBounds) -> str:
+    """Both ends to nine digits, rounded outwards."""
+    ends = ((bounds.lower, decimal.ROUND_FLOOR), (bounds.upper, decimal.ROUND_CEILING))
+    contexts = [(decimal.Context(9, rounding, -999, 999, traps=[]), end) for end, rounding in ends]
+    return " to ".join(f"{context.create_decimal_from_float(end):g}" for context, end in contexts)

@@ -1,0 +1,68 @@
+"""Choosing the bonds that a trial state entangles."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from qsat2.graphs.buffers import Floats, Indices
+from qsat2.hamiltonians.bounds.products import bond_matrices
+from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+
+_MOST_BONDS_FOR_THE_BEST = 2000
+_NEGLIGIBLE = 1e-9
+
+
+def gains(model: SpinModel, spins: Floats) -> Floats:
+    """How far each bond could lower the energy by taking its best joint state, while all other spins stay."""
+    ends = spins[model.pairs]
+    pulls = np.stack(
+        [np.einsum("eab,eb->ea", model.couplings, ends[:, 1]), np.einsum("eab,ea->eb", model.couplings, ends[:, 0])], 1
+    )
+    felt = model.fields.copy()
+    np.add.at(felt, model.pairs, pulls)
+    outside = felt[model.pairs] - pulls
+    now = np.einsum("esa,esa->e", ends, outside + pulls / 2)
+    return np.asarray(now - np.linalg.eigvalsh(bond_matrices(outside, model.couplings))[:, 0])
+
+
+def entanglement(model: SpinModel, values: Expectations) -> Floats:
+    """For each bond, the squared correlations that its two spins alone do not explain: 3 for a singlet."""
+    explained = np.einsum("ea,eb->eab", *values.spins[model.pairs.T])
+    return np.asarray(np.square(values.correlations - explained).sum(axis=(1, 2)))
+
+
+def heavy_matching(model: SpinModel, weights: Floats, deadline: float) -> Indices:
+    """Bonds that share no qubit, with a large total weight. Any matching is valid, so a greedy one may stand in."""
+    candidates = np.flatnonzero(weights > _NEGLIGIBLE)
+    # Rounding must not reorder equal bonds: taken in the order given, those of a lattice leave few qubits out.
+    candidates = candidates[np.argsort(-weights[candidates].astype(np.float32), kind="stable")]
+    matching = _greedy(model, candidates)
+    if 2 < len(candidates) <= _MOST_BONDS_FOR_THE_BEST and (seconds := deadline - time.monotonic()) > 0:
+        best = _greedy(model, candidates[_best(model.pairs[candidates], weights[candidates], seconds)])
+        matching = max(matching, best, key=lambda bonds: weights[bonds].sum())
+    return np.sort(matching)
+
+
+def _greedy(model: SpinModel, bonds: Indices) -> Indices:
+    taken, matching = bytearray(model.num_qubits), []
+    for bond, u, v in zip(bonds.tolist(), *model.pairs[bonds].T.tolist(), strict=True):
+        if not (taken[u] or taken[v]):
+            taken[u] = taken[v] = True
+            matching.append(bond)
+    return np.array(matching, np.int64)
+
+
+def _best(pairs: Indices, weights: Floats, seconds: float) -> Indices:
+    from scipy import optimize, sparse
+
+    incidence = sparse.csr_matrix((np.ones(pairs.size), (pairs.ravel(), np.arange(pairs.size) // 2)))
+    found = optimize.milp(
+        -weights / weights.max(),
+        constraints=optimize.LinearConstraint(incidence, ub=1),
+        integrality=1,
+        bounds=(0, 1),
+        options={"presolve": False, "node_limit": 20, "time_limit": seconds},
+    )
+    return np.flatnonzero([] if found.x is None else found.x > 0.5)

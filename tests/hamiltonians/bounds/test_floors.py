@@ -1,0 +1,34 @@
+"""The proved bounds on eigenvalues, against exact arithmetic and dense diagonalisation."""
+
+import numpy as np
+import pytest
+import sympy
+
+from qsat2.hamiltonians.bounds.floors import floors_of, spectral_bound
+from qsat2.hamiltonians.bounds.scaled_model import SpinModel
+from spins import string_matrix
+
+
+@pytest.mark.parametrize("misled", [0, 1e-13, 0.5])
+def test_a_floor_holds_even_from_a_wrong_estimate(misled):
+    halves = np.random.default_rng(0).integers(-3, 4, (10, 4, 4))
+    matrices = halves + halves.swapaxes(1, 2)
+    estimates = np.linalg.eigvalsh(matrices)[:, 0]
+    floors = floors_of(matrices.astype(float), estimates + misled)
+    for matrix, floor in zip(matrices, floors, strict=True):
+        assert (sympy.Matrix(matrix) - sympy.Rational(floor) * sympy.eye(4)).is_positive_definite
+    assert (estimates - floors).max() < 1e-11 + 100 * misled
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_spectral_bound(seed):
+    rng = np.random.default_rng(seed)
+    n = 2 + seed % 3
+    pairs, axes = np.column_stack(np.triu_indices(n, 1)), np.arange(3) <= seed % 2 * 2
+    couplings = rng.normal(size=(len(pairs), 3, 3)) * np.outer(axes, axes)
+    fields = rng.normal(size=(n, 3)) * axes * (seed % 5)
+    matrix = sum(fields[q, a] * string_matrix(n, [(q, "XYZ"[a])]) for q, a in np.ndindex(n, 3))
+    for e, a, b in np.ndindex(couplings.shape):
+        matrix += couplings[e, a, b] * string_matrix(n, zip(pairs[e], ("XYZ"[a], "XYZ"[b]), strict=True))
+    energy = np.linalg.eigvalsh(matrix)[0]
+    assert spectral_bound(SpinModel(pairs, couplings, fields)) <= energy
