@@ -20,7 +20,7 @@ class FileKind(Enum):
     DIMACS = "a DIMACS formula", "'qsat2 solve', 'qsat2 count' or qsat2.read"
     HAMILTONIAN = "a Hamiltonian", "'qsat2 ground' or qsat2.Hamiltonian.read"
     RESULT = "a result", "'qsat2 verify INSTANCE RESULT' or qsat2.Result.read"
-    GROUND_STATE = "a stored ground state", "'qsat2 verify HAMILTONIAN RESULT'"
+    GROUND_STATE = "a stored ground state", "'qsat2 verify HAMILTONIAN RESULT' or qsat2.GroundState.read"
     SWEEP_TABLE = "a sweep table", "'qsat2 sweep --out' or qsat2.plot_sweep"
     EDGE_LIST = "an edge list", "'qsat2 generate FAMILY --graph' or qsat2.generate(family, graph=...)"
 

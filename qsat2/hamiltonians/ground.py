@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from gmpy2 import mpq
 
-from qsat2 import registry
+from qsat2 import limits, registry
 from qsat2.counting.dimension import count
 from qsat2.display.latex import lines, state_latex, text
-from qsat2.errors import InputError, UndecidedError
+from qsat2.errors import InputError, UndecidedError, wrong_type
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
+from qsat2.formats.file_kinds import Document, document_of, read_document
+from qsat2.formats.files import PathName, write_text
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Division, Evidence
 from qsat2.hamiltonians.division.search import Search
+from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.doubles import to_double
 from qsat2.instances.instance import Instance, check_instance
+from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.ambient import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import State
@@ -36,6 +41,9 @@ class Basis(NamedTuple):
     division: Division
     evidence: Evidence | None
     backend: BackendLike
+    lower_bound: Entry | float
+    # What a stored file says beyond the claims that `verify` checks.
+    remarks: Mapping[str, object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,27 +94,67 @@ class GroundState:
             raise UndecidedError("the degeneracy is known only for a frustration-free model")
         return count(self.instance, self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE, time_limit)
 
-    def _headline(self) -> str:
-        frustrated = "frustrated" if self._basis.evidence is None else "frustrated on its bonds"
-        return {True: "frustration-free", False: frustrated, None: "unknown"}[self.frustration_free]
+    def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
+        """All that `verify` needs beside the Hamiltonian, as JSON.
 
-    def _bound_text(self) -> str:
-        if not self.exact:
-            return f"{self.lower_bound:.12g}"
-        exact = str(mpq(self.lower_bound.p, self.lower_bound.q) if self.lower_bound.is_Rational else self.lower_bound)
-        return exact if self.lower_bound.is_Integer else f"{exact} (about {self.lower_bound.evalf(12)})"
+        Args:
+            only: Give just the factors of these qubits. Such a ground state does not verify.
+            max_bytes: Refuse a state whose estimated size is above this. None for no limit.
+
+        Returns:
+            JSON text.
+        """
+        return "".join(ground_chunks(stored_form(self), only, max_bytes))
+
+    def write(
+        self, path: PathName, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES
+    ) -> None:
+        """Write the JSON to a file, whole or not at all.
+
+        Args:
+            path: Its name, or "-" for standard output. It is compressed if the name ends in .gz, .xz or .bz2.
+            only: As for `to_json`.
+            max_bytes: As for `to_json`.
+        """
+        write_text(path, ground_chunks(stored_form(self), only, max_bytes))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> GroundState:
+        """Read a ground state from text.
+
+        Args:
+            text: What `to_json` gave.
+
+        Returns:
+            What the text claims. Only `verify` says whether that is right.
+        """
+        if not isinstance(text, str | bytes):
+            raise wrong_type(text, "JSON text")
+        return ground_from(document_of(text, "<ground state>"))
+
+    @classmethod
+    def read(cls, path: PathName) -> GroundState:
+        """Read a ground state from a file.
+
+        Args:
+            path: Its name, or "-" for standard input.
+
+        Returns:
+            What the file claims. Only `verify` says whether that is right.
+        """
+        return ground_from(read_document(path))
 
     def __repr__(self) -> str:
         relation = {True: "", False: "above ", None: "at least "}[self.frustration_free]
         remarks = "".join(f"; {note}" for note in self.notes)
         kind = "exact" if self.exact else "approximate"
-        return f"<GroundState: {self._headline()}, energy {relation}{self._bound_text()[:200]}, {kind}{remarks}>"
+        return f"<GroundState: {headline(self)}, energy {relation}{bound_text(self)[:200]}, {kind}{remarks}>"
 
     def _repr_latex_(self) -> str:
         import sympy
 
         relation = {True: "=", False: r"\gt", None: r"\ge"}[self.frustration_free]
-        rows = [text(f"{self._headline()}, ") + f"E_0 {relation} {sympy.latex(self.lower_bound)}"]
+        rows = [text(f"{headline(self)}, ") + f"E_0 {relation} {sympy.latex(self.lower_bound)}"]
         return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
 
 
@@ -115,9 +163,42 @@ def basis_of(ground: GroundState) -> Basis:
     return ground._basis
 
 
+def headline(ground: GroundState) -> str:
+    frustrated = "frustrated" if basis_of(ground).evidence is None else "frustrated on its bonds"
+    return {True: "frustration-free", False: frustrated, None: "unknown"}[ground.frustration_free]
+
+
+def bound_text(ground: GroundState) -> str:
+    bound = ground.lower_bound
+    if not ground.exact:
+        return f"{bound:.12g}"
+    exact = str(mpq(bound.p, bound.q) if bound.is_Rational else bound)
+    return exact if bound.is_Integer else f"{exact} (about {bound.evalf(12)})"
+
+
+def stored_form(ground: GroundState) -> StoredGround:
+    division, evidence, _, bound, remarks = basis_of(ground)
+    free = ground.frustration_free
+    return StoredGround(
+        free, bound if free else None, bound, ground.notes, remarks, division, evidence, ground.instance, ground.result
+    )
+
+
+@isolated
+def ground_from(document: Document) -> GroundState:
+    stored = parse_ground(document)
+    exact = stored.division.exact
+    energy, bound = (_number(a, exact) if exact and a is not None else a for a in (stored.energy, stored.lower_bound))
+    basis = Basis(stored.division, stored.evidence, "auto" if exact else "complex", stored.lower_bound, stored.remarks)
+    state = stored.result.state if stored.frustration_free else None
+    return GroundState(
+        stored.frustration_free, energy, bound, state, exact, stored.notes, stored.instance, stored.result, basis
+    )
+
+
 @isolated
 def ground_state(
-    hamiltonian: Hamiltonian | object,
+    hamiltonian: Hamiltonian | OperatorLike,
     backend: BackendLike = "auto",
     tolerance: float = DEFAULT_TOLERANCE,
     sharing: str = "best",
@@ -172,7 +253,7 @@ def ground_state(
         tuple(filter(None, notes)),
         local.instance,
         result,
-        Basis(local.division, evidence, used),
+        Basis(local.division, evidence, used, local.lower_bound if local.division.exact else bound, {}),
     )
 
 

@@ -48,3 +48,14 @@ class HasClauses(Protocol):
 
 
 ClausesLike: TypeAlias = PairsLike | HasClauses
+
+
+class QiskitOperator(Protocol):
+    def adjoint(self) -> object: ...
+
+
+class OpenFermionOperator(Protocol):
+    def many_body_order(self) -> int: ...
+
+
+OperatorLike: TypeAlias = QiskitOperator | OpenFermionOperator

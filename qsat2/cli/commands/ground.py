@@ -9,6 +9,7 @@ from qsat2.cli.arguments import add_arithmetic
 from qsat2.cli.output import write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import arithmetic_text, state_lines
+from qsat2.hamiltonians.ground import bound_text, headline
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -21,9 +22,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     found = qsat2.ground_state(qsat2.Hamiltonian.read(options.file), options.backend, options.tolerance)
-    print(found._headline())
+    print(headline(found))
     print(f"backend: {arithmetic_text(found.result)}")
-    print(f"{'energy' if found.frustration_free else 'lower bound'}: {found._bound_text()}")
+    print(f"{'energy' if found.frustration_free else 'lower bound'}: {bound_text(found)}")
     write_lines("-", (f"note: {note}" for note in found.notes))
     if found.state is not None:
         write_lines("-", state_lines(found.state, None, found.exact))
