@@ -23,9 +23,9 @@ from qsat2.hooks import hookimpl
 from qsat2.version import __version__
 
 if TYPE_CHECKING:
-    from qsat2.checking.verification import verify
     from qsat2.counting.dimension import count
     from qsat2.dispatch.picturing import draw
+    from qsat2.dispatch.verifying import verify
     from qsat2.formats.detection import parse, read
     from qsat2.hamiltonians.bounds.interval import EnergyBounds, energy_bounds
     from qsat2.hamiltonians.ground import GroundState, ground_state
@@ -74,7 +74,7 @@ _HOMES = {
     "solve": "solving.solver",
     "sweep": "studies.sweep",
     "unregister": "registry",
-    "verify": "checking.verification",
+    "verify": "dispatch.verifying",
 }
 
 __all__ = [

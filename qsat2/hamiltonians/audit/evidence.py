@@ -1,0 +1,77 @@
+"""Evidence in doubles that no division does better than the one at hand. The classes in `record` give the arguments."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from qsat2.errors import VerificationError
+from qsat2.graphs.buffers import Indices
+from qsat2.hamiltonians.audit.to_rounding import FloatAudit, spins_of
+from qsat2.hamiltonians.division.record import Ceiling, Margin, Patches
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, STRINGS
+
+_PATCH_QUBITS = 12
+_RANK_ONE = 1e-12
+
+
+def gap(terms: FloatAudit, ceiling: Ceiling) -> float:
+    """The most by which the bound of any division can exceed this one's."""
+    bonds = terms.qubits[:, 1] >= 0
+    if len(ceiling.kinds) != bonds.sum() or not np.isfinite(ceiling.densities).all():
+        raise VerificationError("the evidence does not have a density matrix for each bond")
+    # Whatever was given becomes a density matrix, so the bound is always true, if perhaps useless.
+    weights, vectors = np.linalg.eigh(ceiling.densities)
+    weights = np.maximum(weights, 1e-300)
+    densities = (vectors * (weights / weights.sum(axis=1, keepdims=True))[:, None]) @ vectors.conj().transpose(0, 2, 1)
+    correlations = np.einsum("sab,eba->es", STRINGS[BOTH], densities).real[ceiling.kinds]
+
+    qubits, couplings, spins = terms.qubits[bonds], terms.couplings[bonds], spins_of(densities)[ceiling.kinds]
+    degrees = np.bincount(qubits.ravel(), minlength=len(terms.fields))
+    mean, distance = np.zeros_like(terms.fields), np.zeros(len(degrees))
+    np.add.at(mean, qubits, spins / degrees[qubits, None])
+    np.maximum.at(distance, qubits, np.linalg.norm(spins - mean[qubits], axis=2))
+    # This is the operator norm of a bond's two-qubit part.
+    norms = np.linalg.svd(couplings.reshape(-1, 3, 3), compute_uv=False).sum(axis=1)
+    repair = distance @ np.linalg.norm(terms.fields, axis=1) + 2 * distance[qubits].sum(axis=1) @ norms
+    highest = (correlations * couplings).sum() + (mean * terms.fields).sum() + repair
+    return max(float(highest - terms.levels[bonds, 0].sum()), 0)
+
+
+def check_patches(terms: FloatAudit, patches: Patches) -> None:
+    labels = patches.labels
+    if len(labels) > len(terms.qubits) or (terms.qubits[: len(labels), 1][labels >= 0] < 0).any():
+        raise VerificationError("the patches are not made of the bonds")
+    order = np.flatnonzero(labels >= 0)
+    order = order[np.argsort(labels[order], kind="stable")]
+    excess, needed = 0.0, gap(terms, patches.ceiling) + terms.rounding()
+    for patch in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else ():
+        excess += _lowest_energy(terms, patch) - terms.levels[patch, 0].sum()
+        if excess > needed:
+            return
+    raise VerificationError("the conflicts in the patches cost no more energy than a better division might gain")
+
+
+def _lowest_energy(terms: FloatAudit, patch: Indices) -> float:
+    """Less what rounding may have added."""
+    qubits, places = np.unique(terms.qubits[patch], return_inverse=True)
+    if len(qubits) > _PATCH_QUBITS:
+        raise VerificationError(f"a patch has more than {_PATCH_QUBITS} qubits")
+    states = np.arange(2 ** len(qubits))
+    total = np.zeros((len(states), len(states)), complex)
+    for (first, second), matrix in zip(places.reshape(-1, 2).tolist(), terms.matrices(patch), strict=True):
+        local, rest = 2 * (states >> first & 1) + (states >> second & 1), states & ~(1 << first | 1 << second)
+        for row in range(4):
+            total[rest | row >> 1 << first | (row & 1) << second, states] += matrix[row, local]
+    levels = np.linalg.eigvalsh(total if total.imag.any() else total.real)
+    return float(levels[0] - len(states) * np.finfo(float).eps * np.abs(levels).max())
+
+
+def margin_tolerance(terms: FloatAudit, margin: Margin) -> float:
+    """The least tolerance at which a refutation is too strong for the gap to explain."""
+    if not margin.step > 0:
+        raise VerificationError("the step of the evidence is not positive")
+    residual = math.sqrt(gap(terms, margin.ceiling) * terms.unit / margin.step)
+    values = np.linalg.svd(terms.couplings[terms.qubits[:, 1] >= 0].reshape(-1, 3, 3), compute_uv=False)
+    return 3 * math.sqrt(residual) if (values[:, 1] <= _RANK_ONE * values[:, 0]).any() else residual

@@ -1,0 +1,167 @@
+"""The local terms of an exact division. Each distinct one is checked once, through its characteristic polynomial."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, reduce
+from typing import NamedTuple, cast
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.checking.rows import dot, rows_of
+from qsat2.errors import VerificationError
+from qsat2.field import Element, Entry, Vector
+from qsat2.graphs.buffers import Indices
+from qsat2.hamiltonians.audit.layout import UNBALANCED, bond_numbers, place, require_all
+from qsat2.hamiltonians.division.record import Division
+from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
+from qsat2.hamiltonians.terms.sums import Numbers, Sums
+from qsat2.instances.table import Table
+from qsat2.numbers import expression as ex
+from qsat2.numbers.exact import exact_field, real_sign
+
+Matrix = Sequence[Vector]
+_NO_COUPLINGS = (ex.ZERO,) * 9
+
+
+class _Lowest(NamedTuple):
+    """`projector` is a nonzero multiple of the projector on the lowest eigenspace."""
+
+    projector: Matrix
+    dimension: int
+
+
+def _distinct(*columns: Indices) -> list[int]:
+    return list(number_columns(*columns)[1].tolist())
+
+
+class ExactAudit:
+    def __init__(self, model: Sums, division: Division, table: Table) -> None:
+        self._model, self._division, self._table = model, division, table
+        self._shares = cast("Sequence[Numbers]", division.shares)
+        self._minima = cast("Numbers", division.minima)
+        constraints = map(table.constraint, np.unique(table.kinds).tolist())
+        rows = (*model.couplings.rows, *model.fields.rows, *self._shares, *(v for c in constraints for v in c.vectors))
+        known = (ex.gaussian(mpq(0), mpq(1)), model.constant, division.constant, *self._minima)
+        self._f, self._evaluate = exact_field([*known, *(a for row in rows for a in row)])
+        coupled = np.array([not all(map(self._vanishes, row)) for row in model.couplings.rows], bool)
+        bonds = bond_numbers(division, model.pairs, coupled[model.couplings.kinds])
+        self._couplings = np.append(model.couplings.kinds, -1)[bonds]
+        self._kinds, firsts = number_columns(self._couplings, division.kinds)
+        self._lowest_of: Callable[[Numbers], _Lowest | None] = cache(self._lowest_space)
+        self._lowest = list(map(self._checked_minimum, firsts.tolist()))
+
+    def _vanishes(self, *terms: Entry) -> bool:
+        return bool(self._f.is_zero(self._evaluate(ex.add(*terms))))
+
+    def _checked_minimum(self, term: int) -> _Lowest:
+        kind, coupling = self._division.kinds[term], self._couplings[term]
+        couplings = self._model.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS
+        shares = self._shares[kind]
+        if self._division.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
+            raise VerificationError(f"the term on {place(self._division.qubits[term])} acts on a second qubit")
+        numbers = (ex.negate(self._minima[kind]), *shares, *couplings)
+        if all(type(a) is mpq for a in numbers) and (largest := max(map(abs, numbers))):
+            # Disordered bonds are often multiples of one.
+            numbers = tuple(a / largest for a in numbers)
+        if (lowest := self._lowest_of(numbers)) is None:
+            where = place(self._division.qubits[term])
+            raise VerificationError(f"on {where}, the bound is not the local term's lowest eigenvalue")
+        return lowest
+
+    def _lowest_space(self, numbers: Numbers) -> _Lowest | None:
+        """None unless the matrix with these Pauli coefficients is positive semidefinite and singular.
+
+        This is Faddeev and LeVerrier's recursion for the matrix's negative. Its coefficients are the elementary
+        symmetric polynomials of the eigenvalues, and the polynomial in the matrix that it has reached when they run
+        out vanishes on all but the kernel.
+        """
+        f, by_string = self._f, dict(zip([0, *SHARES, *BOTH], numbers, strict=True))
+        if not all(f.is_zero(f.sub(a, f.conj(a))) for a in map(self._evaluate, numbers)):
+            return None
+        negative = self._elements(matrix_of(tuple(ex.negate(by_string[string]) for string in range(16))))
+        polynomial: Matrix = [tuple(f.one if r == c else f.zero for c in range(4)) for r in range(4)]
+        for rank in range(4):
+            product = self._product(negative, polynomial)
+            if self._is_null(product):
+                return _Lowest(polynomial, 4 - rank)
+            coefficient = f.mul(self._trace(product), f.from_rational(-1, rank + 1))
+            if f.is_zero(coefficient) or real_sign(f, coefficient) < 0:
+                return None
+            polynomial = [(*row[:r], f.add(row[r], coefficient), *row[r + 1 :]) for r, row in enumerate(product)]
+        return None
+
+    def _elements(self, rows: Iterable[Numbers]) -> list[Vector]:
+        return [tuple(map(self._evaluate, row)) for row in rows]
+
+    def _product(self, left: Matrix, right: Matrix) -> Matrix:
+        columns = list(zip(*right, strict=True))
+        return [tuple(dot(self._f, row, column) for column in columns) for row in left]
+
+    def _trace(self, matrix: Matrix) -> Element:
+        return reduce(self._f.add, (row[r] for r, row in enumerate(matrix)))
+
+    def _is_null(self, matrix: Matrix) -> bool:
+        return all(self._f.is_zero(a) for row in matrix for a in row)
+
+    def check_sum(self) -> None:
+        model, division = self._model, self._division
+        if not self._vanishes(model.constant, ex.negate(division.constant)):
+            raise VerificationError("the constant is not the Hamiltonian's")
+        ends = np.flatnonzero(division.qubits.ravel() >= 0)
+        halves = 2 * division.kinds[ends // 2] + ends % 2
+        groups = grouped(division.qubits.ravel()[ends], halves, model.num_qubits)
+        lists = groups.lists()
+        for qubit in _distinct(groups.kinds, model.fields.kinds):
+            shares = [self._shares[half // 2][half % 2 * 3 :] for half in lists[groups.kinds[qubit]]]
+            for axis, wanted in enumerate(model.fields.rows[model.fields.kinds[qubit]]):
+                if not self._vanishes(ex.negate(wanted), *(share[axis] for share in shares)):
+                    raise VerificationError(f"on qubit {qubit}, the shares of {'XYZ'[axis]} do not add up to its term")
+
+    def total(self) -> Entry:
+        uses = np.bincount(self._division.kinds, minlength=len(self._minima)).tolist()
+        parts = (ex.multiply(mpq(count), a) for count, a in zip(uses, self._minima, strict=True) if count and a)
+        return ex.add(self._division.constant, *parts)
+
+    def check_constraints(self) -> None:
+        """Each allows just the lowest eigenspace of its local term."""
+        f, kinds = self._f, self._kinds[self._division.owners]
+        for index in _distinct(kinds, self._table.kinds):
+            constraint, lowest = self._table.constraint(int(self._table.kinds[index])), self._lowest[kinds[index]]
+            rows = list(rows_of(f, constraint, self._elements(constraint.vectors)).rows.values())
+            if constraint.arity == 1:
+                rows = [wide for a, b in rows for wide in ((a, f.zero, b, f.zero), (f.zero, a, f.zero, b))]
+            if not self._is_null(self._product(rows, lowest.projector)) or self._rank(rows) + lowest.dimension != 4:
+                where = place(self._table.qubits[index])
+                raise VerificationError(f"on {where}, the constraint does not allow just the lowest eigenspace")
+
+    def _rank(self, rows: Matrix) -> int:
+        f = self._f
+        for top in rows:
+            for column, pivot in enumerate(top):
+                if not f.is_zero(pivot):
+                    rest = (zip(row, top, [row[column]] * len(top), strict=True) for row in rows if row is not top)
+                    return 1 + self._rank([tuple(f.sub(f.mul(a, pivot), f.mul(b, c)) for a, b, c in r) for r in rest])
+        return 0
+
+    def check_balanced(self) -> None:
+        """The even mixtures of the lowest states give each qubit one Bloch vector."""
+        f, strings = self._f, [self._elements(string_matrix(string, 4)) for string in SHARES]
+        spins: dict[int, list[Element]] = {}
+        for lowest in self._lowest:
+            if id(lowest) not in spins:
+                weight = self._trace(lowest.projector)
+                spins[id(lowest)] = [f.div(self._trace(self._product(s, lowest.projector)), weight) for s in strings]
+        ends = np.flatnonzero(self._division.qubits.ravel() >= 0)
+        qubits, halves = self._division.qubits.ravel()[ends], 2 * self._kinds[ends // 2] + ends % 2
+        chosen = np.zeros(self._division.num_qubits, np.int64)
+        chosen[qubits] = halves
+
+        def spin(half: int) -> list[Element]:
+            return spins[id(self._lowest[half // 2])][half % 2 * 3 :][:3]
+
+        cases = _distinct(halves, chosen[qubits])
+        agree = [all(map(f.is_zero, map(f.sub, spin(halves[k]), spin(chosen[qubits[k]])))) for k in cases]
+        require_all(np.array(agree, bool), qubits[cases], UNBALANCED)
