@@ -1,6 +1,7 @@
 """What commands share in writing their answers."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable
 
@@ -13,6 +14,10 @@ def keep_input(source: str, output: str) -> None:
     check_writable(output)
     if not is_stream(output) and all(map(os.path.isfile, (source, output))) and os.path.samefile(source, output):
         raise InputError(f"{output}: the output would overwrite the input")
+
+
+def chosen_format(asked: str | None, output: str) -> str:
+    return asked or ("json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", output.lower()) else "text")
 
 
 def write_lines(path: str, lines: Iterable[str]) -> None:
