@@ -19,6 +19,7 @@ from qsat2 import InputError, LimitError
 from qsat2.algebraic import sum_text, times, to_mpc
 from qsat2.field import Element, Field, Vector
 from qsat2_backends import bounds
+from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import Relation, relations
 from qsat2_backends.tower_arrays import TowerArrays
 
@@ -39,7 +40,7 @@ class _Radical:
         self.inner: frozenset[int] = _serials(radicand) | {serial}
         self.conjugate: Element = None
         self.precision = 0
-        self.value: Any = None
+        self.value: gmpy2.mpc = None
 
 
 class Surd:
@@ -80,17 +81,28 @@ class _Base:
         self.bits: Callable[[Element], int] = getattr(field, "bits", None) or (lambda a: 0)
         self.rescale: Callable[[Vector], Vector] = getattr(field, "rescale", None) or (lambda vector: vector)
 
-    def to_mpc(self, a: Element, bits: int) -> Any:
+    def to_mpc(self, a: Element, bits: int) -> gmpy2.mpc:
         return to_mpc(self.field, a, bits)
 
 
 @lru_cache(maxsize=256)
-def _context(bits: int) -> Any:
+def _context(bits: int) -> gmpy2.context:
     return gmpy2.context(precision=bits)
 
 
 class Tower:
-    """The field `base` with every square root adjoined on demand."""
+    """An exact field with every square root adjoined on demand. Its members are those of `qsat2.Field`.
+
+    Args:
+        base: Any exact field.
+        on_extension: Is called with the text of each number whose root is adjoined.
+
+    Example:
+        >>> from qsat2_backends import RationalBackend, Tower
+        >>> field = Tower(RationalBackend().field(qsat2.FieldRequest()))
+        >>> field.to_text(field.sqrt(field.from_rational(8, 1)))
+        '2*sqrt(2)'
+    """
 
     name = "tower"
     exact = True
@@ -114,7 +126,11 @@ class Tower:
             self.arrays = TowerArrays(self, arrays)
 
     def relate(self, radicands: Iterable[int]) -> None:
-        """From now on, write the roots of these integers in terms of as few of them as possible."""
+        """From now on, write some square roots as products of as few others as possible.
+
+        Args:
+            radicands: The integers under those roots.
+        """
         if (key := self._base.key) is not None:
             self._relations = {key(self.from_rational(n, 1)): how for n, how in relations(radicands).items()}
 
@@ -124,7 +140,7 @@ class Tower:
     def add(self, x: Element, y: Element) -> Element:
         if type(x) is not Surd and type(y) is not Surd:
             return self._base.add(x, y)
-        x, y = _outer_first(x, y)
+        x, y = self._operands(x, y)
         if type(y) is Surd and y.root is x.root:
             return self._surd(x.root, self.add(x.a, y.a), self.add(x.b, y.b))
         return Surd(x.root, self.add(x.a, y), x.b)
@@ -140,7 +156,7 @@ class Tower:
     def mul(self, x: Element, y: Element) -> Element:
         if type(x) is not Surd and type(y) is not Surd:
             return self._base.mul(x, y)
-        x, y = _outer_first(x, y)
+        x, y = self._operands(x, y)
         if type(y) is not Surd:
             if self._base.is_zero(y):
                 return y
@@ -194,18 +210,10 @@ class Tower:
         if type(x) is not Surd and hasattr(self._base.field, "split_square"):
             # So that sqrt(8) and sqrt(2) are one root.
             outside, x = self._base.field.split_square(x)
-        key = None if self._base.key is None else self._key(x)
-        if (relation := self._relations.get(key)) is not None:
+        if self._relations and (relation := self._relations.get(self._key(x))) is not None:
             outside = self.mul(outside, self.from_rational(*relation.coefficient.as_integer_ratio()))
             return reduce(self.mul, (self.sqrt(self.from_rational(n, 1)) for n in relation.factors), outside)
-        root = self._radicals.get(key)
-        if root is None:
-            root = _Radical(next(self._serial), x)
-            if key is not None:
-                self._radicals[key] = root
-            if self.on_extension is not None:
-                self.on_extension(self.to_text(x))
-        return self._plain(root, outside)
+        return self._plain(self._radical(x), outside)
 
     def approximate(self, x: Element, bits: int) -> tuple[Any, Any]:
         if type(x) is not Surd:
@@ -233,7 +241,44 @@ class Tower:
                     return divided
         return vector
 
-    def _numeric(self, x: Element, bits: int) -> Any:
+    def _operands(self, x: Element, y: Element) -> tuple[Surd, Element]:
+        """The one with the later root first. One of them is a `Surd`, and stays one."""
+        if type(x) is not Surd:
+            return y, x
+        if type(y) is not Surd:
+            return x, y
+        if len(x.serials) + len(y.serials) > bounds.TOWER_DEPTH and len(x.serials | y.serials) > bounds.TOWER_DEPTH:
+            x, y = self._under_one_root(x), self._under_one_root(y)
+        return (y, x) if y.root.serial > x.root.serial else (x, y)
+
+    def _under_one_root(self, x: Surd) -> Surd:
+        """A product of the roots of many integers as the root of their product. Anything else stays as it is."""
+        if not isinstance(self._base.field, Rationals):
+            return x
+        rest: Element = x
+        outside = inside = gmpy2.mpz(1)
+        while type(rest) is Surd:
+            radicand = rest.root.radicand
+            if type(radicand) is Surd or not self._vanishes(rest.a):
+                return x
+            common = gmpy2.gcd(inside, radicand)
+            outside *= -common if inside < 0 and radicand < 0 else common
+            rest, inside = rest.b, inside * radicand // common**2
+        # Not through `sqrt`, which could take the product apart again.
+        return self._plain(self._radical(inside), self._base.mul(rest, self.from_rational(int(outside), 1)))
+
+    def _radical(self, radicand: Element) -> _Radical:
+        key = None if self._base.key is None else self._key(radicand)
+        root = self._radicals.get(key)
+        if root is None:
+            root = _Radical(next(self._serial), radicand)
+            if key is not None:
+                self._radicals[key] = root
+            if self.on_extension is not None:
+                self.on_extension(self.to_text(radicand))
+        return root
+
+    def _numeric(self, x: Element, bits: int) -> gmpy2.mpc:
         """`x` with a relative error below 2^-bits, and therefore zero only if `x` is.
 
         Where `a` and `b*root` cancel, `a - b*root` does not, and their product is an exact element with one
@@ -250,7 +295,7 @@ class Tower:
             return total
         return rounding.div(self._numeric(self._norm(x), working), rounding.sub(first, second))
 
-    def _root_value(self, root: _Radical, bits: int) -> Any:
+    def _root_value(self, root: _Radical, bits: int) -> gmpy2.mpc:
         if root.precision < bits:
             working = bits + 32
             rounding = _context(working + 4)
@@ -294,11 +339,6 @@ class Tower:
 
     def _bits(self, x: Element) -> int:
         return self._bits(x.a) + self._bits(x.b) if type(x) is Surd else self._base.bits(x)
-
-
-def _outer_first(x: Any, y: Any) -> tuple[Surd, Any]:
-    swap = type(x) is not Surd or (type(y) is Surd and y.root.serial > x.root.serial)
-    return (y, x) if swap else (x, y)
 
 
 def _coefficients(x: Element) -> Iterator[Element]:

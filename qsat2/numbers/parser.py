@@ -134,10 +134,7 @@ class _Parser:
         value = self._atom()
         if self._peek() in _POWER_SIGNS:
             self._take()
-            if value is _EULER:
-                value = self._of_angle("exp", self._signed)
-            else:
-                value = self._power(value, self._signed())
+            value = self._of_angle("exp", self._signed) if value is _EULER else self._power(value, self._signed())
             if self._juxtaposed():
                 raise InputError("it is ambiguous where the exponent ends: add '*' or brackets")
         self._depth -= 1

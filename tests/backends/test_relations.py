@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 import pytest
+import sympy
 
 import qsat2
 from qsat2_backends.relations import relations
@@ -36,3 +37,17 @@ def test_nine_roots_stay_nine(primes):
 def test_many_roots_of_ten_primes_in_one_entry():
     total = " + ".join(f"sqrt({n})" for n in range(1, 48) if all(n % q for q in (31, 37, 41, 43, 47)))
     assert qsat2.solve(qsat2.parse(f"allow 0 : 1, {total}\nallow 0 : 2, 2*({total})")).status == "sat"
+
+
+@pytest.mark.parametrize(("nudge", "status"), [(0, "sat"), (1, "unsat")])
+def test_a_product_of_more_roots_than_one_number_may_hold(nudge, status):
+    radicands = [p if p % 3 else -p for p in sympy.primerange(2, 200)] + [-6, -35]
+    instance = qsat2.Instance(len(radicands) + 1)
+    instance.allow(0, [1, 1])
+    for qubit, radicand in enumerate(radicands):
+        instance.forbid((qubit, qubit + 1), [0, 1, f"-1/sqrt({radicand})", 0])
+    # Three imaginary roots, conjugated, give a factor of i.
+    instance.allow(len(radicands), [f"i*sqrt({abs(math.prod(radicands)) + nudge})", 1])
+    result = qsat2.solve(instance)
+    assert result.status == status
+    qsat2.verify(instance, result)
