@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError
 from qsat2.field import Entry
+from qsat2.graphs.buffers import Complexes
 from qsat2.numbers import expression as ex
-from qsat2.numbers.exact import approximate_entry, exact_field, real_sign
+from qsat2.numbers.exact import approximate_entry, are_all_zero, exact_field, real_sign
 
 Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
 Vectors: TypeAlias = tuple[tuple[Entry, ...], ...]
@@ -50,25 +51,17 @@ def checked_constraint(verb: Verb, arity: int, vectors: Vectors, approximate: bo
         require_hermitian(vectors, approximate)
         _require_semidefinite(vectors, approximate)
         vectors = without_disguised_zeros(vectors)
-    elif any(map(_is_zero, vectors)):
+    elif any(map(are_all_zero, vectors)):
         raise InputError("a ket is zero")
     return Constraint(verb, vectors, approximate)
 
 
 def without_disguised_zeros(rows: Vectors) -> Vectors:
     """Later steps cancel a factor that all entries of a matrix share, so that factor must not be zero."""
-    return ((ex.ZERO,) * len(rows),) * len(rows) if all(map(_is_zero, rows)) else rows
+    return ((ex.ZERO,) * len(rows),) * len(rows) if all(map(are_all_zero, rows)) else rows
 
 
-def _is_zero(vector: tuple[Entry, ...]) -> bool:
-    if all(map(ex.is_constant, vector)):
-        return not any(vector)
-    field, evaluate = exact_field(vector)
-    # Every entry is evaluated, so that a division by zero is found here.
-    return all(map(field.is_zero, [evaluate(entry) for entry in vector]))
-
-
-def rounded_matrix(rows: Vectors) -> tuple[Any, Any]:
+def rounded_matrix(rows: Vectors) -> tuple[Complexes, mpq]:
     """The matrix in doubles, divided by a power of two near its largest entry, and that power."""
     parts = [
         mpq(part)

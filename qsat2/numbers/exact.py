@@ -1,15 +1,17 @@
 """Exact arithmetic on entries themselves, for checking input before a backend is chosen."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from gmpy2 import mpq
 
-from qsat2.field import Entry, FieldRequest
+from qsat2.errors import LimitError
+from qsat2.field import Element, Entry, FieldRequest
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.expression import gaussian, generators, is_constant
+from qsat2.numbers.monomials import collect, expand
 from qsat2.registry import resolve_backend
 
 
@@ -20,11 +22,33 @@ def exact_field(entries: Iterable[Entry]) -> tuple[Arithmetic, Evaluator]:
 
 
 def approximate_entry(entry: Entry, bits: int) -> tuple[Any, Any]:
-    field, evaluate = exact_field([entry])
-    return field.field.approximate(evaluate(entry), bits)
+    """Its real and imaginary parts, to that relative accuracy."""
+    try:
+        field, evaluate = exact_field([entry])
+        return field.field.approximate(evaluate(entry), bits)
+    except LimitError:
+        from qsat2.numbers.enclosure import approximate_by_balls
+
+        if (parts := approximate_by_balls(entry, bits)) is not None:
+            return parts
+        # It is zero or nearly so, and some of its generators may just cancel.
+        if len(generators([collected := collect(expand(entry))])) >= len(generators([entry])):
+            raise
+        return approximate_entry(collected, bits)
 
 
-def real_sign(field: Arithmetic, value: Any) -> int:
+def are_all_zero(entries: Sequence[Entry]) -> bool:
+    """Every entry is evaluated, so that a division by zero is found here."""
+    if all(map(is_constant, entries)):
+        return not any(entries)
+    try:
+        field, evaluate = exact_field(entries)
+        return all(map(field.is_zero, [evaluate(entry) for entry in entries]))
+    except LimitError:
+        return not any(part for parts in [approximate_entry(entry, 2) for entry in entries] for part in parts)
+
+
+def real_sign(field: Arithmetic, value: Element) -> int:
     """The sign of an element that is known to be real."""
     real = field.field.approximate(value, 8)[0]
     return int(real > 0) - int(real < 0)
