@@ -1,9 +1,9 @@
 """From the conic solver's shares, right to half the digits, to shares whose lowest states are right to all of them.
 
-This is the augmented Lagrangian method with Newton steps. Each bond's lowest eigenvalue is smoothed to the least of
-`tr(h p) + |p - centre|^2 / (2 stiffness)` over density matrices p. Newton's method maximises the sum, and then each
-centre moves to its p. The centres settle only when the levels that p occupies are exactly equal, so no rank has to be
-guessed, and they end as a dual solution that is as accurate as the shares.
+At the optimum each bond's density matrix p lives on the lowest levels of its term h. That is so just if p is the
+density matrix nearest to `p - stiffness * h`, and Newton's method solves these equations for shares and densities
+together. "Nearest" is softened by a barrier that is lowered step by step, which keeps apart the levels that need not
+meet. So no rank has to be guessed, and the densities end as a dual solution that is as accurate as the shares.
 """
 
 from __future__ import annotations
@@ -16,17 +16,18 @@ from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.programme import Programme, Solution, share_strings
 
-_STIFFNESS = 1e4
-_STEPS = 40
-_HALVINGS = 24
-_SETTLED = 2.0**-49
+_FIRST_STIFFNESS, _LAST_STIFFNESS = 1e4, 1e8
+_FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
+# Both relative to the stiffness. The damping keeps rounding from moving the shares that the optimum leaves free.
+_NOISE, _DAMPING = 2.0**-49, 1e-13
+_STEPS, _TRIES = 60, 20
 
 
-class _Smoothed(NamedTuple):
-    """The eigenvalues of `centre - stiffness * h`, and those of the nearest density matrix, which has its `vectors`."""
+class _Nearest(NamedTuple):
+    """A density matrix has the eigenvalues `weights`. Each is `(a + root) / 2`, for a shifted eigenvalue `a`."""
 
-    values: Floats
     weights: Floats
+    roots: Floats
     vectors: Complexes
 
     def densities(self) -> Complexes:
@@ -35,65 +36,103 @@ class _Smoothed(NamedTuple):
     def curvatures(self, strings: Complexes) -> Floats:
         """How the expectations of the strings change, for each string that is added to the matrix."""
         turned = self.vectors.conj().swapaxes(1, 2)[:, None] @ strings @ self.vectors[:, None]
-        occupied = self.weights > 0
-        rise, run = (a[:, :, None] - a[:, None] for a in (self.weights, self.values))
-        both = occupied[:, :, None] & occupied[:, None]
-        slopes = np.divide(rise, run, out=both.astype(float), where=occupied[:, :, None] != occupied[:, None])
-        means = np.einsum("cjii,ci->cj", turned, occupied).real / occupied.sum(axis=1, keepdims=True)
+        weights, roots = (a[:, :, None] + a[:, None] for a in (self.weights, self.roots))
+        slopes = self.weights / self.roots
+        means = np.einsum("cjii,ci->cj", turned, slopes).real / slopes.sum(axis=1, keepdims=True)
         flat = (turned - means[..., None, None] * np.eye(4)).reshape(len(turned), -1, 16)
-        return np.asarray((flat * slopes.reshape(-1, 1, 16)) @ flat.conj().swapaxes(1, 2)).real
+        return np.asarray((flat * (weights / roots).reshape(-1, 1, 16)) @ flat.conj().swapaxes(1, 2)).real
 
 
-def _smoothed(matrices: Complexes) -> _Smoothed:
+def _nearest(matrices: Complexes, barrier: float) -> _Nearest:
+    """The density matrix p with the least `|p - matrix|^2 / 2 - barrier * log det p`."""
     values, vectors = np.linalg.eigh(matrices)
     values -= values[:, 3:]
-    threshold = ((np.cumsum(values[:, ::-1], axis=1) - 1) / np.arange(1, 5)).max(axis=1, keepdims=True)
-    return _Smoothed(values, np.maximum(values - threshold, 0), vectors)
+    values -= ((np.cumsum(values[:, ::-1], axis=1) - 1) / np.arange(1, 5)).max(axis=1, keepdims=True)
+    for _ in range(_TRIES):
+        roots = np.sqrt(values**2 + 4 * barrier)
+        weights = np.where(values > 0, (roots + values) / 2, 2 * barrier / (roots + np.abs(values)))
+        surplus = weights.sum(axis=1, keepdims=True) - 1
+        if surplus.max() < _NOISE:
+            break
+        values -= surplus / (weights / roots).sum(axis=1, keepdims=True)
+    return _Nearest(weights, roots, vectors)
+
+
+class _Newton:
+    """`x` holds the shares. `slope` is the gradient of the softened bound, which `multipliers` must balance."""
+
+    def __init__(self, programme: Programme, start: Solution) -> None:
+        self._programme, self._axes = programme, programme.axes()
+        self._strings = share_strings(self._axes)
+        self._placement, self._equations, self._targets = programme.linear_maps(self._axes)
+        self._uses = self._placement.T @ programme.weights.repeat(len(self._strings))
+        self._sizes = np.abs(programme.matrices(start.shares)).max(axis=(1, 2)).clip(1e-4)
+        self._multipliers = np.zeros(len(self._targets))
+        self.shares, self.stiffness, self.barrier = start.shares.copy(), _FIRST_STIFFNESS, _FIRST_BARRIER
+        self.recentre(start.densities)
+
+    def recentre(self, densities: Complexes) -> None:
+        self.centres = densities
+        self._move(self.shares[:, self._axes].ravel())
+
+    def _move(self, x: Floats) -> None:
+        self._x, self.shares[:, self._axes] = x, x.reshape(-1, len(self._axes))
+        pushes = (self.stiffness / self._sizes)[:, None, None] * self._programme.matrices(self.shares)
+        self._nearest = _nearest(self.centres - pushes, self.stiffness * self.barrier)
+        self.densities = self._nearest.densities()
+        expectations = np.einsum("jab,cba->cj", self._strings, self.densities).real
+        self._slope = self._placement.T @ (expectations * self._programme.weights[:, None]).ravel()
+
+    def _force(self) -> Floats:
+        return np.asarray(self._slope - self._equations.T @ self._multipliers)
+
+    def imbalance(self) -> float:
+        """How far the densities are from agreeing on each qubit."""
+        return float(np.abs(self._force() / self._uses).max())
+
+    def step(self) -> bool:
+        """Whether it could be taken whole."""
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        start, equations, count = self._x, self._equations, len(self._sizes)
+        factors = self.stiffness / self._sizes * self._programme.weights
+        blocks = self._nearest.curvatures(self._strings) * factors[:, None, None]
+        curvature = sparse.bsr_matrix((blocks, np.arange(count), np.arange(count + 1)))
+        curvature = self._placement.T @ curvature @ self._placement
+        curvature += sparse.diags(_DAMPING * self.stiffness * self._uses)
+        system = sparse.bmat([[curvature, equations.T], [equations, None]], "csc")
+        right = np.concatenate([self._force(), self._targets - equations @ start])
+        step, change = np.split(splu(system).solve(right), [len(start)])
+        self._multipliers += change
+        gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.stiffness * _NOISE)
+        # Values would drown in rounding, so the search along the step goes by the slope.
+        for halvings in range(_TRIES):
+            self._move(start + step / 2**halvings)
+            if self._force() @ step >= -gain / 2 or self.imbalance() < enough:
+                return not halvings
+        return False
 
 
 def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
-
-    axes, count = programme.axes(), len(programme.weights)
-    strings, (placement, equations, targets) = share_strings(axes), programme.linear_maps(axes)
-    uses = placement.T @ programme.weights.repeat(len(strings))
-    shares, centres = start.shares.copy(), start.densities
-    sizes = np.abs(programme.matrices(shares)).max(axis=(1, 2)).clip(1e-4)
-    stiffness = (_STIFFNESS / sizes)[:, None, None]
-
-    def at(x: Floats) -> tuple[_Smoothed, Floats]:
-        shares[:, axes] = x.reshape(-1, len(axes))
-        smoothed = _smoothed(centres - stiffness * programme.matrices(shares))
-        expectations = np.einsum("jab,cba->cj", strings, smoothed.densities()).real
-        return smoothed, placement.T @ (expectations * programme.weights[:, None]).ravel()
-
-    x, multipliers, damping = shares[:, axes].ravel(), np.zeros(len(targets)), 1e-4
-    smoothed, slope = at(x)
+    newton, last_drift = _Newton(programme, start), np.inf
     for _ in range(_STEPS):
-        blocks = smoothed.curvatures(strings) * stiffness * programme.weights[:, None, None]
-        curvature = placement.T @ sparse.bsr_matrix((blocks, np.arange(count), np.arange(count + 1))) @ placement
-        system = sparse.bmat([[curvature + sparse.diags(damping * uses), equations.T], [equations, None]], "csc")
-        right = np.concatenate([slope - equations.T @ multipliers, targets - equations @ x])
-        step, change = np.split(splu(system).solve(right), [len(x)])
-        multipliers += change
-        pull = equations.T @ multipliers
-        before = float(np.abs((slope - pull) / uses).max())
-        gain, length = abs(float((slope - pull) @ step)), 1.0
-        # Values would drown in rounding, so the search along the step goes by the slope.
-        for _ in range(_HALVINGS):
-            smoothed, slope = at(x + length * step)
-            if (slope - pull) @ step >= -gain / 2 or before < 8 * _STIFFNESS * _SETTLED:
-                break
-            length /= 2
-        x = x + length * step
-        densities = smoothed.densities()
-        imbalance, drift = float(np.abs((slope - pull) / uses).max()), float(np.abs(densities - centres).max())
-        meter.step(max(imbalance, drift / _STIFFNESS))
-        if max(before, imbalance, drift) < _STIFFNESS * _SETTLED:
+        try:
+            whole = newton.step()
+        except (RuntimeError, np.linalg.LinAlgError):
+            # The system was singular in doubles.
+            return start
+        imbalance, noise = newton.imbalance(), newton.stiffness * _NOISE
+        drift = float(np.abs(newton.densities - newton.centres).max())
+        meter.step(max(imbalance, newton.barrier))
+        if newton.barrier == _LAST_BARRIER and max(imbalance, drift) < noise:
             break
-        damping = float(np.clip(imbalance if length == 1 else 10 * damping, 1e-8, 1e-2))
-        if imbalance < max(drift, _STIFFNESS * _SETTLED):
-            centres = densities
-            smoothed, slope = at(x)
-    return Solution(shares, smoothed.densities())
+        if whole and imbalance < max(drift, noise):
+            # Stiffness makes the densities settle sooner, but costs them digits.
+            if drift > max(noise, last_drift / 4) and newton.stiffness < _LAST_STIFFNESS:
+                newton.stiffness *= 10
+            else:
+                newton.barrier = max(newton.barrier / _BARRIER_FALL, _LAST_BARRIER)
+            newton.recentre(newton.densities)
+            last_drift = drift
+    return Solution(newton.shares, newton.densities)
