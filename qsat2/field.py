@@ -115,6 +115,8 @@ class FieldArrays(Protocol):
         For an int64 array of shape (m, d) and a list of d elements, the m sums of weight times element, or None.
     `to_numpy(array)`
         The elements as complex128, each within a few roundings of its value.
+    `to_text(array)`
+        A list of the texts that the field's own `to_text` gives.
     """
 
     def pack(self, elements: list[Element], /) -> NDArray[Any]:

@@ -44,6 +44,9 @@ class IntegerArrays:
     def to_numpy(self, array: Column) -> Column:
         return array.astype(np.complex128)
 
+    def to_text(self, array: Column) -> list[str]:
+        return list(map(str, array.tolist()))
+
     def add(self, a: Column, b: Column) -> Column:
         return np.add(*self._wide_enough(operator.add, a, b))
 

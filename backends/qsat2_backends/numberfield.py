@@ -230,7 +230,7 @@ class NumberField:
         return basis
 
     @cached_property
-    def _basis_texts(self) -> list[str]:
+    def basis_texts(self) -> list[str]:
         return list(map(algebraic.monomial_text, self.basis))
 
     @cached_property
@@ -245,7 +245,7 @@ class NumberField:
             return str(_fraction(a[0]))
         return sum_text(
             str(_fraction(c)) if monomial == "1" else times(str(_fraction(c)), monomial)
-            for monomial, c in zip(self._basis_texts, self.coordinates(a), strict=True)
+            for monomial, c in zip(self.basis_texts, self.coordinates(a), strict=True)
             if c != 0
         )
 

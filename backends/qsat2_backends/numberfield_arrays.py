@@ -31,7 +31,7 @@ class CoordinateArrays:
         monomials = list(field.basis.values())
         products = [field.mul(a, b) for a in monomials for b in monomials]
         # With this factor on all but the first, products of the basis have integer coordinates.
-        scale = (field.matrix(products) * field.matrix(monomials).inv()).numer_denom()[1]
+        self._scale = scale = (field.matrix(products) * field.matrix(monomials).inv()).numer_denom()[1]
         self._basis = [monomials[0], *(scale * a for a in monomials[1:])]
         self._from_basis = field.matrix(self._basis)
         self._to_basis = self._from_basis.inv()
@@ -155,6 +155,23 @@ class CoordinateArrays:
         shorter = (sizes // 2 <= _sizes(rows)) & (sizes < WORD)
         rows[:, shorter] = divided[:, shorter]
         return rows
+
+    def to_text(self, array: Column) -> list[str]:
+        if array.dtype == object:
+            return list(map(self._field.to_text, array))
+        terms = []
+        for words, monomial in zip(self._words(array).T, self._field.basis_texts, strict=True):
+            values, which = np.unique(words, return_inverse=True)
+            scale, factor = (1, "") if monomial == "1" else (int(self._scale), f"*{monomial}")
+            spelt = [
+                (" - " if w < 0 else " + ") + (monomial if abs(w) * scale == 1 else f"{abs(w) * scale}{factor}")
+                if w
+                else ""
+                for w in values.tolist()
+            ]
+            terms.append(objects(spelt).take(which).tolist())
+        sums = map("".join, zip(*terms, strict=True))
+        return [(text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0" for text in sums]
 
     def to_numpy(self, array: Column) -> Column:
         values, rough = np.zeros(len(array), complex), np.ones(len(array), bool)

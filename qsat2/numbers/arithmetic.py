@@ -122,6 +122,9 @@ class ArrayArithmetic:
         self.magnitude: Unary = self._elementwise("magnitude", scalars.magnitude, float)
         self.bits: Unary = self._elementwise("bits", scalars.bits, int)
         self.to_numpy: Unary = self._elementwise("to_numpy", scalars.to_complex, complex)
+        self.to_text: Callable[[Column], list[str]] = getattr(
+            own, "to_text", lambda array: list(map(scalars.to_text, self.unpack(array)))
+        )
         self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
         self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
 

@@ -36,6 +36,7 @@ def check_operations(specimen: Specimen) -> None:
             for a, b in zip(found, map(getattr(f, name), *(left, right)[:count]), strict=True):
                 specimen.expect_equal(a, b, _LAW, name)
         require(list(arrays.is_zero(columns[0])) == list(map(f.is_zero, left)), _LAW, "is_zero differs")
+        require(arrays.to_text(columns[0]) == list(map(f.to_text, arrays.unpack(columns[0]))), _LAW, "to_text differs")
         for a, b, (c, d) in zip(left, right, arrays.to_vectors(arrays.rescale(columns)), strict=True):
             specimen.expect_equal(f.mul(a, d), f.mul(b, c), _LAW, "rescale")
             require((f.is_zero(a) and f.is_zero(b)) == (f.is_zero(c) and f.is_zero(d)), _LAW, "rescale gave zero")
