@@ -47,7 +47,7 @@ def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
         replay.check_cases(cases, conflicts)
     else:
         raise VerificationError("the proof has no known reason")
-    return np.unique(cited[:, 0])
+    return np.flatnonzero(np.bincount(cited[:, 0]))
 
 
 def _require(condition: Any, complaint: str) -> None:
@@ -145,7 +145,8 @@ class _Replay:
 
     def require_product_solution(self, cited: Any) -> None:
         """With at most two rows on each pair, the cited rows have a product solution if they have any."""
-        distinct = np.unique(cited[:, 0] << 32 | cited[:, 1])
+        # Sorting is many times quicker than the hash table that `unique` otherwise uses.
+        distinct, _ = np.unique(cited[:, 0] << 32 | cited[:, 1], return_counts=True)
         ends = np.sort(self.walker.ends((distinct >> 32).reshape(-1, 1), 2), axis=1).astype(np.int64)
         counts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_counts=True)[1]
         _require(counts.max(initial=0) <= 2, "a proof by cases may cite at most two rows on any pair")

@@ -12,6 +12,8 @@ from qsat2.field import Vector
 from qsat2.instances.embedding import Embedding
 from qsat2.numbers.arithmetic import Arithmetic
 
+_BLOCK = 2**12
+
 
 class UnclearRankError(VerificationError):
     """A proof cites a constraint of which floats cannot tell how much it forbids."""
@@ -120,23 +122,31 @@ class Walker:
         if f.exact:
             m, _ = self.matrix(walk)
             return [Ray((dot(f, m[:2], ray.vector), dot(f, m[2:], ray.vector))) for ray in rays]
-        for c, doubt in zip(f.arrays.to_vectors(walk.columns), walk.doubt.tolist(), strict=True):
-            rays = [stepped for ray in rays if (stepped := self._step(ray, c, doubt)) is not None]
-            if not rays:
+        for start in range(0, len(walk.doubt), _BLOCK):
+            block = slice(start, start + _BLOCK)
+            part = Cited(tuple(column[block] for column in walk.columns), walk.doubt[block])
+            if not (rays := [carried for ray in rays if (carried := self._followed(ray, part)) is not None]):
                 break
         return rays
 
-    def _step(self, ray: Ray, c: Vector, doubt: float) -> Ray | None:
-        f = self.closure
-        image = f.neg(dot(f, c[1::2], ray.vector)), dot(f, c[0::2], ray.vector)
-        size = length(f, image)
-        # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
-        least = size * (1 - ray.radius**2) - ray.radius - doubt
-        if least <= 0:
-            return None
-        gain = (self.wedge(c[:2], c[2:]) + self.rounding) / size
-        radius = (ray.radius * gain + doubt) / least
-        return Ray(f.rescale(image), radius) if radius < 1 else None
+    def _followed(self, ray: Ray, walk: Cited) -> Ray | None:
+        """The states come first, one after another. The bound on their error then needs only their sizes."""
+        f, arrays = self.closure, self.closure.arrays
+        add, mul, rescale = f.add, f.mul, f.rescale
+        c00, c01, c10, c11 = walk.columns
+        (x, y), images = ray.vector, []
+        for a, b, c, d in arrays.to_vectors((arrays.neg(c01), arrays.neg(c11), c00, c10)):
+            images.append(image := (add(mul(a, x), mul(b, y)), add(mul(c, x), mul(d, y))))
+            x, y = rescale(image)
+        sizes = np.hypot(*map(arrays.magnitude, arrays.to_columns(images, 2)))
+        determinants = arrays.magnitude(arrays.sub(arrays.mul(c00, c11), arrays.mul(c01, c10))) + self.rounding
+        radius = ray.radius
+        for size, determinant, doubt in zip(sizes.tolist(), determinants.tolist(), walk.doubt.tolist(), strict=True):
+            # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
+            least = size * (1 - radius * radius) - radius - doubt
+            if not (least > 0 and (radius := (radius * (determinant / size) + doubt) / least) < 1):
+                return None
+        return Ray((x, y), radius)
 
     def wedge(self, x: Vector, y: Vector) -> float:
         """|x0 y1 - x1 y0|. In an exact field, 1 stands for any value but zero."""
