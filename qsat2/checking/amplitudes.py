@@ -1,15 +1,12 @@
-"""Reading a state's amplitudes from their text, and checking that they form a unit product state."""
+"""Reading one factor's amplitudes from their text, and checking that they are a unit vector."""
 
 from __future__ import annotations
 
 import math
 from functools import reduce
-from typing import Any
-
-import numpy as np
 
 from qsat2.checking.rows import ROUNDING, dot, length
-from qsat2.errors import InputError, LimitError, VerificationError
+from qsat2.errors import LimitError, VerificationError
 from qsat2.field import Entry, Vector
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
@@ -17,62 +14,29 @@ from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.floats import unit_vector
 from qsat2.numbers.parser import parse_entry
-from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
-from qsat2.results.state import BackedState
+from qsat2.results.factor import Amplitudes
 
-_APPROX_AGREES = 1e-12
-
-
-def state_elements(state: BackedState, f: Arithmetic) -> tuple[Any, Vector, dict[tuple[int, int], Vector]]:
-    """The state as `check_residuals` takes it."""
-    reader = _Reader(f)
-    if (shared := state.classes()) is not None:
-        return shared[0], f.arrays.to_columns([reader.vector(factor) for factor in shared[1]], 2), {}
-    classes = [-1] * state.num_qubits
-    singles: list[Vector] = [(f.one, f.zero)]
-    numbers: dict[int, int] = {}
-    pairs = {}
-    for factor in state:
-        vector = reader.vector(factor)
-        if len(factor.qubits) == 2:
-            pairs[factor.qubits[0], factor.qubits[1]] = vector
-        elif numbers.setdefault(id(vector), len(singles)) == len(singles):
-            singles.append(vector)
-        for qubit in factor.qubits:
-            if not 0 <= qubit < state.num_qubits:
-                raise VerificationError(f"a factor is on qubit {qubit}, which the instance does not have")
-            if classes[qubit] >= 0:
-                raise VerificationError(f"qubit {qubit} has two factors")
-            classes[qubit] = numbers[id(vector)] if len(factor.qubits) == 1 else 0
-    if -1 in classes:
-        raise VerificationError(f"qubit {classes.index(-1)} has no factor")
-    return np.array(classes, np.int64), f.arrays.to_columns(singles, 2), pairs
+APPROX_AGREES = 1e-12
 
 
-class _Reader:
+def fault(qubits: tuple[int, ...], error: Exception) -> Exception:
+    """What is wrong with a factor, as `verify` raises it."""
+    kind = LimitError if isinstance(error, LimitError) else VerificationError
+    return kind(f"the factor on {list(qubits[:3])}: {error}")
+
+
+class AmplitudeReader:
     def __init__(self, f: Arithmetic) -> None:
         self._f = f
         self._evaluate = Evaluator(f)
-        self._read: dict[Amplitudes, Vector] = {}
 
-    def vector(self, factor: Factor) -> Vector:
-        vector = self._read.get(amplitudes_of(factor))
-        try:
-            if vector is None:
-                vector = self._read[amplitudes_of(factor)] = self._checked(amplitudes_of(factor))
-            if len(vector) != 2 * len(factor.qubits):
-                raise VerificationError("it has the wrong number of amplitudes")
-        except (InputError, VerificationError) as error:
-            kind = LimitError if isinstance(error, LimitError) else VerificationError
-            raise kind(f"the factor on {list(factor.qubits[:3])}: {error}") from None
-        return vector
-
-    def _checked(self, amplitudes: Amplitudes) -> Vector:
+    def vector(self, amplitudes: Amplitudes) -> Vector:
+        """The amplitudes, or in an exact field a nonzero multiple."""
         if not len(amplitudes.texts) == len(amplitudes.floats) in (2, 4):
             raise VerificationError("it has the wrong number of amplitudes")
         entries = [parse_entry(text, amplitudes.roots)[0] for text in amplitudes.texts]
         vector, values = self._exact(entries) if self._f.exact else self._rounded(entries)
-        slack = _APPROX_AGREES + self._f.tolerance
+        slack = APPROX_AGREES + self._f.tolerance
         if not all(
             math.hypot((a - b).real, (a - b).imag) <= slack for a, b in zip(values, amplitudes.floats, strict=True)
         ):

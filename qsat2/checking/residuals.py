@@ -22,31 +22,39 @@ _LIFT = 2.0**500
 
 
 def check_residuals(
-    embedding: Embedding, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]
+    embedding: Embedding,
+    f: Arithmetic,
+    classes: Any,
+    columns: Vector,
+    pairs: dict[tuple[int, int], Vector],
+    among: Indices | None = None,
 ) -> None:
     """Qubit `q` is in the state at `classes[q]` of the two `columns`, unless `pairs` has it.
 
-    `f` contains the embedding's field.
+    `f` contains the embedding's field. `among` limits the check to some constraints.
     """
     if not f.exact:
         _require_unit_norms(f, columns)
         _require_unit_norms(f, f.arrays.to_columns(list({id(k): k for k in pairs.values()}.values()), 4))
     state = _Product(f, classes, columns, pairs)
-    first, second = embedding.qubits.T
-    cases = [embedding.kinds, state.classes[first], state.classes[second], state.together(first, second)]
-    indices: Indices = np.arange(len(first))
+    checked = slice(None) if among is None else among
+    first, second = embedding.qubits[checked].T
+    cases = [embedding.kinds[checked], state.classes[first], state.classes[second], state.together(first, second)]
+    indices: Indices = np.arange(len(first)) if among is None else among
     if f.exact:
-        indices = number_rows(np.column_stack(cases).astype(np.int32))[1]
-        cases = [column[indices] for column in cases]
+        distinct = number_rows(np.column_stack(cases).astype(np.int32))[1]
+        indices, cases = indices[distinct], [column[distinct] for column in cases]
     kinds, left, right, together = cases
 
     row_sets = [rows_of(embedding.field, constraint, vectors) for constraint, vectors in embedding.others]
     squares = np.zeros(len(kinds))
     squares[embedding.qubits[indices, 0] < 0] = _LIFT**2
-    for forms, form_of_kind in _layers(embedding, f, [list(row_set.rows.values()) for row_set in row_sets]):
+    for forms, form_of_kind in _layers(embedding, [list(row_set.rows.values()) for row_set in row_sets]):
         for start in range(0, len(kinds), _BLOCK):
             chosen = start + np.flatnonzero(form_of_kind[kinds[start : start + _BLOCK]] >= 0)
             block = tuple(column[form_of_kind[kinds[chosen]]] for column in forms)
+            if f is not embedding.field:
+                block = tuple(f.arrays.pack(embedding.field.arrays.unpack(column)) for column in block)
             squares[chosen] += state.squared_residuals(block, left[chosen], right[chosen], together[chosen])
 
     spread = np.concatenate([np.ones(len(embedding.kets[0])), [row_set.spread for row_set in row_sets]])
@@ -70,14 +78,12 @@ def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
         raise VerificationError("a factor of the state does not have unit norm")
 
 
-def _layers(embedding: Embedding, f: Arithmetic, rows: list[list[Vector]]) -> Iterator[tuple[Vector, Any]]:
+def _layers(embedding: Embedding, rows: list[list[Vector]]) -> Iterator[tuple[Vector, Any]]:
     """Tables of two-qubit forms, with each kind's place in the table or -1. A kind has one row in each."""
-    arrays, split = embedding.field.arrays, len(embedding.kets[0])
+    f, arrays, split = embedding.field, embedding.field.arrays, len(embedding.kets[0])
     forms = tuple(map(arrays.conj, embedding.kets))
     if not f.exact:
         forms = arrays.rescale(forms)
-    elif f is not embedding.field:
-        forms = tuple(f.arrays.pack(arrays.unpack(column)) for column in forms)
     yield forms, np.concatenate([np.arange(split), np.full(len(rows), -1)])
     for layer in range(max(map(len, rows), default=0)):
         having = [kind for kind, listed in enumerate(rows) if layer < len(listed)]

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from qsat2 import limits, registry
-from qsat2.checking.amplitudes import state_elements
+from qsat2.checking.products import check_product
 from qsat2.checking.replay import check_proof
 from qsat2.checking.residuals import check_residuals
-from qsat2.errors import InputError, LimitError, VerificationError, counted, excerpt
+from qsat2.errors import LimitError, VerificationError, counted, wrong_type
 from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest, Root
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import with_square_roots
+from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result, Status, StoredResult
 from qsat2.results.state import BackedState, backing_of
@@ -33,7 +32,7 @@ def verify(instance: Instance, result: Result, tolerance: float | None = None) -
     """
     check_instance(instance, DEFAULT_TOLERANCE if tolerance is None else tolerance)
     if not isinstance(result, Result):
-        raise InputError(f"expected a Result, not {excerpt(repr(result))}; Result.from_json reads JSON")
+        raise wrong_type(result, "a Result")
     if result.num_qubits != instance.num_qubits:
         raise VerificationError(
             f"the result is for {counted(result.num_qubits, 'qubit')}, but the instance has {instance.num_qubits:,}"
@@ -53,20 +52,25 @@ def verify(instance: Instance, result: Result, tolerance: float | None = None) -
         return
     assert result.proof is not None and result.core is not None
     cited = check_proof(embedding, closure, contents_of(result.proof))
-    if not all(0 <= index < len(instance) for index in result.core):
+    if min(result.core, default=0) < 0 or max(result.core, default=0) >= len(instance):
         raise VerificationError("the core has a constraint that the instance does not")
-    if (missing := np.setdiff1d(cited, result.core)).size:
+    in_core = np.zeros(len(instance), bool)
+    in_core[np.array(result.core, np.int64)] = True
+    if (missing := cited[~in_core[cited]]).size:
         raise VerificationError(f"the proof cites constraint {missing[0]}, which is not in the core")
 
 
-def _check_state(embedding: Embedding, closure: Any, state: BackedState) -> None:
+def _check_state(embedding: Embedding, closure: Arithmetic, state: BackedState) -> None:
     if (size := state.written_bytes()) > limits.OUTPUT_BYTES and closure.exact:
         raise LimitError(
             f"the state takes about {size / 1e9:,.0f} GB as text, too much to check exactly; "
             "solve with the backend 'complex', which checks residuals"
         )
     doubles = state.doubles() if embedding.name == "complex" else None
-    check_residuals(embedding, closure, *(doubles or state_elements(state, closure)))
+    if doubles is None:
+        check_product(embedding, closure, state)
+    else:
+        check_residuals(embedding, closure, *doubles)
 
 
 class _Exact:

@@ -2,100 +2,87 @@
 
 from __future__ import annotations
 
-import json
+from contextlib import suppress
 from typing import Any
 
-from qsat2.errors import InputError, LimitError, excerpt, located
+from qsat2.errors import InputError, excerpt, located, wrong_type
 from qsat2.field import Root
-from qsat2.formats.files import PathName, display_name, read_bytes
+from qsat2.formats.factor_lines import split_factors
+from qsat2.formats.file_kinds import Document, FileKind, document_of, read_document
+from qsat2.formats.files import PathName
+from qsat2.formats.json_values import NotJsonError, list_of, loaded, member, require_format, roots_in
 from qsat2.formats.result_writer import FORMAT
-from qsat2.formats.text import decode, plain, without_collection
+from qsat2.formats.text import plain, without_collection
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.parser import parse_entry
 from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.listing import Listing
 from qsat2.results.proof import Proof
 from qsat2.results.result import Result, Status, StoredResult
-from qsat2.results.stored import StoredState
+from qsat2.results.state import State
+from qsat2.results.stored import ListedState, StoredState
 
-_MOST_ROOTS = 32
 _REMEMBERED = 2**14
-_KINDS = {int: "a whole number", float: "a number", str: "a string", bool: "true or false", list: "a list"}
 
 
 def read_result(path: PathName) -> Result:
-    return parse_result(read_bytes(path), display_name(path))
+    return result_from(read_document(path))
+
+
+def parse_result(text: str | bytes, name: str) -> Result:
+    if not isinstance(text, str | bytes):
+        raise wrong_type(text, "JSON text")
+    return result_from(document_of(text, name))
 
 
 @isolated
-def parse_result(text: str | bytes, name: str) -> Result:
-    if not isinstance(text, str | bytes):
-        raise InputError(f"expected JSON text, not {type(text).__name__}")
-    content = plain(decode(text, name))
-    factors = _Factors()
+def result_from(document: Document) -> Result:
+    content, factors = plain(document.text), _Factors()
     with without_collection():
         try:
-            data = json.loads(content, object_hook=factors.compact)
-        except json.JSONDecodeError as error:
-            raise InputError(f"{name}:{error.lineno}: this is not JSON: {error.msg} (column {error.colno})") from None
-        except RecursionError:
-            raise LimitError(f"{name}: the JSON is nested too deeply to be a result") from None
-        except ValueError:
-            raise LimitError(f"{name}: a JSON number has too many digits") from None
-        with located(name):
-            return _result(data, factors)
+            data, listing = _parts(content, document.name, factors)
+            with located(document.name):
+                return _result(data, listing, factors)
+        except InputError:
+            document.require("a result", FileKind.RESULT)
+            raise
 
 
-def _field(data: Any, key: str, kind: type, required: bool = True) -> Any:
-    if not isinstance(data, dict):
-        raise InputError("expected a JSON object")
-    value = data.get(key)
-    if value is None and required:
-        raise InputError(f"{key!r} is missing")
-    if value is not None and type(value) is not kind and not (kind is float and value in (0, 1)):
-        raise InputError(f"{key!r} must be {_KINDS[kind]}")
-    return value
+def _parts(content: str, name: str, factors: _Factors) -> tuple[Any, Listing | None]:
+    if split := split_factors(content, factors.roots):
+        # If the rest is not JSON, the whole is parsed, for the place of the fault.
+        with suppress(NotJsonError):
+            return loaded(split[0], name, factors.compact), split[1]
+    return loaded(content, name, factors.compact), None
 
 
-def _list_of(data: Any, key: str, kind: type, required: bool = True) -> Any:
-    values = _field(data, key, list, required)
-    if values and set(map(type, values)) != {kind}:
-        raise InputError(f"each item of {key!r} must be {_KINDS[kind]}")
-    return values
-
-
-def _result(data: Any, reader: _Factors) -> Result:
-    if (version := _field(data, "format", int)) != FORMAT:
-        raise InputError(f"this qsat2 reads format {FORMAT}, not format {excerpt(str(version))}: upgrade qsat2")
-    status = _field(data, "status", str)
+def _result(data: Any, listing: Listing | None, reader: _Factors) -> Result:
+    require_format(data, FORMAT)
+    status = member(data, "status", str)
     if status not in tuple(Status):
         raise InputError(f"the status must be sat, unsat or unknown, not {excerpt(status)}")
-    num_qubits = checked_size(_field(data, "num_qubits", int))
-    factors = _field(data, "factors", list, required=False)
-    reader.roots |= _roots(_list_of(data, "fields", str, required=False) or [])
+    num_qubits = checked_size(member(data, "num_qubits", int))
+    factors = member(data, "factors", list, required=False)
+    reader.roots |= roots_in(data)
+    backend, exact = member(data, "backend", str), member(data, "exact", bool)
+    state: State | None = None
+    if listing is not None:
+        state = ListedState(num_qubits, listing)
+    elif factors is not None:
+        state = StoredState(num_qubits, reader.all(factors), reader.roots)
     return StoredResult(
         Status(status),
-        _field(data, "backend", str),
-        _field(data, "exact", bool),
+        backend,
+        exact,
         num_qubits,
-        state=None if factors is None else StoredState(num_qubits, reader.all(factors), reader.roots),
-        core=_list_of(data, "core", int, required=False),
+        state=state,
+        core=list_of(data, "core", int, required=False),
         proof=None if data.get("proof") is None else Proof(data["proof"]),
-        reason=_field(data, "reason", str, required=False),
-        tolerance=_field(data, "tolerance", float, required=False),
+        reason=member(data, "reason", str, required=False),
+        tolerance=member(data, "tolerance", float, required=False),
     )
-
-
-def _roots(definitions: list[str]) -> dict[str, Root]:
-    if not definitions:
-        return {}
-    if len(definitions) > _MOST_ROOTS:
-        raise LimitError(f"'fields' names more than {_MOST_ROOTS} roots, which is the limit")
-    from qsat2.numbers.roots import parse_root
-
-    with located("'fields'"):
-        return {root.name: root for root in map(parse_root, definitions)}
 
 
 class _Factors:
@@ -116,8 +103,8 @@ class _Factors:
             return item
 
     def _factor(self, item: Any) -> Factor:
-        qubits, texts = _list_of(item, "qubits", int), tuple(_list_of(item, "amplitudes", str))
-        approx = _field(item, "approx", list, required=False)
+        qubits, texts = list_of(item, "qubits", int), tuple(list_of(item, "amplitudes", str))
+        approx = member(item, "approx", list, required=False)
         if texts not in self._seen or self._seen[texts][0] != approx:
             if len(self._seen) > _REMEMBERED:
                 self._seen.clear()

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from json.encoder import encode_basestring_ascii
 from typing import Any
+
+import numpy as np
 
 from qsat2.errors import LimitError
 from qsat2.formats.files import PathName, write_text
+from qsat2.formats.text import without_collection
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.printer import format_root
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.listing import Listing
 from qsat2.results.result import Result
-from qsat2.results.state import BackedState, State, backing_of
+from qsat2.results.state import State, backing_of
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
+_BLOCK, _SHORT_LINE = 2**12, 2**10
+_PLAIN_TAIL = '], "amplitudes": [%s, %s], "approx": [[%r, %r], [%r, %r]]}'
 
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
@@ -35,7 +42,8 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
     optional = {"tolerance": result.tolerance, "reason": result.reason, "core": result.core}
     head |= {key: value for key, value in optional.items() if value is not None}
     if result.proof is not None:
-        head["proof"] = result.proof.to_dict()
+        with without_collection():
+            head["proof"] = result.proof.to_dict()
     if result.state is None:
         return iter([json.dumps(head) + "\n"])
     state = backing_of(result.state)
@@ -49,7 +57,8 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
             "Ask for some qubits (--only, or state[q]), for doubles (state.to_array(), or --backend complex), "
             "or raise the limit (--max-bytes)"
         )
-    return _with_factors(head, _lines(state))
+    listing = state.listing()
+    return _with_factors(head, map(_line, state) if listing is None else _lines(listing))
 
 
 def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
@@ -70,12 +79,35 @@ def _line(factor: Factor) -> str:
     return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(amplitudes_of(factor))
 
 
-def _lines(state: BackedState) -> Iterator[str]:
-    shared = state.classes()
-    if shared is None:
-        return map(_line, state)
-    tails = [_tail(amplitudes_of(factor)) for factor in shared[1]]
-    return (f'{{"qubits": [{qubit}{tails[number]}' for qubit, number in enumerate(shared[0].tolist()))
+def _lines(listing: Listing) -> Iterator[str]:
+    """Short lines come many at a time. Amplitudes that only one factor has are not kept, for they may be huge."""
+    tails, plain = _plain_tails(listing), len(listing.floats)
+    shared = np.bincount(listing.numbers, minlength=plain + listing.other_count)[plain:] > 1
+    tails += [""] * listing.other_count
+    for start in range(0, len(listing.numbers), _BLOCK):
+        numbers = listing.numbers[start : start + _BLOCK].tolist()
+        firsts, seconds = listing.qubits[start : start + _BLOCK].T.tolist()
+        qubits = (
+            firsts if max(seconds) < 0 else [u if v < 0 else f"{u}, {v}" for u, v in zip(firsts, seconds, strict=True)]
+        )
+        known = list(map(tails.__getitem__, numbers))
+        if all(known) and sum(map(len, known)) < _BLOCK * _SHORT_LINE:
+            yield ",\n ".join([f'{{"qubits": [{on}{tail}' for on, tail in zip(qubits, known, strict=True)])
+            continue
+        for on, number in zip(qubits, numbers, strict=True):
+            tail = tails[number] or _tail(listing.amplitudes(number))
+            if number >= plain and shared[number - plain]:
+                tails[number] = tail
+            yield f'{{"qubits": [{on}{tail}'
+
+
+def _plain_tails(listing: Listing) -> list[str]:
+    tails: list[str] = []
+    for start in range(0, len(listing.floats), _BLOCK):
+        texts = list(map(encode_basestring_ascii, listing.texts[2 * start : 2 * (start + _BLOCK)]))
+        parts = listing.floats[start : start + _BLOCK].view(float).T.tolist()
+        tails += map(_PLAIN_TAIL.__mod__, zip(texts[::2], texts[1::2], *parts, strict=True))
+    return tails
 
 
 def _with_factors(head: dict[str, Any], lines: Iterator[str]) -> Iterator[str]:

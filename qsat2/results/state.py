@@ -16,6 +16,7 @@ from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.numbers.ambient import isolated
 from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
+from qsat2.results.listing import Listing
 from qsat2.results.observables import bloch_vectors, expectation, pauli_letters
 
 
@@ -167,8 +168,8 @@ class BackedState(State):
         """Whether even a few exact factors are slow to get."""
         return False
 
-    def classes(self) -> tuple[Indices, list[Factor]] | None:
-        """A number for each qubit, and a factor with the amplitudes of each number, where that saves work."""
+    def listing(self) -> Listing | None:
+        """All factors in arrays, unless only iterating gives them."""
         return None
 
     def doubles(self) -> tuple[Indices, Vector, dict[tuple[int, int], Vector]] | None:

@@ -13,18 +13,23 @@ from qsat2.core.assignment import Assignment
 from qsat2.core.pool import SMALL_BITS
 from qsat2.core.readout import Values
 from qsat2.field import Root, Vector
-from qsat2.graphs.buffers import Complexes, Indices, cells
+from qsat2.graphs.buffers import Bools, Complexes, Indices, cells
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.floats import unit_vector
 from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.listing import Listing
 from qsat2.solving.doubles import rounded_values
 from qsat2.solving.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+from qsat2.solving.spelling import is_square_integer, unit_doubles, unit_texts
 
 # Each of two amplitudes shows its numerator, and the squared norm, which is twice as long.
 _BYTES_PER_BIT = 6 * 0.30103
 _HEAVY_PATH = 20_000
 _SHARED_FACTORS = 2**16
+# The first states get their shortest spelling. Later small ones are written as they are held, which arrays can do too.
+_TIDIED = 2**8
+_BLOCK = 2**13
 
 
 class ExactState(SolvedState):
@@ -92,9 +97,10 @@ class ExactState(SolvedState):
         field = self._field
         if in_base := all(map(field.is_base, vector)):
             field = self._solution.states.problem.field
-        vector = _tidied(field, field.rescale(vector), in_base)
+        late = key is not None and key >= _TIDIED and self._is_spelt_in_bulk(np.array([key]))[0]
+        vector = vector if late else _tidied(field, field.rescale(vector), in_base)
         square = linear.norm_squared(field, vector)
-        norm = field.exact_sqrt(square)
+        norm = None if late and not is_square_integer(field.to_text(square)) else field.exact_sqrt(square)
         written = (vector, square) if norm is None else (tuple(field.div(a, norm) for a in vector), None)
         amplitudes = Amplitudes(partial(amplitude_texts, field, *written), partial(_floats, field, vector), self.roots)
         if key is not None and self._solution.states.cache and len(self._shared) < _SHARED_FACTORS:
@@ -103,20 +109,32 @@ class ExactState(SolvedState):
             self._events.factor(qubits, tuple(amplitudes.texts))
         return amplitudes, vector
 
+    def _is_spelt_in_bulk(self, states: Indices) -> Bools:
+        pool = self._solution.states
+        return (states >= _TIDIED) & pool.suit_arrays(states) & pool.in_bulk
+
     def _rows_by_position(self) -> Complexes:
         with self._lock:
             self._events.enter("evaluate")
             return rounded_values(self._solution, self._values)
 
-    def classes(self) -> tuple[Indices, list[Factor]] | None:
+    @isolated
+    def listing(self) -> Listing:
         self._evaluate_small()
-        states = self._solution.view("state")[np.asarray(self._solution.position)]
-        if self._pair_of or states.min(initial=0) < 0:
-            return None
-        holder = np.full(self._solution.states.count, -1)
-        holder[states] = np.arange(self.num_qubits)
-        used = holder >= 0
-        return (np.cumsum(used) - 1)[states], [self._factor(qubit) for qubit in holder[used].tolist()]
+        pool, position = self._solution.states, np.asarray(self._solution.position)
+        states = self._solution.view("state")[position]
+        used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
+        late = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
+        texts, floats = [], np.empty((len(late), 2), complex)
+        with self._lock:
+            self._events.enter("normalise")
+            for start in range(0, len(late), _BLOCK):
+                columns = pool.gather(late[start : start + _BLOCK])
+                texts += unit_texts(pool.problem.field, columns)
+                floats[start : start + _BLOCK] = unit_doubles(pool.problem.field, columns)
+        numbers = len(late) + np.arange(pool.count)
+        numbers[late] = np.arange(len(late))
+        return self._listing(np.where(states >= 0, numbers[states], len(late) + pool.count + position), texts, floats)
 
     def is_heavy(self) -> bool:
         return self._longest_way > _HEAVY_PATH

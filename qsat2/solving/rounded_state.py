@@ -11,11 +11,14 @@ from qsat2.core.assignment import Assignment
 from qsat2.core.readout import all_values
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes, Ints, int_array
+from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.ambient import isolated
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.listing import Listing
 from qsat2.solving.polishing import Polisher
 from qsat2.solving.rounded_columns import as_columns, as_doubles
 from qsat2.solving.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+from qsat2.solving.spelling import plain_texts
 
 _texts = isolated(amplitude_texts)
 
@@ -50,6 +53,13 @@ class RoundedState(SolvedState):
     def doubles(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:
         pairs = {(f.qubits[0], f.qubits[1]): tuple(amplitudes_of(f).floats) for f in self.pairs()}
         return (np.asarray(self._solution.position), tuple(map(self._field.arrays.to_numpy, self._columns)), pairs)
+
+    @isolated
+    def listing(self) -> Listing:
+        position, key = np.asarray(self._solution.position), self._field.arrays.key(self._columns)
+        numbers, firsts = number_rows(position[:, None].astype(np.int64) if key is None else key[position])
+        columns = tuple(column.take(position[firsts]) for column in self._columns)
+        return self._listing(numbers, plain_texts(self._field, columns), as_doubles(self._field, columns))
 
     @cached_property
     def _vectors(self) -> list[Vector]:

@@ -10,11 +10,13 @@ import numpy as np
 
 from qsat2.core.assignment import Assignment
 from qsat2.field import Element, Root, Vector
-from qsat2.graphs.buffers import Complexes
+from qsat2.graphs.buffers import Complexes, Indices
+from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.printer import grouped
-from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState
 
 BYTES_PER_FACTOR = 120
@@ -46,6 +48,29 @@ class SolvedState(BackedState):
                 yield Factor((qubit,), single(qubit))
             elif qubit == min(pair):
                 yield self._factor(qubit)
+
+    def _listing(self, numbers: Indices, texts: list[str], floats: Complexes) -> Listing:
+        """Unless it is in a pair, qubit `q` has the amplitudes `numbers[q]`.
+
+        Those past the end of `floats` will come from `_factor`, once for all qubits that have the same number.
+        """
+        qubits = np.column_stack([np.arange(self.num_qubits), np.full(self.num_qubits, -1)])
+        numbers = numbers.astype(np.int64)
+        if pairs := self._solution.pairs:
+            ends = np.array(list(pairs))
+            # Pairs under equal constraints hold the very same tuple.
+            shared = np.unique(list(map(id, pairs.values())), return_inverse=True)[1]
+            lower = ends.min(axis=1)
+            qubits[lower], numbers[lower] = ends, max(numbers.max() + 1, len(floats)) + shared
+            qubits, numbers = (np.delete(a, ends.max(axis=1), axis=0) for a in (qubits, numbers))
+        others = np.flatnonzero(numbers >= len(floats))
+        kinds, firsts = number_rows(numbers[others, None])
+        numbers[others], holders = len(floats) + kinds, qubits[others[firsts], 0].tolist()
+
+        def other(index: int) -> Amplitudes:
+            return amplitudes_of(self._factor(holders[index]))
+
+        return Listing(qubits, numbers, texts, floats, self.roots, len(holders), other)
 
     def to_array(self) -> Complexes:
         rows = self._all_rows.take(np.asarray(self._solution.position), axis=0)

@@ -1,0 +1,36 @@
+"""All factors of a state in arrays, which is how large ones are written, read and checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from qsat2.field import Root
+from qsat2.graphs.buffers import Complexes, Indices
+from qsat2.results.factor import Amplitudes, Factor
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """Factor `k` is on `qubits[k]`, whose second is -1 unless it is a pair, and has the amplitudes `numbers[k]`.
+
+    Amplitudes `c` are `texts[2 * c : 2 * c + 2]` and `floats[c]`. Past the end of `floats` come `other_count` more,
+    which may be large or slow to get, and are asked of `other` one at a time.
+    """
+
+    qubits: Indices
+    numbers: Indices
+    texts: list[str]
+    floats: Complexes
+    roots: Mapping[str, Root]
+    other_count: int
+    other: Callable[[int], Amplitudes]
+
+    def amplitudes(self, number: int) -> Amplitudes:
+        if number >= len(self.floats):
+            return self.other(number - len(self.floats))
+        return Amplitudes(self.texts[2 * number : 2 * number + 2], self.floats[number].tolist(), self.roots)
+
+    def factor(self, index: int) -> Factor:
+        first, second = self.qubits[index].tolist()
+        return Factor((first,) if second < 0 else (first, second), self.amplitudes(int(self.numbers[index])))

@@ -1,0 +1,45 @@
+"""The text of many one-qubit states at once, just as each would be written alone."""
+
+from __future__ import annotations
+
+from itertools import chain
+
+import gmpy2
+import numpy as np
+
+from qsat2.field import Vector
+from qsat2.graphs.buffers import Complexes
+from qsat2.numbers.arithmetic import Arithmetic
+from qsat2.numbers.printer import grouped
+
+
+def is_square_integer(text: str) -> bool:
+    return text.isdigit() and bool(gmpy2.is_square(gmpy2.mpz(text)))
+
+
+def plain_texts(field: Arithmetic, columns: Vector) -> list[str]:
+    """The amplitudes of the first state, then those of the second, and so on."""
+    return list(chain.from_iterable(zip(*map(field.arrays.to_text, columns), strict=True)))
+
+
+def unit_texts(field: Arithmetic, columns: Vector) -> list[str]:
+    """The same for exact states, each divided by its norm."""
+    arrays = field.arrays
+    squares = arrays.to_text(arrays.add(*(arrays.mul(column, arrays.conj(column)) for column in columns)))
+    texts = [""] * (2 * len(squares))
+    for side, column in enumerate(columns):
+        texts[side::2] = [
+            "0" if zero else f"{grouped(text)}/sqrt({square})"
+            for text, zero, square in zip(arrays.to_text(column), arrays.is_zero(column).tolist(), squares, strict=True)
+        ]
+    whole = [index for index, square in enumerate(squares) if is_square_integer(square)]
+    for index, vector in zip(whole, arrays.to_vectors(tuple(column[whole] for column in columns)), strict=True):
+        norm = field.from_rational(int(gmpy2.isqrt(gmpy2.mpz(squares[index]))), 1)
+        texts[2 * index : 2 * index + 2] = [field.to_text(field.div(a, norm)) for a in vector]
+    return texts
+
+
+def unit_doubles(field: Arithmetic, columns: Vector) -> Complexes:
+    """The numbers must be small enough for their squares to be doubles."""
+    parts = np.column_stack([field.arrays.to_numpy(column) for column in columns]).view(float)
+    return np.asarray(parts / np.sqrt(np.einsum("ij,ij->i", parts, parts))[:, None] + 0.0).view(complex)
