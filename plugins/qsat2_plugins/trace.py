@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from qsat2 import Probe, Result
 
 _PHASES = {
-    "preprocess": "Preprocessing: find the rank of each pair",
-    "forced": "Preprocessing: follow what one-qubit constraints and pairs of rank 3 force",
-    "products": "Step 1: discretize on product constraints",
-    "cycles": "Step 2: discretize on cycles",
+    "preprocess": "Preprocessing: count the independent states that are forbidden on each pair",
+    "forced": "Preprocessing: set the qubits and pairs that have only one state left, and follow the consequences",
+    "products": "Step 1: discretize on product constraints (one of two qubits must meet each: try both, as A and B)",
+    "cycles": "Step 2: discretize on cycles (try any state, and if a cycle rejects it, the one or two that it allows)",
     "normalise": "Step 3: normalise",
     "closure": "Bravyi: merge, fix and infer until nothing changes",
     "assign": "Bravyi: choose states",
@@ -23,8 +23,8 @@ _PHASES = {
 }
 _REASONS = {
     "forced": "which is forced",
-    "product": "which meets a product constraint by itself",
-    "eigenvector": "an eigenvector of the cycle",
+    "product": "which meets a product constraint whatever the other qubit does",
+    "eigenvector": "an eigenvector of the cycle: it comes back unchanged",
     "free": "a free choice",
 }
 
@@ -108,12 +108,12 @@ class Trace:
 
 
 def _sentence(step: dict[str, Any]) -> str | None:
-    who = f"  reaction {'AB'[step['side']]}" if "side" in step else ""
+    who = f"  attempt {'AB'[step['side']]}" if "side" in step else ""
     match step["event"]:
         case "phase":
             return _PHASES.get(step["name"])
         case "reaction" if not step["ket"]:
-            return f"{who} starts again from an eigenvector at qubit {step['qubit']}, which is computed when it is read"
+            return f"{who} starts again at qubit {step['qubit']}, from a state that the cycle allows (worked out later)"
         case "reaction":
             return f"{who} sets qubit {step['qubit']} to {ket_text(step['ket'])}, {_REASONS[step['reason']]}"
         case "edge":
@@ -123,11 +123,11 @@ def _sentence(step: dict[str, Any]) -> str | None:
         case "conflict":
             return f"{who} has a conflict: constraint {step['constraint']} needs another state on qubit {step['qubit']}"
         case "commit":
-            return f"{who} is kept, which removes {step['size']} qubit{'s' * (step['size'] != 1)}"
+            return f"{who} meets no conflict and is kept, which settles {step['size']} qubit{'s' * (step['size'] != 1)}"
         case "cycle":
-            return f"  the cycle through qubits {listing(step['qubits'])} lets only its eigenvectors through"
+            return f"  the cycle through qubits {listing(step['qubits'])} allows only states that come back unchanged"
         case "extension":
-            return f"  the field is extended by sqrt({shortened(step['radicand'])})"
+            return f"  the numbers now need sqrt({shortened(step['radicand'])})"
         case "factor":
             return f"  qubit{'s' * (len(step['qubits']) > 1)} {listing(step['qubits'])}: {ket_text(step['amplitudes'])}"
     return f"Verdict: {step['status']}"
