@@ -18,6 +18,14 @@ class RationalBackend:
     name = "rational"
 
     def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: Is not needed: there is only one such field.
+
+        Returns:
+            The rationals. qsat2 reports any entry that they lack.
+        """
         return Rationals()
 
 
@@ -27,6 +35,17 @@ class NumberFieldBackend:
     name = "numberfield"
 
     def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: What the input is built from.
+
+        Returns:
+            The smallest field that holds its generators and their complex conjugates.
+
+        Raises:
+            LimitError: That field is too large.
+        """
         from qsat2_backends.primitive import number_field
 
         if 2 ** len(request.generators) > bounds.COMPOSITE_DEGREE:
@@ -43,6 +62,17 @@ class TowerBackend:
     name = "tower"
 
     def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: What the input is built from.
+
+        Returns:
+            A `Tower` over the field of its named roots, or over the rationals if it has none.
+
+        Raises:
+            LimitError: The field of the named roots is too large.
+        """
         if request.roots:
             from qsat2_backends.primitive import number_field
 
@@ -60,6 +90,14 @@ class ComplexBackend:
     name = "complex"
 
     def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: It gives the tolerance.
+
+        Returns:
+            Doubles, in which what is within the tolerance counts as zero.
+        """
         return ComplexDoubles(request.tolerance)
 
 
@@ -69,6 +107,14 @@ class AutoBackend:
     name = "auto"
 
     def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: What the input is built from, and whether it was rounded.
+
+        Returns:
+            That of the backend which suits it. The field's `name` says which.
+        """
         if request.approximate:
             return ComplexBackend().field(request)
         if not request.generators:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
 
 from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
@@ -42,7 +41,7 @@ class _Builder:
         # The primitive element is the sum of these multiples of generators.
         self._summands: list[tuple[int, Entry]] = []
 
-    def value(self, entry: Entry) -> Any:
+    def value(self, entry: Entry) -> fmpq_poly:
         for generator in algebraic.generators([entry]):
             self.include(generator)
         return algebraic.evaluate(entry, self.field)
@@ -75,11 +74,11 @@ class _Builder:
         images = [weight * self.value(algebraic.conjugate(generator)) for weight, generator in self._summands]
         self.field.conjugate_of_primitive = sum(images, fmpq_poly())
 
-    def _deflate(self, polynomial: list[Any], root: Any) -> list[Any]:
+    def _deflate(self, polynomial: list[fmpq_poly], root: fmpq_poly) -> list[fmpq_poly]:
         horner = itertools.accumulate(reversed(polynomial[1:]), lambda total, c: self.field.mul(total, root) + c)
         return list(horner)[::-1]
 
-    def _adjoin(self, generator: Entry, polynomial: list[Any], enclose: Callable[[int], Any]) -> None:
+    def _adjoin(self, generator: Entry, polynomial: list[fmpq_poly], enclose: Callable[[int], acb]) -> None:
         """Adjoin the root that `enclose` marks of a monic, square-free polynomial over the field."""
         below = self.field
         degree, scale = below.degree * (len(polynomial) - 1), algebraic.denominator(generator)
@@ -93,7 +92,7 @@ class _Builder:
             weight += scale
         modulus, *images = solved
 
-        def enclose_primitive(bits: int) -> Any:
+        def enclose_primitive(bits: int) -> acb:
             return below.ball(fmpq_poly([0, 1]), bits) + weight * enclose(bits)
 
         if type(generator) is Root:
@@ -112,7 +111,7 @@ class _Builder:
         self.field = above
 
 
-def _enclose(root: Root, bits: int) -> Any:
+def _enclose(root: Root, bits: int) -> acb:
     """A ball around the root. A real root gets an imaginary part of exactly zero."""
     real, imag = (fmpq(int(part.numerator), int(part.denominator)) for part in root.approximate(bits))
     with precision(bits + 32):
@@ -120,18 +119,18 @@ def _enclose(root: Root, bits: int) -> Any:
         return acb(real + error, imag + error if imag else 0)
 
 
-def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any] | None:
+def _express(field: NumberField, polynomial: list[fmpq_poly], weight: int) -> list[fmpq_poly] | None:
     """In field[y]/polynomial, let t = x + weight*y. Return t's polynomial, then the known elements and y in t."""
     width = len(polynomial) - 1
     size = field.degree * width
     x = fmpq_poly([0, 1]) % field.modulus
     padding = [fmpq_poly()] * (width - 1)
 
-    def times_y(element: list[Any]) -> list[Any]:
+    def times_y(element: list[fmpq_poly]) -> list[fmpq_poly]:
         shifted = [fmpq_poly(), *element[:-1]]
         return [a - field.mul(element[-1], c) for a, c in zip(shifted, polynomial, strict=False)]
 
-    def columns(elements: list[list[Any]]) -> Any:
+    def columns(elements: list[list[fmpq_poly]]) -> fmpq_mat:
         return fmpq_mat([[a[k] for a in element for k in range(field.degree)] for element in elements]).transpose()
 
     powers = [[fmpq_poly([1]), *padding]]
@@ -147,7 +146,7 @@ def _express(field: NumberField, polynomial: list[Any], weight: int) -> list[Any
     return [fmpq_poly([1]).left_shift(size) - top, *images]
 
 
-def _vanishing_factor(polynomial: Any, enclose: Callable[[int], Any]) -> Any:
+def _vanishing_factor(polynomial: fmpq_poly, enclose: Callable[[int], acb]) -> fmpq_poly:
     factors = [factor / factor.leading_coefficient() for factor, _ in polynomial.factor()[1]]
     bits = 64
     while len(factors) > 1:

@@ -21,6 +21,7 @@ from qsat2.field import Element, Field, Vector
 from qsat2_backends import bounds
 from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import Relation, relations
+from qsat2_backends.surds import Radical, Surd, coefficients
 from qsat2_backends.tower_arrays import TowerArrays
 
 # A sum that loses fewer bits than this is evaluated directly.
@@ -29,51 +30,15 @@ _SMALL_BITS = 256
 _SMALL_TERMS = 8
 
 
-class _Radical:
-    """The principal square root of an element. Its serial is above that of every root inside it."""
-
-    __slots__ = ("__weakref__", "conjugate", "inner", "precision", "radicand", "serial", "value")
-
-    def __init__(self, serial: int, radicand: Element) -> None:
-        self.serial = serial
-        self.radicand = radicand
-        self.inner: frozenset[int] = _serials(radicand) | {serial}
-        self.conjugate: Element = None
-        self.precision = 0
-        self.value: gmpy2.mpc = None
-
-
-class Surd:
-    """`a + b * root`, where `a` and `b` mention earlier roots only."""
-
-    __slots__ = ("a", "b", "root", "serials", "terms")
-
-    def __init__(self, root: _Radical, a: Element, b: Element) -> None:
-        self.root, self.a, self.b = root, a, b
-        self.serials = root.inner
-        self.terms = 2
-        for part in (a, b):
-            if type(part) is Surd:
-                self.terms += part.terms - 1
-                if not part.serials <= self.serials:
-                    self.serials |= part.serials
-        if len(self.serials) > bounds.TOWER_DEPTH:
-            raise LimitError(f"one number needs more than {bounds.TOWER_DEPTH} square roots, which is the limit")
-
-
-def _serials(x: Element) -> frozenset[int]:
-    return x.serials if type(x) is Surd else frozenset()
-
-
 class _Base:
     """The field beneath a tower, with defaults for the optional members that the tower calls."""
 
-    def __init__(self, field: Any) -> None:
+    def __init__(self, field: Field) -> None:
         self.field = field
         self.add, self.sub, self.mul, self.div, self.conj = field.add, field.sub, field.mul, field.div, field.conj
         self.is_zero, self.to_text, self.from_rational = field.is_zero, field.to_text, field.from_rational
         self.zero, self.one = field.from_rational(0, 1), field.from_rational(1, 1)
-        self.approximate: Callable[[Element, int], tuple[Any, Any]] = field.approximate
+        self.approximate = field.approximate
         self.neg = getattr(field, "neg", None) or (lambda a: field.sub(self.zero, a))
         self.exact_sqrt = getattr(field, "exact_sqrt", None) or (lambda a: None)
         self.from_root = getattr(field, "from_root", None) or (lambda root: None)
@@ -113,9 +78,8 @@ class Tower:
         self._base = _Base(base)
         self.on_extension = on_extension
         self._serial = itertools.count()
-        self._radicals: weakref.WeakValueDictionary[Hashable, _Radical] = weakref.WeakValueDictionary()
+        self._radicals: weakref.WeakValueDictionary[Hashable, Radical] = weakref.WeakValueDictionary()
         self._relations: dict[Hashable, Relation] = {}
-        self.from_rational = base.from_rational
         self.from_root = self._base.from_root
         self.named_roots = getattr(base, "named_roots", ())
         if self._base.key is not None:
@@ -133,6 +97,9 @@ class Tower:
         """
         if (key := self._base.key) is not None:
             self._relations = {key(self.from_rational(n, 1)): how for n, how in relations(radicands).items()}
+
+    def from_rational(self, numerator: int, denominator: int) -> Element:
+        return self._base.from_rational(numerator, denominator)
 
     def is_base(self, x: Element) -> bool:
         return type(x) is not Surd
@@ -177,7 +144,7 @@ class Tower:
                 y = self.add(y.a, y.a)
             else:
                 x, y = self.mul(x, Surd(y.root, y.a, self.neg(y.b))), norm
-        return self._rebuilt(x, (self._base.div(part, y) for part in _coefficients(x)))
+        return self._rebuilt(x, (self._base.div(part, y) for part in coefficients(x)))
 
     def conj(self, x: Element) -> Element:
         if type(x) is not Surd:
@@ -267,11 +234,11 @@ class Tower:
         # Not through `sqrt`, which could take the product apart again.
         return self._plain(self._radical(inside), self._base.mul(rest, self.from_rational(int(outside), 1)))
 
-    def _radical(self, radicand: Element) -> _Radical:
+    def _radical(self, radicand: Element) -> Radical:
         key = None if self._base.key is None else self._key(radicand)
         root = self._radicals.get(key)
         if root is None:
-            root = _Radical(next(self._serial), radicand)
+            root = Radical(next(self._serial), radicand)
             if key is not None:
                 self._radicals[key] = root
             if self.on_extension is not None:
@@ -295,7 +262,7 @@ class Tower:
             return total
         return rounding.div(self._numeric(self._norm(x), working), rounding.sub(first, second))
 
-    def _root_value(self, root: _Radical, bits: int) -> gmpy2.mpc:
+    def _root_value(self, root: Radical, bits: int) -> gmpy2.mpc:
         if root.precision < bits:
             working = bits + 32
             rounding = _context(working + 4)
@@ -314,23 +281,23 @@ class Tower:
     def _norm(self, x: Surd) -> Element:
         return self.sub(self.mul(x.a, x.a), self.mul(self.mul(x.b, x.b), x.root.radicand))
 
-    def _plain(self, root: _Radical, coefficient: Element) -> Surd:
+    def _plain(self, root: Radical, coefficient: Element) -> Surd:
         return Surd(root, self._base.zero, coefficient)
 
     def _vanishes(self, x: Element) -> bool:
         return type(x) is not Surd and bool(self._base.is_zero(x))
 
-    def _surd(self, root: _Radical, a: Element, b: Element) -> Element:
+    def _surd(self, root: Radical, a: Element, b: Element) -> Element:
         return a if self._vanishes(b) else Surd(root, a, b)
 
     def _without_content(self, vector: Vector) -> Vector:
-        scaled = iter(self._base.rescale(tuple(part for x in vector for part in _coefficients(x))))
+        scaled = iter(self._base.rescale(tuple(part for x in vector for part in coefficients(x))))
         return tuple(self._rebuilt(x, scaled) for x in vector)
 
-    def _rebuilt(self, x: Element, coefficients: Iterator[Element]) -> Element:
+    def _rebuilt(self, x: Element, parts: Iterator[Element]) -> Element:
         if type(x) is not Surd:
-            return next(coefficients)
-        return Surd(x.root, self._rebuilt(x.a, coefficients), self._rebuilt(x.b, coefficients))
+            return next(parts)
+        return Surd(x.root, self._rebuilt(x.a, parts), self._rebuilt(x.b, parts))
 
     def _key(self, x: Element) -> Hashable:
         if type(x) is Surd:
@@ -339,11 +306,3 @@ class Tower:
 
     def _bits(self, x: Element) -> int:
         return self._bits(x.a) + self._bits(x.b) if type(x) is Surd else self._base.bits(x)
-
-
-def _coefficients(x: Element) -> Iterator[Element]:
-    if type(x) is Surd:
-        yield from _coefficients(x.a)
-        yield from _coefficients(x.b)
-    else:
-        yield x

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -68,7 +69,11 @@ class Builder:
     @isolated
     def _converted_kind(self, verb: Verb, arity: int, values: object, key: Hashable) -> int:
         table = self._table
-        converted = (to_matrix if verb == "projector" else to_vectors)(values, table.roots)
+        converted = (
+            to_matrix(values, table.roots)
+            if verb == "projector"
+            else to_vectors(cast(Iterable[object], values), table.roots)
+        )
         key = key or converted
         if (verb, arity, key) not in self._kinds:
             self._new_kinds.append(checked_constraint(verb, arity, *converted))

@@ -64,10 +64,7 @@ def without_disguised_zeros(rows: Vectors) -> Vectors:
 def rounded_matrix(rows: Vectors) -> tuple[Complexes, mpq]:
     """The matrix in doubles, divided by a power of two near its largest entry, and that power."""
     parts = [
-        mpq(part)
-        for row in rows
-        for a in row
-        for part in (ex.parts(a) if ex.is_constant(a) else approximate_entry(a, 60))
+        part for row in rows for a in row for part in (ex.parts(a) if ex.is_constant(a) else approximate_entry(a, 60))
     ]
     largest = max(map(abs, parts))
     scale = mpq(2) ** (largest.numerator.bit_length() - largest.denominator.bit_length())

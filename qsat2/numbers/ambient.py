@@ -8,7 +8,7 @@ wherever it rounds with them.
 import functools
 import inspect
 from collections.abc import Callable, Generator
-from typing import Any, ParamSpec, TypeVar, cast
+from typing import ParamSpec, TypeVar, cast
 
 import gmpy2
 import numpy as np
@@ -33,8 +33,8 @@ def isolated(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Va
         finally:
             gmpy2.set_context(callers)
 
-    def steps(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Generator[Any, None, None]:
-        inner, end = cast(Generator[Any, None, None], function(*args, **kwargs)), object()
+    def steps(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> Generator[object, None, None]:
+        inner, end = cast(Generator[object, None, None], function(*args, **kwargs)), object()
         while (item := _step(inner, end)) is not end:
             yield item
 
@@ -43,5 +43,5 @@ def isolated(function: Callable[_Arguments, _Value]) -> Callable[_Arguments, _Va
 
 
 @isolated
-def _step(generator: Generator[Any, None, None], end: object) -> Any:
+def _step(generator: Generator[object, None, None], end: object) -> object:
     return next(generator, end)

@@ -1,12 +1,18 @@
 """FLINT's balls (a midpoint and a bound on its error) and fractions. Importing this does not load FLINT."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 from gmpy2 import mpq
 
+if TYPE_CHECKING:
+    from flint import acb, arb, fmpq
+
+_Ball = TypeVar("_Ball", bound="arb | acb")
 _PRECISION_LOCK = threading.RLock()
 
 
@@ -28,7 +34,7 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
-def refine(compute: Callable[[int], Any], bits: int) -> Any:
+def refine(compute: Callable[[int], _Ball], bits: int) -> _Ball:
     """Raise FLINT's precision until a number is known well enough.
 
     Args:
@@ -48,7 +54,7 @@ def refine(compute: Callable[[int], Any], bits: int) -> Any:
         working *= 2
 
 
-def ball_parts(ball: Any) -> tuple[mpq, mpq]:
+def ball_parts(ball: arb | acb) -> tuple[mpq, mpq]:
     """The midpoint of a ball, in the form that `Field.approximate` returns.
 
     Args:
@@ -61,11 +67,11 @@ def ball_parts(ball: Any) -> tuple[mpq, mpq]:
     return int(a) * mpq(2) ** int(p), int(b) * mpq(2) ** int(q)
 
 
-def to_fmpq(value: Any) -> Any:
+def to_fmpq(value: mpq) -> fmpq:
     import flint
 
     return flint.fmpq(int(value.numerator), int(value.denominator))
 
 
-def from_fmpq(value: Any) -> Any:
+def from_fmpq(value: fmpq) -> mpq:
     return mpq(int(value.p), int(value.q))

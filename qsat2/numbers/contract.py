@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import gmpy2
 
 from qsat2.errors import PluginError, excerpt
@@ -35,7 +33,7 @@ def _require(candidate: object, names: tuple[str, ...], what: str) -> None:
         raise PluginError(f"{type(candidate).__name__} is not {what}: it lacks {', '.join(missing)}")
 
 
-def to_mpc(field: Field, a: Element, bits: int) -> Any:
+def to_mpc(field: Field, a: Element, bits: int) -> gmpy2.mpc:
     """An element as a floating-point number, with an exponent range that long products do not leave.
 
     Args:

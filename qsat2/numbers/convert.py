@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import decimal
 import numbers
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from fractions import Fraction
 from typing import Any
 
@@ -22,7 +22,7 @@ from qsat2.numbers.quantum_objects import library_of, plain
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
 
-def to_entry(value: Any, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
+def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
     """The exact value of a number, and whether it counts as approximate."""
     if type(value) is int:
         return mpq(value), False
@@ -58,17 +58,17 @@ def to_vector(values: object, roots: Mapping[str, Root]) -> tuple[tuple[Entry, .
 def to_matrix(rows: object, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
     items = _items(plain(rows, "matrix"), flatten=False)
     for row in items:
-        if library_of(row.__class__) is not None:
+        if library_of(row) is not None:
             raise InputError(f"a {type(row).__name__} cannot be a row of a matrix: give the whole operator")
     return to_vectors(items, roots)
 
 
-def to_vectors(vectors: Any, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+def to_vectors(vectors: Iterable[object], roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
     converted = [to_vector(vector, roots) for vector in vectors]
     return tuple(vector for vector, _ in converted), any(approximate for _, approximate in converted)
 
 
-def fingerprint(values: Any) -> Hashable | None:
+def fingerprint(values: object) -> Hashable | None:
     """A cheap key for a vector or a matrix, so that a million equal ones are converted and checked once."""
     if isinstance(values, np.ndarray) and values.dtype != object and not hasattr(values, "mask"):
         return values.shape, values.dtype.str, values.tobytes()
@@ -83,7 +83,7 @@ def fingerprint(values: Any) -> Hashable | None:
     return None if None in rows else rows
 
 
-def _items(container: Any, flatten: bool) -> list[Any]:
+def _items(container: Any, flatten: bool) -> list[object]:
     if hasattr(container, "full"):
         container = container.full()
     elif hasattr(container, "toarray"):
@@ -103,7 +103,7 @@ def _items(container: Any, flatten: bool) -> list[Any]:
     return items
 
 
-def _from_flint(value: Any) -> tuple[Entry, bool]:
+def _from_flint(value: object) -> tuple[Entry, bool]:
     import flint
 
     if isinstance(value, flint.fmpz | flint.fmpq):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import reduce
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -52,7 +51,7 @@ class Evaluator:
             base = field.div(field.one, base)
         return ex.repeated(field.mul, base, abs(exponent), field.one)
 
-    def _rational(self, value: Any) -> Element:
+    def _rational(self, value: mpq) -> Element:
         return self._field.from_rational(int(value.numerator), int(value.denominator))
 
     def _generator(self, entry: Entry) -> Element:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from gmpy2 import mpq
 
@@ -21,11 +20,12 @@ def exact_field(entries: Iterable[Entry]) -> tuple[Arithmetic, Evaluator]:
     return field, Evaluator(field)
 
 
-def approximate_entry(entry: Entry, bits: int) -> tuple[Any, Any]:
+def approximate_entry(entry: Entry, bits: int) -> tuple[mpq, mpq]:
     """Its real and imaginary parts, to that relative accuracy."""
     try:
         field, evaluate = exact_field([entry])
-        return field.field.approximate(evaluate(entry), bits)
+        real, imag = field.field.approximate(evaluate(entry), bits)
+        return mpq(real), mpq(imag)
     except LimitError:
         from qsat2.numbers.enclosure import approximate_by_balls
 
@@ -58,4 +58,4 @@ def rounded_entry(entry: Entry, field: Arithmetic) -> Entry:
     """The entry as a fraction, to the precision of an approximate field."""
     if is_constant(entry):
         return entry
-    return gaussian(*map(mpq, approximate_entry(entry, 8 - math.frexp(field.epsilon)[1])))
+    return gaussian(*approximate_entry(entry, 8 - math.frexp(field.epsilon)[1]))

@@ -5,9 +5,9 @@ Arithmetic on fractions and `i` is done at once.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import gmpy2
 from gmpy2 import mpq
@@ -15,6 +15,11 @@ from gmpy2 import mpq
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError
 from qsat2.field import Entry, Root
+
+if TYPE_CHECKING:
+    from fractions import Fraction
+
+_Factor = TypeVar("_Factor")
 
 ZERO = mpq(0)
 ONE = mpq(1)
@@ -28,8 +33,8 @@ _SMALL_PRIMES = gmpy2.primorial(2000)
 class Gaussian(NamedTuple):
     """A fraction with a nonzero imaginary part."""
 
-    real: Any
-    imag: Any
+    real: mpq
+    imag: mpq
 
 
 class Node(NamedTuple):
@@ -42,7 +47,7 @@ class Node(NamedTuple):
 IMAGINARY_UNIT = Gaussian(ZERO, ONE)
 
 
-def gaussian(real: Any, imag: Any) -> Entry:
+def gaussian(real: mpq, imag: mpq) -> Entry:
     return Gaussian(real, imag) if imag else real
 
 
@@ -51,7 +56,7 @@ def is_constant(entry: Entry) -> bool:
     return type(entry) is mpq or type(entry) is Gaussian
 
 
-def parts(constant: Entry) -> tuple[Any, Any]:
+def parts(constant: Entry) -> tuple[mpq, mpq]:
     return constant if type(constant) is Gaussian else (constant, ZERO)
 
 
@@ -114,7 +119,7 @@ def square_root(radicand: Entry) -> Entry:
     return multiply(outside, ONE if inside == 1 else IMAGINARY_UNIT if inside == -1 else Node("sqrt", (mpq(inside),)))
 
 
-def split_square(value: Any) -> tuple[Any, Any]:
+def split_square(value: int | Fraction | gmpy2.mpz | mpq) -> tuple[mpq, gmpy2.mpz]:
     """Take the evident squares out of a fraction. Only small primes are tried, so some may stay.
 
     Args:
@@ -143,7 +148,7 @@ def as_fraction(entry: Entry) -> tuple[Entry, Entry]:
     return entry, ONE
 
 
-def repeated(times: Any, base: Any, count: int, one: Any) -> Any:
+def repeated(times: Callable[[_Factor, _Factor], _Factor], base: _Factor, count: int, one: _Factor) -> _Factor:
     """`base` to a power that is not negative, by squaring."""
     result = base if count else one
     for digit in bin(count)[3:]:

@@ -1,5 +1,7 @@
 """Floats beyond doubles, in precision or in range: reading them exactly, and rounding to them."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -10,7 +12,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError
 
 
-def binary_value(value: Any) -> Any:
+def binary_value(value: Any) -> gmpy2.mpq:
     """The exact value of a real float of any precision, as a fraction."""
     # This attribute is how mpmath, SymPy and gmpy2 hand floats to each other.
     if (raw := getattr(value, "_mpf_", None)) is not None and not isinstance(value, gmpy2.mpfr):
@@ -27,12 +29,12 @@ def binary_value(value: Any) -> Any:
 
 
 @lru_cache(maxsize=256)
-def context(bits: int) -> Any:
+def context(bits: int) -> gmpy2.context:
     """An explicit context leaves the user's own gmpy2 settings alone."""
     return gmpy2.context(precision=bits)
 
 
-def unit_vector(values: Sequence[Any], bits: int = 64) -> list[Any]:
+def unit_vector(values: Sequence[gmpy2.mpc], bits: int = 64) -> list[gmpy2.mpc]:
     """The `mpc` values divided by their norm; zeros stay zeros."""
     rounding = context(bits)
     norm = rounding.sqrt(rounding.fsum([rounding.norm(value) for value in values]))

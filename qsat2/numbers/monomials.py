@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import gmpy2
 from gmpy2 import mpq
@@ -18,11 +18,11 @@ _MOST_TERMS = 64
 class Monomial(NamedTuple):
     """The square root of a nonzero integer, times powers of subexpressions that stay unopened."""
 
-    radicand: Any
+    radicand: int
     powers: frozenset[tuple[Entry, int]] = frozenset()
 
 
-Sum: TypeAlias = dict[Monomial, Any]
+Sum: TypeAlias = dict[Monomial, mpq]
 
 
 def expand(entry: Entry) -> Sum:
@@ -58,7 +58,7 @@ def _power(base: Entry, exponent: int) -> Sum:
     return _term(coefficient**exponent * mpq(monomial.radicand) ** half, monomial.radicand**odd, powers)
 
 
-def _term(coefficient: Any, radicand: Any, powers: frozenset[tuple[Entry, int]]) -> Sum:
+def _term(coefficient: mpq, radicand: int, powers: frozenset[tuple[Entry, int]]) -> Sum:
     outside, inside = ex.split_square(mpq(radicand))
     return {Monomial(inside, powers): coefficient * outside}
 

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
 
 import gmpy2
 from gmpy2 import mpq, mpz
@@ -115,7 +114,7 @@ def _product(factors: Iterable[Entry], written: Callable[[Entry], str]) -> str:
     return text
 
 
-def _decimal(value: Any) -> str:
+def _decimal(value: mpq) -> str:
     rest, twos = gmpy2.remove(value.denominator, 2)
     rest, fives = gmpy2.remove(rest, 5)
     if rest != 1:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qsat2.errors import InputError
+
+if TYPE_CHECKING:
+    import qutip
 
 Role: TypeAlias = Literal["ket", "matrix"]
 
@@ -17,16 +20,21 @@ _SWAPPED = [0, 2, 1, 3]
 _QUTIP_KINDS = {"oper": "operator", "super": "superoperator"}
 
 
+def library_of(value: object) -> str | None:
+    """Which of the two its class, or a base of that, belongs to."""
+    kind: type = type(value)
+    return _home(kind)
+
+
 @lru_cache(maxsize=256)
-def library_of(kind: type) -> str | None:
-    """Which of the two a class, or one of its bases, belongs to."""
+def _home(kind: type) -> str | None:
     homes = {str(base.__module__).partition(".")[0] for base in kind.__mro__}
     return next((name for name in ("qiskit", "qutip") if name in homes), None)
 
 
-def plain(value: Any, role: Role) -> Any:
+def plain(value: object, role: Role) -> object:
     """An array for an object of either library, and anything else as it is."""
-    library = library_of(value.__class__)
+    library = library_of(value)
     if library is None:
         return value
     return _from_qiskit(value, role) if library == "qiskit" else _from_qutip(value, role)
@@ -34,19 +42,19 @@ def plain(value: Any, role: Role) -> Any:
 
 def plain_kets(values: object) -> object:
     """The same for one ket or a list of them. NumPy alone would read Qiskit's states in the wrong order of qubits."""
-    if isinstance(values, list | tuple) and any(map(library_of, set(map(type, values)))):
+    if isinstance(values, list | tuple) and any(map(_home, set(map(type, values)))):
         return [plain(value, "ket") for value in values]
     return plain(values, "ket")
 
 
-def _from_qutip(value: Any, role: Role) -> NDArray[Any]:
+def _from_qutip(value: qutip.Qobj, role: Role) -> NDArray[np.complex128]:
     if not hasattr(value, "full"):
         raise InputError(f"a QuTiP {type(value).__name__} is not a {role}")
     if value.type not in (("ket", "bra") if role == "ket" else ("oper",)):
         raise InputError(f"a QuTiP {_QUTIP_KINDS.get(value.type, value.type)} is not a {role}{_advice(role)}")
     _require_small(max(value.shape), value)
     # A bra stands for the ket that it is the adjoint of.
-    array: NDArray[Any] = (value.dag() if value.isbra else value).full()
+    array: NDArray[np.complex128] = (value.dag() if value.isbra else value).full()
     return array.ravel() if role == "ket" else array
 
 

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import add, mul
-from typing import Any
 
 import flint
 import gmpy2
@@ -53,7 +52,7 @@ def _restated_cosine(name: str, definition: str) -> Root:
     return root
 
 
-def make_root(name: str, polynomial: Any, near: Entry) -> Root:
+def make_root(name: str, polynomial: flint.fmpq_poly, near: Entry) -> Root:
     integers = polynomial.numer()
     _check_size(integers.degree(), integers.height_bits())
     if integers.degree() < 1:
@@ -63,13 +62,13 @@ def make_root(name: str, polynomial: Any, near: Entry) -> Root:
         factor = str(factors[0][0]).replace("x", name)
         raise InputError(f"the polynomial is reducible: it has the factor {excerpt(factor)}")
     if not ex.is_constant(near):
-        near = ex.gaussian(*map(mpq, approximate_entry(near, 64)))
+        near = ex.gaussian(*approximate_entry(near, 64))
     root = Root(name, tuple(map(int, factors[0][0].coeffs())), near)
     _isolate(root)
     return root
 
 
-def unnamed_root(polynomial: Any, near: Entry) -> Root:
+def unnamed_root(polynomial: flint.fmpq_poly, near: Entry) -> Root:
     """A root under a name of its own, the same in every run. `near` is cut to the digits that it needs."""
     precise = make_root("w", polynomial, near)
     for places in (3, 6, 12, 24, None):
@@ -82,7 +81,7 @@ def unnamed_root(polynomial: Any, near: Entry) -> Root:
     return Root(f"r{digest[:8]}", precise.coefficients, short)
 
 
-def enclose_root(root: Root, bits: int) -> Any:
+def enclose_root(root: Root, bits: int) -> flint.acb:
     """A ball around the root. A real root gets an imaginary part of exactly zero."""
     isolated = _isolate(root)
     if isolated.rel_accuracy_bits() > bits + 1:
@@ -94,7 +93,7 @@ def enclose_root(root: Root, bits: int) -> Any:
 
 
 @isolated
-def approximate_root(root: Root, bits: int) -> tuple[Any, Any]:
+def approximate_root(root: Root, bits: int) -> tuple[mpq, mpq]:
     return ball_parts(enclose_root(root, bits))
 
 
@@ -114,7 +113,7 @@ def conjugate_root(root: Root) -> Entry:
     return mirror
 
 
-def _other_roots(root: Root) -> Iterator[tuple[Entry, Callable[[Any], Any]]]:
+def _other_roots(root: Root) -> Iterator[tuple[Entry, Callable[[flint.acb], flint.acb]]]:
     """Expressions in the root that are roots too, each with the same map on balls."""
     monic = [mpq(c, root.coefficients[-1]) for c in root.coefficients]
     degree = len(monic) - 1
@@ -137,14 +136,14 @@ def _other_roots(root: Root) -> Iterator[tuple[Entry, Callable[[Any], Any]]]:
         gap = ex.multiply(ex.square_root(discriminant), ex.power(slope, ex.MINUS_ONE))
         for sign in (1, -1):
 
-            def enclose(w: Any, sign: int = sign) -> Any:
+            def enclose(w: flint.acb, sign: int = sign) -> flint.acb:
                 slope = (3 * w + to_fmpq(2 * a)) * w + to_fmpq(b)
                 return (sign * flint.acb(to_fmpq(discriminant)).sqrt() / slope - w - to_fmpq(a)) / 2
 
             yield ex.multiply(mpq(1, 2), ex.add(ex.multiply(mpq(sign), gap), ex.negate(root), -a)), enclose
 
 
-def _is_root(target: Root, enclose: Callable[[Any], Any], source: Root) -> bool:
+def _is_root(target: Root, enclose: Callable[[flint.acb], flint.acb], source: Root) -> bool:
     """Whether `enclose(source)`, which is some root of the target's polynomial, is the target."""
     bits = 64
     while True:
@@ -157,13 +156,13 @@ def _is_root(target: Root, enclose: Callable[[Any], Any], source: Root) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _all_roots(coefficients: tuple[int, ...], bits: int) -> list[Any]:
+def _all_roots(coefficients: tuple[int, ...], bits: int) -> list[flint.acb]:
     with precision(bits):
         return [ball for ball, _ in flint.fmpz_poly(list(coefficients)).complex_roots()]
 
 
 @lru_cache(maxsize=256)
-def _isolate(root: Root) -> Any:
+def _isolate(root: Root) -> flint.acb:
     bits = 128
     while True:
         balls = _all_roots(root.coefficients, bits)
@@ -181,7 +180,7 @@ def _isolate(root: Root) -> Any:
         bits *= 2
 
 
-def _polynomial(entry: Entry) -> Any:
+def _polynomial(entry: Entry) -> flint.fmpq_poly:
     if type(entry) is mpq:
         return flint.fmpq_poly([to_fmpq(entry)])
     if type(entry) is Root:

@@ -16,7 +16,7 @@ from typing import NamedTuple
 from gmpy2 import gcd, mpq, mpz
 
 from qsat2.errors import InputError
-from qsat2.field import Entry, Root
+from qsat2.field import Element, Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 from qsat2.numbers.ambient import isolated
@@ -120,7 +120,7 @@ def _are_equal(first: Entry, second: Entry) -> bool:
     return False
 
 
-def _entry_of(field: Arithmetic, element: object) -> Entry:
+def _entry_of(field: Arithmetic, element: Element) -> Entry:
     roots = {root.name: root for root in getattr(field.field, "named_roots", ())}
     return parse_entry(field.to_text(element), roots)[0]
 
@@ -144,11 +144,11 @@ def _recognised(entry: Entry, degree: int) -> Iterator[Entry]:
             return None
         return lowest_terms(ex.add(a, ex.multiply(ex.IMAGINARY_UNIT, b)))
 
-    real, imag = map(mpq, approximate_entry(entry, BITS))
+    real, imag = approximate_entry(entry, BITS)
     if (whole := from_parts(real, imag)) is not None:
         yield whole
     if real and imag:
-        modulus = mpq(approximate_entry(ex.square_root(real**2 + imag**2), BITS)[0])
+        modulus = approximate_entry(ex.square_root(real**2 + imag**2), BITS)[0]
         direction = from_parts(real / modulus, imag / modulus)
         if direction is not None and (size := in_square_roots(modulus, degree)) is not None:
             yield ex.multiply(direction, size)
@@ -156,7 +156,7 @@ def _recognised(entry: Entry, degree: int) -> Iterator[Entry]:
 
 def _with_phase(entry: Entry, effort: Effort) -> Iterator[Entry]:
     """A modulus times exp(i*pi*k/n), as the spins of a helix are."""
-    real, imag = map(mpq, approximate_entry(entry, 60))
+    real, imag = approximate_entry(entry, 60)
     largest = max(abs(real), abs(imag)) or ex.ONE
     angle = math.atan2(imag / largest, real / largest) / math.pi
     multiple = mpq(Fraction(angle).limit_denominator(_FINEST_ANGLE))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +10,14 @@ from qsat2.extras import require
 from qsat2.numbers.ambient import isolated
 
 if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qutip import Qobj
+
     from qsat2.results.state import State
 
 
 @isolated
-def to_qiskit(state: State) -> Any:
+def to_qiskit(state: State) -> QuantumCircuit:
     circuit = require("qiskit", "qiskit", "to_qiskit").QuantumCircuit(state.num_qubits)
     for qubit, (up, down) in enumerate(state.to_array().tolist()):
         if down and not np.isnan(down):
@@ -31,7 +34,7 @@ def to_qiskit(state: State) -> Any:
 
 
 @isolated
-def to_qutip(state: State) -> Any:
+def to_qutip(state: State) -> Qobj:
     qutip = require("qutip", "qutip", "to_qutip")
     vector = state.to_numpy().reshape(-1, 1)
     return qutip.Qobj(vector, dims=[[2] * state.num_qubits or [1], [1] * state.num_qubits or [1]])

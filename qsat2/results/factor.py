@@ -6,9 +6,9 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qsat2.field import Root
+from qsat2.graphs.buffers import Complexes
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.parser import parse_entry
 from qsat2.numbers.simplify import THOROUGH, simplified
@@ -95,7 +95,7 @@ class Factor:
             for (entry, decimal), text in zip(parsed, texts, strict=True)
         ]
 
-    def to_numpy(self) -> NDArray[np.complex128]:
+    def to_numpy(self) -> Complexes:
         """The amplitudes in doubles.
 
         Returns:

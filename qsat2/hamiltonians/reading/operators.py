@@ -79,7 +79,7 @@ def from_openfermion(op: Any, num_qubits: int | None) -> TermStore:
 
 
 def _is_qiskit(op: Any) -> bool:
-    return library_of(op.__class__) == "qiskit" and any(base.__name__ in _QISKIT_SUMS for base in type(op).__mro__)
+    return library_of(op) == "qiskit" and any(base.__name__ in _QISKIT_SUMS for base in type(op).__mro__)
 
 
 def _is_openfermion(op: object) -> bool:

@@ -43,7 +43,7 @@ def as_stack(given: object) -> Stack | None:
     ):
         return as_stack(np.array(given)) if given else given
     first = given[0]
-    if library_of(first.__class__) is not None:
+    if library_of(first) is not None:
         return given
     if hasattr(first, "shape"):
         return given if len(first.shape) == 2 and min(first.shape) > 1 else None
