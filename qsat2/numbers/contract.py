@@ -29,7 +29,8 @@ def check_field(field: object) -> None:
 
 
 def _require(candidate: object, names: tuple[str, ...], what: str) -> None:
-    if missing := [name for name in names if getattr(candidate, name, None) is None]:
+    absent = [name for name in names if not hasattr(candidate, name)]
+    if missing := absent or [name for name in names if getattr(candidate, name) is None]:
         raise PluginError(f"{type(candidate).__name__} is not {what}: it lacks {', '.join(missing)}")
 
 

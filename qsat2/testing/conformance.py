@@ -147,7 +147,7 @@ class BackendConformance:
                     specimen.expect_equal(
                         Evaluator(f)(parse_entry(f.to_text(large), {})[0]), large, "text", "5,000 digits"
                     )
-                except ValueError as error:
+                except (ValueError, qsat2.PluginError) as error:
                     raise AssertionError(f"text: convert large integers through gmpy2: {error}") from None
 
     def test_exact_sqrt(self) -> None:
