@@ -63,17 +63,15 @@ def diagonalised(model: SpinModel) -> tuple[float, Expectations]:
 
 
 def spectral_bound(model: SpinModel) -> float:
-    """H is a quadratic form x^T M x in the Pauli matrices and a constant, so it is at least min(M) x^T x.
+    """The couplings are a quadratic form x^T M x in the Pauli matrices, so they give at least min(M) x^T x.
 
     Where every spin meets many others, this is far better than any sum over small clusters.
     """
-    size = 3 * model.num_qubits
-    constant = 2.0 ** round(math.log2(size) / 2)
-    form = np.zeros((size + 1, size + 1))
+    form = np.zeros((model.fields.size,) * 2)
     rows = 3 * model.pairs[..., None] + np.arange(3)
     form[rows[:, 0, :, None], rows[:, 1, None, :]] = model.couplings / 2
-    form[:size, size] = model.fields.ravel() / (2 * constant)
     form = form + form.T
-    used = np.asarray(form.any(axis=0))
-    square = used[:size].sum() + used[size] * constant**2
-    return float(floors_of(form[np.ix_(used, used)][None])[0] * square * (1 + 4 * EPSILON))
+    used = np.flatnonzero(form.any(axis=0))
+    couplings = floors_of(form[np.ix_(used, used)][None])[0] * len(used) if len(used) else 0
+    fields = math.fsum((np.linalg.norm(model.fields, axis=1) + _TINY).tolist())
+    return float((couplings - fields) * (1 + 8 * EPSILON))

@@ -29,9 +29,13 @@ from qsat2.results.state import State
 _DIAGONALISED_QUBITS = 10
 _SPECTRAL_QUBITS = 700
 _PROGRAMME_SECONDS = 10
+# About what the solver takes, at worst, for any bond and for one that is unlike the others.
+_SECONDS_FOR_A_BOND, _SECONDS_FOR_A_NEW_BOND = 2e-6, 1e-4
 _SHUFFLED_BONDS = 2000
 # An interval this narrow, relative to the sum of the absolute coefficients, is not worth more work.
 _CLOSED = 2.0**-28
+# And one this narrow is shown as a single number.
+_SHOWN_CLOSED = 1e-7
 _QUICK_BONDS = 100
 
 
@@ -48,6 +52,7 @@ class EnergyBounds:
     lower: float
     upper: float
     state: State
+    _closed: bool
 
     def __repr__(self) -> str:
         return f"<EnergyBounds: {interval_text(self)}>"
@@ -85,7 +90,8 @@ def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = 
         narrowing.run()
         lower, upper, product = narrowing.lower, narrowing.trial.energy, narrowing.trial.best
     state = TrialState(doubles.num_qubits, model, scaling, product)
-    return EnergyBounds(_outwards(lower, -1, scaling, doubles), _outwards(upper, 1, scaling, doubles), state)
+    closed = upper - lower <= _SHOWN_CLOSED * model.weight()
+    return EnergyBounds(_outwards(lower, -1, scaling, doubles), _outwards(upper, 1, scaling, doubles), state, closed)
 
 
 def _outwards(energy: float, side: int, scaling: Scaling, doubles: Doubles) -> float:
@@ -126,6 +132,10 @@ class _Narrowing:
         """Does a step each time that it is advanced."""
         model, trial = self._model, self.trial
         yield
+        # The solver cannot be interrupted, so a limited time must first be spent on having something to show.
+        if math.isfinite(self._end):
+            trial.try_descending(self._after(1 / 3))
+            yield
         bonds = Split(model, bond_cover(model))
         self._raise_to(bonds.floor(self._after(1 / 3)))
         yield
@@ -141,7 +151,9 @@ class _Narrowing:
 
     def _solve(self, bonds: Split) -> None:
         """The solver finds the best split among the bonds, and a ground state if the model is frustration-free."""
-        seconds = max((self._end - time.monotonic()) / 2, EPSILON)
+        seconds = (self._end - time.monotonic()) / 2
+        if seconds < _SECONDS_FOR_A_BOND * len(self._model.pairs) + _SECONDS_FOR_A_NEW_BOND * bonds.variety():
+            return
         try:
             ground = ground_state(self._hamiltonian, "complex", time_limit=seconds)
         except LimitError:
@@ -198,3 +210,11 @@ def interval_text(bounds: EnergyBounds) -> str:
     ends = ((bounds.lower, decimal.ROUND_FLOOR), (bounds.upper, decimal.ROUND_CEILING))
     contexts = [(decimal.Context(9, rounding, -999, 999, traps=[]), end) for end, rounding in ends]
     return " to ".join(f"{context.create_decimal_from_float(end):g}" for context, end in contexts)
+
+
+def closed_energy(bounds: EnergyBounds) -> str | None:
+    """The number in the interval that has the fewest digits, if the interval has closed."""
+    middle = bounds.lower / 2 + bounds.upper / 2
+    roundings = (0.0, *(float(f"{middle:.{digits}e}") for digits in range(17)))
+    shortest = next(value for value in roundings if bounds.lower <= value <= bounds.upper)
+    return repr(shortest).removesuffix(".0") if bounds._closed else None

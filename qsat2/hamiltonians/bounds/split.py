@@ -103,6 +103,10 @@ class Split:
         for strings, part in zip(self._strings, self._parts, strict=True):
             part += lacking[strings]
 
+    def variety(self) -> int:
+        """The number of different parts."""
+        return sum(len(number_rows(part)[1]) for part in self._parts)
+
     def share_fields(self, shares: Floats) -> None:
         """For a cover by bonds: give each bond these six coefficients of its two qubits' fields."""
         self._parts[0][:, :6] = shares

@@ -15,6 +15,7 @@ from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 _SIDE_BY_SIDE = 3000
 _VISITS = 5_000_000
 _MOST_STARTS = 32
+_FEWEST_STEPS = 10
 _ANNEALING_STEPS = 150
 _POLISHING_STEPS = 1000
 _NOISE = 0.6
@@ -28,7 +29,7 @@ class TrialSearch:
         self._rng = np.random.default_rng(0)
         size = model.num_qubits + len(model.pairs)
         self._starts = min(max(_SIDE_BY_SIDE // size, 1), _MOST_STARTS)
-        self._steps = max(_VISITS // size, 10)
+        self._steps = max(_VISITS // size, _FEWEST_STEPS)
         self._tried: set[bytes] = set()
         self.best = unpaired(-model.fields)
         self.energy = energy_ceiling(model, self.best)
@@ -38,6 +39,12 @@ class TrialSearch:
         energy = energy_ceiling(self._model, product)
         if energy < self.energy - 1e-13 * abs(self.energy):
             self.best, self.energy = product, energy
+
+    def try_descending(self, deadline: float) -> None:
+        """A few steps from parallel spins, for a fair state at once."""
+        model, landscape = self._model, Landscape(self._model, self.best.matching)
+        spins = self._parallel(1)
+        self.offer(landscape.annealed(spins, np.zeros(model.num_qubits), _FEWEST_STEPS, self._rng, deadline))
 
     def try_single_spins(self, deadline: float) -> None:
         self._anneal(self.best.matching[:0], None, deadline)
@@ -57,6 +64,11 @@ class TrialSearch:
         """Start from what a lower bound has learnt of the ground states."""
         self._anneal(heavy_matching(self._model, entanglement(self._model, values), deadline), values.spins, deadline)
 
+    def _parallel(self, copies: int) -> Floats:
+        directions = self._rng.standard_normal((copies, 3))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        return directions.repeat(self._model.num_qubits, axis=0)
+
     def _anneal_new(self, weights: Floats, deadline: float) -> None:
         matching = heavy_matching(self._model, weights, deadline)
         if matching.tobytes() not in self._tried:
@@ -72,10 +84,7 @@ class TrialSearch:
             return
         model, count, rng = self._model, self._starts, self._rng
         noise = _NOISE * np.arange(count) / max(count - 1, 1) if count > 1 else np.array([_NOISE / 2 * (start is None)])
-        if start is None:
-            spins = rng.standard_normal((count, 3)).repeat(model.num_qubits, axis=0)
-        else:
-            spins = np.tile(start, (count, 1))
+        spins = self._parallel(count) if start is None else np.tile(start, (count, 1))
         matchings = (matching + len(model.pairs) * np.arange(count)[:, None]).ravel()
         landscape = Landscape(model.copies(count), matchings)
         halfway = (time.monotonic() + deadline) / 2

@@ -37,6 +37,8 @@ def test_known_models(case, tmp_path, without_diagonalising):
     energy = sympy.S(case["energy"])
     assert sympy.Rational(bounds.lower) <= energy <= sympy.Rational(bounds.upper)
     assert (float(energy) if case["kind"] == "entangled" else bounds.upper) - bounds.lower < 1e-6
+    shown = interval.closed_energy(bounds)
+    assert shown is None if case["kind"] == "entangled" else float(shown) == pytest.approx(float(energy), abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("QSAT2_EXAMPLES", "8"))))
