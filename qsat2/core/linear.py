@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING
 
@@ -101,14 +101,11 @@ def independent(f: Arithmetic, rows: Sequence[Vector]) -> list[int]:
 
 
 def _pivot(f: Arithmetic, rows: dict[int, Vector]) -> tuple[int, int] | None:
-    best, best_weight = None, 0.0
-    for index, row in rows.items():
-        for column, a in enumerate(row):
-            if (weight := f.weight(a)) > best_weight:
-                best, best_weight = (index, column), weight
-                if f.exact:
-                    return best
-    return best
+    """With floats the largest comes first, so that a small entry beside it is never asked whether it is zero."""
+    places: Iterable[tuple[int, int]] = ((index, column) for index, row in rows.items() for column in range(len(row)))
+    if not f.exact:
+        places = sorted(places, key=lambda place: -f.magnitude(rows[place[0]][place[1]]))
+    return next((place for place in places if not f.is_zero(rows[place[0]][place[1]])), None)
 
 
 def annihilators(f: Arithmetic, vectors: Sequence[Vector]) -> dict[int, Vector]:
