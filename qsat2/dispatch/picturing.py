@@ -10,10 +10,10 @@ import numpy as np
 
 from qsat2.display.drawing import draw_bonds, draw_constraints
 from qsat2.display.figures import picture_format, save_figure
-from qsat2.errors import InputError, wrong_type
+from qsat2.errors import InputError, counted, wrong_type
 from qsat2.formats.files import PathName
 from qsat2.hamiltonians.division.record import Patches
-from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state
+from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state, headline
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.instance import Instance
 from qsat2.numbers.ambient import isolated
@@ -69,8 +69,17 @@ def draw(
         result = solve(instance) if result is None else result
         if not isinstance(result, Result) or result.num_qubits != instance.num_qubits:
             raise InputError("the second argument must be the result for this instance; give a file name as path=")
+        _check_core(instance, result)
         return save_figure(draw_constraints(instance, result, around), path)
-    return save_figure(_draw_ground(_ground_of(instance, result), around), path)
+    ground = _ground_of(instance, result)
+    _check_core(ground.instance, ground.result)
+    return save_figure(_draw_ground(ground, around), path)
+
+
+def _check_core(instance: Instance, result: Result) -> None:
+    """A stored result may belong to another instance."""
+    if result.core and not 0 <= min(result.core) <= max(result.core) < len(instance):
+        raise InputError(f"the result's core does not fit an instance of {counted(len(instance), 'constraint')}")
 
 
 def _ground_of(model: Hamiltonian | GroundState, given: object) -> GroundState:
@@ -91,19 +100,14 @@ def _draw_ground(ground: GroundState, around: Iterable[int] | None) -> Figure:
         conflict = np.unique(division.owners[ground.result.core]).tolist()
     elif isinstance(evidence, Patches):
         conflict = np.flatnonzero(evidence.labels >= 0).tolist()
-    return draw_bonds(division.num_qubits, division.qubits, conflict, ground.state, _headline(ground), around)
+    return draw_bonds(division.num_qubits, division.qubits, conflict, ground.state, _title(ground), around)
 
 
-def _headline(ground: GroundState) -> str:
-    energy = _energy_text(ground)
-    if ground.frustration_free:
-        return f"frustration-free: energy {energy}"
-    if ground.frustration_free is None:
-        return f"not known to be frustration-free: energy at least {energy}"
-    basis = basis_of(ground)
-    if basis.evidence is None and any(share != 0 for shares in basis.division.shares for share in shares):
-        return f"frustrated on its bonds, with fields shared evenly: energy above {energy}"
-    return f"frustrated on its bonds: energy above {energy}"
+def _title(ground: GroundState) -> str:
+    relation = {True: "", False: "above ", None: "at least "}[ground.frustration_free]
+    verdict = "not known to be frustration-free" if ground.frustration_free is None else headline(ground)
+    evenly = ground.frustration_free is False and basis_of(ground).evidence is None
+    return f"{verdict}{' with fields shared evenly' * evenly}: energy {relation}{_energy_text(ground)}"
 
 
 def _energy_text(ground: GroundState) -> str:

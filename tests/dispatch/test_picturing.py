@@ -43,6 +43,13 @@ def test_only_the_bonds_to_blame_are_marked(tmp_path):
     assert marked(figure, "bonds that cannot") == 3 and (tmp_path / "a.svg").exists()
 
 
+def test_a_verdict_for_one_sharing_says_so():
+    h = chain(4, "-XX - YY - 5/4 ZZ")
+    h.add_fields([0, 3], "Z", ["-3/4", "3/4"])
+    stored = qsat2.GroundState.from_json(qsat2.ground_state(h, sharing="even").to_json())
+    assert qsat2.draw(stored).axes[0].get_title().startswith("frustrated with fields shared evenly: energy above")
+
+
 def test_dimers_and_a_long_energy():
     h = qsat2.Hamiltonian(6)
     h.add_bonds([(0, 1), (2, 3), (4, 5)], "XX + YY + ZZ", ["sqrt(2)", "sqrt(3)", "sqrt(5)"])
@@ -64,3 +71,5 @@ def test_wrong_arguments():
     for arguments in [(ground.result,), (ground, ground), (h, ground.result), (chain(3, "ZZ"), ground), ("h.txt",)]:
         with pytest.raises(qsat2.InputError):
             qsat2.draw(*arguments)
+    with pytest.raises(qsat2.InputError, match="core"):
+        qsat2.draw(qsat2.Instance(1), qsat2.solve(qsat2.parse("allow 0 : 1, 0\nallow 0 : 0, 1")))
