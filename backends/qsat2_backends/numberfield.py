@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property, reduce
-from typing import Any
 
 import flint
 from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz
@@ -37,16 +36,20 @@ class NumberField:
     exact = True
 
     def __init__(
-        self, modulus: Any, enclose: Callable[[int], Any], known: dict[Entry, Any], steps: list[tuple[Entry, int]]
+        self,
+        modulus: fmpq_poly,
+        enclose: Callable[[int], acb],
+        known: dict[Entry, fmpq_poly],
+        steps: list[tuple[Entry, int]],
     ) -> None:
         self.modulus = modulus
         self.degree: int = modulus.degree()
         self.known = known
         self.steps = steps
-        self.conjugate_of_primitive: Any = None
+        self.conjugate_of_primitive: fmpq_poly | None = None
         self._enclose = enclose
-        self._enclosures: dict[int, Any] = {}
-        self._square_roots: dict[Any, Any] = {}
+        self._enclosures: dict[int, acb] = {}
+        self._square_roots: dict[tuple[fmpz, ...], fmpq_poly] = {}
         self.add, self.sub, self.neg = operator.add, operator.sub, operator.neg
         self.is_zero = fmpq_poly.is_zero
         self.mul = lambda a, b: a * b % modulus
@@ -55,22 +58,22 @@ class NumberField:
     def named_roots(self) -> tuple[Root, ...]:
         return tuple(entry for entry in self.known if type(entry) is Root)
 
-    def from_rational(self, numerator: int, denominator: int) -> Any:
+    def from_rational(self, numerator: int, denominator: int) -> fmpq_poly:
         return fmpq_poly([numerator], denominator)
 
-    def from_root(self, root: Root) -> Any:
+    def from_root(self, root: Root) -> fmpq_poly | None:
         return self.known.get(root)
 
-    def div(self, a: Any, b: Any) -> Any:
+    def div(self, a: fmpq_poly, b: fmpq_poly) -> fmpq_poly:
         return a / b[0] if b.degree() < 1 else self.mul(a, b.xgcd(self.modulus)[1])
 
-    def conj(self, a: Any) -> Any:
+    def conj(self, a: fmpq_poly) -> fmpq_poly:
         if a.degree() < 1 or self._conjugation is None:
             return a
         return sum(map(operator.mul, self._conjugation, a.coeffs()), fmpq_poly())
 
     @cached_property
-    def _conjugation(self) -> list[Any] | None:
+    def _conjugation(self) -> list[fmpq_poly] | None:
         image = self.conjugate_of_primitive
         if image is None:
             raise LimitError(
@@ -81,10 +84,10 @@ class NumberField:
             return None
         return list(itertools.accumulate([image] * (self.degree - 1), self.mul, initial=fmpq_poly([1])))
 
-    def key(self, a: Any) -> Any:
+    def key(self, a: fmpq_poly) -> tuple[fmpz, ...]:
         return a.denom(), *a.numer().coeffs()
 
-    def bits(self, a: Any) -> int:
+    def bits(self, a: fmpq_poly) -> int:
         return int(a.numer().height_bits() + a.denom().bit_length() - 1)
 
     def rescale(self, vector: Vector) -> Vector:
@@ -98,7 +101,7 @@ class NumberField:
                 return divided
         return vector
 
-    def _adjugate(self, a: Any) -> Any:
+    def _adjugate(self, a: fmpq_poly) -> fmpq_poly:
         """A rational multiple of the inverse, by Faddeev and LeVerrier: for large numbers, Euclid is far slower."""
         b = fmpq_poly([1])
         for step in range(1, self.degree):
@@ -107,7 +110,7 @@ class NumberField:
         return b
 
     @cached_property
-    def _traces(self) -> list[Any]:
+    def _traces(self) -> list[fmpq]:
         """Of the powers of the primitive element."""
         x, degree = fmpq_poly([1]), self.degree
         return [sum((x.left_shift(j + k) % self.modulus)[j] for j in range(degree)) for k in range(degree)]
@@ -117,19 +120,19 @@ class NumberField:
         arrays = CoordinateArrays(self) if self.degree <= _SMALL_DEGREE else None
         return arrays if arrays is not None and arrays.table.steps <= _MOST_TABLE_STEPS else None
 
-    def approximate(self, a: Any, bits: int) -> tuple[Any, Any]:
+    def approximate(self, a: fmpq_poly, bits: int) -> tuple[mpq, mpq | int]:
         if a.degree() < 1:
             return _fraction(a[0]), 0
         return ball_parts(refine(lambda working: self.ball(a, working), bits))
 
-    def ball(self, a: Any, bits: int) -> Any:
+    def ball(self, a: fmpq_poly, bits: int) -> acb:
         bits = 1 << (bits - 1).bit_length()
         with precision(bits):
             if bits not in self._enclosures:
                 self._enclosures[bits] = self._enclose(bits)
             return flint.acb_poly(a.numer())(self._enclosures[bits]) / a.denom()
 
-    def root_ball(self, a: Any, bits: int) -> Any:
+    def root_ball(self, a: fmpq_poly, bits: int) -> acb:
         """A ball around the principal square root of a nonzero element."""
         ball = refine(lambda working: self.ball(a, working), bits)
         with precision(bits):
@@ -137,7 +140,7 @@ class NumberField:
                 ball = acb(ball.real)
             return ball.sqrt()
 
-    def _is_real(self, a: Any) -> bool:
+    def _is_real(self, a: fmpq_poly) -> bool:
         """Decided without conjugation, which a field lacks while it is being built."""
         polynomial = self._characteristic(a).numer()
         for bits in (64 << step for step in itertools.count()):
@@ -147,26 +150,26 @@ class NumberField:
                 break
         return bool(hits[0].imag.is_zero())
 
-    def _characteristic(self, a: Any) -> Any:
+    def _characteristic(self, a: fmpq_poly) -> fmpq_poly:
         return self.multiplication_matrix(a).charpoly()
 
-    def multiplication_matrix(self, a: Any) -> Any:
+    def multiplication_matrix(self, a: fmpq_poly) -> fmpq_mat:
         return self.matrix([a.left_shift(k) % self.modulus for k in range(self.degree)])
 
-    def matrix(self, elements: list[Any]) -> Any:
+    def matrix(self, elements: list[fmpq_poly]) -> fmpq_mat:
         return fmpq_mat([[a[k] for k in range(self.degree)] for a in elements])
 
-    def exact_sqrt(self, a: Any) -> Any:
+    def exact_sqrt(self, a: fmpq_poly) -> fmpq_poly | None:
         if a.degree() < 1 and (root := rational_root(_fraction(a[0]))) is not None:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
         return self.find_sqrt(a) if self.degree <= _SMALL_DEGREE else None
 
-    def remember_sqrt(self, root: Any) -> None:
+    def remember_sqrt(self, root: fmpq_poly) -> None:
         self._square_roots[self.key(self.mul(root, root))] = root
 
-    def find_sqrt(self, a: Any) -> Any:
+    def find_sqrt(self, a: fmpq_poly) -> fmpq_poly | None:
         """The principal root, or None if it is not in the field."""
         if a.is_zero():
             return a
@@ -189,10 +192,10 @@ class NumberField:
         principal = refine(lambda bits: self.root_ball(a, bits), 8)
         return root if principal.overlaps(refine(lambda bits: self.ball(root, bits), 8)) else -root
 
-    def _substitute(self, polynomial: Any, a: Any) -> Any:
+    def _substitute(self, polynomial: fmpq_poly, a: fmpq_poly) -> fmpq_poly:
         return reduce(lambda total, c: self.mul(total, a) + c, reversed(polynomial.coeffs()), fmpq_poly())
 
-    def _primes_from(self, start: int) -> Any:
+    def _primes_from(self, start: int) -> Iterator[tuple[int, int]]:
         """Primes at which the modulus has a simple root, each with that root."""
         for prime in (n for n in itertools.count(start | 1, 2) if fmpz(n).is_probable_prime()):
             x, reduced = flint.nmod_poly([0, 1], prime), flint.nmod_poly(self.modulus.numer(), prime)
@@ -209,19 +212,19 @@ class NumberField:
 
     @cached_property
     def _large_prime(self) -> tuple[int, int]:
-        return next(self._primes_from(2**61))  # type: ignore[no-any-return]
+        return next(self._primes_from(2**61))
 
     @property
     def prime(self) -> int:
         return self._large_prime[0]
 
-    def residue(self, a: Any) -> int | None:
+    def residue(self, a: fmpq_poly) -> int | None:
         return _residue(a, *self._large_prime)
 
     @cached_property
-    def basis(self) -> dict[tuple[tuple[Entry, int], ...], Any]:
+    def basis(self) -> dict[tuple[tuple[Entry, int], ...], fmpq_poly]:
         """Products of powers of the generators, which is how elements are printed."""
-        basis: dict[tuple[tuple[Entry, int], ...], Any] = {(): fmpq_poly([1])}
+        basis: dict[tuple[tuple[Entry, int], ...], fmpq_poly] = {(): fmpq_poly([1])}
         for generator, degree in self.steps:
             lower, power = list(basis.items()), fmpq_poly([1])
             for exponent in range(1, degree):
@@ -234,13 +237,13 @@ class NumberField:
         return list(map(algebraic.monomial_text, self.basis))
 
     @cached_property
-    def _to_basis(self) -> Any:
+    def _to_basis(self) -> fmpq_mat:
         return self.matrix(list(self.basis.values())).inv()
 
-    def coordinates(self, a: Any) -> list[Any]:
+    def coordinates(self, a: fmpq_poly) -> list[fmpq]:
         return list((self.matrix([a]) * self._to_basis).entries())
 
-    def to_text(self, a: Any) -> str:
+    def to_text(self, a: fmpq_poly) -> str:
         if a.degree() < 1:
             return str(_fraction(a[0]))
         return sum_text(
@@ -250,7 +253,7 @@ class NumberField:
         )
 
 
-def _residue(a: Any, prime: int, image: int) -> int | None:
+def _residue(a: fmpq_poly, prime: int, image: int) -> int | None:
     denominator = int(a.denom() % prime)
     if not denominator:
         return None
@@ -267,5 +270,5 @@ def _without_content(vector: Vector) -> Vector:
     return vector if divisor == multiple else tuple(a * fmpq(multiple, divisor) for a in vector)
 
 
-def _fraction(value: Any) -> Any:
+def _fraction(value: fmpq) -> mpq:
     return mpq(int(value.p), int(value.q))

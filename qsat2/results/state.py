@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
 from qsat2.results.listing import Listing
 from qsat2.results.observables import bloch_vectors, expectation, pauli_letters
+
+if TYPE_CHECKING:
+    from qiskit import QuantumCircuit
+    from qutip import Qobj
 
 
 class QubitIndexError(InputError, IndexError):
@@ -126,7 +130,7 @@ class State(ABC):
         letters = pauli_letters(pauli, self.num_qubits)
         return expectation(self, letters, self._rows(list(letters)))
 
-    def to_qiskit(self) -> Any:
+    def to_qiskit(self) -> QuantumCircuit:
         """The state for Qiskit.
 
         Returns:
@@ -134,7 +138,7 @@ class State(ABC):
         """
         return to_qiskit(self)
 
-    def to_qutip(self) -> Any:
+    def to_qutip(self) -> Qobj:
         """The state for QuTiP.
 
         Returns:
