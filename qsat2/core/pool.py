@@ -254,7 +254,8 @@ class StatePool:
 
     def _packed_states(self) -> PackedStates:
         if self._packed is None:
-            self._packed = PackedStates(self._base, self.cache)
+            # Rounded states are seldom equal to the last bit, so looking for equal ones does not pay.
+            self._packed = PackedStates(self._base, self.cache and self.exact)
         return self._packed
 
 
