@@ -44,6 +44,18 @@ class Assignment(Trail):
         self.arc[self.size] = arc
         self.size += 1
 
+    def copy(self) -> Assignment:
+        """The same qubits settled in the same way, to go on from separately."""
+        other = Assignment(self.states, self.events)
+        other.size = self.size
+        for name in ("state", "parent", "arc"):
+            other.view(name)[:] = self.view(name)
+        np.asarray(other.position)[:] = self.position
+        np.asarray(other.flags)[:] = np.asarray(self.flags) & 1
+        other.pairs.update(self.pairs)
+        other.cycles.update(self.cycles)
+        return other
+
     def is_settled(self, qubit: int) -> bool:
         return self.flags[qubit] & 1 != 0
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from qsat2.core.adjacency import Graph
 from qsat2.core.agenda import FORCES, MET, OPEN, Agenda
 from qsat2.core.batch import decide_in_bulk, furthest_position
@@ -12,7 +14,7 @@ from qsat2.core.plan import Plan
 from qsat2.core.pool import StatePool
 from qsat2.core.screen import screen_products
 from qsat2.core.trail import Trail
-from qsat2.graphs.buffers import blank
+from qsat2.graphs.buffers import Ints, blank, cells, int_array
 from qsat2.probe import Events
 
 _PULSE_MASK = 0xFFFF
@@ -189,6 +191,16 @@ class Reaction(Trail):
         if self.state[position] < 0:
             self._plan.evaluate(self, position, self._listener())
         return self.state[position]
+
+    def values_at(self, qubits: Ints) -> Ints:
+        """The states of some qubits that `spread` has reached, for no more arithmetic than they need."""
+        positions = cells(np.asarray(self._position).take(qubits))
+        self._plan.cover(0, self.size)
+        for index in range(len(positions)):
+            self._plan.want(self, positions[index])
+        if self.states.in_bulk and len(positions) >= WIDE:
+            self._plan.sweep(self, self.size, None)
+        return int_array([self.value(positions[index]) for index in range(len(positions))])
 
     def _check_early(self) -> None:
         """A wrong guess should fail before it has spread over the whole graph. Large values are not worth that."""

@@ -13,7 +13,11 @@ class TimeLimitError(UndecidedError, TimeoutError):
 
 
 class Deadline:
-    def __init__(self, seconds: float | None) -> None:
+    """Its error names the `goal`, and gives as the `reason` what is being worked on."""
+
+    def __init__(self, seconds: float | None, goal: str = "count") -> None:
+        self._goal = goal
+        self.reason = "counting is #P-hard"
         if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
         self._seconds = math.inf if seconds is None or seconds > sys.float_info.max else float(seconds)
@@ -29,5 +33,5 @@ class Deadline:
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(
-            f"no count within the time limit of {self._seconds:g} s: counting is #P-hard, and this needs longer"
+            f"no {self._goal} within the time limit of {self._seconds:g} s: {self.reason}, and this needs longer"
         )

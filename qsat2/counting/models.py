@@ -25,7 +25,10 @@ _SECONDS_BETWEEN_CHECKS = 0.05
 
 
 class Formula(NamedTuple):
-    """Variables count from 1, as in DIMACS. A model counts `weights[v - 1]` times for each true variable `v`."""
+    """Variables count from 1, as in DIMACS. A model counts `weights[v - 1]` times for each true variable `v`.
+
+    A weight may be negative, but not zero.
+    """
 
     weights: list[int]
     clauses: list[tuple[int, int]]
@@ -92,14 +95,23 @@ def count_with_ganak(formula: Formula, deadline: Deadline) -> int:
     variables, clauses = len(formula.weights), [list(clause) for clause in formula.clauses]
     for variable, weight in enumerate(formula.weights, 1):
         # New bits spell a number below the weight, and are all false where the variable is.
-        digits = [int(digit) for digit in bin(weight - 1)[2:]] if weight > 1 else []
+        digits = [int(digit) for digit in bin(abs(weight) - 1)[2:]] if abs(weight) > 1 else []
         bits = range(variables + 1, variables + 1 + len(digits))
         variables += len(digits)
         for place, bit in enumerate(bits):
             clauses.append([variable, -bit])
             if not digits[place]:
                 clauses.append([-bit, *(-bits[higher] for higher in range(place) if digits[higher])])
-    return _run_ganak(variables, clauses, deadline)
+    negative = [variable for variable, weight in enumerate(formula.weights, 1) if weight < 0]
+    if not negative:
+        return _run_ganak(variables, clauses, deadline)
+    odd = negative[0]
+    for variable in negative[1:]:
+        # A new variable says whether an odd number of negative weights have been met so far.
+        variables += 1
+        clauses += [[a * odd, b * variable, -a * b * variables] for a in (1, -1) for b in (1, -1)]
+        odd = variables
+    return _run_ganak(variables, [*clauses, [-odd]], deadline) - _run_ganak(variables, [*clauses, [odd]], deadline)
 
 
 def _run_ganak(variables: int, clauses: list[list[int]], deadline: Deadline) -> int:

@@ -190,6 +190,9 @@ class Residues:
     def mul(self, a: int, b: int) -> int:
         return a * b % self._prime
 
+    def div(self, a: int, b: int) -> int:
+        return a * pow(b, -1, self._prime) % self._prime
+
     def neg(self, a: int) -> int:
         return -a % self._prime
 

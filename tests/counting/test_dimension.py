@@ -3,6 +3,7 @@
 import math
 import random
 import sys
+from collections import Counter
 
 import networkx
 import numpy as np
@@ -11,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import families
+import fields
 import oracle
 import qsat2
 import samples
@@ -29,7 +31,7 @@ def test_count_matches_brute_force(rng, style):
 @settings(max_examples=settings().max_examples // 3)
 @given(st.integers(0, 2**48).map(random.Random))
 def test_large_clusters_with_product_constraints(rng):
-    """Clusters of four qubits or more are shrunk before counting, which small random instances seldom reach."""
+    """Small random instances seldom have clusters of four qubits or more."""
     n, cuts = 9, sorted(rng.sample([0, 1, 2, 4, 5], 2))
     states = [np.array(state) for state in ([1, 0], [0, 1], [1, 1], [1, 2])[: rng.randint(1, 4)]]
     rows = [((q, q + 1), np.array(samples.SINGLET)) for q in range(n - 1) if q not in cuts]
@@ -69,8 +71,8 @@ def test_wide_components_go_to_ganak(monkeypatch):
 def test_both_model_counters_agree_on_weights(seed):
     rng = random.Random(seed)
     clauses = [tuple(rng.choice([-1, -1, 1]) * v for v in rng.sample(range(1, 13), 2)) for _ in range(10)]
-    formula = models.Formula([rng.choice([1, 2, 3, 6, 8, 1000]) for _ in range(13)], clauses)
-    assert models.count_with_ganak(formula, Deadline(None)) == models.count_models(formula, Deadline(None)) > 0
+    formula = models.Formula([rng.choice([1, 2, 3, 6, 8, 1000, -2, -6]) for _ in range(13)], clauses)
+    assert models.count_with_ganak(formula, Deadline(None)) == models.count_models(formula, Deadline(None)) != 0
 
 
 def test_the_time_limit_gives_no_guess():
@@ -92,6 +94,45 @@ def test_a_large_cluster_with_many_teeth():
     pairs = np.concatenate([families.ring_pairs(n), np.column_stack([np.arange(n), np.arange(n) + n])])
     instance = qsat2.Instance.from_arrays(2 * n, pairs, [samples.SINGLET] * n + [[0, 0, 0, 1]] * n)
     assert qsat2.count(instance) == (n + 1) + (2**n - 1)
+
+
+def with_teeth(n, spots, directions):
+    """A chain of different entangled constraints, and a new qubit for each spot, joined to it by a product."""
+    pairs = np.concatenate([families.ring_pairs(n)[:-1], np.column_stack([spots, n + np.arange(len(spots))])])
+    kets = np.concatenate([families.entangled_kets(n - 1, 1), np.kron(directions, [0, 1])])
+    return qsat2.Instance.from_arrays(n + len(spots), pairs, kets)
+
+
+@pytest.mark.parametrize("teeth", [1, 2, 3, 300])
+def test_a_long_chain_with_teeth(teeth):
+    """A tooth at |1> fixes the chain, and no two ask for the same."""
+    n, spots = 20_000, np.linspace(0, 19_999, teeth).astype(int)
+    assert qsat2.count(with_teeth(n, spots, np.column_stack([np.ones(teeth, int), 100 + spots]))) == n + 1 + teeth
+
+
+def test_a_lone_product_constraint_costs_no_arithmetic():
+    field = fields.MinimalField()
+    qsat2.count(with_teeth(500, np.arange(0), np.zeros((0, 2), int)), field)
+    bare = field.tally["mul"]
+    assert qsat2.count(with_teeth(500, [499], [[2, 3]]), field) == 502
+    assert field.tally["mul"] < 2 * bare + 20
+
+
+@pytest.mark.parametrize("backend", ["rational", "complex", fields.MinimalField()], ids=str)
+def test_teeth_that_ask_for_the_same_from_afar(backend):
+    """Each bond doubles the slope of a state. Teeth that agree may be at |1> together."""
+    n, slopes = 8, [1, 3, 5, 7, 9, 11, 7, 9, 11, 11]
+    lines = [f"forbid {q} {q + 1} : 0, 1, -2, 0" for q in range(n - 1)]
+    lines += [f"forbid {k % n} {n + k} : 0, {-slope * 2 ** (k % n)}, 0, 1" for k, slope in enumerate(slopes)]
+    expected = n + 1 + sum(2**times - 1 for times in Counter(slopes).values())
+    assert qsat2.count(qsat2.parse("\n".join(lines)), backend) == expected
+
+
+def test_wide_components_that_move_as_one_need_no_counter(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyganak", None)
+    pairs = np.array(networkx.convert_node_labels_to_integers(networkx.grid_2d_graph(30, 30)).edges) + 1
+    assert qsat2.count(qsat2.Instance.from_cnf(np.concatenate([pairs * [1, -1], pairs * [-1, 1]]))) == 2
+    assert qsat2.count(qsat2.Instance.from_cnf(np.concatenate([pairs, pairs * [1, -1]]))) == 2
 
 
 def test_floats_refuse_where_rounding_decides():
@@ -129,5 +170,9 @@ def test_floats_never_miscount_behind_a_squeezing_path(length, squeeze, ending):
     lines = [f"forbid {k} {k + 1} : {squeeze}" for k in range(length)]
     instance = qsat2.parse("\n".join(lines + [f"forbid {u + length} {v + length} : {ket}" for u, v, ket in ending]))
     assert qsat2.count(instance, "rational") == (2 if len(ending) == 5 else length + 4)
-    with pytest.raises(qsat2.UndecidedError):
-        qsat2.count(instance)
+    if len(ending) == 5:
+        with pytest.raises(qsat2.UndecidedError):
+            qsat2.count(instance)
+    else:
+        # Both product constraints end on one qubit, so nothing is compared along the path.
+        assert qsat2.count(instance) == length + 4

@@ -1,0 +1,84 @@
+"""What is left when all that is forced is gone: clusters, and the product constraints that link them.
+
+A *cluster* is a connected set of entangled constraints, or a qubit that has none. In a product solution, the state of
+one of its qubits decides all the others.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qsat2.core.adjacency import Graph
+from qsat2.core.reaction import Reaction
+from qsat2.core.solveq import Solver
+from qsat2.graphs.buffers import Indices, Ints, cells, int_array
+from qsat2.graphs.components import component_labels
+
+if TYPE_CHECKING:
+    from qsat2.core.cycles import Cycle
+
+
+class Seed(NamedTuple):
+    """A product state of a cluster, given by one of its qubits and the number of that qubit's state."""
+
+    qubit: int
+    state: int
+
+
+class Clusters:
+    """`of[q]` is the cluster of qubit `q`, or -1 if it is forced. `roots` has the lowest qubit of each.
+
+    With `around`, only the components of those qubits are looked at, and the other qubits get -1 too.
+    `forced` is the assignment of all that is forced, and `reaction` runs within clusters.
+    """
+
+    def __init__(self, solver: Solver, around: Indices | None = None) -> None:
+        self.states = states = solver.states
+        self.forced = solver.solution.copy()
+        n, edges = solver.problem.num_qubits, solver.problem.edges
+        free = np.asarray(self.forced.flags)[:n] == 0
+        live = free[edges.qubits[:, 0]] & free[edges.qubits[:, 1]]
+        live[solver.graph.removed_edges()] = False
+        if around is not None:
+            labels = component_labels(n, edges.qubits[live])
+            free &= np.isin(labels, labels[around])
+            live &= free[edges.qubits[:, 0]]
+        linking = live & (np.asarray(states.is_product)[edges.form] != 0)
+        self.link_ends, self.link_forms = edges.qubits[linking], edges.form[linking]
+        bonding = live & ~linking
+        ends, forms = (edges.qubits, edges.form) if bonding.all() else (edges.qubits[bonding], edges.form[bonding])
+
+        labels = component_labels(n, ends)
+        lowest = free & (labels == np.arange(n))
+        self.roots = int_array(np.flatnonzero(lowest))
+        self.of = int_array(np.where(free, np.cumsum(lowest)[labels] - 1, -1))
+        self.sizes = np.bincount(self.of[free], minlength=len(self.roots))
+        self.has_cycle = np.bincount(self.of[ends[:, 0]], minlength=len(self.roots)) >= self.sizes
+
+        graph = Graph(n, ends, forms) if linking.any() else solver.graph
+        self.reaction = Reaction(graph, states, solver.events, cells(np.array(self.forced.flags)), 0)
+        self._routes: dict[Seed, tuple[list[int], list[int]]] = {}
+
+    def route_round(self, cycle: Cycle, attracting: Seed, repelling: Seed | None = None) -> None:
+        """Send each eigenvector round its cycle in the sense in which rounding errors shrink."""
+        self._routes[attracting] = cycle.qubits[1:].tolist(), cycle.arcs[:-1].tolist()
+        if repelling is not None:
+            self._routes[repelling] = cycle.qubits[:0:-1].tolist(), (cycle.arcs[:0:-1] ^ 1).tolist()
+
+    def grow(self, *seeds: tuple[int, int]) -> Reaction:
+        """The reaction from seeds in different clusters, spread over those clusters with nothing evaluated."""
+        reaction, routes = self.reaction, self._routes
+        reaction.reset()
+        for seed in seeds:
+            reaction.append(*seed, -1, -1, -1)
+            if routes and seed in routes:
+                for qubit, arc in zip(*routes[Seed(*seed)], strict=True):
+                    reaction.append(qubit, -1, reaction.size - 1, arc, -1)
+        reaction.spread()
+        return reaction
+
+    def carried(self, seed: Seed, qubits: Indices) -> Ints:
+        """The states that a seed gives to some qubits of its cluster."""
+        return self.grow(seed).values_at(int_array(qubits))

@@ -1,0 +1,59 @@
+"""Strongly connected components, by Tarjan's algorithm without recursion."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from qsat2.graphs.buffers import Indices, Ints, blank, cells, int_array
+
+
+def grouped_by(sources: Indices, count: int, items: Indices) -> tuple[Ints, Ints]:
+    """`first` and the sorted items, of which those from `first[v]` up to `first[v + 1]` have the source `v`."""
+    first = np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=count))])
+    return int_array(first), int_array(items[np.argsort(sources, kind="stable")])
+
+
+def strong_components(count: int, sources: Indices, targets: Indices) -> tuple[Ints, Ints]:
+    """Each vertex's leader, which is one vertex of its component; and the leaders, each before all that it reaches."""
+    first, heads = grouped_by(sources, count, targets)
+    leader, finished = np.full(count, -1, np.int32), np.empty(count, np.int32)
+    found = _search(cells(first), cells(heads), cells(leader), cells(finished))
+    return leader, np.flip(finished[:found]).copy()
+
+
+def _search(first: memoryview, heads: memoryview, leader: memoryview, finished: memoryview) -> int:
+    count = len(leader)
+    # The time at which each vertex was entered (0: not yet), and the earliest open vertex that it reaches.
+    entered, earliest = blank(count), blank(count)
+    cursor, path, open_ = blank(count), blank(count), blank(count)
+    clock = opened = found = 0
+    for index in range(count):
+        # From the last vertex down, so that leaders which do not reach each other stay in rising order.
+        path[0] = count - 1 - index
+        depth = 0 if entered[path[0]] else 1
+        while depth:
+            vertex = path[depth - 1]
+            if not entered[vertex]:
+                clock += 1
+                entered[vertex] = earliest[vertex] = clock
+                cursor[vertex] = first[vertex]
+                open_[opened] = vertex
+                opened += 1
+            if cursor[vertex] < first[vertex + 1]:
+                head = heads[cursor[vertex]]
+                if not entered[head]:
+                    path[depth] = head
+                    depth += 1
+                    continue
+                cursor[vertex] += 1
+                if leader[head] < 0:
+                    earliest[vertex] = min(earliest[vertex], earliest[head])
+                continue
+            depth -= 1
+            if earliest[vertex] == entered[vertex]:
+                while leader[vertex] < 0:
+                    opened -= 1
+                    leader[open_[opened]] = vertex
+                finished[found] = vertex
+                found += 1
+    return found
