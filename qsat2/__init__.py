@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from qsat2.results.state import State
     from qsat2.solving.shrinking import minimal_core
     from qsat2.solving.solver import solve
+    from qsat2.space.averages import average
+    from qsat2.space.basis import solutions
     from qsat2.studies.generators import generate, lower_bound_chain
     from qsat2.studies.sweep import sweep
     from qsat2.studies.sweep_plot import plot_sweep
@@ -106,6 +108,7 @@ __all__ = [
     "UndecidedError",
     "VerificationError",
     "__version__",
+    "average",
     "backends",
     "count",
     "draw",
@@ -119,6 +122,7 @@ __all__ = [
     "plot_sweep",
     "read",
     "register",
+    "solutions",
     "solve",
     "sweep",
     "unregister",

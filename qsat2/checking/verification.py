@@ -18,19 +18,21 @@ from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result, Status, StoredResult
-from qsat2.results.state import BackedState, backing_of
+from qsat2.results.state import BackedState, State, backing_of
 
 # Below this tolerance, doubles are too coarse to check a result.
 _DOUBLES_REACH = 1e-14
 
 
 @isolated
-def verify(instance: Instance, result: Result, tolerance: float | None = None) -> None:
+def verify(instance: Instance, result: Result | State, tolerance: float | None = None) -> None:
     """Return if the result is right for the instance, and raise `VerificationError` if not.
 
     An exact result is checked exactly. An approximate one is checked at `tolerance`, or else at its own.
     """
     check_instance(instance, DEFAULT_TOLERANCE if tolerance is None else tolerance)
+    if isinstance(result, BackedState):
+        result = result.as_result() or result
     if not isinstance(result, Result):
         raise wrong_type(result, "a Result")
     if result.num_qubits != instance.num_qubits:

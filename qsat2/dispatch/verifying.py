@@ -14,15 +14,18 @@ if TYPE_CHECKING:
     from qsat2.hamiltonians.ground import GroundState
     from qsat2.hamiltonians.hamiltonian import Hamiltonian
     from qsat2.numbers.aliases import OperatorLike
+    from qsat2.results.state import State
 
 
 @overload
-def verify(instance: Instance, result: Result, tolerance: float | None = None) -> None: ...
+def verify(instance: Instance, result: Result | State, tolerance: float | None = None) -> None: ...
 @overload
 def verify(instance: Hamiltonian | OperatorLike, result: GroundState, tolerance: float | None = None) -> None: ...
 @isolated
 def verify(
-    instance: Instance | Hamiltonian | OperatorLike, result: Result | GroundState, tolerance: float | None = None
+    instance: Instance | Hamiltonian | OperatorLike,
+    result: Result | State | GroundState,
+    tolerance: float | None = None,
 ) -> None:
     """Check an answer, with none of the code that found it. It returns if the answer is right.
 
@@ -32,7 +35,7 @@ def verify(
 
     Args:
         instance: An `Instance`; or a `Hamiltonian`, or an operator of Qiskit or OpenFermion.
-        result: Its `Result` or `GroundState`, fresh or read from JSON.
+        result: Its `Result` or `GroundState`, fresh or read from JSON; or a `State` from `solutions`.
         tolerance: For an answer in floats. By default it is the answer's own. An exact answer is checked exactly.
 
     Raises:

@@ -21,6 +21,7 @@ from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Source
 from qsat2.results.result import Result
+from qsat2.results.state import State
 
 _HEADER = re.compile(r"p\s*cnf\s+([0-9]{1,30})\s+([0-9]{1,30})\s*(?:[c#].*)?", re.IGNORECASE)
 _TRAILER = re.compile(rb"%[\s0]*(?:[cC#][^\n]*\n?\s*)*")
@@ -113,13 +114,18 @@ def _fault(scanner: Scanner, rest: str, header: _Header | None) -> InputError:
 def dimacs_chunks(result: Result, only: Sequence[int] | None) -> Iterator[str]:
     if result.state is None:
         return iter(["s UNSATISFIABLE\n" if result.status == "unsat" else "s UNKNOWN\n"])
-    qubits = np.arange(result.num_qubits) if only is None else np.array(only, np.int64)
-    false, true = (result.state.to_array()[qubits] != 0).T
+    return _model(model_literals(result.state, only))
+
+
+def model_literals(state: State, only: Sequence[int] | None) -> list[int]:
+    """The literals that a classical state makes true, and the closing 0."""
+    qubits = np.arange(state.num_qubits) if only is None else np.array(only, np.int64)
+    false, true = (state.to_array()[qubits] != 0).T
     if (mixed := false == true).any():
         raise InputError(
             f"qubit {qubits[mixed.argmax()]} is neither |0> nor |1>, which DIMACS cannot say: use --format json"
         )
-    return _model([*np.where(true, qubits + 1, -qubits - 1).tolist(), 0])
+    return [*np.where(true, qubits + 1, -qubits - 1).tolist(), 0]
 
 
 def _model(literals: list[int]) -> Iterator[str]:

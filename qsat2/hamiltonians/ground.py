@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -27,6 +27,9 @@ from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.ambient import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import State
+from qsat2.space.averages import average
+from qsat2.space.basis import solutions
+from qsat2.space.tangents import EntangledState
 
 SHARINGS = ("best", "even")
 SHARING_NOTE = (
@@ -90,9 +93,38 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, time ran out, or rounding leaves a doubt.
         """
+        return count(self.instance, *self._arithmetic("the degeneracy"), time_limit)
+
+    def states(self) -> Iterator[State | EntangledState]:
+        """A basis of the ground space of a frustration-free model.
+
+        Returns:
+            An iterator over `degeneracy()` independent states, as `solutions` gives them.
+
+        Raises:
+            UndecidedError: The model is not known to be frustration-free, or rounding leaves a doubt.
+        """
+        return solutions(self.instance, *self._arithmetic("the ground space"))
+
+    def average(self, pauli: str | Mapping[int, str], time_limit: float | None = None) -> float:
+        """The value at zero temperature of a product of Pauli matrices, in a frustration-free model.
+
+        Args:
+            pauli: "X0 Z3", or {0: "X", 3: "Z"}, or "XIIZ" with qubit 0 on the left.
+            time_limit: Seconds after which to give up.
+
+        Returns:
+            Its expectation value in the even mixture of all ground states.
+
+        Raises:
+            UndecidedError: The model is not known to be frustration-free, or for the reasons of `qsat2.average`.
+        """
+        return average(self.instance, pauli, *self._arithmetic("the ground space"), time_limit)
+
+    def _arithmetic(self, wanted: str) -> tuple[BackendLike, float]:
         if not self.frustration_free:
-            raise UndecidedError("the degeneracy is known only for a frustration-free model")
-        return count(self.instance, self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE, time_limit)
+            raise UndecidedError(f"{wanted} is known only for a frustration-free model")
+        return self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """All that `verify` needs beside the Hamiltonian, as JSON.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -13,7 +13,14 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qutip import Qobj
 
+    from qsat2.graphs.buffers import Complexes
     from qsat2.results.state import State
+
+
+class DenseState(Protocol):
+    num_qubits: int
+
+    def to_numpy(self) -> Complexes: ...
 
 
 @isolated
@@ -34,7 +41,7 @@ def to_qiskit(state: State) -> QuantumCircuit:
 
 
 @isolated
-def to_qutip(state: State) -> Qobj:
+def to_qutip(state: DenseState) -> Qobj:
     qutip = require("qutip", "qutip", "to_qutip")
     vector = state.to_numpy().reshape(-1, 1)
     return qutip.Qobj(vector, dims=[[2] * state.num_qubits or [1], [1] * state.num_qubits or [1]])

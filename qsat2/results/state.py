@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
     from qutip import Qobj
 
+    from qsat2.results.result import Result
+
 
 class QubitIndexError(InputError, IndexError):
     pass
@@ -167,6 +169,10 @@ class BackedState(State):
     @abstractmethod
     def written_bytes(self) -> int:
         """An estimate of the size of all factors as JSON."""
+
+    def as_result(self) -> Result | None:
+        """The result that claims this state, if it was handed out without one."""
+        return None
 
     def is_heavy(self) -> bool:
         """Whether even a few exact factors are slow to get."""

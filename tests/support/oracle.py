@@ -60,6 +60,11 @@ def _applied(n, qubits, rows, states):
 
 
 def dimension(n, constraints):
+    return kernel(n, constraints).shape[1]
+
+
+def kernel(n, constraints):
+    """An orthonormal basis of the solutions, as columns."""
     basis = np.eye(2**n, dtype=complex)
     for qubits, verb, vectors in constraints:
         image = _applied(n, qubits, bras(verb, vectors), basis)
@@ -68,8 +73,8 @@ def dimension(n, constraints):
             assert not ((values > 1e-10) & (values < 1e-7)).any(), "the oracle has no clear gap"
             basis = basis @ rows[int((values > 1e-8).sum()) :].conj().T
         if not basis.shape[1]:
-            return 0
-    return basis.shape[1]
+            break
+    return basis
 
 
 def dense(n, factors):
@@ -79,7 +84,7 @@ def dense(n, factors):
 
 
 def residual(n, constraints, vector):
-    images = (_applied(n, qubits, bras(verb, v), vector.reshape(-1, 1)) for qubits, verb, v in constraints)
+    images = (_applied(n, qubits, bras(verb, v), vector.reshape(2**n, -1)) for qubits, verb, v in constraints)
     return max(map(np.linalg.norm, images), default=0.0)
 
 

@@ -14,14 +14,17 @@ from qsat2.cli.arguments import (
     qubit_ranges,
     size,
 )
+from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
 from qsat2.cli.output import keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
+from qsat2.errors import InputError
 from qsat2.formats.dimacs import dimacs_chunks
 from qsat2.formats.files import write_text
 from qsat2.solving.shrinking import shrunk
 
 _SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
+_JSON_NAME = re.compile(r"\.jsonl?(\.gz|\.xz|\.bz2)?$")
 _PROGRESS_AFTER = "progress:delay=1"
 
 
@@ -32,6 +35,7 @@ def configure(parser: ArgumentParser) -> None:
     add_solver(parser)
     add("--format", choices=("text", "json", "dimacs"), help="default: text, or json if the output is named .json")
     add("--only", type=qubit_ranges, metavar="QUBITS", help="give just these qubits' factors, such as 0,5,10-12")
+    add_listing(parser)
     add("--minimal-core", action="store_true", help="shrink an unsat core until every constraint is needed")
     add("--no-cache", action="store_true", help="do not reuse equal constraints and states, for counting operations")
     add("--max-bytes", type=size, default=limits.OUTPUT_BYTES, metavar="N", help="refuse JSON larger than this")
@@ -40,6 +44,10 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     keep_input(options.file, options.output)
+    check_listing(options)
+    style = options.format or ("json" if _JSON_NAME.search(options.output.lower()) else "text")
+    if options.all:
+        return _list_all(options, style)
     observers = [registry.resolve_observer(name) for name in options.observe]
     if sys.stderr.isatty() and not options.no_progress and not any(n.startswith("progress") for n in options.observe):
         observers.append(registry.resolve_observer(_PROGRESS_AFTER))
@@ -51,7 +59,6 @@ def run(options: Namespace) -> int:
     if options.minimal_core and result.core is not None:
         result = shrunk(instance, result, options.backend, options.tolerance)
 
-    style = options.format or ("json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", options.output.lower()) else "text")
     if style == "json":
         result.write(options.output, only, options.max_bytes)
     elif style == "dimacs":
@@ -64,3 +71,18 @@ def run(options: Namespace) -> int:
     if result.status == "unknown":
         return UNKNOWN
     return _SAT_SOLVER_STATUS[result.status] if style == "dimacs" else 0
+
+
+def _list_all(options: Namespace, style: str) -> int:
+    for flag, given in (
+        ("--algorithm", options.algorithm != "solveq"),
+        ("--observe", options.observe),
+        ("--minimal-core", options.minimal_core),
+        ("--no-cache", options.no_cache),
+    ):
+        if given:
+            raise InputError(f"{flag} is for a single solve, and does not go with --all")
+    instance = qsat2.read(options.file)
+    only = chosen_qubits(options.only, instance.num_qubits)
+    found = write_basis(qsat2.solutions(instance, options.backend, options.tolerance), options, style, only)
+    return _SAT_SOLVER_STATUS["sat" if found else "unsat"] if style == "dimacs" else 0

@@ -1,0 +1,1 @@
+"""The whole space of solutions: a basis of it, and averages over it."""

@@ -1,0 +1,81 @@
+"""`solutions`: a basis of the solution space, one state at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qsat2 import registry
+from qsat2.counting.deadline import Deadline
+from qsat2.counting.dimension import analysed, warn_of_dialect
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, check_instance
+from qsat2.numbers.ambient import isolated
+from qsat2.results.state import State
+from qsat2.space.assembly import Assembly, settings_in
+from qsat2.space.forest import Tree
+from qsat2.space.basis_state import BasisState, StateMaker
+from qsat2.space.tangents import EntangledState, flip_of
+
+
+@isolated
+def solutions(
+    instance: Instance, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE
+) -> Iterator[State | EntangledState]:
+    """A basis of the space of all states that meet every constraint. For a CNF formula, its models.
+
+    There are `count(instance)` states, which are independent but need not be orthogonal. They come one at a time,
+    without being counted first, so the first few are cheap however many there are.
+
+    Args:
+        instance: The constraints.
+        backend: The arithmetic, as for `solve`.
+        tolerance: In floats, how large a residual counts as zero.
+
+    Returns:
+        An iterator. Wherever products span the space, each item is a `State`, which `verify` accepts. Any other item
+        has `num_qubits`, `to_numpy()`, `to_qutip()`, `expectation()` and `bloch_vectors()`.
+
+    Raises:
+        UndecidedError: Rounding could change the answer.
+
+    Example:
+        >>> for state in qsat2.solutions(qsat2.Instance.from_cnf([[1, 2]])):
+        ...     print([round(state.expectation({qubit: "Z"})) for qubit in range(2)])
+        [-1, -1]
+        [-1, 1]
+        [1, -1]
+    """
+    check_instance(instance, tolerance)
+    warn_of_dialect(instance)
+    embedding, moves = analysed(instance, backend, tolerance, Deadline(None))
+    if moves is None:
+        return iter(())
+    if not embedding.field.exact and embedding.name != "complex":
+        embedding = Embedding(embedding.table, registry.resolve_backend("complex"), tolerance)
+    return _listed(StateMaker(Assembly(moves, embedding.named_roots), embedding))
+
+
+def _listed(maker: StateMaker) -> Iterator[State | EntangledState]:
+    odometer = maker.assembly.moves.odometer()
+    plain = maker.embedding.field.exact and not maker.assembly.outline.tangent.any()
+    while True:
+        away = odometer.away()
+        yield BasisState(maker, away) if plain else _worked_out(maker, away)
+        if not odometer.advance():
+            return
+
+
+@isolated
+def _worked_out(maker: StateMaker, away: bytes) -> State | EntangledState:
+    """In floats, a state is checked before it is handed out."""
+    assembly, product = maker.assembly, BasisState(maker, away)
+    clusters = settings_in(away)[0]
+    flipped = clusters[assembly.outline.tangent[clusters]].tolist()
+    with assembly.lock:
+        solved = product.solved
+        if not flipped:
+            return product
+        rows = solved.to_array()
+        trees = (Tree(assembly.clusters, assembly.seed(cluster, ~0)) for cluster in flipped)
+        return EntangledState(product, [flip_of(tree, rows) for tree in trees])
