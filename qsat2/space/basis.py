@@ -13,8 +13,8 @@ from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.ambient import isolated
 from qsat2.results.state import State
 from qsat2.space.assembly import Assembly, settings_in
-from qsat2.space.forest import Tree
 from qsat2.space.basis_state import BasisState, StateMaker
+from qsat2.space.forest import Tree
 from qsat2.space.tangents import EntangledState, flip_of
 
 

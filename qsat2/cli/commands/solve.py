@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 import qsat2
 from qsat2 import limits, registry
+from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
 from qsat2.cli.arguments import (
     INSTANCE_FILE,
     add_arithmetic,
@@ -14,7 +15,6 @@ from qsat2.cli.arguments import (
     qubit_ranges,
     size,
 )
-from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
 from qsat2.cli.output import keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
