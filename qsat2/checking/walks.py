@@ -139,11 +139,14 @@ class Walker:
             images.append(image := (add(mul(a, x), mul(b, y)), add(mul(c, x), mul(d, y))))
             x, y = rescale(image)
         sizes = np.hypot(*map(arrays.magnitude, arrays.to_columns(images, 2)))
-        determinants = arrays.magnitude(arrays.sub(arrays.mul(c00, c11), arrays.mul(c01, c10))) + self.rounding
-        radius = ray.radius
-        for size, determinant, doubt in zip(sizes.tolist(), determinants.tolist(), walk.doubt.tolist(), strict=True):
+        determinants = arrays.magnitude(arrays.sub(arrays.mul(c00, c11), arrays.mul(c01, c10)))
+        # T takes the state orthogonal to x to |det T| / |T x| across T x. The rest of T's unit norm lies along it.
+        across = np.maximum(determinants - self.rounding, 0) / (sizes + self.rounding)
+        along = np.sqrt(np.maximum(1 - sizes**2 - across**2, 0) + 8 * max(self.rounding, 2.0**-48))
+        steps, radius = (sizes, determinants + self.rounding, along, walk.doubt), ray.radius
+        for size, determinant, shear, doubt in zip(*(column.tolist() for column in steps), strict=True):
             # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
-            least = size * (1 - radius * radius) - radius - doubt
+            least = size * (1 - radius * radius) - radius * shear - doubt
             if not (least > 0 and (radius := (radius * (determinant / size) + doubt) / least) < 1):
                 return None
         return Ray((x, y), radius)

@@ -129,3 +129,11 @@ def test_a_coarsely_rounded_matrix_gives_no_unsat(rows):
     result = qsat2.solve(instance, tolerance=0.01)
     assert result.status == "sat"
     qsat2.verify(instance, result)
+
+
+def test_a_conflict_across_a_long_ferromagnet_is_proved():
+    n = 50_000
+    instance = qsat2.Instance.from_arrays(n, families.ring_pairs(n)[:-1], [0, 1.0, -1, 0])
+    instance.allow(0, [0.6, 0.8])
+    instance.allow(n - 1, [0.8, 0.6])
+    assert qsat2.solve(instance, tolerance=1e-8).status == "unsat"
