@@ -117,7 +117,8 @@ class Landscape:
         spins[self._pairs] = _bond_values(vectors)[:, :6].reshape(-1, 2, 3)
         sizes = (noise * self._strengths)[:, None]
         for step in range(steps):
-            if time.monotonic() > deadline:
+            # The first steps gain most, and cost less than getting here did.
+            if step > 2 and time.monotonic() > deadline:
                 break
             fields = self.felt(spins)
             if (heat := 1 - 1.25 * step / steps) > 0:
