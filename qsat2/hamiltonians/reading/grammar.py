@@ -18,7 +18,8 @@ from qsat2.numbers import expression as ex
 from qsat2.numbers.parser import parse_entry
 
 _INDEXED = r"[IXYZixyz]_?[0-9]+|[IXYZ]_\{[0-9]+\}|[IXYZ]\([0-9]+\)"
-_DENSE = r"(?:[IXYZ]+|(?!i\b)[ixyz]+)\b"
+# Before a string in square brackets, I is part of the coefficient.
+_DENSE = r"(?!I[\s*]*\[)(?:[IXYZ]+|(?!i\b)[ixyz]+)\b"
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |(?P<indexed>{_INDEXED})|(?P<dense>{_DENSE})
@@ -106,23 +107,20 @@ class Statement:
     def _sum(self, items: tuple[_Item, ...]) -> list[Term]:
         terms: list[Term] = []
         numbers: list[list[_Item]] = []
-        summands = self._summands(items)
-        for summand in summands:
+        for summand in self._summands(items):
             first = next((k for k, item in enumerate(summand) if item.kind in (*_STRINGS, "group")), None)
             if first is None:
-                if summand is not summands[0] and summand[0].kind != "sign":
-                    raise self._misplaced(summand)
                 numbers.append(summand)
                 continue
             if numbers and self._is_one_coefficient(numbers, summand[:first], summand[first]):
                 summand, numbers = [*(item for number in numbers for item in number), *summand], []
             elif numbers and summand[first].kind != "bracket":
                 self._refuse_columns([*numbers, summand])
-            terms += [*map(self._constant, numbers), *self._product(summand)]
+            terms += [*(self._constant(number, items) for number in numbers), *self._product(summand)]
             numbers = []
         if self.has_string:
             self._refuse_columns(numbers)
-        return [*terms, *map(self._constant, numbers)]
+        return [*terms, *(self._constant(number, items) for number in numbers)]
 
     def _is_one_coefficient(self, numbers: list[list[_Item]], factor: list[_Item], string: _Item) -> bool:
         """Whether `a + b P` means `(a + b) P`: for a complex number, and for `1 + sqrt(2) [Z0]`, as it always has."""
@@ -148,7 +146,9 @@ class Statement:
                     "and put a space on both sides of a sign that joins terms"
                 )
 
-    def _constant(self, summand: list[_Item]) -> Term:
+    def _constant(self, summand: list[_Item], among: tuple[_Item, ...]) -> Term:
+        if summand[0] != among[0] and summand[0].kind != "sign":
+            raise self._misplaced(summand)
         if summand[-1].kind == "sign":
             raise InputError(f"a term is missing at the end of {excerpt(self._text)}")
         return Term((), self._number(self._spelling(*summand)))

@@ -17,16 +17,21 @@ from qsat2.instances.qubits import checked_size
 from qsat2.numbers.ambient import isolated
 
 _NUMBER = r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?|\([-+0-9./ej]+\))"
-_PAIR = r"(?P<a>[XYZ])(?P<u>[0-9]{1,9})(?:[ *]?(?P<b>[XYZ])(?P<v>[0-9]{1,9}))?"
+_PAIR = r"(?P<a>[XYZ])_?(?P<u>[0-9]{1,9})(?:[ \t]*(?:\* ?)?(?P<b>[XYZ])_?(?P<v>[0-9]{1,9}))?"
+# Spreadsheets can write a negative number so.
+_ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
 # Nearly every term of a large file has one of these shapes, which are read without the grammar of sums.
-_COMMON = re.compile(rf"(?P<number>{_NUMBER})(?: \* |[ \t]+|, ?|\*?)(?P<open>\[)?{_PAIR}(?(open)\])(?: ?\+)?")
-_COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|, ?)(?P<number>{_NUMBER})")
+_COMMON = re.compile(
+    rf"(?!{_ACCOUNTING}\s*[,;])(?P<number>{_NUMBER})[ \t]*(?:[*,;][ \t]*)?(?P<open>\[)?{_PAIR}(?(open)\])(?:[ \t]*[-+])?"
+)
+_COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|[,;:][ \t]*)(?!{_ACCOUNTING})(?P<number>{_NUMBER})")
 
 _STRING = r"\[[^\[\]]*\]|(?:[IXYZ](?:_?[0-9]+|\([0-9]+\))?[ \t*]*)*[IXYZ](?:_?[0-9]+|\([0-9]+\))?"
 _STRING_CELL = re.compile(_STRING, re.IGNORECASE)
 _STRING_FIRST = re.compile(rf"({_STRING})(?:\s*:\s*|\s+(?![-+*/]\s|[*/]))(\S.*)", re.IGNORECASE)
 _SIZE = re.compile(r"(?:(?:n|num)_?)?qubits(?![a-z_])[\s:=,;]*([^,;]*)[\s,;]*", re.IGNORECASE)
 _TITLE = re.compile(r"(?:QubitOperator\s*:|H\s*=)\s*", re.IGNORECASE)
+_PYTHON = re.compile(r"""Sparse(?:PauliOp|Observable)\b|[\[({]+\s*['"]""")
 _COLUMN_NAME = re.compile(r"pauli|string|label|term|op|coef|weight|value|real|hamiltonian", re.IGNORECASE)
 
 
@@ -63,30 +68,38 @@ class _Reader:
         self._columns: list[str] = []
         # A number with nothing to join it to the lines around it: its line, and its text.
         self._lone_number: tuple[int, str] | None = None
-        self._statements = 0
+        self._statements = self._blanks = 0
         self._kept: dict[str, int] = {}
 
     def read(self, line: int, text: str) -> None:
         self._line = line
-        if self._sign != "-" and self._read_common(text):
+        if self._read_common("-" + text if self._sign == "-" else text):
             return
         if not self._statements and (title := _TITLE.match(text)):
             text = text[title.end() :]
+        if _PYTHON.match(text):
+            raise InputError(
+                "this looks like a Python list or a printed operator: write a string and its coefficient on each line, "
+                "with qubit 0 on the left, or give Qiskit's operator itself to Hamiltonian.from_qiskit"
+            )
         if text.strip(',;" \t') and (self._statements or not self._read_heading(text)):
             self._read_terms(text)
 
     def _read_common(self, text: str) -> bool:
-        single = _COMMON.fullmatch(text) or _COMMON_ROW.fullmatch(text)
-        matches = [single] if single else list(map(_COMMON.fullmatch, text.replace(" - ", " + -").split(" + ")))
-        if not all(matches):
-            return False
+        single = _COMMON.fullmatch(text) or (None if self._sign else _COMMON_ROW.fullmatch(text))
+        matches = [single]
+        if single is None:
+            parts = text.replace(" - ", " + -").split(" + ")
+            matches = list(map(_COMMON.fullmatch, parts))
+            if not all(matches) or any(part[-1] in "+-" for part in parts[:-1]):
+                return False
         for match in filter(None, matches):
             number, a, u, b, v = match.group("number", "a", "u", "b", "v")
             if (kept := self._kept.get(number)) is None:
                 kept = self._kept[number] = self._total.keep(*parse_coefficient(number))
             self._total.add_kept(a, int(u), b, int(v or 0), kept, self._line)
         self._statements += 1
-        self._sign = "+" if text[-1] == "+" else ""
+        self._sign = text[-1] if text[-1] in "+-" else ""
         return True
 
     def _read_heading(self, text: str) -> bool:
@@ -96,7 +109,11 @@ class _Reader:
         if re.fullmatch(r"sep=.", text, re.IGNORECASE):
             return True
         words = re.findall(r"[^\W\d]\w*", text)
-        if re.search(r"[-+*/\[0-9]", text) or not words or any(map(_STRING_CELL.fullmatch, words)):
+        if (
+            re.search(r"[+*/\[0-9]|(?<![a-z])-|-(?![a-z])", text)
+            or not words
+            or any(map(_STRING_CELL.fullmatch, words))
+        ):
             return False
         if not any(map(_COLUMN_NAME.search, words)):
             self.cautions.append(f"{self._line}: {excerpt(text)} was taken for a heading: begin a comment with '#'")
@@ -110,7 +127,10 @@ class _Reader:
         if len(sign) > 1 or (not body and self._sign):
             raise InputError(f"a term is missing between two signs in {excerpt(self._sign + text)}")
         if body:
-            statement = Statement(self._sign + self._as_sum(body), in_file=True)
+            row = self._as_sum(body)
+            if (sign or self._sign) and row != body:
+                raise InputError(f"{excerpt(text)} is a row of a table, which no sign may join to another line")
+            statement = Statement(self._sign + row, in_file=True)
             if not (statement.has_string or self._sign or sign or (self._statements and re.match(r"[-+]\s", text))):
                 self._lone_number = self._lone_number or (self._line, text)
             self._take_widths(statement.widths)
@@ -145,6 +165,11 @@ class _Reader:
         if re.search(r"[\w.)]\s+[-+]?[0-9.]", numbers[0]):
             raise InputError(f"expected a Pauli string and one coefficient, but {excerpt(text)} has more numbers")
         parse_coefficient(numbers[0])
+        if re.fullmatch(_ACCOUNTING, numbers[0]):
+            self.cautions.append(f"{self._line}: {numbers[0]} was read as positive: if it is not, write a minus sign")
+        self._blanks += not strings
+        if self._blanks > 1 and not strings:
+            self.cautions.append(f"{self._line}: a second row with no string was read as a constant: if it is, write I")
         return f"({numbers[0]}) {' '.join(strings) or 'I'}"
 
     def _has_imaginary_column(self) -> bool:
