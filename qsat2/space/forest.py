@@ -9,7 +9,7 @@ import numpy as np
 
 from qsat2.core import linear
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.floats import unit_vector
+from qsat2.numbers.floats import context, unit_vector
 
 if TYPE_CHECKING:
     from qsat2.counting.clusters import Clusters, Seed
@@ -48,12 +48,13 @@ class Tree:
 
     def log_determinants(self) -> Complexes:
         """Doubles would lose a small determinant to cancellation, or to underflow."""
-        field = self.field
-        ratios = (
-            field.to_mpc(linear.determinant(field, matrix), 64) / sum(abs(field.to_mpc(a, 64)) ** 2 for a in matrix)
-            for matrix in self.exact
-        )
-        return np.array([complex(gmpy2.log(ratio)) for ratio in ratios])
+        field, rounding = self.field, context(64)
+
+        def ratio(matrix: Vector) -> gmpy2.mpc:
+            size = rounding.fsum([rounding.norm(field.to_mpc(a, 64)) for a in matrix])
+            return rounding.div(field.to_mpc(linear.determinant(field, matrix), 64), size)
+
+        return np.array([complex(rounding.log(ratio(matrix))) for matrix in self.exact])
 
     def log_slopes(self, rows: Complexes) -> Complexes:
         """How far each state of a product solution turns towards its orthogonal, when the seed's turns by 1.

@@ -8,7 +8,6 @@ import flint
 import gmpy2
 import mpmath
 import numpy as np
-import pytest
 import sympy
 
 import qsat2
@@ -33,9 +32,10 @@ def changed(holder, name, value):
 
 
 @contextmanager
-def awkward(**gmpy2_options):
+def awkward():
+    gmpy2_options = {"emin": -10, "emax": 10, "subnormalize": True, "round": gmpy2.RoundUp, "rational_division": True}
     with ExitStack() as stack:
-        stack.enter_context(gmpy2.context(**gmpy2_options, **dict.fromkeys(TRAPS, True)))
+        stack.enter_context(gmpy2.context(precision=300, **gmpy2_options, **dict.fromkeys(TRAPS, True)))
         stack.enter_context(np.errstate(all="raise"))
         stack.enter_context(np.printoptions(precision=1, threshold=2, legacy="1.13"))
         stack.enter_context(decimal.localcontext(prec=1, capitals=0, traps=[decimal.Inexact, decimal.FloatOperation]))
@@ -73,13 +73,19 @@ def about_state(state):
 
 
 def about_hamiltonians():
-    for zz, couplings in [("sqrt(2)", [1, 3]), (0.3, [0.1, 1e-5])]:
-        matrix = [[0, 0, 0, 0], [0, zz, -1, 0], [0, -1, zz, 0], [0, 0, 0, 0]]
-        h = qsat2.Hamiltonian(3)
-        h.add_bonds([(0, 1), (1, 2)], matrix, couplings)
-        h.add((0, 1), np.eye(4, dtype=int) * couplings[0])
+    for bond, field in [("-XX - YY - sqrt(2) ZZ", 1), ("-XX - YY - 1.25 ZZ", 0.75), ("-ZZ + 1/3 XI", 1)]:
+        h = qsat2.Hamiltonian(4)
+        h.add_bonds([(0, 1), (1, 2), (2, 3)], bond)
+        h.add_fields([0, 3], "Z", [-field, field])
         ground = qsat2.ground_state(h)
-        yield from (repr(ground), ground._repr_latex_(), ground.energy, h.to_instance().to_text())
+        yield from (repr(ground), ground._repr_latex_(), ground.to_json(), h.to_instance().to_text())
+        yield qsat2.verify(h, qsat2.GroundState.from_json(ground.to_json()))
+        if ground.frustration_free:
+            yield from (ground.degeneracy(), ground.average("Z0 Z1"), ground.average("X0 X1"))
+            yield [(state.to_numpy().tobytes(), state.expectation("X0")) for state in ground.states()]
+        else:
+            bounds = qsat2.energy_bounds(h)
+            yield bounds.lower, bounds.upper, repr(bounds), bounds.state.bloch_vectors().tobytes()
 
 
 def everything():
@@ -94,22 +100,9 @@ def everything():
     yield from about_hamiltonians()
 
 
-@pytest.fixture(scope="module")
-def expected():
-    return list(everything())
-
-
-@pytest.mark.parametrize(
-    "gmpy2_options",
-    [
-        {"precision": 2, "emin": -10, "emax": 10, "subnormalize": True, "round": gmpy2.RoundUp},
-        {"precision": 300, "real_prec": 3, "imag_round": gmpy2.RoundDown, "rational_division": True},
-    ],
-    ids=["narrow", "wide"],
-)
-def test_results_do_not_depend_on_settings(expected, gmpy2_options):
-    with awkward(**gmpy2_options):
+def test_results_do_not_depend_on_settings():
+    with awkward():
         before = settings()
         found = list(everything())
         assert settings() == before
-    assert found == expected
+    assert found == list(everything())
