@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qsat2.field import Root
-from qsat2.graphs.buffers import Bools, Complexes, Ints, Longs
+from qsat2.field import Entry, Root
+from qsat2.graphs.buffers import Bools, Complexes, Indices, Ints, Longs
 from qsat2.graphs.distinct import number_rows, number_spans
 from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
 from qsat2.instances.written_kets import WrittenKets, without_unused_numbers
@@ -39,10 +39,10 @@ class KetCollector:
     def __init__(self, text: bytes, roots: Mapping[str, Root]) -> None:
         self._text, self._roots, self._basis = text, roots, Basis(roots)
         self._unscaled = True
-        self._starts: list[Longs] = []
-        self._stops: list[Longs] = []
+        self._starts: list[Indices] = []
+        self._stops: list[Indices] = []
         self._decimal: list[Bools] = []
-        self._coordinates: list[Longs] = []
+        self._coordinates: list[Indices] = []
         self._doubles: list[Complexes] = [np.empty((0, 4), complex)]
 
     def read(self, starts: Longs, stops: Longs) -> Batch:
@@ -94,44 +94,52 @@ class KetCollector:
         rows = np.flatnonzero(batch.taken[:count])
         decimal = batch.decimal[rows]
         self._unscaled &= bool(batch.unscaled[rows].all())
-        self._starts.append(batch.starts[rows])
-        self._stops.append(batch.stops[rows])
+        self._starts.append(_narrowed(batch.starts[rows]))
+        self._stops.append(_narrowed(batch.stops[rows]))
         self._decimal.append(decimal)
-        self._coordinates.append(batch.coordinates.take(rows[~decimal], axis=0))
+        self._coordinates.append(_narrowed(batch.coordinates.take(rows[~decimal], axis=0)))
         self._doubles.append(batch.doubles.take(rows[decimal], axis=0))
 
     def finish(self) -> tuple[Ints, Kets]:
         """The kind of each ket that was kept, and the distinct ones."""
         if not sum(map(len, self._starts)):
             return np.empty(0, np.int32), NO_KETS
-        decimal, exact = np.concatenate(self._decimal), self._integer_kets()
-        if self._unscaled and len(exact.basis) == 1 and not decimal.any():
-            kinds, firsts = number_rows(exact.coordinates[:, :, 0])
-            return kinds, IntegerKets(exact.coordinates.take(firsts, axis=0))
-        starts, stops, rounded = (
-            np.concatenate(self._starts),
-            np.concatenate(self._stops),
-            np.concatenate(self._doubles),
-        )
+        decimal, (weights, basis) = np.concatenate(self._decimal), self._weights()
+        if self._unscaled and not decimal.any() and not weights[:, :, 1:].any():
+            kinds, firsts = number_rows(weights[:, :, 0])
+            return kinds, IntegerKets(weights[:, :, :1].take(firsts, axis=0).astype(np.int64))
+        starts, stops = (np.concatenate(parts, dtype=np.int64) for parts in (self._starts, self._stops))
+        rounded = np.concatenate(self._doubles)
+        self._doubles.clear()
         kinds, firsts = number_spans(self._text, starts, stops)
         distinct = np.zeros(len(kinds), bool)
         distinct[firsts] = True
         if len(firsts) < len(kinds):
-            exact, rounded = exact.take(np.flatnonzero(distinct[~decimal])), rounded[distinct[decimal]]
+            weights, rounded = weights[distinct[~decimal]], rounded[distinct[decimal]]
+        exact = without_unused_numbers(IntegerKets(weights.astype(np.int64), basis))
         decimal = decimal[firsts]
         places = np.where(decimal, len(exact) + np.cumsum(decimal), np.cumsum(~decimal)) - 1
         roots = dict(self._roots)
         return kinds, WrittenKets(self._text, starts[firsts], stops[firsts], roots, places, exact, FloatKets(rounded))
 
-    def _integer_kets(self) -> IntegerKets:
+    def _weights(self) -> tuple[Indices, tuple[Entry, ...]]:
         basis, done = tuple(self._basis.numbers), 0
-        total = np.zeros((sum(map(len, self._coordinates)), 4, len(basis)), np.int64)
+        total = np.zeros(
+            (sum(map(len, self._coordinates)), 4, len(basis)),
+            np.result_type(*{part.dtype for part in self._coordinates}),
+        )
         self._coordinates.reverse()
         while self._coordinates:
             part = self._coordinates.pop()
             total[done : done + len(part), :, : part.shape[2]] = part
             done += len(part)
-        return without_unused_numbers(IntegerKets(total, basis))
+        return total, basis
+
+
+def _narrowed(values: Longs) -> Indices:
+    """Fresh memory costs more time than the scanning does."""
+    largest = max(int(values.max(initial=0)), -int(values.min(initial=0)))
+    return values.astype(np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64)
 
 
 def _any_entry(flags: Bools) -> Bools:
