@@ -23,8 +23,8 @@ _TEXT = r'"([ !#-\[\]-~]*+)"'
 _FLOAT = r"(-?(?:0|[1-9][0-9]*+)(?=[.e])(?:\.[0-9]++)?(?:e[-+][0-9]++)?)"
 _QUBIT_DIGITS = 9
 _BLOCK = 2**13
-# Arrays gain nothing on a few lines, or on long ones.
-_FEWEST_LINES, _LONGEST_LINES = 64, 2**11
+# Arrays gain nothing on a few lines, or on long ones. Lines that are too short cannot be factors.
+_FEWEST_LINES, _SHORTEST_LINES, _LONGEST_LINES = 64, 64, 2**11
 
 
 def _tail_pattern(width: int) -> str:
@@ -35,9 +35,8 @@ def _tail_pattern(width: int) -> str:
 def split_factors(content: str, roots: Mapping[str, Root]) -> tuple[str, Listing] | None:
     """The text with no factors in its list, and those factors. They count only if that text is JSON."""
     head, count = content[: content.find("\n")], content.count("\n")
-    if not (
-        head.endswith(_OPENING) and content.isascii() and max(_FEWEST_LINES, len(content) / _LONGEST_LINES) < count
-    ):
+    suits_arrays = count > _FEWEST_LINES and _SHORTEST_LINES < len(content) / count < _LONGEST_LINES
+    if not (suits_arrays and head.endswith(_OPENING) and content.isascii()):
         return None
     text = content.encode()
     data = np.frombuffer(text, np.uint8)
