@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 import re
 
 from qsat2.errors import InputError, located, wrong_type
 from qsat2.formats.cnf_writer import cnf_chunks
 from qsat2.formats.compression import format_suffix
 from qsat2.formats.dimacs import parse_dimacs
-from qsat2.formats.file_kinds import Document, FileKind, document_of, read_document
+from qsat2.formats.file_kinds import Document, FileKind, document_of, not_a_file_name, read_document
 from qsat2.formats.files import PathName, display_name, write_text
 from qsat2.formats.qsat_reader import parse_qsat
 from qsat2.formats.qsat_writer import qsat_chunks
@@ -62,12 +61,8 @@ def parse(text: str | bytes, name: str = "<text>") -> Instance:
     """
     if not isinstance(text, str | bytes):
         raise wrong_type(text, "text")
-    try:
+    with not_a_file_name(text, "qsat2.read"):
         return instance_from(document_of(text, name))
-    except InputError:
-        if isinstance(text, str) and os.path.isfile(text):
-            raise InputError(f"{text!r} is the name of a file, not its text: qsat2.read opens a file") from None
-        raise
 
 
 @isolated

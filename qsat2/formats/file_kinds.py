@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
@@ -58,6 +61,17 @@ def read_document(path: PathName) -> Document:
 
 def document_of(content: str | bytes, name: str) -> Document:
     return Document(name, decode(content, name))
+
+
+@contextmanager
+def not_a_file_name(text: str | bytes, opener: str) -> Iterator[None]:
+    """If the block cannot parse the text, and a file has that name, say which call opens it."""
+    try:
+        yield
+    except InputError:
+        if isinstance(text, str) and os.path.isfile(text):
+            raise InputError(f"{text!r} is the name of a file, not its text: {opener} opens a file") from None
+        raise
 
 
 _SAMPLED_LINES = 20

@@ -8,7 +8,7 @@ from typing import Any
 from qsat2.errors import InputError, excerpt, located, wrong_type
 from qsat2.field import Root
 from qsat2.formats.factor_lines import split_factors
-from qsat2.formats.file_kinds import Document, FileKind, document_of, read_document
+from qsat2.formats.file_kinds import Document, FileKind, document_of, not_a_file_name, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.json_values import NotJsonError, list_of, loaded, member, require_format, roots_in
 from qsat2.formats.result_writer import FORMAT
@@ -34,7 +34,8 @@ def read_result(path: PathName) -> Result:
 def parse_result(text: str | bytes, name: str) -> Result:
     if not isinstance(text, str | bytes):
         raise wrong_type(text, "JSON text")
-    return result_from(document_of(text, name))
+    with not_a_file_name(text, "qsat2.Result.read"):
+        return result_from(document_of(text, name))
 
 
 @isolated

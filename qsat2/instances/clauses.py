@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2 import limits
-from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
@@ -61,7 +61,7 @@ def _plain_clauses(formula: Any) -> NDArray[Any] | list[Any]:
     if isinstance(clauses, str | bytes | os.PathLike):
         raise InputError("expected a list of clauses: qsat2.read takes a DIMACS file, and qsat2.parse its text")
     if not isinstance(clauses, Iterable):
-        raise InputError(f"expected a list of clauses, not {excerpt(repr(formula))}")
+        raise wrong_type(formula, "a list of clauses")
     # Going through a pandas table would give the labels of its columns.
     return np.asarray(clauses) if hasattr(clauses, "__array__") else list(clauses)
 

@@ -89,3 +89,9 @@ def test_a_term_with_a_failed_cell_is_not_a_comment(tmp_path):
     (tmp_path / "h.csv").write_text("1,ZZ\n#DIV/0!,XX\n")
     with pytest.raises(qsat2.InputError, match=r"h\.csv:2: #DIV/0! is a spreadsheet's error"):
         qsat2.Hamiltonian.read(tmp_path / "h.csv")
+
+
+def test_a_results_file_name_in_place_of_its_text(tmp_path):
+    qsat2.solve(qsat2.Instance(1)).write(tmp_path / "r.json")
+    with pytest.raises(qsat2.InputError, match=r"Result\.read opens"):
+        qsat2.Result.from_json(str(tmp_path / "r.json"))

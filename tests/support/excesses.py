@@ -79,6 +79,10 @@ def drawing(qubits, graph, **options):
     return lambda folder: partial(qsat2.draw, qsat2.generate("ferromagnet", qubits, graph=graph), **options)
 
 
+def averaging(family, qubits):
+    return lambda folder: partial(qsat2.average, qsat2.generate(family, qubits, graph="chain"), "Z0")
+
+
 def as_graph(path):
     return qsat2.generate("ferromagnet", graph=path)
 
@@ -133,6 +137,8 @@ CASES = {
     "a JSON result": long_state(lambda ring, result: result.to_json()),
     "a state to verify": long_state(qsat2.verify),
     "a dense state": calling(lambda: qsat2.solve(qsat2.Instance(27)).state.to_numpy()),
+    "an average, on entangled constraints": averaging("integer", 2048),
+    "an average, on product constraints": averaging("product", 300),
     "a picture": drawing(401, "ring"),
     "a picture of a lattice": drawing(51**2, "lattice"),
     "a picture's centre": drawing(100_000, "ring", around=range(100_000)),
@@ -142,4 +148,6 @@ CASES = {
 
 
 def error_of(name):
+    if name.startswith("an average"):
+        return qsat2.UndecidedError
     return qsat2.VerificationError if name == "a stored tolerance" else qsat2.LimitError
