@@ -17,7 +17,7 @@ def keep_input(source: str, output: str) -> None:
 
 
 def chosen_format(asked: str | None, output: str) -> str:
-    return asked or ("json" if re.search(r"\.json(\.gz|\.xz|\.bz2)?$", output.lower()) else "text")
+    return asked or ("json" if re.search(r"\.jsonl?(\.gz|\.xz|\.bz2)?$", output.lower()) else "text")
 
 
 def write_lines(path: str, lines: Iterable[str]) -> None:

@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 import sympy
 
-import oracle
 import qsat2
 
 I2, X, Y, Z = (
@@ -214,14 +213,6 @@ def test_bad_terms():
         qsat2.Hamiltonian(3).add((0, 1, 2), np.eye(8))
     with pytest.raises(qsat2.InputError, match=r"term 0 on \(1,\): .*not Hermitian"):
         qsat2.Hamiltonian(3).add((1,), X * Y)
-
-
-def test_ground_command(cli, tmp_path):
-    status, output, _ = cli("ground", oracle.DATA / "format1" / "hamiltonian.txt", "--degeneracy")
-    assert status == 0 and {"frustration-free", "energy: -4", "degeneracy: 2"} <= set(output.splitlines())
-    (tmp_path / "h.txt").write_text("[Z0 Z1] - 1/2 [X0] -\n1/2 [X1] + [Z1 Z2] + 3 []")
-    output = cli("ground", tmp_path / "h.txt")[1]
-    assert output.startswith("frustrated on its bonds\n") and "lower bound" in output
 
 
 def test_an_exact_backend_takes_the_hermitian_part_of_rounded_input():

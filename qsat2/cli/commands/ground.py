@@ -1,33 +1,101 @@
 """`qsat2 ground`."""
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from typing import Any
 
 from gmpy2 import mpz
 
 import qsat2
-from qsat2.cli.arguments import add_arithmetic
-from qsat2.cli.output import write_lines
+from qsat2 import limits
+from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
+from qsat2.cli.arguments import add_arithmetic, chosen_qubits, qubit_ranges, size
+from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import arithmetic_text, state_lines
-from qsat2.hamiltonians.ground import bound_text, headline
+from qsat2.errors import InputError, Qsat2Error, located
+from qsat2.formats.files import write_text
+from qsat2.hamiltonians.bounds.interval import EnergyBounds, closed_energy, interval_text, is_quick
+from qsat2.hamiltonians.ground import SHARINGS, GroundState, bound_text, headline, stored_form
+from qsat2.hamiltonians.ground_json import ground_chunks
+from qsat2.results.observables import pauli_letters
+
+# Bounds that nobody asked for may not keep the answer waiting for longer.
+_UNASKED_SECONDS = 5
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="terms such as '0.5 [X0 X1] +'")
+    add("file", metavar="FILE", help="a sum of Pauli strings, such as '0.5 X0 X1' on each line; - is standard input")
     add_arithmetic(parser)
-    add("--degeneracy", action="store_true", help="count the ground states too")
-    add("--time-limit", type=float, metavar="SECONDS", help="for the degeneracy")
+    add("--sharing", choices=SHARINGS, default="best", help="how fields are divided among bonds (default: best)")
+    add("--bounds", action="store_true", help="enclose the energy of a frustrated model (default: if it is small)")
+    add("--degeneracy", action="store_true", help="count the ground states")
+    add("--average", action="append", default=[], metavar="PAULIS", help="of all ground states, such as 'Z0 Z5'")
+    add_listing(parser)
+    add("--time-limit", type=float, metavar="SECONDS", help="for the search, and for each count, average or interval")
+    add("--format", choices=("text", "json"), help="default: text, or json if the output is named .json")
+    add("--only", type=qubit_ranges, metavar="QUBITS", help="give just these qubits' factors, such as 0,5,10-12")
+    add("--max-bytes", type=size, default=limits.OUTPUT_BYTES, metavar="N", help="refuse a state larger than this")
+    add("-o", "--output", default="-", metavar="FILE", help="default: standard output")
 
 
 def run(options: Namespace) -> int:
-    found = qsat2.ground_state(qsat2.Hamiltonian.read(options.file), options.backend, options.tolerance)
-    print(headline(found))
-    print(f"backend: {arithmetic_text(found.result)}")
-    print(f"{'energy' if found.frustration_free else 'lower bound'}: {bound_text(found)}")
-    write_lines("-", (f"note: {note}" for note in found.notes))
-    if found.state is not None:
-        write_lines("-", state_lines(found.state, None, found.exact))
-        if options.degeneracy:
-            print(f"degeneracy: {mpz(found.degeneracy(options.time_limit))}")
-    return UNKNOWN if found.frustration_free is None else 0
+    keep_input(options.file, options.output)
+    check_listing(options)
+    if options.all and (options.bounds or options.degeneracy or options.average):
+        raise InputError("--all lists states alone: ask for --bounds, --degeneracy or --average in a run of its own")
+    model = qsat2.Hamiltonian.read(options.file)
+    only, style = chosen_qubits(options.only, model.num_qubits), chosen_format(options.format, options.output)
+    with located("--average"):
+        for pauli in options.average:
+            pauli_letters(pauli, model.num_qubits)
+    ground = qsat2.ground_state(model, options.backend, options.tolerance, options.sharing, options.time_limit)
+    if options.all:
+        write_basis(ground.states(), options, style, only)
+        return 0
+
+    bounds, remarks, failure = None, dict[str, Any](), None
+    try:
+        if options.bounds or (not ground.frustration_free and style == "text" and is_quick(model)):
+            bounds = qsat2.energy_bounds(model, options.time_limit or (None if options.bounds else _UNASKED_SECONDS))
+            remarks["bounds"] = [bounds.lower, bounds.upper]
+        if options.degeneracy and ground.frustration_free:
+            remarks["degeneracy"] = str(mpz(ground.degeneracy(options.time_limit)))
+        for pauli in options.average:
+            remarks[f"average {pauli}"] = ground.average(pauli, options.time_limit)
+    except Qsat2Error as error:
+        # What was found is still written.
+        failure = error
+    if style == "json":
+        stored = stored_form(ground)._replace(remarks=remarks)
+        write_text(options.output, ground_chunks(stored, only, options.max_bytes))
+    else:
+        lines = [*_verdict_lines(ground, bounds, only)]
+        lines += [f"{name}: {_shown(value)}" for name, value in remarks.items() if name != "bounds"]
+        write_lines(options.output, lines)
+    if failure is not None:
+        raise failure
+    return UNKNOWN if ground.frustration_free is None else 0
+
+
+def _shown(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{round(value, 12) + 0.0:.12g}"
+
+
+def _verdict_lines(ground: GroundState, bounds: EnergyBounds | None, only: list[int] | None) -> Iterator[str]:
+    yield headline(ground)
+    yield f"backend: {arithmetic_text(ground.result)}"
+    yield f"{'energy' if ground.frustration_free else 'lower bound'}: {bound_text(ground)}"
+    yield from (f"note: {note}" for note in ground.notes)
+    if ground.state is not None:
+        yield from [] if bounds is None else [f"bounds: {interval_text(bounds)}"]
+        yield from state_lines(ground.state, only, ground.exact)
+    elif bounds is None:
+        yield "note: that bound takes each bond by itself, and may be far too low: --bounds encloses the energy"
+    elif (energy := closed_energy(bounds)) is not None:
+        yield f"energy: {energy} (shown to lie from {interval_text(bounds)}), which this state reaches:"
+        yield from state_lines(bounds.state, only, exact=False)
+    else:
+        yield f"energy: from {interval_text(bounds)}; this trial state has the upper value:"
+        yield from state_lines(bounds.state, only, exact=False)

@@ -1,6 +1,5 @@
 """`qsat2 solve`."""
 
-import re
 import sys
 from argparse import ArgumentParser, Namespace
 
@@ -15,7 +14,7 @@ from qsat2.cli.arguments import (
     qubit_ranges,
     size,
 )
-from qsat2.cli.output import keep_input, write_lines
+from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
 from qsat2.errors import InputError
@@ -24,7 +23,6 @@ from qsat2.formats.files import write_text
 from qsat2.solving.shrinking import shrunk
 
 _SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
-_JSON_NAME = re.compile(r"\.jsonl?(\.gz|\.xz|\.bz2)?$")
 _PROGRESS_AFTER = "progress:delay=1"
 
 
@@ -45,7 +43,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     keep_input(options.file, options.output)
     check_listing(options)
-    style = options.format or ("json" if _JSON_NAME.search(options.output.lower()) else "text")
+    style = chosen_format(options.format, options.output)
     if options.all:
         return _list_all(options, style)
     observers = [registry.resolve_observer(name) for name in options.observe]

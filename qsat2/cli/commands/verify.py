@@ -3,19 +3,48 @@
 from argparse import ArgumentParser, Namespace
 
 import qsat2
-from qsat2.cli.arguments import INSTANCE_FILE
+from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.formats.detection import instance_from
+from qsat2.formats.file_kinds import Document, FileKind, read_document
+from qsat2.formats.result_reader import result_from
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help=INSTANCE_FILE)
-    add("result", metavar="RESULT.json")
+    add("file", metavar="FILE", help="a .qsat, DIMACS or Hamiltonian file, perhaps compressed; - is standard input")
+    add("result", metavar="RESULT.json", help="from 'qsat2 solve' or 'qsat2 ground'")
     add("--tolerance", type=float, metavar="T", help="for an approximate result (default: its own)")
 
 
 def run(options: Namespace) -> int:
-    instance, result = qsat2.read(options.file), qsat2.Result.read(options.result)
+    problem, answer = read_document(options.file), read_document(options.result)
+    if answer.kind is FileKind.GROUND_STATE or problem.kind is FileKind.HAMILTONIAN:
+        _verify_ground(problem, answer, options.tolerance)
+        return 0
+    instance, result = instance_from(problem), result_from(answer)
+    del problem, answer
     qsat2.verify(instance, result, options.tolerance)
-    tolerance = options.tolerance or result.tolerance
-    print(f"verified: {result.status}, {'exactly' if result.exact else f'at the tolerance {tolerance or 1e-9:g}'}")
+    print(f"verified: {result.status}, {_precision(result.exact, options.tolerance or result.tolerance)}")
     return 0
+
+
+def _precision(exact: bool, tolerance: float | None) -> str:
+    return "exactly" if exact else f"at the tolerance {tolerance or DEFAULT_TOLERANCE:g}"
+
+
+def _verify_ground(problem: Document, answer: Document, tolerance: float | None) -> None:
+    # These load much that a result does not need.
+    from qsat2.hamiltonians.audit.claims import energy_tolerance
+    from qsat2.hamiltonians.ground import basis_of, bound_text, ground_from, headline
+    from qsat2.hamiltonians.hamiltonian import hamiltonian_of
+    from qsat2.hamiltonians.reading.pauli_reader import paulis_from
+
+    model, ground = hamiltonian_of(paulis_from(problem)), ground_from(answer)
+    qsat2.verify(model, ground, tolerance)
+    claim = f"{'energy' if ground.frustration_free else 'lower bound'} {bound_text(ground)}"
+    verdict = "no verdict" if ground.frustration_free is None else headline(ground)
+    print(f"verified: {verdict}, {claim}, {_precision(ground.exact, energy_tolerance(ground, tolerance))}")
+    if ground.frustration_free is False and basis_of(ground).evidence is None:
+        print("not checked: whether another division of the fields is frustration-free")
+    if remarks := basis_of(ground).remarks:
+        print(f"not checked: {', '.join(map(ascii, remarks))}")
