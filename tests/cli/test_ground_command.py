@@ -67,7 +67,8 @@ def test_what_was_found_is_written_before_a_refusal(cli, saved):
     ids=["exact", "floats", "even", "frustrated"],
 )
 def test_verify_says_what_it_checked(cli, saved, tmp_path, text, options, said):
-    assert cli("ground", saved(text), *options, "-o", result := tmp_path / "g.json.gz")[:2] == (0, "")
+    result = tmp_path / "g.json.gz"
+    assert cli("ground", saved(text), *options, "-o", result)[:2] == (0, "")
     status, output, _ = cli("verify", saved(text), result)
     assert status == 0 and said in output
     assert cli("verify", saved(text + "1/1000 X1\n"), result)[0] == 1

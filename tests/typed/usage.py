@@ -26,13 +26,19 @@ def main() -> None:
 
     h = qsat2.Hamiltonian(2)
     h.add((0, 1), np.diag([1, -1, -1, 1]))
-    assert qsat2.ground_state(h).degeneracy() == 2
+    h.add_bonds([(0, 1)], "ZZ", couplings=np.array([2]))
+    ground = qsat2.ground_state(h, sharing="best", time_limit=60)
+    qsat2.verify(h, ground)
+    mean: float = ground.average("Z0 Z1")
+    assert ground.degeneracy() == len(list(ground.states())) == 2
+    assert qsat2.energy_bounds(h).lower <= round(3 * mean)
 
 
 def mistakes(instance: qsat2.Instance) -> None:
     qsat2.solve(instance, backend=3)  # type: ignore[arg-type]
     qsat2.solve(instance, observers=[len])  # type: ignore[list-item]
     qsat2.solve("ring.qsat")  # type: ignore[arg-type]
+    qsat2.ground_state(instance)  # type: ignore[arg-type]
     instance.forbid(0, [None, 1])  # type: ignore[list-item]
     instance.add_projector(0, 1.5)  # type: ignore[arg-type]
     qsat2.Instance.from_arrays(2, [0.5, 1.5], [0, 1, -1, 0])  # type: ignore[list-item]
