@@ -192,7 +192,7 @@ class GroundState:
 
 def basis_of(ground: GroundState) -> Basis:
     """The other modules read what a ground state rests on through this value."""
-    return ground._basis
+    return ground._basis  # noqa: SLF001
 
 
 def headline(ground: GroundState) -> str:

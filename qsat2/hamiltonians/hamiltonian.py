@@ -205,7 +205,7 @@ class Hamiltonian:
 
 def hamiltonian_of(store: TermStore) -> Hamiltonian:
     hamiltonian = Hamiltonian(0)
-    hamiltonian._store = store
+    hamiltonian._store = store  # noqa: SLF001
     return hamiltonian
 
 
@@ -216,7 +216,7 @@ def as_hamiltonian(given: object) -> Hamiltonian:
 
 def terms_of(hamiltonian: Hamiltonian) -> Terms:
     """The other modules read a Hamiltonian through this value, and through nothing else."""
-    return hamiltonian._store.terms()
+    return hamiltonian._store.terms()  # noqa: SLF001
 
 
 @isolated

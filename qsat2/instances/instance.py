@@ -233,10 +233,10 @@ def check_tolerance(tolerance: object) -> None:
 
 def table_of(instance: Instance) -> Table:
     """The other layers read an instance through this value, and through nothing else."""
-    return instance._builder.table()
+    return instance._builder.table()  # noqa: SLF001
 
 
 def instance_of(table: Table) -> Instance:
     instance = Instance(0)
-    instance._builder = Builder(table)
+    instance._builder = Builder(table)  # noqa: SLF001
     return instance

@@ -122,4 +122,4 @@ class Factor:
 
 def amplitudes_of(factor: Factor) -> Amplitudes:
     """Equal factors give the very same object, so work on it can be shared."""
-    return factor._amplitudes
+    return factor._amplitudes  # noqa: SLF001

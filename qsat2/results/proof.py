@@ -48,7 +48,7 @@ class Proof:
 
 def contents_of(proof: Proof) -> Any:
     """As `to_dict`, but with the long lists of a fresh proof still arrays."""
-    return proof._data
+    return proof._data  # noqa: SLF001
 
 
 def renumbered(proof: Proof, indices: Indices) -> Proof:

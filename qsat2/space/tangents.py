@@ -121,4 +121,4 @@ class EntangledState:
 
 def parts_of(state: State | EntangledState) -> tuple[State, list[Flip]]:
     """The product that a state of the basis is made from, and its flips."""
-    return (state._product, state._flips) if isinstance(state, EntangledState) else (state, [])
+    return (state._product, state._flips) if isinstance(state, EntangledState) else (state, [])  # noqa: SLF001

@@ -217,4 +217,4 @@ def closed_energy(bounds: EnergyBounds) -> str | None:
     middle = bounds.lower / 2 + bounds.upper / 2
     roundings = (0.0, *(float(f"{middle:.{digits}e}") for digits in range(17)))
     shortest = next(value for value in roundings if bounds.lower <= value <= bounds.upper)
-    return repr(shortest).removesuffix(".0") if bounds._closed else None
+    return repr(shortest).removesuffix(".0") if bounds._closed else None  # noqa: SLF001
