@@ -44,9 +44,9 @@ class Assignment(Trail):
         self.arc[self.size] = arc
         self.size += 1
 
-    def copy(self) -> Assignment:
-        """The same qubits settled in the same way, to go on from separately."""
-        other = Assignment(self.states, self.events)
+    def copy(self, states: StatePool) -> Assignment:
+        """The same qubits settled in the same way, to go on from separately. For a new pool, the caller renumbers."""
+        other = Assignment(states, self.events)
         other.size = self.size
         for name in ("state", "parent", "arc"):
             other.view(name)[:] = self.view(name)

@@ -36,7 +36,7 @@ class Clusters:
 
     def __init__(self, solver: Solver, around: Indices | None = None) -> None:
         self.states = states = solver.states
-        self.forced = solver.solution.copy()
+        self.forced = solver.solution.copy(states)
         n, edges = solver.problem.num_qubits, solver.problem.edges
         free = np.asarray(self.forced.flags)[:n] == 0
         live = free[edges.qubits[:, 0]] & free[edges.qubits[:, 1]]
@@ -59,13 +59,13 @@ class Clusters:
 
         graph = Graph(n, ends, forms) if linking.any() else solver.graph
         self.reaction = Reaction(graph, states, solver.events, cells(np.array(self.forced.flags)), 0)
-        self._routes: dict[Seed, tuple[list[int], list[int]]] = {}
+        self._routes: dict[Seed, tuple[Ints, Ints]] = {}
 
     def route_round(self, cycle: Cycle, attracting: Seed, repelling: Seed | None = None) -> None:
-        """Send each eigenvector round its cycle in the sense in which rounding errors shrink."""
-        self._routes[attracting] = cycle.qubits[1:].tolist(), cycle.arcs[:-1].tolist()
+        """Send each eigenvector round its cycle in the sense in which the rounding errors of doubles shrink."""
+        self._routes[attracting] = cycle.qubits[1:], cycle.arcs[:-1]
         if repelling is not None:
-            self._routes[repelling] = cycle.qubits[:0:-1].tolist(), (cycle.arcs[:0:-1] ^ 1).tolist()
+            self._routes[repelling] = cycle.qubits[:0:-1], cycle.arcs[:0:-1] ^ 1
 
     def grow(self, *seeds: tuple[int, int]) -> Reaction:
         """The reaction from seeds in different clusters, spread over those clusters with nothing evaluated."""
@@ -74,7 +74,7 @@ class Clusters:
         for seed in seeds:
             reaction.append(*seed, -1, -1, -1)
             if routes and seed in routes:
-                for qubit, arc in zip(*routes[Seed(*seed)], strict=True):
+                for qubit, arc in zip(*(part.tolist() for part in routes[Seed(*seed)]), strict=True):
                     reaction.append(qubit, -1, reaction.size - 1, arc, -1)
         reaction.spread()
         return reaction

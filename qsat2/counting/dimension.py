@@ -62,7 +62,7 @@ def count(
     deadline = Deadline(time_limit)
     warn_of_dialect(instance)
     moves = analysed(instance, backend, tolerance, deadline)[1]
-    return 0 if moves is None else _dimension(moves, deadline)
+    return 0 if moves is None else dimension_of(moves, deadline)
 
 
 def warn_of_dialect(instance: Instance) -> None:
@@ -97,11 +97,11 @@ def analysed(
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return embedding, analyse(lower(embedding, with_square_roots(embedding.field), cache=True))
-    moves = analysed_in_floats(instance, backend, tolerance, deadline, analyse, lambda m: _dimension(m, deadline))
+    moves = analysed_in_floats(instance, backend, tolerance, deadline, analyse, lambda m: dimension_of(m, deadline))
     return embedding, moves
 
 
-def _dimension(moves: Moves, deadline: Deadline) -> int:
+def dimension_of(moves: Moves, deadline: Deadline) -> int:
     rules = moves.simplified()
     ladders = Ladders(rules)
     alone, times = np.unique(rules.dimension[ladders.listed == 0], return_counts=True)

@@ -41,7 +41,7 @@ class Moves:
         second_roots = np.flatnonzero(~self._is_home & ~outline.open[owner])
         for forced in (second_roots, values[self.leader[sources] == self.leader[owner[values]]]):
             self.only[owner[forced]] = forced
-        self._ways = int_array(np.where(self.only == NEVER, dimension - 1, 1))
+        self._ways = int_array(np.where(self.only == NEVER, dimension - 1, dimension > 1))
 
     def odometer(self, chosen: Bools | None = None) -> Odometer:
         """It goes through the outcomes, of the `chosen` clusters' teams alone if those are given."""

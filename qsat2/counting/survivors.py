@@ -39,8 +39,7 @@ def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
     if reaction.waiting_count == 1:
         cycle = closed_by(reaction, *reaction.waiting(0))
         if seeds := [Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)]:
-            if not field.exact:
-                clusters.route_round(cycle, *seeds)
+            clusters.route_round(cycle, *seeds)
             return Survivors(seeds, tangent=len(seeds) == 1)
         if field.exact:
             return None

@@ -35,7 +35,7 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     used[state[state >= 0]] = True
     known = np.zeros((len(used), 2), complex)
     plain = np.flatnonzero(used & states.suit_arrays(np.arange(len(used)))) if states.in_bulk else np.arange(0)
-    known[plain], used[plain] = _unit_rows(problem.field, states.gather(plain)), False
+    known[plain], used[plain] = unit_rows(problem.field, states.gather(plain)), False
     known[used] = np.reshape(
         [_unit(states.field, states.vector(number), 64) for number in np.flatnonzero(used).tolist()], (-1, 2)
     )
@@ -43,7 +43,7 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     errors = np.full(len(state), 2.0**-50)
     if state.min() >= 0:
         return values
-    forms = _unit_rows(problem.field, problem.edges.coefficients)
+    forms = unit_rows(problem.field, problem.edges.coefficients)
     propagate(state, parent, arc, forms, values, errors)
     for steps, bits in _REFINEMENTS:
         reach = np.where(errors > ACCURACY, steps, 0).astype(np.int32)
@@ -60,7 +60,7 @@ def _unit(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
     return unit_vector([field.to_mpc(a, bits) for a in vector], bits)
 
 
-def _unit_rows(field: Arithmetic, columns: Vector) -> Complexes:
+def unit_rows(field: Arithmetic, columns: Vector) -> Complexes:
     try:
         forms = np.column_stack([field.arrays.to_numpy(column) for column in columns])
     except OverflowError:

@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qsat2 import registry
 from qsat2.core.assignment import Assignment
+from qsat2.core.pool import StatePool
+from qsat2.instances.embedding import Embedding
 from qsat2.solving.lazy_state import ExactState
+from qsat2.solving.rounded_columns import as_columns, as_doubles
 from qsat2.solving.rounded_state import RoundedState
 from qsat2.space.departures import Departures
 
 if TYPE_CHECKING:
+    from qsat2.core.problem import Problem
     from qsat2.counting.clusters import Seed
-    from qsat2.counting.moves import Moves
-    from qsat2.field import Root
-    from qsat2.graphs.buffers import Indices
+    from qsat2.counting.outline import Outline
+    from qsat2.field import Vector
+    from qsat2.graphs.buffers import Indices, Ints
     from qsat2.solving.solved_state import SolvedState
+
+# A pool keeps every number that reading a state has computed, so later states get a new one when it has this many more.
+_POOLED_STATES = 2**18
 
 
 def settings_in(away: bytes) -> tuple[Indices, Indices]:
@@ -28,43 +36,71 @@ def settings_in(away: bytes) -> tuple[Indices, Indices]:
 
 
 class Assembly:
-    """A cluster's *setting* is a value, or `~way` for a way of leaving home. A tangent is given its product.
+    """A cluster's *setting* is a value, or `~way` for a way of leaving its `home` value. A tangent gets its product.
 
-    Whoever uses the states from several threads holds `lock`: they all share one pool of numbers.
+    In floats, `embedding` and the states are in plain doubles. Whoever reads states from several threads holds `lock`,
+    because they share a pool.
     """
 
-    def __init__(self, moves: Moves, roots: Mapping[str, Root]) -> None:
-        self.moves, self.outline, self.clusters = moves, moves.outline, moves.outline.clusters
-        self.roots = roots
+    def __init__(self, outline: Outline, embedding: Embedding) -> None:
+        self.outline, self.clusters = outline, outline.clusters
         self.lock = threading.RLock()
         self._departures = Departures(self.clusters)
+        self._problem = self.clusters.states.problem
+        if not embedding.field.exact and embedding.name != "complex":
+            embedding = Embedding(embedding.table, registry.resolve_backend("complex"), embedding.field.tolerance)
+        self.embedding = embedding
+        if not embedding.field.exact:
+            self._problem = self._in_doubles(self._problem)
+        self._pool = StatePool(self._problem)
+        # For states of the analysis, their numbers in the pool.
+        self._copies: dict[int, int] = {}
 
-    def seed(self, cluster: int, setting: int) -> Seed:
+    def seed(self, cluster: int, setting: int, home: Ints) -> Seed:
         if setting >= 0:
             return self.outline.seed(setting)
-        home = self.outline.seed(self.moves.home[cluster])
-        return home if self.outline.tangent[cluster] else self._departures.seed(home, ~setting)
+        start = self.outline.seed(home[cluster])
+        return start if self.outline.tangent[cluster] else self._departures.seed(start, ~setting)
 
-    def whole(self, clusters: Indices, settings: Indices) -> SolvedState:
-        """The state of all qubits, with the other clusters at home."""
-        everywhere = self.moves.home.copy()
-        everywhere[clusters] = settings
-        return self._grown(self.clusters.forced.copy(), np.arange(len(everywhere)), everywhere)
-
-    def part(self, clusters: Indices, settings: Indices) -> SolvedState:
-        """A state that is right on these clusters only."""
-        return self._grown(Assignment(self.clusters.states, self.clusters.forced.events), clusters, settings)
-
-    def forced(self) -> SolvedState:
-        """A state that is right on the forced qubits only."""
-        return self._state(self.clusters.forced.copy())
-
-    def _grown(self, solution: Assignment, clusters: Indices, settings: Indices) -> SolvedState:
+    def state(self, clusters: Indices, settings: Indices, home: Ints, with_forced: bool) -> SolvedState:
+        """It is right on these clusters, and on the forced qubits if they are asked for."""
         seeds = self.outline.seeds[np.maximum(settings, 0)]
         for index in np.flatnonzero(settings < 0).tolist():
-            seeds[index] = self.seed(int(clusters[index]), int(settings[index]))
+            seeds[index] = self.seed(int(clusters[index]), int(settings[index]), home)
+        if self._pool.count > len(self._copies) + _POOLED_STATES:
+            self._pool, self._copies = StatePool(self._problem), {}
+        forced = self.clusters.forced
+        solution = forced.copy(self._pool) if with_forced else Assignment(self._pool, forced.events)
         solution.commit(self.clusters.grow(*zip(*seeds.T.tolist(), strict=True)))
-        return self._state(solution)
+        self._renumber(solution)
+        if self._pool.exact:
+            return ExactState(solution, self.embedding.named_roots)
+        solution.pairs.update({pair: self._converted(vector) for pair, vector in solution.pairs.items()})
+        return RoundedState(solution)
 
-    def _state(self, solution: Assignment) -> SolvedState:
-        return ExactState(solution, self.roots) if self.clusters.states.exact else RoundedState(solution)
+    def _renumber(self, solution: Assignment) -> None:
+        """Copy the states into the pool, but for those that follow from their parents'."""
+        state, arc = solution.view("state"), solution.view("arc")
+        derived = np.flatnonzero(arc >= 0)
+        state[derived[np.asarray(self._pool.is_product)[arc[derived] >> 1] == 0]] = -1
+        numbers, which = np.unique(state[state >= 0], return_inverse=True)
+        for number in numbers.tolist():
+            if number not in self._copies:
+                self._copies[number] = self._pool.add(self._converted(self.clusters.states.vector(number)), -1)
+        state[state >= 0] = np.array([self._copies[number] for number in numbers.tolist()])[which]
+
+    def _converted(self, vector: Vector) -> Vector:
+        if self._pool.exact:
+            return vector
+        columns = self._columns_in_doubles(self.clusters.states.field.arrays.to_columns([vector], len(vector)))
+        return self.embedding.field.arrays.to_vectors(columns)[0]
+
+    def _columns_in_doubles(self, columns: Vector) -> Vector:
+        return as_columns(self.embedding.field, as_doubles(self.clusters.states.field, columns))
+
+    def _in_doubles(self, problem: Problem) -> Problem:
+        edges, units = (
+            replace(rows, coefficients=self._columns_in_doubles(rows.coefficients))
+            for rows in (problem.edges, problem.units)
+        )
+        return replace(problem, field=self.embedding.field, closure=self.embedding.field, edges=edges, units=units)

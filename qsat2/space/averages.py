@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
-from gmpy2 import mpq
 
 from qsat2.counting.deadline import Deadline
 from qsat2.counting.dimension import analysed, warn_of_dialect
-from qsat2.counting.models import Formula, count_models
+from qsat2.counting.models import count_models
 from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
-from qsat2.graphs.buffers import int_array
+from qsat2.graphs.buffers import Bools, int_array
 from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.ambient import isolated
 from qsat2.results.observables import pauli_letters
 from qsat2.space.assembly import Assembly
 from qsat2.space.overlaps import overlap_mean
+from qsat2.space.regions import trace_by_regions
 from qsat2.space.teams import Teams
+from qsat2.space.weighting import WeightedCount, hard_to_count
 
-# Model counters take integers. Weights are rounded this far above their own errors, so that equal ones stay equal.
-_WEIGHT_BITS = 46
-_NEGLIGIBLE = 1e-15
+# Up to this many, it is quickest to invert the overlaps of all the solutions of a component.
+_FEW_SOLUTIONS = 128
 
 
 @isolated
@@ -66,52 +65,45 @@ def average(
     embedding, moves = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
     if moves is None:
         raise InputError("the instance is unsatisfiable, so it has no solutions to average over")
-    assembly = Assembly(moves, embedding.named_roots)
+    assembly, nowhere = Assembly(moves.outline, embedding), int_array([])
     forced = {qubit: letters.pop(qubit) for qubit in list(letters) if assembly.clusters.of[qubit] < 0}
-    value = assembly.forced().expectation(forced) if forced else 1.0
+    value = assembly.state(nowhere, nowhere, moves.home, with_forced=True).expectation(forced) if forced else 1.0
     if letters and value:
-        value *= _free_mean(Teams(assembly, letters, deadline), deadline)
+        value *= _free_mean(Teams(assembly, moves, letters, deadline), deadline)
     return min(max(value, -1.0), 1.0) + 0.0
 
 
 def _free_mean(teams: Teams, deadline: Deadline) -> float:
-    components, value = teams.components, 1.0
-    wanted = np.zeros(len(components), bool)
-    wanted[components[list(teams.letters)]] = True
-    skewed = teams.skewed(wanted)
-    for leader in teams.letters:
-        if not teams.ladders.listed[leader] and not skewed[leader]:
+    components, ladders, value = teams.components, teams.ladders, 1.0
+    touched = np.isin(np.arange(len(components)), list(teams.letters))
+    skewed = teams.skewed(touched)
+    for leader in np.flatnonzero(touched & (ladders.listed == 0)).tolist():
+        if skewed[leader]:
+            value *= overlap_mean(teams, components == leader, deadline)
+        else:
             value *= teams.trace(leader) / int(teams.rules.dimension[leader])
-    for clusters, formula in teams.ladders.formulas():
-        if value and (wanted & ~skewed)[components[clusters[0]]]:
-            value *= _counted_mean(teams, clusters.tolist(), formula, deadline)
-    for component in np.flatnonzero(skewed).tolist():
-        value = value and value * overlap_mean(teams, components == component, deadline)
+    for leaders, formula in ladders.formulas():
+        if not value or not touched[leaders].any():
+            continue
+        deadline.reason = hard_to_count(formula)
+        if not skewed[leaders].any():
+            count = WeightedCount(ladders, formula, int(ladders.start[leaders[0]]))
+            for leader in leaders[touched[leaders]].tolist():
+                count.touch(teams, leader)
+            trace = count.total(deadline)
+            value *= float(trace and trace / count_models(formula, deadline))
+            continue
+        component = components == components[leaders[0]]
+        if (
+            _has_more(teams, component, _FEW_SOLUTIONS)
+            and (trace := trace_by_regions(teams, component, deadline)) is not None
+        ):
+            value *= float(trace / count_models(formula, deadline))
+        else:
+            value *= overlap_mean(teams, component, deadline)
     return value
 
 
-def _counted_mean(teams: Teams, leaders: list[int], formula: Formula, deadline: Deadline) -> float:
-    """Where each team's products are orthogonal, the trace is a weighted count of models.
-
-    A rung gets the weight w from one more variable, of weight w - 1, that can be true only on that rung.
-    """
-    ladders, scale = teams.ladders, mpq(1)
-    weights, clauses, offset = list(formula.weights), list(formula.clauses), ladders.start[leaders[0]]
-    for leader in filter(teams.letters.__contains__, leaders):
-        traces = [teams.in_value(value) for value in ladders.values_of(leader).tolist()]
-        if ladders.height[leader] == len(traces):
-            traces.append(teams.trace(leader) - math.fsum(traces))
-        if (largest := max(map(abs, traces))) < _NEGLIGIBLE:
-            return 0.0
-        unit = math.ldexp(min(largest, 1.0), -_WEIGHT_BITS)
-        integers = [round(trace / unit) for trace in traces]
-        common = math.gcd(*integers)
-        scale *= mpq(unit) * common
-        weights[ladders.start[leader] + ladders.height[leader] - 1 - offset] = 1
-        literals = np.column_stack(ladders.literals(np.full(len(traces), leader), np.arange(len(traces))))
-        for integer, pair in zip(integers, (literals - np.sign(literals) * offset).tolist(), strict=True):
-            if integer != common:
-                weights.append(integer // common - 1)
-                clauses += [(-len(weights), literal) for literal in pair if literal]
-    deadline.reason = f"the string touches {len(leaders):,} linked choices, averaging over which is #P-hard"
-    return float(scale * count_models(Formula(weights, clauses), deadline) / count_models(formula, deadline))
+def _has_more(teams: Teams, component: Bools, solutions: int) -> bool:
+    odometer = teams.moves.odometer(component)
+    return all(odometer.advance() for _ in range(solutions))

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.core import linear
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.space.forest import Tree, orthogonal, unit_doubles
+from qsat2.space.trees import Tree, orthogonal, rounded_unit
 
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline
@@ -57,7 +57,7 @@ def axial_bases(tree: Tree, deadline: Deadline) -> tuple[Complexes, Floats] | No
     axis = _axis(f, tree.exact[kind])
     if f.exact and not _stays_an_axis(tree, axis, steps, deadline):
         return None
-    matrix = np.array(unit_doubles(f, axis)).reshape(2, 2)
+    matrix = np.array(rounded_unit(f, axis)).reshape(2, 2)
     rows = np.zeros((len(tree), 2), complex)
     rows[start] = np.linalg.eigh(matrix)[1][:, 0]
     for source, target in steps:

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qsat2 import registry
 from qsat2.counting.deadline import Deadline
 from qsat2.counting.dimension import analysed, warn_of_dialect
+from qsat2.counting.odometer import Odometer
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
-from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.ambient import isolated
 from qsat2.results.state import State
 from qsat2.space.assembly import Assembly, settings_in
 from qsat2.space.basis_state import BasisState, StateMaker
-from qsat2.space.forest import Tree
 from qsat2.space.tangents import EntangledState, flip_of
+from qsat2.space.trees import Tree
 
 
 @isolated
@@ -51,14 +50,11 @@ def solutions(
     embedding, moves = analysed(instance, backend, tolerance, Deadline(None))
     if moves is None:
         return iter(())
-    if not embedding.field.exact and embedding.name != "complex":
-        embedding = Embedding(embedding.table, registry.resolve_backend("complex"), tolerance)
-    return _listed(StateMaker(Assembly(moves, embedding.named_roots), embedding))
+    return _listed(StateMaker(Assembly(moves.outline, embedding), moves.home), moves.odometer())
 
 
-def _listed(maker: StateMaker) -> Iterator[State | EntangledState]:
-    odometer = maker.assembly.moves.odometer()
-    plain = maker.embedding.field.exact and not maker.assembly.outline.tangent.any()
+def _listed(maker: StateMaker, odometer: Odometer) -> Iterator[State | EntangledState]:
+    plain = maker.assembly.embedding.field.exact and not maker.assembly.outline.tangent.any()
     while True:
         away = odometer.away()
         yield BasisState(maker, away) if plain else _worked_out(maker, away)
@@ -77,5 +73,5 @@ def _worked_out(maker: StateMaker, away: bytes) -> State | EntangledState:
         if not flipped:
             return product
         rows = solved.to_array()
-        trees = (Tree(assembly.clusters, assembly.seed(cluster, ~0)) for cluster in flipped)
+        trees = (Tree(assembly.clusters, assembly.outline.seed(maker.home_values[cluster])) for cluster in flipped)
         return EntangledState(product, [flip_of(tree, rows) for tree in trees])

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2.checking.residuals import check_residuals
 from qsat2.counting.twin import rounding_doubt
@@ -17,30 +18,32 @@ from qsat2.results.state import BackedState
 from qsat2.solving.rounded_state import RoundedState
 from qsat2.solving.verdicts import result_for
 from qsat2.space.assembly import Assembly, settings_in
-from qsat2.space.forest import unit_doubles
+from qsat2.space.trees import rounded_unit
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
-    from qsat2.graphs.buffers import Complexes, Indices
-    from qsat2.instances.embedding import Embedding
+    from qsat2.graphs.buffers import Complexes, Indices, Ints
     from qsat2.results.factor import Factor
     from qsat2.results.listing import Listing
     from qsat2.solving.solved_state import SolvedState
 
 
 class StateMaker:
-    """What the states of one basis share. In floats, `embedding` is in the doubles that check them."""
+    """What the states of one basis share."""
 
-    def __init__(self, assembly: Assembly, embedding: Embedding) -> None:
-        self.assembly, self.embedding = assembly, embedding
+    def __init__(self, assembly: Assembly, home_values: Ints) -> None:
+        self.assembly, self.home_values = assembly, home_values
+        self.embedding = embedding = assembly.embedding
         self.num_qubits = embedding.table.num_qubits
         # Then each setting is one row of amplitudes, as for a CNF formula.
         self.has_lone_qubits = embedding.field.exact and assembly.clusters.sizes.max(initial=1) == 1
 
     @isolated
     def solved(self, away: bytes) -> SolvedState:
+        everywhere, (clusters, settings) = self.home_values.copy(), settings_in(away)
+        everywhere[clusters] = settings
         with self.assembly.lock:
-            state = self.assembly.whole(*settings_in(away))
+            state = self.assembly.state(np.arange(len(everywhere)), everywhere, self.home_values, with_forced=True)
         if isinstance(state, RoundedState) and not self._holds(state):
             state.polish()
             if not self._holds(state):
@@ -69,22 +72,24 @@ class StateMaker:
 
     @cached_property
     @isolated
-    def _tables(self) -> tuple[np.ndarray, np.ndarray, Indices]:
+    def _tables(self) -> tuple[NDArray[np.void], NDArray[np.void], Indices]:
         """The rows at home; those of the values, and counting from the end those of the departures; the qubits."""
         assembly, states = self.assembly, self.assembly.clusters.states
         with assembly.lock:
             numbers = assembly.outline.seeds[:, 1]
-            _, firsts, which = np.unique(numbers[assembly.moves.home], return_index=True, return_inverse=True)
-            departures = np.array([assembly.seed(cluster, ~0).state for cluster in firsts.tolist()], np.int32)
+            _, firsts, which = np.unique(numbers[self.home_values], return_index=True, return_inverse=True)
+            departures = np.array(
+                [assembly.seed(cluster, ~0, self.home_values).state for cluster in firsts.tolist()], np.int32
+            )
             distinct, which = np.unique(np.append(numbers, departures[which][::-1]), return_inverse=True)
-            table = np.array([unit_doubles(states.field, states.vector(state)) for state in distinct.tolist()], complex)
+            table = np.array([rounded_unit(states.field, states.vector(state)) for state in distinct.tolist()], complex)
             home = np.ascontiguousarray(self.home.to_array())
         return home.view("V32").ravel(), table.reshape(-1, 2)[which].view("V32").ravel(), assembly.clusters.roots
 
 
 class BasisState(BackedState):
     def __init__(self, maker: StateMaker, away: bytes) -> None:
-        self.num_qubits, self.roots = maker.num_qubits, maker.assembly.roots
+        self.num_qubits, self.roots = maker.num_qubits, maker.embedding.named_roots
         self._maker, self._away = maker, away
 
     @cached_property

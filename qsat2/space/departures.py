@@ -15,7 +15,7 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.counting.clusters import Clusters, Seed
 from qsat2.graphs.buffers import Complexes, int_array
-from qsat2.space.forest import Tree, unit_doubles
+from qsat2.space.trees import Tree, rounded_unit
 
 _SEARCHED_QUBITS = 64
 # Simpler states are preferred while they lie at least this share as far from the span of the earlier ones.
@@ -49,7 +49,7 @@ class Departures:
         states, tree = self._states, Tree(self._clusters, home)
         candidates = [(position, point) for position in range(len(tree)) for point in _points(1)]
         candidates += [(0, point) for point in _points(len(tree) // 2 + 1)[len(_points(1)) :]]
-        starts = np.array([unit_doubles(states.field, states.vector(home.state))] + [point for _, point in candidates])
+        starts = np.array([rounded_unit(states.field, states.vector(home.state))] + [point for _, point in candidates])
         rows = _products(tree, [0] + [position for position, _ in candidates], starts)
         distances, columns = np.ones(len(starts)), np.zeros((len(starts), 0), complex)
         found, at_home, index = [], [home.state], 0

@@ -15,7 +15,7 @@ from qsat2.space.traces import Balls, as_balls
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline
     from qsat2.graphs.buffers import Complexes
-    from qsat2.space.forest import Tree
+    from qsat2.space.trees import Tree
 
 
 def grade_matrices(

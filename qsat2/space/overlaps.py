@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,20 +21,23 @@ if TYPE_CHECKING:
     from qsat2.solving.solved_state import SolvedState
     from qsat2.space.teams import Teams
 
-# Down to this least eigenvalue of the overlaps, doubles can invert them. Below the next, rounded states are too coarse.
-_FOR_DOUBLES, _FOR_ROUNDED_STATES = 1e-5, 1e-11
+# Doubles suffice while the inverse of the overlaps is below the first size. Past the next, rounded states do not.
+_FOR_DOUBLES, _FOR_ROUNDED_STATES = 1e5, 1e12
 _ENTRIES_AT_ONCE = 2**16
 
 
 def overlap_mean(teams: Teams, chosen: Bools, deadline: Deadline) -> float:
-    """`chosen` marks the leaders of one component."""
+    """`chosen` marks leaders whose teams no clause joins to others."""
     basis = _Basis(teams, chosen, deadline)
     overlaps, elements = basis.matrices(lambda state: state.to_array()[basis.qubits])
-    eigenvalues, vectors = np.linalg.eigh(overlaps)
-    if eigenvalues[0] > _FOR_DOUBLES:
-        return float(((vectors.conj() * (elements @ vectors)).sum(axis=0).real / eigenvalues).mean())
-    field = teams.assembly.clusters.states.field
-    if not field.exact and not eigenvalues[0] > _FOR_ROUNDED_STATES:
+    # This bounds the inverse of the least eigenvalue.
+    size = np.inf
+    with suppress(np.linalg.LinAlgError):
+        inverse = np.linalg.inv(overlaps)
+        size = np.abs(inverse).sum(axis=1).max()
+    if size < _FOR_DOUBLES:
+        return float((inverse * elements.T).sum().real / len(overlaps))
+    if not teams.assembly.embedding.field.exact and not size < _FOR_ROUNDED_STATES:
         raise rounding_doubt()
 
     def in_balls(bits: int) -> tuple[Balls, Balls]:
@@ -42,7 +46,7 @@ def overlap_mean(teams: Teams, chosen: Bools, deadline: Deadline) -> float:
             positions = np.asarray(state.solution.position)[basis.qubits]
             for index in np.argsort(positions).tolist():
                 deadline.check()
-                found[index] = as_balls(field, values.at(int(positions[index])), bits)
+                found[index] = as_balls(state.solution.states.field, values.at(int(positions[index])), bits)
             return found
 
         return basis.matrices(rows)
@@ -55,7 +59,7 @@ class _Basis:
 
     def __init__(self, teams: Teams, chosen: Bools, deadline: Deadline) -> None:
         self._teams, self._deadline = teams, deadline
-        moves = teams.assembly.moves
+        moves = teams.moves
         self._leaders = np.flatnonzero(chosen)
         odometer = moves.odometer(chosen)
         outcomes: list[tuple[Indices, Indices]] = []

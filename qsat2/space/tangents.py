@@ -13,7 +13,7 @@ from qsat2.numbers.ambient import isolated
 from qsat2.results.exports import to_qutip
 from qsat2.results.observables import PAULI, pauli_letters
 from qsat2.results.state import State
-from qsat2.space.forest import Tree, orthogonal
+from qsat2.space.trees import Tree, orthogonal
 
 if TYPE_CHECKING:
     from qutip import Qobj

@@ -12,12 +12,13 @@ import numpy as np
 from qsat2.counting.rules import NEVER, Ladders
 from qsat2.graphs.strong import grouped_by
 from qsat2.results.observables import PAULI
-from qsat2.space.forest import Tree
 from qsat2.space.symmetric import symmetric_mean
 from qsat2.space.tangents import flip_of
+from qsat2.space.trees import Tree
 
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline
+    from qsat2.counting.moves import Moves
     from qsat2.graphs.buffers import Bools, Complexes, Indices
     from qsat2.solving.solved_state import SolvedState
     from qsat2.space.assembly import Assembly
@@ -33,9 +34,9 @@ class Teams:
     has every team in its product number j.
     """
 
-    def __init__(self, assembly: Assembly, letters: Mapping[int, str], deadline: Deadline) -> None:
-        self.assembly, self._deadline = assembly, deadline
-        moves, clusters = assembly.moves, assembly.clusters
+    def __init__(self, assembly: Assembly, moves: Moves, letters: Mapping[int, str], deadline: Deadline) -> None:
+        self.assembly, self.moves, self._deadline = assembly, moves, deadline
+        clusters = assembly.clusters
         self.rules = rules = moves.simplified()
         self.ladders = ladders = Ladders(rules)
         self.components = rules.components()
@@ -57,23 +58,23 @@ class Teams:
 
     def state(self, leaders: Indices, settings: Indices) -> SolvedState:
         """A state that is right on the teams of these leaders, when the leaders have these settings."""
-        moves = self.assembly.moves
+        moves = self.moves
         of_leader, chosen = moves.home.copy(), np.zeros(len(moves.home), bool)
         of_leader[leaders], chosen[leaders] = settings, True
         at_home = (of_leader == moves.home)[moves.leader]
         everywhere = np.select([at_home, moves.only == NEVER], [moves.home, of_leader], moves.only)
         members = np.flatnonzero(chosen[moves.leader])
-        return self.assembly.part(members, everywhere[members])
+        return self.assembly.state(members, everywhere[members], moves.home, with_forced=False)
 
     @cached_property
     def _home(self) -> Complexes:
-        home = self.assembly.moves.home
-        return self.assembly.part(np.arange(len(home)), home).to_array()
+        home = self.moves.home
+        return self.assembly.state(np.arange(len(home)), home, home, with_forced=False).to_array()
 
     def _layer(self, layer: int) -> Complexes:
         if layer not in self._layers:
             self._deadline.check()
-            moves, named = self.assembly.moves, self.ladders.values
+            moves, named = self.moves, self.ladders.values
             settings = np.where(self._paired & (layer == 1), moves.only, moves.home)
             named = named[self._layer_of[named] == layer]
             settings[self.rules.owner[named]] = named
@@ -82,17 +83,17 @@ class Teams:
         return self._layers[layer]
 
     def skewed(self, wanted: Bools) -> Bools:
-        """Of the wanted components, those in which some team's products are not orthogonal."""
+        """Of the wanted leaders, those whose team's products are not orthogonal."""
         found, field = np.zeros(len(wanted), bool), self.assembly.clusters.states.field
         for later in range(1, int(self._depths.max(initial=0))):
             for earlier in range(later):
-                open_ = (self._depths > later) & (wanted & ~found)[self.components]
+                open_ = (self._depths > later) & wanted & ~found
                 if not open_.any():
                     return found
                 bras, kets = self._layer(earlier)[self._free].conj(), self._layer(later)[self._free]
                 logs = np.log(np.maximum(np.abs((bras * kets).sum(axis=1)), 1e-300))
                 overlaps = np.exp(np.bincount(self._leader_of_free, logs, len(wanted)))
-                found[self.components[open_ & (overlaps > max(_NO_OVERLAP, field.tolerance / 10))]] = True
+                found |= open_ & (overlaps > max(_NO_OVERLAP, field.tolerance / 10))
         return found
 
     def _in_product(self, leader: int, rows: Complexes) -> float:
@@ -104,7 +105,7 @@ class Teams:
         return self._in_product(int(self.rules.owner[value]), self._layer(int(self._layer_of[value])))
 
     def tangent_elements(self, leader: int) -> Complexes:
-        tree = Tree(self.assembly.clusters, self.assembly.seed(leader, ~0))
+        tree = Tree(self.assembly.clusters, self.assembly.outline.seed(self.moves.home[leader]))
         return flip_of(tree, self._home).elements(self.letters.get(leader, {}))
 
     def trace(self, leader: int) -> float:

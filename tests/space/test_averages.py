@@ -2,10 +2,14 @@
 
 import itertools
 import math
+import random
+from unittest import mock
 
 import networkx
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import families
 import oracle
@@ -13,6 +17,7 @@ import qsat2
 import samples
 import spaces
 from qsat2.counting import models
+from qsat2.space import averages
 
 TURN = np.array([[3, 4], [-4, 3]])
 
@@ -107,6 +112,28 @@ def test_a_classical_chain():
     assert qsat2.average(chain(300, [0, 0, 0, 1]), "Z100") == pytest.approx(1 - 2 * occupied, abs=1e-13)
     turned = chain(300, np.kron(TURN, TURN) @ [0, 0, 0, 1])
     assert abs(qsat2.average(turned, "X100")) == pytest.approx(24 / 25 * (1 - 2 * occupied), abs=1e-13)
+
+
+@settings(max_examples=settings().max_examples // 6)
+@given(st.integers(0, 2**48).map(random.Random))
+def test_regions_against_brute_force(rng):
+    with mock.patch.object(averages, "_FEW_SOLUTIONS", 0):
+        spaces.check_averages(*spaces.nearly_classical(rng), rng)
+
+
+def test_a_long_formula_with_one_slanted_constraint():
+    """Far more solutions than overlaps could be inverted for. Their influence dies away along the chain."""
+
+    def built(n):
+        return [[1, 2, 1, 2], *[[0, 0, 0, 1]] * (n - 2)]
+
+    for string in ("X1", "X0 Z1 Z3"):
+        assert qsat2.average(chain(200, built(200)), string) == pytest.approx(
+            qsat2.average(chain(60, built(60)), string)
+        )
+    expected = by_brute_force(10, families.ring_pairs(10)[:-1], built(10), "XZIZIIIIII")
+    assert qsat2.average(chain(10, built(10)), "X0 Z1 Z3") == pytest.approx(expected, abs=1e-12)
+    assert qsat2.average(chain(200, built(200)), "X0 Z1 Z3") == pytest.approx(expected, abs=0.01)
 
 
 def test_a_wide_formula_goes_to_ganak():

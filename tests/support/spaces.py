@@ -43,6 +43,15 @@ def structured(rng):
     return qsat2.parse("\n".join([f"qubits {n}", *lines])), constraints
 
 
+def nearly_classical(rng):
+    """Clauses, a few of which ask a qubit for |+>, and perhaps some singlet constraints."""
+    n, kets = rng.randint(4, 8), [[1, 0], [0, 1], [0, 1], [0, 1], [0, 1], [1, 1]]
+    rows = [np.kron(rng.choice(kets), rng.choice(kets)) if rng.random() < 0.85 else samples.SINGLET for _ in range(n)]
+    pairs = [rng.sample(range(n), 2) for _ in rows]
+    constraints = [(tuple(pair), "forbid", np.array([row], complex)) for pair, row in zip(pairs, rows, strict=True)]
+    return qsat2.Instance.from_arrays(n, pairs, rows), constraints
+
+
 def any_sample(rng):
     return structured(rng) if rng.random() < 0.6 else samples.sample(rng)
 

@@ -8,8 +8,10 @@ import gmpy2
 import numpy as np
 
 from qsat2.core import linear
+from qsat2.core.walk_matrix import arc_forms
 from qsat2.graphs.buffers import Complexes
 from qsat2.numbers.floats import context, unit_vector
+from qsat2.solving.doubles import unit_rows
 
 if TYPE_CHECKING:
     from qsat2.counting.clusters import Clusters, Seed
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
     from qsat2.numbers.arithmetic import Arithmetic
 
 
-def unit_doubles(field: Arithmetic, vector: Vector) -> list[complex]:
+def rounded_unit(field: Arithmetic, vector: Vector) -> list[complex]:
     return [complex(a) for a in unit_vector([field.to_mpc(a, 64) for a in vector])]
 
 
@@ -29,7 +31,7 @@ def orthogonal(rows: Complexes) -> Complexes:
 class Tree:
     """Position `p` holds `qubits[p]`. After the seed's, each is reached from `parents[p]` through `exact[kinds[p]]`.
 
-    `matrices` has the same transfer matrices in doubles of unit norm, and `log_determinants` their determinants.
+    `matrices` has the same transfer matrices in doubles of unit norm.
     """
 
     def __init__(self, clusters: Clusters, seed: Seed) -> None:
@@ -40,8 +42,9 @@ class Tree:
         )
         distinct, kinds = np.unique(arcs[1:], return_inverse=True)
         self.kinds = np.append(0, kinds)
-        self.exact = [linear.transfer_matrix(field, states.form(arc)) for arc in distinct.tolist()]
-        self.matrices = np.array([unit_doubles(field, matrix) for matrix in self.exact]).reshape(-1, 2, 2)
+        columns = linear.transfer_matrix(field.arrays, arc_forms(states.problem, distinct))
+        self.exact = field.arrays.to_vectors(columns)
+        self.matrices = unit_rows(field, columns).reshape(-1, 2, 2)
 
     def __len__(self) -> int:
         return len(self.qubits)

@@ -1,0 +1,78 @@
+"""Averages over a large component in which only some teams have products that are not orthogonal.
+
+A *region* is a connected set of such teams. All that the rest of the component can do to it is to demand some of its
+values. So its trace is found for each set of demands, and the rest is a weighted count of models.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.counting.dimension import dimension_of
+from qsat2.counting.models import Formula
+from qsat2.counting.moves import moves_of
+from qsat2.counting.rules import Ladders, Rules
+from qsat2.graphs.buffers import Bools, Indices, int_array
+from qsat2.space.overlaps import overlap_mean
+from qsat2.space.teams import Teams
+from qsat2.space.weighting import WeightedCount
+
+if TYPE_CHECKING:
+    from qsat2.counting.deadline import Deadline
+
+_MOST_DEMANDS = 6
+
+
+def trace_by_regions(teams: Teams, component: Bools, deadline: Deadline) -> mpq | None:
+    """None if a touched region meets too many demands, or none."""
+    dimension, owner, clauses = teams.rules
+    clauses, skewed = clauses[component[owner[clauses[:, 0]]]], teams.skewed(component)
+    labels = Rules(dimension, owner, clauses[skewed[owner[clauses]].all(axis=1)]).components()
+    touched = [leader for leader in teams.letters if component[leader]]
+    regions = [labels == label for label in np.unique(labels[touched][skewed[touched]])]
+    inside = np.any(regions, axis=0)[owner[clauses]]
+    demands = np.unique(clauses[inside & ~inside[:, ::-1]])
+    if not len(demands) or np.bincount(labels[owner[demands]]).max() > _MOST_DEMANDS:
+        return None
+
+    # Each demand becomes a cluster of its own: rung 0 says that it is met, and rung 1 that it need not be.
+    stand_ins, owners = len(dimension) + np.arange(len(demands)), owner.copy()
+    owners[demands] = stand_ins
+    ladders = Ladders(Rules(np.append(dimension, [2] * len(demands)), owners, clauses[~inside.all(axis=1)]))
+    count = WeightedCount(
+        ladders, Formula(ladders.weights.tolist(), list(zip(*ladders.cnf.T.tolist(), strict=True))), 0
+    )
+    for leader in touched:
+        if not skewed[leader]:
+            count.touch(teams, leader)
+    for region in regions:
+        own = region[owner[demands]]
+        waived = np.array(list(np.ndindex(*[2] * own.sum())))
+        traces = [_trace(teams, region, demands[own][rungs == 0], deadline) for rungs in waived]
+        # A demand that is not made is counted on both rungs, so the second takes the difference.
+        weights = np.array(count.in_units(traces), object).reshape([2] * own.sum())
+        for axis in range(weights.ndim):
+            weights = np.diff(weights, axis=axis, prepend=0)
+        for rungs, weight in zip(waived.tolist(), weights.ravel().tolist(), strict=True):
+            count.weigh(stand_ins[own].tolist(), rungs, weight)
+    return count.total(deadline)
+
+
+def _trace(teams: Teams, region: Bools, demands: Indices, deadline: Deadline) -> float:
+    """Over the solutions of the region alone that have the demanded values."""
+    outline, leader = teams.moves.outline, teams.moves.leader
+    dimension, owner, clauses = outline.rules
+    members, ends = region[leader], leader[owner[clauses]]
+    within_teams = clauses[region[ends[:, 0]] & (ends[:, 0] == ends[:, 1])]
+    between = teams.rules.clauses[region[owner[teams.rules.clauses]].all(axis=1)]
+    clauses = int_array(np.concatenate([within_teams, between, np.column_stack([demands, demands])]))
+    moves = moves_of(outline._replace(rules=Rules(np.where(members, dimension, 1), owner, clauses)))
+    if moves is None:
+        return 0.0
+    letters = {qubit: letter for team, own in teams.letters.items() if region[team] for qubit, letter in own.items()}
+    leaders = members & (moves.leader == np.arange(len(leader)))
+    mean = overlap_mean(Teams(teams.assembly, moves, letters, deadline), leaders, deadline)
+    return mean * dimension_of(moves, deadline)
