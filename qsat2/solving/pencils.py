@@ -7,6 +7,7 @@ afresh, where an entangled one passes the error on, magnified, for the whole len
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -48,5 +49,10 @@ def _product_basis(f: Arithmetic, a: Vector, b: Vector) -> list[Vector]:
     if len(linear.independent(f, [a, b])) < 2:
         return [a, b]
     products = [f.rescale(linear.combine(f, weights, a, b)) for weights in linear.singular_combinations(f, a, b)]
-    candidates = [*products, a, b]
-    return next([candidates[0], c] for c in candidates[1:] if len(linear.independent(f, [candidates[0], c])) == 2)
+    first, *others = [*products, a, b]
+    second = next(c for c in others if len(linear.independent(f, [first, c])) == 2)
+    if second is a or second is b:
+        # Beside a pencil's only product form, the orthogonal one is the most entangled, and squeezes states least.
+        overlap = reduce(f.add, map(f.mul, map(f.conj, first), second))
+        second = f.rescale(linear.combine(f, (f.neg(overlap), f.one), first, second))
+    return [first, second]
