@@ -15,10 +15,11 @@ from qsat2.errors import InputError, UndecidedError, wrong_type
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
 from qsat2.formats.file_kinds import Document, document_of, read_document
 from qsat2.formats.files import PathName, write_text
+from qsat2.hamiltonians.division.judge import Judge
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Division, Evidence
-from qsat2.hamiltonians.division.search import Search
+from qsat2.hamiltonians.division.search import best_division
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.doubles import to_double
@@ -269,8 +270,8 @@ def ground_state(
     check_instance(Instance(0), tolerance)
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     network = Network(terms, exact)
-    search = Search(network, backend, exact, tolerance)
-    local, result, used, evidence, reason = search.best(meter) if sharing == "best" else search.evenly()
+    judge = Judge(network, backend, exact, tolerance)
+    local, result, used, evidence, reason = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
     refuted = evidence is not None or (sharing == "even" and result.status == Status.UNSAT)
     free = True if result.status == Status.SAT else False if refuted else None
     shared = sharing == "even" and len(network.bonds.lone) < len(network.bonds.sites)

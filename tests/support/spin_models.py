@@ -1,10 +1,14 @@
 """Random spin models, written as a physicist would: Pauli strings, with each qubit's field merged into one."""
 
+import json
+import re
 from collections import defaultdict
 from fractions import Fraction
 from itertools import combinations, product
+from pathlib import Path
 
 import numpy as np
+import sympy
 from scipy import sparse
 from scipy.sparse.linalg import eigsh
 from scipy.spatial.transform import Rotation
@@ -117,3 +121,40 @@ def unplanted(pairs, rng, ranks=(1, 2, 3)):
     """Positive bonds with nothing in common."""
     kets = [_vectors(rng, (rng.choice(ranks), 4), False, False) for _ in pairs]
     return [(pair, k.T @ k.conj()) for pair, k in zip(pairs, kets, strict=True)]
+
+
+def known_models():
+    """Each has a `name`, `kind`, `text`, `energy` and `degeneracy`."""
+    return [
+        json.loads(line)
+        for line in (Path(__file__).parents[1] / "data" / "hamiltonians.jsonl").read_text().splitlines()
+    ]
+
+
+def strings_in(text):
+    """The size and the coefficients, in floats, of a known model."""
+    total = defaultdict(float)
+    for coefficient, factors in re.findall(r"\((.*)\) \[(.*)\]", text):
+        total[tuple((int(a[1:]), a[0]) for a in factors.split())] += float(sympy.sympify(coefficient))
+    return int(text.split()[1]), total
+
+
+def penalties(clauses):
+    """The number of violated clauses. A true variable is |1>."""
+    total = defaultdict(int)
+    for clause in clauses:
+        for literals in (part for size in range(3) for part in combinations(clause, size)):
+            factors = tuple(sorted((abs(k) - 1, "Z") for k in literals))
+            total[factors] += Fraction(int(np.prod(np.sign(literals))), 2 ** len(clause))
+    return total
+
+
+def chain(n, closed=False):
+    return [(q, (q + 1) % n) for q in range(n - 1 + closed)]
+
+
+def model(n, pairs, bond, couplings=None, field="Z", strengths=0):
+    h = qsat2.Hamiltonian(n)
+    h.add_bonds(pairs, bond, couplings)
+    h.add_fields(range(n), field, strengths)
+    return h

@@ -8,14 +8,21 @@ the mean of any sharing over each colour still adds up, and by concavity is no w
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
+from qsat2 import limits
 from qsat2.graphs.buffers import Bools, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+
+# Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
+_FEW_BONDS, _COARSE_ROUNDS, _COARSE_BLOCKS = 100, 3, 400
+# An open chain would need a round for every other qubit, to halve the programme at best.
+_ROUNDS = 12
 
 
 class Colouring(NamedTuple):
@@ -32,7 +39,27 @@ class Colouring(NamedTuple):
     complete: bool = False
 
 
-def colourings(network: Network, backwards: Bools | None = None) -> Iterator[Colouring]:
+def promising_colourings(network: Network) -> Iterator[Colouring]:
+    """Coarse ones that are far smaller than the model, and then a complete one, unless that is beyond the limit."""
+    count = len(network.pairs)
+    regular = count > _FEW_BONDS and max(network.views.max() // 2, network.field_kinds.max()) <= _COARSE_BLOCKS
+    for backwards in _directions(network) if regular else ():
+        for colouring in islice(_refinements(network, backwards), _COARSE_ROUNDS):
+            if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(_COARSE_BLOCKS, count // 4):
+                break
+            yield colouring
+    for colouring in islice(_refinements(network), _ROUNDS):
+        if len(colouring.first_bonds) > limits.SHARING_BONDS:
+            return
+        if colouring.complete:
+            yield colouring
+            return
+    if count <= limits.SHARING_BONDS:
+        ends = np.arange(2 * count, dtype=np.int32).reshape(-1, 2)
+        yield _coloured(network, ends)._replace(complete=True)
+
+
+def _refinements(network: Network, backwards: Bools | None = None) -> Iterator[Colouring]:
     """Ever finer ones. With `backwards`, each bond has a direction, and its two ends start with different colours."""
     views = network.views
     sides = np.zeros_like(views) if backwards is None else np.column_stack([backwards, ~backwards])
@@ -48,16 +75,12 @@ def colourings(network: Network, backwards: Bools | None = None) -> Iterator[Col
         ends = finer.reshape(-1, 2)
 
 
-def all_different(network: Network) -> Colouring:
-    return _coloured(network, np.arange(network.pairs.size, dtype=np.int32).reshape(-1, 2))._replace(complete=True)
-
-
 def _coloured(network: Network, ends: Ints) -> Colouring:
     around = grouped(network.pairs.ravel(), ends.ravel(), len(network.degrees)).kinds
     return Colouring(ends, *number_columns(*ends.T), *number_columns(around, network.field_kinds))
 
 
-def directions(network: Network) -> Iterator[Bools | None]:
+def _directions(network: Network) -> Iterator[Bools | None]:
     """None, then from the lower qubit to the higher, then away from a far end of the graph if that differs."""
     from scipy import sparse
     from scipy.sparse.csgraph import dijkstra

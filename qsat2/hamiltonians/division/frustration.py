@@ -18,7 +18,7 @@ from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
 
 PATCH_QUBITS = 10
 # How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
-TILINGS = (4, 20_000), (7, 400), (PATCH_QUBITS, 2)
+_TILINGS = (4, 20_000), (7, 400), (PATCH_QUBITS, 2)
 _MOST_PATCHES = 50_000
 _WIDEST_TOLERANCE = 0.05
 
@@ -49,16 +49,20 @@ class Conflict:
         rounding = 4 * NOISE * (norms.sum() + np.abs(self._shares).sum() + np.abs(network.numbers.inside).sum())
         return max(0.0, float(energies.sum() + (fields * means).sum() + spreads @ stakes)) + float(rounding)
 
-    def patches(self, core: Indices, slack: float, tilings: Iterable[tuple[int, int]]) -> Patches | None:
+    def _tilings(self, core: Indices, thoroughly: bool) -> Iterator[tuple[Iterable[list[int]], int]]:
+        """From the cheapest on: some patches, and how many different ones may be diagonalised."""
+        pairs = self._network.pairs
+        qubits = np.unique(pairs[core])
+        for size, most in _TILINGS if thoroughly else _TILINGS[:1]:
+            if 0 < len(qubits) <= size:
+                yield [np.flatnonzero(np.isin(pairs, qubits).all(axis=1)).tolist()], 1
+                qubits = qubits[:0]
+            yield self._tiles(size, core), most
+
+    def patches(self, core: Indices, slack: float, thoroughly: bool) -> Patches | None:
         """`core` has the bonds of a conflict. A patch's excess counts only beyond `slack` times its size."""
         pairs = self._network.pairs
-        attempts: Iterable[tuple[Iterable[list[int]], int]] = (
-            (self._tiles(size, core), most) for size, most in tilings
-        )
-        if 0 < len(qubits := np.unique(pairs[core])) <= PATCH_QUBITS:
-            around = [np.flatnonzero(np.isin(pairs, qubits).all(axis=1)).tolist()]
-            attempts = chain([([around[0]], 1)], attempts) if len(qubits) < 8 else chain(attempts, [(around, 1)])
-        for patches, most in attempts:
+        for patches, most in self._tilings(core, thoroughly):
             labels, total, known = np.full(len(pairs), -1, np.int32), 0.0, dict[bytes, float]()
             for label, bonds in enumerate(islice(patches, _MOST_PATCHES)):
                 self._meter.step()
@@ -113,8 +117,8 @@ class Conflict:
         heights *= least[:, None]
         directions = couplings / largest(couplings).clip(1e-300)[:, None]
         may_hide_pairs = (np.linalg.svd(directions.reshape(-1, 3, 3), compute_uv=False)[:, 1] < 1e-6).any()
-        for fraction in (1e-2, 1e-5):
-            forbidden = heights > fraction * heights.max()
+        choices = [heights > fraction * heights.max() for fraction in (1e-2, 1e-5)]
+        for forbidden in choices[: 1 if np.array_equal(*choices) else 2]:
             step = float(heights[forbidden].min(initial=np.inf)) * (1 - 1e-9)
             residual = math.sqrt(2 * self.gap / step)
             needed = max(3 * math.sqrt(residual) if may_hide_pairs else residual, tolerance)

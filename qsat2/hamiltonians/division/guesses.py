@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -18,28 +18,35 @@ from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
 
 
-class Sharing(NamedTuple):
-    """Six numbers for each bond. `exact` gives None if it finds no exact form. `doubts` is for `rounded_terms`."""
+class Guess(NamedTuple):
+    """Each gives six shares for each bond."""
 
     rounded: Callable[[], Floats]
-    exact: Callable[[], ExactShares | None]
-    doubts: Floats | None = None
+    exact: Callable[[], ExactShares]
 
 
-def as_written(network: Network) -> Sharing:
+def as_written(network: Network) -> Guess:
     """What was written inside a bond's matrix stays there, and the rest is shared evenly."""
-    return Sharing(
+    return Guess(
         lambda: network.numbers.inside + _evenly(network, network.numbers.alone),
         lambda: _exactly_even(network, network.sums.alone, network.sums.inside),
     )
 
 
-def even(network: Network) -> Sharing:
+def even(network: Network) -> Guess:
     """Each qubit's whole field is shared evenly."""
-    return Sharing(lambda: _evenly(network, network.fields), lambda: _exactly_even(network, network.sums.fields, None))
+    return Guess(lambda: _evenly(network, network.fields), lambda: _exactly_even(network, network.sums.fields, None))
 
 
-def in_proportion(network: Network) -> Sharing:
+def others(network: Network) -> Iterator[Guess]:
+    """Those that can differ from `as_written`, and from each other."""
+    if np.ptp(network.strengths):
+        yield in_proportion(network)
+    if network.has_inside:
+        yield even(network)
+
+
+def in_proportion(network: Network) -> Guess:
     """Each bond takes in proportion to its largest coupling."""
 
     def rounded() -> Floats:
@@ -47,7 +54,7 @@ def in_proportion(network: Network) -> Sharing:
         parts = np.divide(network.strengths[:, None], totals, out=1 / network.degrees[network.pairs], where=totals > 0)
         return np.asarray(network.fields[network.pairs] * parts[..., None]).reshape(-1, 6)
 
-    return Sharing(rounded, lambda: _exactly_in_proportion(network))
+    return Guess(rounded, lambda: _exactly_in_proportion(network))
 
 
 def is_balanced(network: Network) -> bool:

@@ -21,6 +21,8 @@ class Meter:
     def enter(self, stage: str) -> None:
         self._stage = stage
         self.step()
+        if self._line is not None:
+            self._line.refresh()
 
     def step(self, error: float | None = None) -> None:
         """Raises `TimeLimitError` once the time is up."""

@@ -115,9 +115,11 @@ class Network:
     @cached_property
     def has_fields(self) -> bool:
         """On any qubit of a bond."""
-        if self._by_kinds:
-            return bool(np.array(list(map(any, self.sums.fields.rows)))[self.field_kinds[self.degrees > 0]].any())
-        return bool(self.fields[self.degrees > 0].any())
+        bonded = self.degrees > 0
+        if self._by_kinds and not np.array(list(map(any, self.sums.fields.rows)))[self.field_kinds[bonded]].any():
+            return False
+        # A sum of roots can be zero in disguise.
+        return not self.in_range or bool(self.fields[bonded].any())
 
     @cached_property
     def has_inside(self) -> bool:

@@ -8,6 +8,7 @@ meet. So no rank has to be guessed, and the densities end as a dual solution tha
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,14 @@ from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.programme import Programme, Solution, share_strings
 
-_FIRST_STIFFNESS, _LAST_STIFFNESS = 1e4, 1e8
+_LEAST_STIFFNESS, _FIRST_STIFFNESS, _LAST_STIFFNESS = 1e2, 1e4, 1e8
 _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
 # Both relative to the stiffness. The damping keeps rounding from moving the shares that the optimum leaves free.
 _NOISE, _DAMPING = 2.0**-49, 1e-13
+# The barrier alone moves the densities by up to about this, times itself and the stiffness.
+_BARRIER_PUSH = 100
 _STEPS, _TRIES = 60, 20
+_SINGULAR = RuntimeError, np.linalg.LinAlgError
 
 
 class _Nearest(NamedTuple):
@@ -61,14 +65,14 @@ def _nearest(matrices: Complexes, barrier: float) -> _Nearest:
 class _Newton:
     """`x` holds the shares. `slope` is the gradient of the softened bound, which `multipliers` must balance."""
 
-    def __init__(self, programme: Programme, start: Solution) -> None:
+    def __init__(self, programme: Programme, start: Solution, stiffness: float, barrier: float) -> None:
         self._programme, self._axes = programme, programme.axes()
         self._strings = share_strings(self._axes)
         self._placement, self._equations, self._targets = programme.linear_maps(self._axes)
         self._uses = self._placement.T @ programme.weights.repeat(len(self._strings))
         self._sizes = np.abs(programme.matrices(start.shares)).max(axis=(1, 2)).clip(1e-4)
         self._multipliers = np.zeros(len(self._targets))
-        self.shares, self.stiffness, self.barrier = start.shares.copy(), _FIRST_STIFFNESS, _FIRST_BARRIER
+        self.shares, self.stiffness, self.barrier = start.shares.copy(), stiffness, barrier
         self.recentre(start.densities)
 
     def recentre(self, densities: Complexes) -> None:
@@ -115,12 +119,11 @@ class _Newton:
 
 
 def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
-    newton, last_drift = _Newton(programme, start), np.inf
+    newton, last_drift = _Newton(programme, start, _FIRST_STIFFNESS, _FIRST_BARRIER), np.inf
     for _ in range(_STEPS):
         try:
             whole = newton.step()
-        except (RuntimeError, np.linalg.LinAlgError):
-            # The system was singular in doubles.
+        except _SINGULAR:
             return start
         imbalance, noise = newton.imbalance(), newton.stiffness * _NOISE
         drift = float(np.abs(newton.densities - newton.centres).max())
@@ -129,10 +132,28 @@ def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
             break
         if whole and imbalance < max(drift, noise):
             # Stiffness makes the densities settle sooner, but costs them digits.
-            if drift > max(noise, last_drift / 4) and newton.stiffness < _LAST_STIFFNESS:
+            if (
+                drift > max(noise, last_drift / 4, _BARRIER_PUSH * newton.stiffness * newton.barrier)
+                and newton.stiffness < _LAST_STIFFNESS
+            ):
                 newton.stiffness *= 10
             else:
                 newton.barrier = max(newton.barrier / _BARRIER_FALL, _LAST_BARRIER)
             newton.recentre(newton.densities)
             last_drift = drift
     return Solution(newton.shares, newton.densities)
+
+
+def agreeing_densities(programme: Programme, solution: Solution, meter: Meter) -> Complexes:
+    """Those of a polished solution, with the digits back that the stiffness cost them."""
+    newton = _Newton(programme, solution, _LEAST_STIFFNESS, _LAST_BARRIER)
+    best, least = solution.densities, np.inf
+    with suppress(*_SINGULAR):
+        for _ in range(3):
+            newton.step()
+            meter.step(imbalance := newton.imbalance())
+            if imbalance < least:
+                best, least = newton.densities, imbalance
+            if least < _LEAST_STIFFNESS * _NOISE:
+                break
+    return programme.symmetrised(best)

@@ -12,7 +12,10 @@ from qsat2.hamiltonians.division.colouring import Colouring
 from qsat2.hamiltonians.division.float_terms import local_matrices
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import NOISE, Network
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
+
+_EXCHANGE = [0, 2, 1, 3]
 
 
 class Programme(NamedTuple):
@@ -42,6 +45,15 @@ class Programme(NamedTuple):
         chosen = sparse.csr_matrix((np.ones(size), (np.arange(size), self.ends.ravel())), (size, self.counts.shape[1]))
         equations = sparse.kron(self.counts[self.independent], each, "csr")
         return sparse.kron(chosen, each, "csr"), equations, self.fields[self.independent][:, axes].ravel()
+
+    def symmetrised(self, densities: Complexes) -> Complexes:
+        """A block and its mirror image have the same unknowns, so only the mean of their densities is determined."""
+        numbers = number_columns(*np.vstack([self.ends, self.ends[:, ::-1]]).T)[0][len(self.ends) :]
+        mirrors = np.flatnonzero(numbers < len(self.ends))
+        weights, total = self.weights.copy(), densities * self.weights[:, None, None]
+        total[mirrors] += total[numbers[mirrors]][:, _EXCHANGE][:, :, _EXCHANGE]
+        weights[mirrors] += self.weights[numbers[mirrors]]
+        return np.asarray(total / weights[:, None, None])
 
     def axes(self) -> list[int]:
         """A model with real matrices has real best shares, by symmetry."""

@@ -6,33 +6,30 @@ Unknowns that the equations leave free are rounded to fractions. Then each local
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Iterator
-from typing import TypeAlias
+from itertools import chain
 
 import numpy as np
 from gmpy2 import mpq
 
-from qsat2.errors import InputError
+from qsat2.errors import InputError, UndecidedError
 from qsat2.field import Element, Entry
-from qsat2.graphs.buffers import Floats
+from qsat2.graphs.buffers import Bools, Floats
 from qsat2.hamiltonians.division.colouring import Colouring
+from qsat2.hamiltonians.division.echelon import ONE, Echelon, Equation, equation_of
 from qsat2.hamiltonians.division.exact_terms import ExactShares
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.numerals import Numerals
 from qsat2.hamiltonians.division.programme import Programme
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, matrix_of
-from qsat2.hamiltonians.terms.sums import Listed
+from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex
 from qsat2.numbers.balls import to_fmpq
 
-# The sum of each coefficient times its unknown is zero. The unknown `_ONE` is the number 1.
-Equation: TypeAlias = dict[int, Element]
-_ONE = -1
-# Relative to a bond's size: levels and singular values that count as zero, and the error of the shares.
-_ZERO, _ERROR = 1e-8, 2.0**-47
+# In the programme's unit: levels and singular values that count as zero, and how far off the shares may be.
+_ZERO, _ERRORS = 1e-8, (2.0**-47, 2.0**-38, 2.0**-28)
 _GRID_BITS = (2, 6, 12, 24, 40)
 
 _PRODUCTS = np.einsum("kab,lbc,mca->mkl", STRINGS, STRINGS, STRINGS) / 4
@@ -40,89 +37,118 @@ _PRODUCTS = np.einsum("kab,lbc,mca->mkl", STRINGS, STRINGS, STRINGS) / 4
 _TABLE = np.concatenate([_PRODUCTS.real, _PRODUCTS.imag]).astype(int)
 
 
-class _Echelon:
-    """Sparse elimination, one equation at a time."""
+class NearMissError(UndecidedError):
+    """Floats would call the model frustration-free, but there are signs that its exact numbers just miss."""
 
-    def __init__(self, numerals: Numerals) -> None:
-        self._numerals, self._f = numerals, numerals.arithmetic
-        self._ranks: dict[int, int] = {}
-        # An unknown, and what it equals.
-        self._solved: list[tuple[int, Equation]] = []
 
-    def add(self, equation: Equation) -> bool:
-        """False if it contradicts the earlier ones."""
-        f, row = self._f, dict(equation)
-        waiting = sorted(self._ranks[k] for k in row if k in self._ranks)
-        while waiting:
-            pivot, value = self._solved[heapq.heappop(waiting)]
-            factor = row.pop(pivot)
-            for k, a in () if f.is_zero(factor) else value.items():
-                if k not in row and k in self._ranks:
-                    heapq.heappush(waiting, self._ranks[k])
-                row[k] = row.get(k, f.zero) + f.mul(factor, a)
-        row = {k: a for k, a in row.items() if not f.is_zero(a)}
-        if not row.keys() - {_ONE}:
-            return not row
-        # The largest pivot keeps the rounding of the free unknowns from growing.
-        pivot = max(row.keys() - {_ONE}, key=lambda k: abs(self._numerals.value(row[k])))
-        factor = f.div(-f.one, row.pop(pivot))
-        self._ranks[pivot] = len(self._solved)
-        self._solved.append((pivot, {k: f.mul(factor, a) for k, a in row.items()}))
+class Recogniser:
+    """The unknowns are three shares for each colour, then the lowest eigenvalue of each block."""
+
+    def __init__(self, network: Network, colouring: Colouring, programme: Programme, shares: Floats, meter: Meter):
+        self._sums, self._programme, self._kinds, self._meter = network.sums, programme, colouring.blocks, meter
+        couplings = self._sums.couplings
+        self._numerals = Numerals(a for part in (couplings, self._sums.fields) for row in part.rows for a in row)
+        self._couplings = [couplings.rows[kind] for kind in couplings.kinds[colouring.first_bonds].tolist()]
+        levels, vectors = np.linalg.eigh(programme.matrices(shares))
+        lowest = levels - levels[:, :1] < _ZERO
+        self._projectors = expansions_of((vectors * lowest[:, None]) @ vectors.conj().swapaxes(1, 2))
+        self._gaps = np.where(lowest, 1, levels - levels[:, :1]).min(axis=1).clip(max=1)
+        self._point = np.append(shares, levels[:, 0])
+        own = (3 * programme.ends[..., None] + np.arange(3)).reshape(-1, 6)
+        self._unknowns = np.column_stack([own, shares.size + np.arange(len(levels))])
+
+    def exact_shares(self) -> ExactShares | None:
+        """Raises `NearMissError` if all lowest states are recognised, and no exact shares keep them."""
+        for error in _ERRORS:
+            equations, by_states, loose = self._equations(error)
+            system = Echelon(self._numerals)
+            if self._is_consistent(system, chain(equations, self._adding_up())):
+                if (
+                    found := self._rounded(system, by_states, np.where(loose, 16 * _ERRORS[0], self._gaps / 4))
+                ) is not None:
+                    return found
+            elif by_states.all():
+                raise NearMissError
+        return None
+
+    def _is_consistent(self, system: Echelon, equations: Iterator[Equation]) -> bool:
+        for equation in equations:
+            self._meter.step()
+            if not system.add(equation):
+                return False
         return True
 
-    def solution(self, free: list[Element]) -> list[Element]:
-        f, values = self._f, [*free, self._f.one]
-        for pivot, value in reversed(self._solved):
-            values[pivot] = sum((f.mul(a, values[k]) for k, a in value.items()), f.zero)
-        return values[:-1]
+    def _equations(self, error: float) -> tuple[list[Equation], Bools, Bools]:
+        """With the blocks whose states were recognised, and those of which nothing was."""
+        equations: list[Equation] = []
+        by_states, loose = np.zeros((2, len(self._gaps)), bool)
+        for block, gap in enumerate(self._gaps.tolist()):
+            self._meter.step()
+            found = self._keeping_states(block, error / gap)
+            by_states[block] = found is not None
+            found = found or self._keeping_shares(block, error / gap)
+            loose[block] = found is None
+            equations += found or []
+        return equations, by_states, loose
 
-
-def recognised(
-    network: Network, colouring: Colouring, programme: Programme, shares: Floats, meter: Meter
-) -> ExactShares | None:
-    """The unknowns are three shares for each colour, then the lowest eigenvalue of each block."""
-    sums, unit = network.sums, programme.unit
-    numerals = Numerals(a for part in (sums.couplings, sums.fields) for row in part.rows for a in row)
-    couplings = [sums.couplings.rows[kind] for kind in sums.couplings.kinds[colouring.first_bonds].tolist()]
-    levels, vectors = np.linalg.eigh(programme.matrices(shares))
-    lowest = levels - levels[:, :1] < _ZERO
-    projectors = expansions_of((vectors * lowest[:, None]) @ vectors.conj().swapaxes(1, 2))
-    gaps = np.where(lowest, 1, levels - levels[:, :1]).min(axis=1)
-    point = np.append(shares, levels[:, 0])
-    places = np.column_stack(
-        [(3 * programme.ends[..., None] + np.arange(3)).reshape(-1, 6), shares.size + np.arange(len(levels))]
-    )
-
-    system, with_minimum, loose = _Echelon(numerals), np.zeros(len(levels), bool), np.zeros(len(levels), bool)
-    for block, unknowns in enumerate(places.tolist()):
-        meter.step()
-        own, error = list(map(numerals.element, couplings[block])), _ERROR / min(gaps[block], 1)
-        equations = _keeping_states(numerals, own, projectors[block], error, unknowns)
-        with_minimum[block] = equations is not None
-        equations = equations or _keeping_shares(
-            numerals, own, projectors[block], point[unknowns] * unit, error, unit, unknowns
-        )
-        loose[block] = equations is None
-        if not all(map(system.add, equations or ())):
+    def _keeping_states(self, block: int, error: float) -> list[Equation] | None:
+        # The parts on one qubit come first, because their denominators are the smallest.
+        order, projector, numerals = [0, *SHARES, *BOTH], self._projectors[block], self._numerals
+        if (found := numerals.recognised(projector[order].tolist(), error, mpq(1, 4))) is None:
             return None
-    for equation in _adding_up(network, programme, numerals):
-        meter.step()
-        if not system.add(equation):
-            return None
+        f, exact, equations = numerals.arithmetic, dict(zip(order, found, strict=True)), []
+        couplings = dict(zip(BOTH, map(numerals.element, self._couplings[block]), strict=True))
+        for table in _TABLE[_leading_rows(_coefficients(projector))]:
+            factors = [f.zero] * 16
+            for string, other in np.argwhere(table).tolist():
+                factors[string] = exact[other] * int(table[string, other])
+            constant = sum((f.mul(a, factors[string]) for string, a in couplings.items()), f.zero)
+            row = [*(factors[string] for string in SHARES), -factors[0], constant]
+            equations.append(equation_of([*self._unknowns[block].tolist(), ONE], row))
+        return equations
 
-    for bits in _GRID_BITS:
-        grid = to_fmpq(mpq(unit) / 2**bits)
-        values = system.solution([numerals.arithmetic.one * (round(a * 2**bits) * grid) for a in point.tolist()])
-        moved = np.abs([float(numerals.value(a) / mpq(unit) - b) for a, b in zip(values, point.tolist(), strict=True)])
-        if (moved[places[:, :6]].sum(axis=1) <= np.where(loose, _ERROR * 16, gaps / 4)).all():
-            entries = list(map(numerals.entry, values))
-            rows = tuple(tuple(entries[k] for k in unknowns[:6]) for unknowns in places.tolist())
-            minima = [
-                entries[k] if known else None for k, known in zip(places[:, 6].tolist(), with_minimum, strict=True)
-            ]
-            proved = all(map(_is_minimum, couplings, rows, minima))
-            return ExactShares(Listed(colouring.blocks, rows), minima) if proved else None
-    return None
+    def _keeping_shares(self, block: int, error: float) -> list[Equation] | None:
+        """The shares that keep some states can be simple where the states are not, as for a field along (1, 1, 0)."""
+        numerals, unit, unknowns = self._numerals, self._programme.unit, self._unknowns[block]
+        _, sizes, rows = np.linalg.svd(_coefficients(self._projectors[block]))
+        span, point = rows[sizes <= _ZERO, :6].T, self._point[unknowns] * unit
+        free, scale = _leading_rows(span), numerals.content(map(numerals.element, self._couplings[block]))
+        slopes, equations = span @ np.linalg.pinv(span[free]), []
+        for k in sorted(set(range(6)) - set(free)):
+            offset = float(point[k] - slopes[k] @ point[free])
+            factors = numerals.recognised(slopes[k].tolist(), error)
+            constant = numerals.recognised([offset], 4 * error * unit, scale or mpq(unit))
+            if factors is None or constant is None:
+                return None
+            row: list[Element] = [-numerals.arithmetic.one, *factors, *constant]
+            equations.append(equation_of([*unknowns[[k, *free]].tolist(), ONE], row))
+        return equations
+
+    def _adding_up(self) -> Iterator[Equation]:
+        fields, counts, one = self._sums.fields, self._programme.counts.tolil(), self._numerals.arithmetic.one
+        kinds = fields.kinds[self._programme.sites].tolist()
+        for colours, uses, kind in zip(counts.rows, counts.data, kinds, strict=True):
+            for axis, total in enumerate(fields.rows[kind]):
+                terms = {3 * colour + axis: one * int(k) for colour, k in zip(colours, uses, strict=True)}
+                yield terms | {ONE: -self._numerals.element(total)}
+
+    def _rounded(self, system: Echelon, with_minimum: Bools, room: Floats) -> ExactShares | None:
+        """The solution on the coarsest grid that moves no block's shares by more than its `room`."""
+        numerals, unit, point = self._numerals, mpq(self._programme.unit), self._point.tolist()
+        for bits in _GRID_BITS:
+            grid = numerals.arithmetic.one * to_fmpq(unit / 2**bits)
+            values = system.solution([grid * round(a * 2**bits) for a in point])
+            moved = [float(min(abs(numerals.value(a) / unit - mpq(b)), 2)) for a, b in zip(values, point, strict=True)]
+            if (np.array(moved)[self._unknowns[:, :6]].sum(axis=1) <= room).all():
+                break
+        else:
+            return None
+        entries = list(map(numerals.entry, values))
+        rows = [tuple(entries[k] for k in unknowns) for unknowns in self._unknowns.tolist()]
+        shares = tuple(row[:6] for row in rows)
+        minima = [row[6] if known else None for row, known in zip(rows, with_minimum, strict=True)]
+        proved = all(map(_is_floor, self._couplings, shares, minima))
+        return ExactShares(Listed(self._kinds, shares), minima) if proved else None
 
 
 def _coefficients(projector: Floats) -> Floats:
@@ -140,66 +166,7 @@ def _leading_rows(matrix: Floats) -> list[int]:
     return list(order[: (np.abs(triangle.diagonal()) > _ZERO).sum()].tolist())
 
 
-def _keeping_states(
-    numerals: Numerals, couplings: list[Element], projector: Floats, error: float, unknowns: list[int]
-) -> list[Equation] | None:
-    # The parts on one qubit come first, because their denominators are the smallest.
-    order = [0, *SHARES, *BOTH]
-    found = numerals.recognised(projector[order].tolist(), error, mpq(1, 4))
-    if found is None:
-        return None
-    f, exact, equations = numerals.arithmetic, dict(zip(order, found, strict=True)), []
-    for table in _TABLE[_leading_rows(_coefficients(projector))]:
-        factors = [f.zero] * 16
-        for string, other in np.argwhere(table).tolist():
-            factors[string] = exact[other] * int(table[string, other])
-        constant = sum((f.mul(a, factors[string]) for a, string in zip(couplings, BOTH, strict=True)), f.zero)
-        equations.append(_equation([*unknowns, _ONE], [*(factors[k] for k in SHARES), -factors[0], constant]))
-    return equations
-
-
-def _keeping_shares(
-    numerals: Numerals,
-    couplings: list[Element],
-    projector: Floats,
-    point: Floats,
-    error: float,
-    unit: float,
-    unknowns: list[int],
-) -> list[Equation] | None:
-    """The shares that keep some states can be simple where the states are not, as for a field along (1, 1, 0)."""
-    _, sizes, rows = np.linalg.svd(_coefficients(projector))
-    span = rows[sizes <= _ZERO, :6].T
-    free = _leading_rows(span)
-    slopes, equations = span @ np.linalg.pinv(span[free]), []
-    for k in sorted(set(range(6)) - set(free)):
-        offset = float(point[k] - slopes[k] @ point[free])
-        factors = numerals.recognised(slopes[k].tolist(), error)
-        constant = numerals.recognised([offset], 4 * error * unit, numerals.content(couplings) or mpq(unit))
-        if factors is None or constant is None:
-            return None
-        names = [unknowns[k], *(unknowns[j] for j in free), _ONE]
-        equations.append(_equation(names, [-numerals.arithmetic.one, *factors, *constant]))
-    return equations
-
-
-def _equation(unknowns: list[int], factors: list[Element]) -> Equation:
-    """Both ends of a bond may have one colour, so an unknown can come twice."""
-    equation: Equation = {}
-    for k, a in zip(unknowns, factors, strict=True):
-        equation[k] = equation[k] + a if k in equation else a
-    return equation
-
-
-def _adding_up(network: Network, programme: Programme, numerals: Numerals) -> Iterator[Equation]:
-    fields, counts, one = network.sums.fields, programme.counts.tolil(), numerals.arithmetic.one
-    for colours, uses, kind in zip(counts.rows, counts.data, fields.kinds[programme.sites].tolist(), strict=True):
-        for axis, total in enumerate(fields.rows[kind]):
-            terms = {3 * colour + axis: one * int(k) for colour, k in zip(colours, uses, strict=True)}
-            yield terms | {_ONE: -numerals.element(total)}
-
-
-def _is_minimum(couplings: tuple[Entry, ...], shares: tuple[Entry, ...], lowest: Entry | None) -> bool:
+def _is_floor(couplings: Numbers, shares: Numbers, lowest: Entry | None) -> bool:
     """Whether nothing is below it. That it is reached is shown by the solver's state, or the sharing is dropped."""
     if lowest is None:
         return True

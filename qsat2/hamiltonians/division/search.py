@@ -6,216 +6,143 @@ matter, however it was found. One that it refutes settles it only with evidence 
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import closing, suppress
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
 from qsat2 import limits
 from qsat2.counting.deadline import TimeLimitError
-from qsat2.errors import LimitError
-from qsat2.field import BackendLike
-from qsat2.graphs.buffers import Floats, int_array
+from qsat2.errors import LimitError, UndecidedError
+from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.division import guesses
-from qsat2.hamiltonians.division.colouring import Colouring, all_different, colourings, directions
-from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.division.colouring import Colouring, promising_colourings
 from qsat2.hamiltonians.division.exact_terms import exact_terms
-from qsat2.hamiltonians.division.float_terms import instance_for, levels_of, rounded_terms, terms_from
-from qsat2.hamiltonians.division.frustration import TILINGS, Conflict
-from qsat2.hamiltonians.division.guesses import Sharing
+from qsat2.hamiltonians.division.float_terms import rounded_terms, terms_from
+from qsat2.hamiltonians.division.frustration import Conflict
+from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import Network
-from qsat2.hamiltonians.division.polishing import polished
+from qsat2.hamiltonians.division.network import largest
+from qsat2.hamiltonians.division.polishing import agreeing_densities, polished
 from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds, solved
-from qsat2.hamiltonians.division.recognition import recognised
-from qsat2.hamiltonians.division.record import Balanced, Ceiling, Evidence, LocalTerms, Margin
-from qsat2.hamiltonians.division.spectra import degree_note
+from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
+from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
 from qsat2.hamiltonians.terms.doubles import to_double
-from qsat2.results.result import Result, Status, UnconfirmedResult
-from qsat2.solving.solver import solve
+from qsat2.results.result import Status, UnconfirmedResult
 
-# With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
-_FEW_TERMS = 200
-# Exact arithmetic is spared a sharing if doubles refute this many of its bonds, with room to spare.
-_SAMPLE = 2000
-# Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
-_FEW_BONDS, _COARSE_ROUNDS, _COARSE_BLOCKS = 100, 3, 400
-_ROUNDS = 12
-# How far apart equal levels may be left by the search, relative to the terms around them.
+# Up to this size, the complete programme is cheaper than trying to prove anything from a coarse one.
+_SMALL = 1000
+# How far apart the search may leave equal levels, relative to the terms around them.
 _LEVEL_ERROR = 2.0**-40
+# Exact input has no rounding of its own to excuse a residual.
+_STRICT_TOLERANCE = 1e-11
 
-_UNRECOGNISED = "the sharing of the one-qubit terms was found numerically, and has no exact form that was recognised"
-_UNSETTLED = (
+_UNRECOGNISED = "the sharing of the one-qubit terms was not recognised as exact numbers, so floats were used"
+_NEAR_MISS = (
+    "the model is very nearly frustration-free, but no sharing of the one-qubit terms was found that makes it exactly "
+    "so; the backend 'complex' decides it to within the tolerance"
+)
+_TOO_SLIGHT = (
     "the best sharing of the one-qubit terms that was found has no common ground state, but the conflict is too slight "
     "to rule out every other sharing; if the numbers were rounded, try a larger tolerance"
 )
 
 
-class Outcome(NamedTuple):
-    local: LocalTerms
-    result: Result
-    backend: BackendLike
-    evidence: Evidence | None = None
-    # Why it is undecided.
-    reason: str | None = None
-
-    @property
-    def free(self) -> bool:
-        return self.result.status == Status.SAT
+class _UnsettledError(UndecidedError):
+    pass
 
 
-class Search:
-    """`exact` says whether the backend is."""
+def best_division(judge: Judge, meter: Meter) -> Outcome:
+    search = _Search(judge, meter)
+    with closing(meter):
+        try:
+            return search.guessed() or search.optimised()
+        except TimeLimitError:
+            reason = f"the search for a sharing of the one-qubit terms reached its time limit of {meter.time_limit:g} s"
+        except NearMissError:
+            reason = _NEAR_MISS
+        except _UnsettledError as error:
+            reason = str(error)
+    last = search.highest or judge.as_written()
+    return last if last.free else last._replace(reason=reason)
 
-    def __init__(self, network: Network, backend: BackendLike, exact: bool, tolerance: float) -> None:
-        self._network, self._backend, self._exact, self._tolerance = network, backend, exact, tolerance
-        self._float_backend = "complex" if exact or backend == "auto" else backend
-        self._best: Outcome | None = None
 
-    def evenly(self) -> Outcome:
-        return self._solved(local_terms(self._network, self._exact))
+class _Search:
+    """`highest` has the highest lower bound of the divisions that failed."""
 
-    def best(self, meter: Meter) -> Outcome:
-        with closing(meter):
-            try:
-                found = self._guessed(meter) or self._searched(meter)
-            except TimeLimitError:
-                found = (
-                    f"the search for a sharing of the one-qubit terms reached its time limit of {meter.time_limit:g} s"
-                )
-        if isinstance(found, Outcome):
-            return found
-        last = self._best or self._tried(guesses.as_written(self._network), written=True, screen=False)
-        assert last is not None
-        return last if last.free else last._replace(reason=found)
+    def __init__(self, judge: Judge, meter: Meter) -> None:
+        self._judge, self._network, self._meter = judge, judge.network, meter
+        self.highest: Outcome | None = None
 
-    def _guessed(self, meter: Meter) -> Outcome | str | None:
-        network = self._network
-        plain = not network.has_inside
-        first = self._tried(guesses.as_written(network), written=True)
-        if first is not None and first.free:
-            return first
-        self._best = first
-        if guesses.is_balanced(network):
-            if first is None or not plain:
-                first = self._tried(guesses.even(network), written=plain, screen=False)
-            assert first is not None
-            return first._replace(evidence=Balanced()) if first.result.status == Status.UNSAT else first
+    def guessed(self) -> Outcome | None:
+        judge, network = self._judge, self._network
+        if not (network.has_fields and network.in_range and judge.is_hopeless(guesses.as_written(network).rounded())):
+            self.highest = judge.as_written()
+            if self.highest.free:
+                return self.highest
+        if guesses.is_balanced(network) and (network.in_range or not network.has_inside):
+            best = judge.tried(guesses.even(network)) if network.has_inside else self.highest or judge.as_written()
+            return best._replace(evidence=Balanced()) if best.result.status == Status.UNSAT else best
         if not network.in_range:
-            return "the couplings and fields are beyond the range of doubles, so no other sharing was tried"
-        meter.enter("trying simple sharings")
-        others = [guesses.in_proportion(network)] * bool(np.ptp(network.strengths)) + [guesses.even(network)] * (
-            not plain
-        )
-        for sharing in others:
-            meter.step()
-            if (outcome := self._tried(sharing)) is not None and outcome.free:
+            raise _UnsettledError("the numbers are beyond the range of doubles, so only one sharing was tried")
+        for guess in guesses.others(network):
+            self._meter.enter("trying simple sharings")
+            if not judge.is_hopeless(guess.rounded()) and (outcome := judge.tried(guess)).free:
                 return outcome
         return None
 
-    def _tried(self, sharing: Sharing, written: bool = False, screen: bool = True) -> Outcome | None:
-        """None if it was not worth solving."""
-        network = self._network
-        if not network.in_range:
-            shares = None if written or not self._exact else sharing.exact()
-            return self._solved(local_terms(network, self._exact) if shares is None else exact_terms(network, shares))
-        if not self._exact:
-            return self._in_floats(sharing, None)
-        if screen and network.has_fields and self._is_hopeless(sharing.rounded()):
-            return None
-        if written and network.recipes.groups.firsts.size <= _FEW_TERMS:
-            return self.evenly()
-        try:
-            shares = sharing.exact()
-            outcome = None if shares is None else self._solved(exact_terms(network, shares))
-        except LimitError:
-            return self._in_floats(sharing, degree_note())
-        return outcome
-
-    def _is_hopeless(self, shares: Floats) -> bool:
-        qubits, pairs = np.unique(self._network.pairs[:_SAMPLE], return_inverse=True)
-        levels = levels_of(self._network.numbers.couplings[:_SAMPLE], shares[:_SAMPLE])
-        instance, _ = instance_for(len(qubits), int_array(pairs).reshape(-1, 2), levels, np.sign(levels.steps(1e-3)))
-        return solve(instance, "complex", tolerance=1e-7).status == Status.UNSAT
-
-    def _in_floats(self, sharing: Sharing, cause: str | None) -> Outcome:
-        local = rounded_terms(self._network, sharing.rounded(), sharing.doubts)
-        return self._solved(local._replace(note=cause if self._exact else None))
-
-    def _solved(self, local: LocalTerms, tolerance: float | None = None) -> Outcome:
-        backend = self._backend if local.division.exact else self._float_backend
-        return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self._tolerance), backend)
-
-    def _searched(self, meter: Meter) -> Outcome | str:
-        for colouring in self._colourings(meter):
-            if (outcome := self._optimised(colouring, meter)) is not None:
+    def optimised(self) -> Outcome:
+        self._meter.enter("sorting the bonds")
+        for colouring in promising_colourings(self._network):
+            if (outcome := self._within(colouring)) is not None:
                 return outcome
             if colouring.complete:
-                return _UNSETTLED
-        return (
+                raise _UnsettledError(_TOO_SLIGHT)
+        raise _UnsettledError(
             "no simple sharing of the one-qubit terms has a common ground state, and the search for the best one is "
             f"limited to {limits.SHARING_BONDS:,} bonds that symmetry does not make alike"
         )
 
-    def _colourings(self, meter: Meter) -> Iterator[Colouring]:
-        """The last is complete, unless that is beyond the limit."""
-        network, count = self._network, len(self._network.pairs)
-        meter.enter("sorting the bonds")
-        for backwards in directions(network) if count > _FEW_BONDS else ():
-            for colouring in islice(colourings(network, backwards), _COARSE_ROUNDS):
-                if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(_COARSE_BLOCKS, count // 4):
-                    break
-                yield colouring
-        for colouring in islice(colourings(network), _ROUNDS):
-            meter.step()
-            if len(colouring.first_bonds) > limits.SHARING_BONDS:
-                return
-            if colouring.complete:
-                yield colouring
-        if count <= limits.SHARING_BONDS:
-            yield all_different(network)
-
-    def _optimised(self, colouring: Colouring, meter: Meter) -> Outcome | None:
-        network, programme = self._network, programme_for(self._network, colouring)
+    def _within(self, colouring: Colouring) -> Outcome | None:
+        judge, network, meter = self._judge, self._network, self._meter
         meter.enter(f"sharing the fields among {len(colouring.first_bonds):,} kinds of bond")
-        if programme is None or (rough := solved(programme, meter)) is None:
+        if (programme := programme_for(network, colouring)) is None or (rough := solved(programme, meter)) is None:
             return None
         meter.enter("refining the shares")
         solution = polished(programme, rough, meter)
         shares = shares_of_bonds(network, colouring, solution.shares * programme.unit)
-        sizes = network.at_qubits(network.strengths) + np.abs(network.fields).max(axis=1)
-        doubts = _LEVEL_ERROR * (sizes / np.maximum(network.degrees, 1))[network.pairs].max(axis=1)
-        sharing = Sharing(
-            lambda: shares, lambda: recognised(network, colouring, programme, solution.shares, meter), doubts
-        )
-        meter.enter("solving")
-        if self._exact and not self._is_hopeless(shares):
+        hopeless, may_prove = judge.is_hopeless(shares), colouring.complete or len(network.pairs) > _SMALL
+        if hopeless and not may_prove:
+            return None
+
+        sizes = (network.at_qubits(network.strengths) + largest(network.fields)) / np.maximum(network.degrees, 1)
+        outcome = judge.solved(rounded_terms(network, shares, _LEVEL_ERROR * largest(sizes[network.pairs])))
+        if judge.exact and outcome.result.status != Status.UNSAT:
             with suppress(LimitError, TimeLimitError):
-                if (exact := sharing.exact()) and (outcome := self._solved(exact_terms(network, exact))).free:
-                    return outcome
-        outcome = self._in_floats(sharing, f"{_UNRECOGNISED}, so floats were used")
+                meter.enter("finding the exact shares")
+                exact = Recogniser(network, colouring, programme, solution.shares, meter).exact_shares()
+                if exact is not None and (confirmed := judge.solved(exact_terms(network, exact))).free:
+                    return confirmed
         if outcome.free:
-            return outcome
-        outcome = outcome._replace(local=outcome.local._replace(note=None))
-        if self._best is None or to_double(outcome.local.lower_bound) > to_double(self._best.local.lower_bound):
-            self._best = outcome
-        if not colouring.complete and len(network.pairs) <= _SAMPLE:
+            if judge.exact and not judge.solved(outcome.local, min(judge.tolerance, _STRICT_TOLERANCE)).free:
+                raise NearMissError
+            return outcome._replace(local=outcome.local._replace(note=_UNRECOGNISED if judge.exact else None))
+        if self.highest is None or to_double(outcome.local.lower_bound) > to_double(self.highest.local.lower_bound):
+            self.highest = outcome
+        if not may_prove:
             return None
         meter.enter("ruling out other sharings")
-        return self._refuted(outcome, shares, Ceiling(solution.densities, colouring.blocks), colouring.complete, meter)
+        ceiling = Ceiling(agreeing_densities(programme, solution, meter), colouring.blocks)
+        return self._refuted(outcome, shares, ceiling, colouring.complete)
 
-    def _refuted(self, outcome: Outcome, shares: Floats, ceiling: Ceiling, last: bool, meter: Meter) -> Outcome | None:
-        network, result = self._network, outcome.result
-        conflict = Conflict(network, shares, ceiling, meter)
+    def _refuted(self, outcome: Outcome, shares: Floats, ceiling: Ceiling, thoroughly: bool) -> Outcome | None:
+        judge, network, result = self._judge, self._network, outcome.result
+        conflict = Conflict(network, shares, ceiling, self._meter)
         cited = result.suspects if isinstance(result, UnconfirmedResult) else result.core
         core = np.unique(outcome.local.division.owners[cited or []])
-        slack = 0.0 if network.literal else self._tolerance
-        if patches := conflict.patches(core, slack, TILINGS if last else TILINGS[:1]):
+        if patches := conflict.patches(core, 0.0 if network.literal else judge.tolerance, thoroughly):
             return outcome._replace(evidence=patches)
-        for step, weights, tolerance in conflict.margins(self._tolerance):
-            loose = self._solved(terms_from(network, shares, conflict.levels, weights), tolerance)
+        for step, weights, tolerance in conflict.margins(judge.tolerance):
+            loose = judge.solved(terms_from(network, shares, conflict.levels, weights), tolerance)
             if loose.result.status == Status.UNSAT:
                 return loose._replace(evidence=Margin(ceiling, step))
         return None

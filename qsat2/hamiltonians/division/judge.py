@@ -1,0 +1,81 @@
+"""Putting a sharing to the solver, in the arithmetic that the model and the backend allow."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2 import limits
+from qsat2.errors import LimitError
+from qsat2.field import BackendLike
+from qsat2.graphs.buffers import Floats, int_array
+from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.division.exact_terms import exact_terms
+from qsat2.hamiltonians.division.float_terms import instance_for, levels_of, rounded_terms
+from qsat2.hamiltonians.division.guesses import Guess, as_written
+from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.division.record import Evidence, LocalTerms
+from qsat2.hamiltonians.division.spectra import degree_note
+from qsat2.results.result import Result, Status
+from qsat2.solving.solver import solve
+
+# With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
+_FEW_TERMS = 200
+_SAMPLED_BONDS = 400
+
+
+class Outcome(NamedTuple):
+    """`reason` says why there is no verdict."""
+
+    local: LocalTerms
+    result: Result
+    backend: BackendLike
+    evidence: Evidence | None = None
+    reason: str | None = None
+
+    @property
+    def free(self) -> bool:
+        return self.result.status == Status.SAT
+
+
+class Judge:
+    """`exact` says whether the backend is."""
+
+    def __init__(self, network: Network, backend: BackendLike, exact: bool, tolerance: float) -> None:
+        self.network, self.exact, self.tolerance = network, exact, tolerance
+        self._backend, self._float_backend = backend, "complex" if exact or backend == "auto" else backend
+
+    def solved(self, local: LocalTerms, tolerance: float | None = None) -> Outcome:
+        backend = self._backend if local.division.exact else self._float_backend
+        return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self.tolerance), backend)
+
+    def term_by_term(self) -> Outcome:
+        return self.solved(local_terms(self.network, self.exact))
+
+    def as_written(self) -> Outcome:
+        """The same division, in bulk where that pays."""
+        network = self.network
+        if (self.exact and len(network.recipes.groups.firsts) <= _FEW_TERMS) or not network.in_range:
+            return self.term_by_term()
+        return self.tried(as_written(network))
+
+    def tried(self, guess: Guess) -> Outcome:
+        if not self.exact:
+            return self.solved(rounded_terms(self.network, guess.rounded()))
+        try:
+            return self.solved(exact_terms(self.network, guess.exact()))
+        except LimitError:
+            return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=degree_note()))
+
+    def is_hopeless(self, shares: Floats) -> bool:
+        """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""
+        network, chosen = self.network, slice(_SAMPLED_BONDS)
+        tolerance = 1e-7 if self.exact else max(1e-7, 100 * self.tolerance)
+        if tolerance > limits.TOLERANCE / 10 or not (self.exact or len(shares) > _SAMPLED_BONDS):
+            return False
+        qubits, pairs = np.unique(network.pairs[chosen], return_inverse=True)
+        levels = levels_of(network.numbers.couplings[chosen], shares[chosen])
+        weights = np.sign(levels.steps(max(1e-3, tolerance)))
+        instance, _ = instance_for(len(qubits), int_array(pairs).reshape(-1, 2), levels, weights)
+        return solve(instance, "complex", tolerance=tolerance).status == Status.UNSAT
