@@ -42,4 +42,6 @@ def unit_texts(field: Arithmetic, columns: Vector) -> list[str]:
 def unit_doubles(field: Arithmetic, columns: Vector) -> Complexes:
     """The numbers must be small enough for their squares to be doubles."""
     parts = np.column_stack([field.arrays.to_numpy(column) for column in columns]).view(float)
-    return np.asarray(parts / np.sqrt(np.einsum("ij,ij->i", parts, parts))[:, None] + 0.0).view(complex)
+    # A single factor is normalised in 64 bits. Where `longdouble` has those, integer states get the same doubles.
+    wide = parts.astype(np.longdouble)
+    return np.asarray(wide / np.sqrt(np.einsum("ij,ij->i", wide, wide))[:, None] + 0.0, float).view(complex)
