@@ -49,8 +49,8 @@ def _product_basis(f: Arithmetic, a: Vector, b: Vector) -> list[Vector]:
     if len(linear.independent(f, [a, b])) < 2:
         return [a, b]
     products = [f.rescale(linear.combine(f, weights, a, b)) for weights in linear.singular_combinations(f, a, b)]
-    first, *others = [*products, a, b]
-    second = next(c for c in others if len(linear.independent(f, [first, c])) == 2)
+    first = products[0] if products else a
+    second = next(c for c in [*products, a, b] if len(linear.independent(f, [first, c])) == 2)
     if second is a or second is b:
         # Beside a pencil's only product form, the orthogonal one is the most entangled, and squeezes states least.
         overlap = reduce(f.add, map(f.mul, map(f.conj, first), second))
