@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsat2.counting.deadline import Deadline
-from qsat2.errors import LimitError
+from qsat2.errors import LimitError, UndecidedError
 from qsat2.hamiltonians.bounds.clusters import bond_cover, triple_covers
 from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
 from qsat2.hamiltonians.bounds.products import unpaired
@@ -156,7 +156,7 @@ class _Narrowing:
             return
         try:
             ground = ground_state(self._hamiltonian, "complex", time_limit=seconds)
-        except LimitError:
+        except (LimitError, UndecidedError):
             return
         if ground.state is not None:
             self.trial.offer(as_product(ground.state, self._model, self._scaling))
