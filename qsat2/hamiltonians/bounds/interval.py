@@ -12,9 +12,9 @@ import numpy as np
 
 from qsat2.counting.deadline import Deadline
 from qsat2.errors import LimitError, UndecidedError
-from qsat2.hamiltonians.bounds.clusters import bond_cover, triple_covers
+from qsat2.hamiltonians.bounds.covers import bond_cover, triple_covers
 from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
-from qsat2.hamiltonians.bounds.products import unpaired
+from qsat2.hamiltonians.bounds.landscape import unpaired
 from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel, scaled
 from qsat2.hamiltonians.bounds.split import Split
 from qsat2.hamiltonians.bounds.trial_search import TrialSearch

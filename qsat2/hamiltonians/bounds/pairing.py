@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
-from qsat2.hamiltonians.bounds.products import bond_matrices
+from qsat2.hamiltonians.bounds.landscape import bond_matrices
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 
 _MOST_BONDS_FOR_THE_BEST = 2000

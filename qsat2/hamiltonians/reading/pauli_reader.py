@@ -22,7 +22,8 @@ _PAIR = r"(?P<a>[XYZ])_?(?P<u>[0-9]{1,9})(?:[ \t]*(?:\* ?)?(?P<b>[XYZ])_?(?P<v>[
 _ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
 # Nearly every term of a large file has one of these shapes, which are read without the grammar of sums.
 _COMMON = re.compile(
-    rf"(?!{_ACCOUNTING}\s*[,;])(?P<number>{_NUMBER})[ \t]*(?:[*,;][ \t]*)?(?P<open>\[)?{_PAIR}(?(open)\])(?:[ \t]*[-+])?"
+    rf"(?!{_ACCOUNTING}\s*[,;])(?P<number>{_NUMBER})[ \t]*(?:[*,;][ \t]*)?"
+    rf"(?P<open>\[)?{_PAIR}(?(open)\])(?:[ \t]*[-+])?"
 )
 _COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|[,;:][ \t]*)(?!{_ACCOUNTING})(?P<number>{_NUMBER})")
 
