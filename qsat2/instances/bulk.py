@@ -44,8 +44,6 @@ def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: It
 
 
 def _unchanged_array(values: object, name: str) -> NDArray[Any]:
-    if np.ma.is_masked(values):
-        raise InputError(f"some of the {name} are masked: fill them in, or leave those constraints out")
     values = plain_kets(values)
     given: NDArray[Any] = rectangular(values, name)
     if given.dtype.kind in "fcU" and not isinstance(values, np.ndarray):

@@ -1,7 +1,7 @@
 """An instance's table from the clauses of a classical formula."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
-from qsat2.instances.qubits import check_constraint_count, checked_size
+from qsat2.instances.qubits import check_constraint_count, checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike
 from qsat2.numbers.expression import ONE, ZERO
@@ -45,8 +45,8 @@ def table_from_clauses(clauses: ClausesLike, num_qubits: int | None) -> Table:
 
 def _plain_clauses(formula: Any) -> NDArray[Any] | list[Any]:
     """PySAT keeps whatever is not a plain clause in other attributes, which must not be passed over."""
-    if isinstance(formula, np.ndarray):
-        return formula
+    if isinstance(formula, np.ndarray) and formula.ndim:
+        return rectangular(formula, "clauses")
     name = type(formula).__name__
     if getattr(formula, "atmosts", None) or getattr(formula, "atms", None):
         raise InputError(
@@ -60,7 +60,7 @@ def _plain_clauses(formula: Any) -> NDArray[Any] | list[Any]:
     clauses = getattr(formula, "hard", getattr(formula, "clauses", formula))
     if isinstance(clauses, str | bytes | os.PathLike):
         raise InputError("expected a list of clauses: qsat2.read takes a DIMACS file, and qsat2.parse its text")
-    if not isinstance(clauses, Iterable):
+    if not isinstance(clauses, Iterable) or getattr(clauses, "ndim", None) == 0:
         raise wrong_type(formula, "a list of clauses")
     # Going through a pandas table would give the labels of its columns.
     return np.asarray(clauses) if hasattr(clauses, "__array__") else list(clauses)
@@ -82,9 +82,12 @@ def _literal_pairs(clauses: NDArray[Any] | list[Any]) -> Ints:
 
 
 def _two_literals(index: int, clause: Any) -> list[int]:
-    if not hasattr(clause, "__iter__") or not all(isinstance(literal, int | np.integer) for literal in clause):
+    is_listing = isinstance(clause, Iterable) and not isinstance(clause, str | bytes | bytearray | Mapping)
+    # A clause such as `map(int, words)` can be gone through only once.
+    given = list(clause) if is_listing and getattr(clause, "ndim", None) != 0 else None
+    if given is None or not all(isinstance(literal, int | np.integer) for literal in given):
         raise InputError(f"clause {index}: expected a list of integers, not {excerpt(repr(clause))}")
-    literals = [max(-(2**40), min(int(literal), 2**40)) for literal in dict.fromkeys(clause)]
+    literals = [max(-(2**40), min(int(literal), 2**40)) for literal in dict.fromkeys(given)]
     if 0 in literals:
         raise InputError(f"clause {index}: 0 is not a literal")
     if len(literals) > 2:

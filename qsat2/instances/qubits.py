@@ -1,7 +1,7 @@
 """Checking the qubit numbers that a user gives."""
 
 import operator
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable, Iterator, Sized
 from typing import Any
 
 import numpy as np
@@ -78,7 +78,9 @@ def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
 
 
 def rectangular(values: Any, what: str) -> NDArray[Any]:
+    if np.ma.is_masked(values):
+        raise InputError(f"some of the {what} are masked: fill them in, or leave them out")
     try:
-        return np.asarray(values)
+        return np.asarray(list(values) if isinstance(values, Iterator) else values)
     except ValueError:
         raise InputError(f"the rows of {what} differ in length") from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -42,7 +43,8 @@ def plain(value: object, role: Role) -> object:
 
 def plain_kets(values: object) -> object:
     """The same for one ket or a list of them. NumPy alone would read Qiskit's states in the wrong order of qubits."""
-    if isinstance(values, list | tuple) and any(map(_home, set(map(type, values)))):
+    values = list(values) if isinstance(values, Iterator) else values
+    if isinstance(values, Sequence) and any(map(_home, set(map(type, values)))):
         return [plain(value, "ket") for value in values]
     return plain(values, "ket")
 

@@ -83,3 +83,13 @@ def test_a_backend_that_lacks_the_basis_names_the_constraint():
     instance = qsat2.Instance.from_arrays(3, [[0, 1], [1, 2]], [[[1, 0]] * 4, [[1, 1]] * 4], basis=[1, "i"])
     with pytest.raises(qsat2.BackendError, match="constraint 1"):
         qsat2.solve(instance, "rational")
+
+
+def test_pairs_and_kets_may_be_iterators():
+    instance = qsat2.Instance.from_arrays(3, zip([0, 1], [1, 2], strict=True), ([0, k, -1, 0] for k in (2, 3)))
+    assert instance.to_text() == "qubits 3\nforbid 0 1 : 0, 2, -1, 0\nforbid 1 2 : 0, 3, -1, 0\n"
+
+
+def test_masked_pairs_are_refused():
+    with pytest.raises(qsat2.InputError, match="masked"):
+        qsat2.Instance.from_arrays(3, np.ma.masked_equal([[0, 1], [1, 2]], 2), [0, 1, -1, 0])

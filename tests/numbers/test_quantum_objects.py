@@ -1,5 +1,7 @@
 """Objects of Qiskit, QuTiP, PySAT and pandas mean here what they mean at home."""
 
+from collections import deque
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -29,7 +31,9 @@ def test_a_qiskit_state_comes_back_as_it_went_in(vector, qubits, form):
     assert solved(instance).equiv(vector if qubits == (0, 1) else vector.reverse_qargs())
 
 
-@pytest.mark.parametrize("wrap", [lambda ket: ket, lambda ket: [ket]])
+@pytest.mark.parametrize(
+    "wrap", [lambda ket: ket, lambda ket: [ket], lambda ket: deque([ket]), lambda ket: iter([ket])]
+)
 def test_qiskit_states_in_bulk(wrap):
     instance = qsat2.Instance.from_arrays(2, [(0, 1)], wrap(qi.Statevector.from_label("01")))
     instance.allow(0, [0, 1])
