@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from qsat2 import limits
-from qsat2.errors import LimitError
+from qsat2.checking.verification import verify
+from qsat2.counting.dimension import count
+from qsat2.errors import LimitError, MissingExtraError, UndecidedError, VerificationError
 from qsat2.field import BackendLike
 from qsat2.graphs.buffers import Floats, int_array
 from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.division.exact_terms import exact_terms
-from qsat2.hamiltonians.division.float_terms import instance_for, levels_of, rounded_terms
+from qsat2.hamiltonians.division.float_terms import instance_for, levels_of, rounded_terms, terms_from
 from qsat2.hamiltonians.division.guesses import Guess, as_written
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Evidence, LocalTerms
@@ -23,6 +26,9 @@ from qsat2.solving.solver import solve
 # With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
 _FEW_TERMS = 200
 _SAMPLED_BONDS = 400
+# Heights above a bond's lowest level, relative to its largest coefficient.
+_CUTS = (1e-4, 1e-3, 1e-2, 1e-1)
+_COUNTING_SECONDS = 2
 
 
 class Outcome(NamedTuple):
@@ -67,6 +73,30 @@ class Judge:
             return self.solved(exact_terms(self.network, guess.exact()))
         except LimitError:
             return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=degree_note()))
+
+    def steadied(self, outcome: Outcome, shares: Floats) -> Outcome:
+        """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.
+
+        Such levels are allowed too, and the state that the other constraints give is checked against the full ones.
+        """
+        levels, tried = levels_of(self.network.numbers.couplings, shares), -1
+        blurred = levels.steps(_CUTS[0]) != levels.steps(1e-11)
+        for cut in _CUTS if outcome.result.status == Status.UNKNOWN else _CUTS[: int(outcome.free and blurred.any())]:
+            weights = np.sign(levels.steps(cut))
+            if weights.sum() == tried:
+                continue
+            loose, tried = self.solved(terms_from(self.network, shares, levels, weights)), weights.sum()
+            with suppress(VerificationError):
+                if loose.free:
+                    verify(outcome.local.instance, loose.result)
+                    return loose if self._is_unique(loose) else outcome._replace(result=loose.result)
+        return outcome
+
+    def _is_unique(self, outcome: Outcome) -> bool:
+        """If so, the looser instance has no solution that is not a ground state, and it can be counted."""
+        with suppress(UndecidedError, MissingExtraError):
+            return count(outcome.local.instance, outcome.backend, self.tolerance, _COUNTING_SECONDS) == 1
+        return False
 
     def is_hopeless(self, shares: Floats) -> bool:
         """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""

@@ -23,7 +23,7 @@ _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
 _NOISE, _DAMPING = 2.0**-49, 1e-13
 # The barrier alone moves the densities by up to about this, times itself and the stiffness.
 _BARRIER_PUSH = 100
-_STEPS, _TRIES = 60, 20
+_STEPS, _TRIES = 120, 20
 _SINGULAR = RuntimeError, np.linalg.LinAlgError
 
 
@@ -120,16 +120,17 @@ class _Newton:
 
 def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
     newton, last_drift = _Newton(programme, start, _FIRST_STIFFNESS, _FIRST_BARRIER), np.inf
+    settled = start
     for _ in range(_STEPS):
         try:
             whole = newton.step()
         except _SINGULAR:
-            return start
+            break
         imbalance, noise = newton.imbalance(), newton.stiffness * _NOISE
         drift = float(np.abs(newton.densities - newton.centres).max())
         meter.step(max(imbalance, newton.barrier))
         if newton.barrier == _LAST_BARRIER and max(imbalance, drift) < noise:
-            break
+            return Solution(newton.shares, newton.densities)
         if whole and imbalance < max(drift, noise):
             # Stiffness makes the densities settle sooner, but costs them digits.
             if (
@@ -140,8 +141,8 @@ def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
             else:
                 newton.barrier = max(newton.barrier / _BARRIER_FALL, _LAST_BARRIER)
             newton.recentre(newton.densities)
-            last_drift = drift
-    return Solution(newton.shares, newton.densities)
+            settled, last_drift = Solution(newton.shares.copy(), newton.densities), drift
+    return settled
 
 
 def agreeing_densities(programme: Programme, solution: Solution, meter: Meter) -> Complexes:

@@ -116,6 +116,7 @@ class _Search:
 
         sizes = (network.at_qubits(network.strengths) + largest(network.fields)) / np.maximum(network.degrees, 1)
         outcome = judge.solved(rounded_terms(network, shares, _LEVEL_ERROR * largest(sizes[network.pairs])))
+        outcome = judge.steadied(outcome, shares)
         if judge.exact and outcome.result.status != Status.UNSAT:
             with suppress(LimitError, TimeLimitError):
                 meter.enter("finding the exact shares")

@@ -55,7 +55,7 @@ def random_model(seed, exact):
 @pytest.mark.parametrize(
     ("seed", "exact"),
     sorted(
-        {*product(range(SAMPLES), [False]), *product(range(SAMPLES // 3), [True]), (30, False), (40, False), (10, True)}
+        {*product(range(SAMPLES), [False]), *product(range(SAMPLES // 3), [True]), (30, False), (40, False), (1089, False), (1200, False), (10, True)}
     ),
 )
 def test_hidden_states_are_found(seed, exact):
