@@ -23,7 +23,7 @@ from qsat2.hamiltonians.division.search import best_division
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.doubles import to_double
-from qsat2.instances.instance import Instance, check_instance
+from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.ambient import isolated
 from qsat2.results.result import Result, Status
@@ -267,7 +267,7 @@ def ground_state(
     terms, meter = terms_of(as_hamiltonian(hamiltonian)), Meter(time_limit)
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
-    check_instance(Instance(0), tolerance)
+    check_tolerance(tolerance)
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     network = Network(terms, exact)
     judge = Judge(network, backend, exact, tolerance)

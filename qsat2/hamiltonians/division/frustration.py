@@ -19,7 +19,8 @@ from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
 PATCH_QUBITS = 10
 # How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
 _TILINGS = (4, 20_000), (7, 400), (PATCH_QUBITS, 2)
-_MOST_PATCHES = 50_000
+# A tiling is given up after a fair sample of its patches if, at that rate, the most would not be enough.
+_FAIR_SAMPLE, _MOST_PATCHES = 500, 50_000
 _WIDEST_TOLERANCE = 0.05
 
 
@@ -76,6 +77,8 @@ class Conflict:
                     labels[bonds], total = label, total + known[key]
                 if total > 2 * self.gap:
                     return Patches(self._ceiling, labels)
+                if label >= _FAIR_SAMPLE and total * _MOST_PATCHES < label * self.gap:
+                    break
         return None
 
     def _excess(self, bonds: list[int], local: Indices, slack: float) -> float:

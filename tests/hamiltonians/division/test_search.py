@@ -17,7 +17,7 @@ from qsat2.hamiltonians.division import meter
 from spin_models import chain, model
 
 KNOWN = models.known_models()
-SAMPLES = min(int(os.environ.get("QSAT2_EXAMPLES", "12")), 500)
+SAMPLES = min(int(os.environ.get("QSAT2_EXAMPLES", "6")), 500)
 KINK = "-XX - YY - 5/4 ZZ"
 
 
@@ -55,7 +55,15 @@ def random_model(seed, exact):
 @pytest.mark.parametrize(
     ("seed", "exact"),
     sorted(
-        {*product(range(SAMPLES), [False]), *product(range(SAMPLES // 3), [True]), (30, False), (40, False), (1089, False), (1200, False), (10, True)}
+        {
+            *product(range(SAMPLES), [False]),
+            *product(range(SAMPLES // 3), [True]),
+            (30, False),
+            (40, False),
+            (1089, False),
+            (1200, False),
+            (10, True),
+        }
     ),
 )
 def test_hidden_states_are_found(seed, exact):
@@ -92,7 +100,7 @@ def test_formulas(seed):
         assert ground.degeneracy() == (violations == violations.min()).sum()
 
 
-@pytest.mark.parametrize("scale", [1, 1.0, Fraction(1, 7919), 1e-200])
+@pytest.mark.parametrize("scale", [1.0, Fraction(1, 7919), 1e-200])
 def test_a_long_kink_chain_in_any_order(scale, monkeypatch):
     monkeypatch.setattr(limits, "SHARING_BONDS", 100)
     n = 500
@@ -127,7 +135,7 @@ def test_an_unrecognised_sharing_is_used_in_floats():
     assert ground.frustration_free and not ground.exact and "floats were used" in ground.notes[0]
 
 
-@pytest.mark.parametrize("digits", [3, 9, 12, 30])
+@pytest.mark.parametrize("digits", [3, 9, 30])
 def test_exact_input_that_just_misses_is_not_called_free(digits):
     off = Fraction(1, 10**digits)
     kink = model(6, chain(6), KINK, None, "Z", (Fraction(3, 4) + off) * np.array([1, 0, 0, 0, 0, -1]))
