@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from qsat2.counting.dimension import analysed, warn_of_dialect
 from qsat2.counting.models import count_models
 from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
-from qsat2.graphs.buffers import Bools, int_array
+from qsat2.graphs.buffers import Indices, int_array
 from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.ambient import isolated
 from qsat2.results.observables import pauli_letters
@@ -19,10 +20,10 @@ from qsat2.space.assembly import Assembly
 from qsat2.space.overlaps import overlap_mean
 from qsat2.space.regions import trace_by_regions
 from qsat2.space.teams import Teams
-from qsat2.space.weighting import WeightedCount, hard_to_count
+from qsat2.space.weighting import WeightedCount
 
 # Up to this many, it is quickest to invert the overlaps of all the solutions of a component.
-_FEW_SOLUTIONS = 128
+_FEW_SOLUTIONS = 48
 
 
 @isolated
@@ -73,7 +74,7 @@ def average(
     return min(max(value, -1.0), 1.0) + 0.0
 
 
-def _free_mean(teams: Teams, deadline: Deadline) -> float:
+def _free_mean(teams: Teams, deadline: Deadline, by_regions: bool = True) -> float:
     components, ladders, value = teams.components, teams.ladders, 1.0
     touched = np.isin(np.arange(len(components)), list(teams.letters))
     skewed = teams.skewed(touched)
@@ -85,25 +86,22 @@ def _free_mean(teams: Teams, deadline: Deadline) -> float:
     for leaders, formula in ladders.formulas():
         if not value or not touched[leaders].any():
             continue
-        deadline.reason = hard_to_count(formula)
+        trace = None
         if not skewed[leaders].any():
             count = WeightedCount(ladders, formula, int(ladders.start[leaders[0]]))
             for leader in leaders[touched[leaders]].tolist():
                 count.touch(teams, leader)
             trace = count.total(deadline)
-            value *= float(trace and trace / count_models(formula, deadline))
-            continue
-        component = components == components[leaders[0]]
-        if (
-            _has_more(teams, component, _FEW_SOLUTIONS)
-            and (trace := trace_by_regions(teams, component, deadline)) is not None
-        ):
-            value *= float(trace / count_models(formula, deadline))
+        elif by_regions and _has_many_solutions(teams, leaders):
+            # Regions within regions would multiply their cases.
+            trace = trace_by_regions(teams, leaders, partial(_free_mean, deadline=deadline, by_regions=False), deadline)
+        if trace is None:
+            value *= overlap_mean(teams, components == components[leaders[0]], deadline)
         else:
-            value *= overlap_mean(teams, component, deadline)
+            value *= float(trace and trace / count_models(formula, deadline))
     return value
 
 
-def _has_more(teams: Teams, component: Bools, solutions: int) -> bool:
-    odometer = teams.moves.odometer(component)
-    return all(odometer.advance() for _ in range(solutions))
+def _has_many_solutions(teams: Teams, leaders: Indices) -> bool:
+    odometer = teams.moves.odometer(teams.components == teams.components[leaders[0]])
+    return all(odometer.advance() for _ in range(_FEW_SOLUTIONS))

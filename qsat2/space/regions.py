@@ -6,6 +6,7 @@ values. So its trace is found for each set of demands, and the rest is a weighte
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,19 +17,22 @@ from qsat2.counting.models import Formula
 from qsat2.counting.moves import moves_of
 from qsat2.counting.rules import Ladders, Rules
 from qsat2.graphs.buffers import Bools, Indices, int_array
-from qsat2.space.overlaps import overlap_mean
 from qsat2.space.teams import Teams
 from qsat2.space.weighting import WeightedCount
 
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline
 
+# The mean of the string over all the solutions of some teams.
+Mean = Callable[[Teams], float]
+
 _MOST_DEMANDS = 6
 
 
-def trace_by_regions(teams: Teams, component: Bools, deadline: Deadline) -> mpq | None:
-    """None if a touched region meets too many demands, or none."""
+def trace_by_regions(teams: Teams, leaders: Indices, mean: Mean, deadline: Deadline) -> mpq | None:
+    """Over the component of these leaders. None if a touched region meets too many demands, or none."""
     dimension, owner, clauses = teams.rules
+    component = np.isin(np.arange(len(dimension)), leaders)
     clauses, skewed = clauses[component[owner[clauses[:, 0]]]], teams.skewed(component)
     labels = Rules(dimension, owner, clauses[skewed[owner[clauses]].all(axis=1)]).components()
     touched = [leader for leader in teams.letters if component[leader]]
@@ -51,7 +55,7 @@ def trace_by_regions(teams: Teams, component: Bools, deadline: Deadline) -> mpq 
     for region in regions:
         own = region[owner[demands]]
         waived = np.array(list(np.ndindex(*[2] * own.sum())))
-        traces = [_trace(teams, region, demands[own][rungs == 0], deadline) for rungs in waived]
+        traces = [_trace(teams, region, demands[own][rungs == 0], mean, deadline) for rungs in waived]
         # A demand that is not made is counted on both rungs, so the second takes the difference.
         weights = np.array(count.in_units(traces), object).reshape([2] * own.sum())
         for axis in range(weights.ndim):
@@ -61,7 +65,7 @@ def trace_by_regions(teams: Teams, component: Bools, deadline: Deadline) -> mpq 
     return count.total(deadline)
 
 
-def _trace(teams: Teams, region: Bools, demands: Indices, deadline: Deadline) -> float:
+def _trace(teams: Teams, region: Bools, demands: Indices, mean: Mean, deadline: Deadline) -> float:
     """Over the solutions of the region alone that have the demanded values."""
     outline, leader = teams.moves.outline, teams.moves.leader
     dimension, owner, clauses = outline.rules
@@ -73,6 +77,4 @@ def _trace(teams: Teams, region: Bools, demands: Indices, deadline: Deadline) ->
     if moves is None:
         return 0.0
     letters = {qubit: letter for team, own in teams.letters.items() if region[team] for qubit, letter in own.items()}
-    leaders = members & (moves.leader == np.arange(len(leader)))
-    mean = overlap_mean(Teams(teams.assembly, moves, letters, deadline), leaders, deadline)
-    return mean * dimension_of(moves, deadline)
+    return mean(Teams(teams.assembly, moves, letters, deadline)) * dimension_of(moves, deadline)

@@ -61,9 +61,5 @@ class WeightedCount:
             self.weigh([leader], [rung], weight)
 
     def total(self, deadline: Deadline) -> mpq:
-        deadline.reason = hard_to_count(Formula(self._weights, self._clauses))
+        deadline.reason = f"the string touches a formula of {len(self._weights):,} variables, and counting is #P-hard"
         return self._scale and self._scale * count_models(Formula(self._weights, self._clauses), deadline)
-
-
-def hard_to_count(formula: Formula) -> str:
-    return f"the string touches a formula of {len(formula.weights):,} variables, counting whose models is #P-hard"

@@ -136,6 +136,15 @@ def test_a_long_formula_with_one_slanted_constraint():
     assert qsat2.average(chain(200, built(200)), "X0 Z1 Z3") == pytest.approx(expected, abs=0.01)
 
 
+def test_a_large_ferromagnet_with_two_teeth_that_nearly_agree():
+    """Besides the symmetric states, each tooth allows one product: all |0>, or all 1000|0> + |1>."""
+    n = 3000
+    pairs = np.concatenate([families.ring_pairs(n), [[5, n], [700, n + 1]]])
+    instance = qsat2.Instance.from_arrays(n + 2, pairs, [samples.SINGLET] * n + [[0, 0, 0, 1], [0, 1, 0, -1000]])
+    z = (10**6 - 1) / (10**6 + 1)
+    assert qsat2.average(instance, "Z1 Z2") == pytest.approx(((n + 1) / 3 + 1 + z**2) / (n + 3), abs=1e-12)
+
+
 def test_a_wide_formula_goes_to_ganak():
     n = models.WIDTH + 4
     at_most_one_false = qsat2.Instance.from_cnf(list(itertools.combinations(range(1, n + 1), 2)))
