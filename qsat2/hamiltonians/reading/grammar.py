@@ -17,7 +17,7 @@ from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 from qsat2.numbers.parser import parse_entry
 
-_INDEXED = r"[IXYZixyz]_?[0-9]+|[IXYZ]_\{[0-9]+\}|[IXYZ]\([0-9]+\)"
+_INDEXED = r"[IXYZixyz]_?[0-9]+|[IXYZ]_\{[0-9]+\}|[IXYZ]\([0-9]+\)|[IXYZ]\(q\([0-9]+\)\)"
 # Before a string in square brackets, I is part of the coefficient.
 _DENSE = r"(?!I[\s*]*\[)(?:[IXYZ]+|(?!i\b)[ixyz]+)\b"
 _TOKEN = re.compile(
@@ -29,7 +29,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _STRINGS = ("indexed", "dense", "bracket")
-_FACTOR = re.compile(r"([IXYZ])[_{(]*([0-9]+)[})]?")
+_FACTOR = re.compile(r"([IXYZ])(?:\(Q)?[_{(]*([0-9]+)[})]*")
 _IMAGINARY = re.compile(r"(?<![^\W\d])[ijIJ]\b")
 
 
@@ -173,6 +173,8 @@ class Statement:
             raise self._misplaced(strays[:1])
         if after and self._spelling(after[0]) not in ("*", "/"):
             raise self._misplaced(after)
+        if self._spelling(*before).lstrip("+- \t") == "*":
+            raise InputError(f"a factor is missing before '*' in {excerpt(self._text)}: keep each term on one line")
         coefficient = self._number(self._spelling(*before).removesuffix("*"))
         if after:
             coefficient = ex.multiply(coefficient, self._number("1" + self._spelling(*after)))

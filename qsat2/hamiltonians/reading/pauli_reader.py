@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import re
 import warnings
 
@@ -11,6 +10,7 @@ from qsat2.formats.file_kinds import Document, FileKind, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.text import statements, whole_number, without_collection
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
+from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
 from qsat2.hamiltonians.reading.paulis import PauliSum
 from qsat2.hamiltonians.terms.store import TermStore
 from qsat2.instances.qubits import checked_size
@@ -18,22 +18,16 @@ from qsat2.numbers.ambient import isolated
 
 _NUMBER = r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?|\([-+0-9./ej]+\))"
 _PAIR = r"(?P<a>[XYZ])_?(?P<u>[0-9]{1,9})(?:[ \t]*(?:\* ?)?(?P<b>[XYZ])_?(?P<v>[0-9]{1,9}))?"
-# Spreadsheets can write a negative number so.
-_ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
 # Nearly every term of a large file has one of these shapes, which are read without the grammar of sums.
 _COMMON = re.compile(
-    rf"(?!{_ACCOUNTING}\s*[,;])(?P<number>{_NUMBER})[ \t]*(?:[*,;][ \t]*)?"
+    rf"(?!{ACCOUNTING}\s*[,;])(?P<number>{_NUMBER})[ \t]*(?:[*,;][ \t]*)?"
     rf"(?P<open>\[)?{_PAIR}(?(open)\])(?:[ \t]*[-+])?"
 )
-_COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|[,;:][ \t]*)(?!{_ACCOUNTING})(?P<number>{_NUMBER})")
+_COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|[,;:][ \t]*)(?!{ACCOUNTING})(?P<number>{_NUMBER})")
 
-_STRING = r"\[[^\[\]]*\]|(?:[IXYZ](?:_?[0-9]+|\([0-9]+\))?[ \t*]*)*[IXYZ](?:_?[0-9]+|\([0-9]+\))?"
-_STRING_CELL = re.compile(_STRING, re.IGNORECASE)
-_STRING_FIRST = re.compile(rf"({_STRING})(?:\s*:\s*|\s+(?![-+*/]\s|[*/]))(\S.*)", re.IGNORECASE)
 _SIZE = re.compile(r"(?:(?:n|num)_?)?qubits(?![a-z_])[\s:=,;]*([^,;]*)[\s,;]*", re.IGNORECASE)
 _TITLE = re.compile(r"(?:QubitOperator\s*:|H\s*=)\s*", re.IGNORECASE)
 _PYTHON = re.compile(r"""Sparse(?:PauliOp|Observable)\b|[\[({]+\s*['"]""")
-_COLUMN_NAME = re.compile(r"pauli|string|label|term|op|coef|weight|value|real|hamiltonian", re.IGNORECASE)
 
 
 def read_paulis(path: PathName) -> TermStore:
@@ -64,20 +58,30 @@ class _Reader:
         self._total = PauliSum(None, name)
         self.cautions: list[str] = []
         self._line = 1
-        # The sign that ended the last line, and the header's cells.
+        self._table = PauliTable(self._caution)
+        # The sign that ended the last line.
         self._sign = ""
-        self._columns: list[str] = []
+        # After "H =" no line is a row. PennyLane prints a bracket on a line of its own at each end.
+        self._is_sum = False
+        self._brackets = ""
         # A number with nothing to join it to the lines around it: its line, and its text.
         self._lone_number: tuple[int, str] | None = None
-        self._statements = self._blanks = 0
+        self._statements = 0
         self._kept: dict[str, int] = {}
 
     def read(self, line: int, text: str) -> None:
         self._line = line
-        if self._read_common("-" + text if self._sign == "-" else text):
+        if self._brackets == "()":
+            raise InputError("the sum goes on after its closing bracket")
+        if not self._statements:
+            self._table.note_first_line(text)
+        if self._table.is_plain and self._read_common("-" + text if self._sign == "-" else text):
             return
         if not self._statements and (title := _TITLE.match(text)):
-            text = text[title.end() :]
+            text, self._is_sum = text[title.end() :], "=" in title[0]
+        if self._brackets + text in (("()",) if self._statements else ("(",)):
+            self._brackets += text
+            return
         if _PYTHON.match(text):
             raise InputError(
                 "this looks like a Python list or a printed operator: write a string and its coefficient on each line, "
@@ -86,8 +90,11 @@ class _Reader:
         if text.strip(',;" \t') and (self._statements or not self._read_heading(text)):
             self._read_terms(text)
 
+    def _caution(self, text: str) -> None:
+        self.cautions.append(f"{self._line}: {text}")
+
     def _read_common(self, text: str) -> bool:
-        single = _COMMON.fullmatch(text) or (None if self._sign else _COMMON_ROW.fullmatch(text))
+        single = _COMMON.fullmatch(text) or (None if self._sign or self._is_sum else _COMMON_ROW.fullmatch(text))
         matches = [single]
         if single is None:
             parts = text.replace(" - ", " + -").split(" + ")
@@ -109,18 +116,7 @@ class _Reader:
             return True
         if re.fullmatch(r"sep=.", text, re.IGNORECASE):
             return True
-        words = re.findall(r"[^\W\d]\w*", text)
-        if (
-            re.search(r"[+*/\[0-9]|(?<![a-z])-|-(?![a-z])", text)
-            or not words
-            or any(map(_STRING_CELL.fullmatch, words))
-        ):
-            return False
-        if not any(map(_COLUMN_NAME.search, words)):
-            self.cautions.append(f"{self._line}: {excerpt(text)} was taken for a heading: begin a comment with '#'")
-        cells = _cells(text)
-        self._columns = [cell.lower() for cell in (cells if len(cells) > 1 else words)]
-        return True
+        return not self._is_sum and self._table.read_header(text)
 
     def _read_terms(self, text: str) -> None:
         body = text.rstrip("+- \t")
@@ -128,7 +124,7 @@ class _Reader:
         if len(sign) > 1 or (not body and self._sign):
             raise InputError(f"a term is missing between two signs in {excerpt(self._sign + text)}")
         if body:
-            row = self._as_sum(body)
+            row = body if self._is_sum else self._table.as_sum(body, may_be_size=not self._statements)
             if (sign or self._sign) and row != body:
                 raise InputError(f"{excerpt(text)} is a row of a table, which no sign may join to another line")
             statement = Statement(self._sign + row, in_file=True)
@@ -137,48 +133,10 @@ class _Reader:
             self._take_widths(statement.widths)
             for factors, coefficient in statement.terms:
                 self._total.add(factors, coefficient, statement.approximate, self._line)
-            self.cautions += [f"{self._line}: {caution}" for caution in statement.cautions]
+            for caution in statement.cautions:
+                self._caution(caution)
             self._statements += 1
         self._sign = sign
-
-    def _as_sum(self, text: str) -> str:
-        """A row of a table in the grammar of sums. Any other line stays as it is."""
-        cells = _cells(text)
-        if len(cells) == 1:
-            row = _STRING_FIRST.fullmatch(cells[0])
-            if row is None or row[1] == "i" or _has_string(row[2]):
-                return cells[0]
-            cells = [row[1], *(row[2].split() if self._has_imaginary_column() else [row[2]])]
-        elif self._columns[:1] in ([""], ["index"]) and len(cells) >= len(self._columns):
-            cells = cells[1:]
-        strings = [cell for cell in cells if _STRING_CELL.fullmatch(cell)]
-        numbers = [cell for cell in cells if cell and not _STRING_CELL.fullmatch(cell)]
-        if len(numbers) == 1 and not strings:
-            may_be_size = numbers[0].isdigit() and not (self._statements or self._columns)
-            if may_be_size or _has_string(numbers[0]):
-                return numbers[0]
-        if len(numbers) == 2 and self._has_imaginary_column():
-            real, imaginary = numbers[::-1] if self._imaginary_comes_first() else numbers
-            numbers = [f"({real}) + ({imaginary})*i"]
-        if len(numbers) != 1:
-            hint = ": if it has a decimal comma, write a point" * bool(re.search("[0-9],[0-9]", text))
-            raise InputError(f"expected a Pauli string and one coefficient, not {excerpt(text)}{hint}")
-        if re.search(r"[\w.)]\s+[-+]?[0-9.]", numbers[0]):
-            raise InputError(f"expected a Pauli string and one coefficient, but {excerpt(text)} has more numbers")
-        parse_coefficient(numbers[0])
-        if re.fullmatch(_ACCOUNTING, numbers[0]):
-            self.cautions.append(f"{self._line}: {numbers[0]} was read as positive: if it is not, write a minus sign")
-        self._blanks += not strings
-        if self._blanks > 1 and not strings:
-            self.cautions.append(f"{self._line}: a second row with no string was read as a constant: if it is, write I")
-        return f"({numbers[0]}) {' '.join(strings) or 'I'}"
-
-    def _has_imaginary_column(self) -> bool:
-        return any(map(_is_imaginary, self._columns))
-
-    def _imaginary_comes_first(self) -> bool:
-        parts = [name for name in self._columns if _is_imaginary(name) or re.search(r"real|\bre\b", name)]
-        return len(parts) > 1 and _is_imaginary(parts[0])
 
     def _take_widths(self, widths: set[int]) -> None:
         for width in sorted(widths):
@@ -194,6 +152,8 @@ class _Reader:
     def finish(self) -> PauliSum:
         if not self._statements and self._total.num_qubits is None:
             raise InputError(f"{self._name}:1: there is no term here")
+        if self._brackets == "(":
+            raise InputError(f"{self._name}:{self._line}: the bracket around the sum is not closed")
         if self._lone_number and self._statements > 1:
             line, text = self._lone_number
             raise InputError(
@@ -203,26 +163,3 @@ class _Reader:
         if self._sign:
             self.cautions.insert(0, f"{self._line}: the file ends in {self._sign!r}, so it may be cut short")
         return self._total
-
-
-def _cells(text: str) -> list[str]:
-    """A line's cells, if it has commas or semicolons outside square brackets, or quotes."""
-    bare = re.sub(r"\[[^\[\]]*\]", "", text)
-    delimiter = next((mark for mark in ";," if mark in bare), "\t" if '"' in text else None)
-    if delimiter is None:
-        return [text]
-    try:
-        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
-    except csv.Error as error:
-        raise InputError(f"this is not a row of a table: {error}") from None
-
-
-def _has_string(text: str) -> bool:
-    """Whether the text is more than a coefficient."""
-    return (
-        re.search(r"(?i)(?<![a-z])(?:[ixyz]*[xyz][ixyz]*|ii+|i[0-9]|(?-i:I))(?![a-z])|(?<![a-z])\[", text) is not None
-    )
-
-
-def _is_imaginary(column: str) -> bool:
-    return re.search(r"imag|\bim\b", column) is not None

@@ -1,0 +1,140 @@
+"""Tables with a Pauli string and its coefficient in each row. A row is rewritten in the grammar of sums."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Callable
+
+from qsat2.errors import InputError, excerpt
+from qsat2.hamiltonians.reading.grammar import parse_coefficient
+
+# Spreadsheets can write a negative number so.
+ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
+
+_STRING = r"\[[^\[\]]*\]|(?:[IXYZ](?:_?[0-9]+|\([0-9]+\))?[ \t*]*)*[IXYZ](?:_?[0-9]+|\([0-9]+\))?"
+_STRING_CELL = re.compile(_STRING, re.IGNORECASE)
+_STRING_FIRST = re.compile(rf"({_STRING})(?:\s*:\s*|\s+(?![-+*/]\s|[*/]))(\S.*)", re.IGNORECASE)
+_SPACED_CELL = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|\S)+")
+_PAULIS = re.compile(r"(?i)(?<![a-z])(?:[ixyz]*[xyz][ixyz]*|ii+|i[0-9]|(?-i:I))(?![a-z])|(?<![a-z])\[")
+# What a column holds, by the first of these that is found in its name.
+_ROLES = {
+    "imaginary": r"imag|(?<![a-z])im(?![a-z])",
+    "real": r"coef|weight|value|real|(?<![a-z])re(?![a-z])",
+    "index": r"^(?:index|idx|id|row|no\.?|number|unnamed.*|)$",
+    "string": r"pauli|string|label|term|op|hamiltonian",
+    "site": r"qubit|site|wire|^spins?$",
+}
+# What pandas calls columns that have no names.
+_NUMBERED = {",0": ["string", "real"], "0,1": ["string", "real"], ",0,1": ["index", "string", "real"]}
+
+
+class PauliTable:
+    """Without a header, any line may be a row or a sum. `caution` hears of what may have been meant otherwise."""
+
+    def __init__(self, caution: Callable[[str], None]) -> None:
+        self._caution = caution
+        self._roles: list[str] = []
+        self._rows = self._blanks = 0
+        # Whether a row is just a string and a number.
+        self.is_plain = True
+
+    def read_header(self, text: str) -> bool:
+        """False if the line is not one."""
+        if (roles := _NUMBERED.get(re.sub("[;\t]", ",", text))) is None:
+            words = re.findall(r"[^\W\d]\w*", text)
+            if re.search(r"[+*/\[0-9]|(?<![a-z])-|-(?![a-z])", text) or not words or any(map(_is_string, words)):
+                return False
+            cells = _cells(text)
+            roles = [_role(name.lower()) for name in (cells if len(cells) > 1 else words)]
+            if not {"string", "real"} & set(roles):
+                self._caution(f"{excerpt(text)} was taken for a heading: begin a comment with '#'")
+            if "site" in roles and (len(cells) > 1 or roles[0] == "string"):
+                raise InputError("a column of qubits is not supported: give every letter its qubit, as in 'X0 X1'")
+        if roles[0] == "index" and len(roles) == 2:
+            if roles[1] == "string":
+                raise InputError("this table has row numbers and strings, but no column of coefficients")
+            # A pandas Series has the strings as its index.
+            roles = ["string", roles[1]]
+        self._roles, self.is_plain = roles, roles[0] != "index" and "imaginary" not in roles
+        return True
+
+    def note_first_line(self, text: str) -> None:
+        """The space before a header is lost, and with it the sign of an unnamed first column."""
+        if self._roles == ["string"] and re.match(r"0\s", text):
+            raise InputError("this 0 may be a row number: name the column of coefficients, or remove the heading")
+
+    def as_sum(self, text: str, may_be_size: bool) -> str:
+        """A line that is not a row stays as it is."""
+        self._rows += 1
+        cells = _cells(text)
+        if len(cells) > 1:
+            cells = cells[self._roles[:1] == ["index"] and len(cells) >= len(self._roles) :]
+        elif (spaced := self._spaced(cells[0])) is not None:
+            cells = spaced
+        else:
+            return cells[0]
+        strings = list(filter(_is_string, cells))
+        numbers = [cell for cell in cells if cell and not _is_string(cell)]
+        if len(numbers) == 1 and not strings:
+            if (may_be_size and numbers[0].isdigit() and not self._roles) or _PAULIS.search(numbers[0]):
+                return numbers[0]
+            self._blanks += 1
+            if self._blanks > 1:
+                self._caution("a second row with no string was read as a constant: if it is one, write I")
+        return f"({self._coefficient(numbers, text)}) {' '.join(strings) or 'I'}"
+
+    def _spaced(self, text: str) -> list[str] | None:
+        """The cells of a row that has only spaces between them, less any row number."""
+        if self._roles:
+            cells = [cell.removesuffix(":") for cell in _SPACED_CELL.findall(text)]
+            numbers = sum(not _is_string(cell) for cell in cells)
+            counts_rows = cells[0] in (str(self._rows - 1), str(self._rows)) and "real" in self._roles
+            if self._roles[0] == "index" or (counts_rows and self._is_row(cells[1:])):
+                return cells[1:]
+            if not self.is_plain or (not numbers and "real" in self._roles):
+                return cells
+        row = _STRING_FIRST.fullmatch(text)
+        return None if row is None or row[1] == "i" or _PAULIS.search(row[2]) else [row[1], row[2]]
+
+    def _is_row(self, cells: list[str]) -> bool:
+        numbers = [cell for cell in cells if not _is_string(cell)]
+        wanted = 1 + ("imaginary" in self._roles)
+        return len(cells) > len(numbers) == wanted and all(re.match(r"[-+]?[0-9.(]", cell) for cell in numbers)
+
+    def _coefficient(self, numbers: list[str], text: str) -> str:
+        if "imaginary" in self._roles:
+            if len(numbers) != 2:
+                raise InputError(f"expected a Pauli string, a real and an imaginary part, not {excerpt(text)}")
+            first = next(role for role in self._roles if role in ("real", "imaginary"))
+            real, imaginary = numbers[::-1] if first == "imaginary" and "real" in self._roles else numbers
+            numbers = [f"({real}) + ({imaginary})*i"]
+        if len(numbers) != 1:
+            hint = ": if it has a decimal comma, write a point" * bool(re.search("[0-9],[0-9]", text))
+            raise InputError(f"expected a Pauli string and one coefficient, not {excerpt(text)}{hint}")
+        if re.search(r"[\w.)]\s+[-+]?[0-9.]", numbers[0]):
+            raise InputError(f"expected a Pauli string and one coefficient, but {excerpt(text)} has more numbers")
+        parse_coefficient(numbers[0])
+        if re.fullmatch(ACCOUNTING, numbers[0]):
+            self._caution(f"{numbers[0]} was read as positive: if it is not, write a minus sign")
+        return numbers[0]
+
+
+def _cells(text: str) -> list[str]:
+    """A line's cells, if it has commas or semicolons outside square brackets, or quotes."""
+    bare = re.sub(r"\[[^\[\]]*\]", "", text)
+    delimiter = next((mark for mark in ";," if mark in bare), "\t" if '"' in text else None)
+    if delimiter is None:
+        return [text]
+    try:
+        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
+    except csv.Error as error:
+        raise InputError(f"this is not a row of a table: {error}") from None
+
+
+def _is_string(cell: str) -> bool:
+    return _STRING_CELL.fullmatch(cell) is not None
+
+
+def _role(name: str) -> str:
+    return next((role for role, pattern in _ROLES.items() if re.search(pattern, name)), "")
