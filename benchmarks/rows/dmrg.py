@@ -83,7 +83,7 @@ def enclosed(n: int, scratch: Path) -> Job:
 _ALONE = {"size": 100, "growth": False, "repeats": 3}
 ROWS = {
     "dmrg": Row("XY chain of 100 in its factorising field, DMRG", by_dmrg(FACTORISING), peer=None, **_ALONE),
-    "xy-chain": Row("the same, exact energy and degeneracy", exactly, peer="dmrg", **_ALONE),
+    "xy-chain": Row("the same, exact energy and degeneracy", exactly, peer=None, **_ALONE),
     "dmrg-frustrated": Row("that chain in a stronger field, DMRG", by_dmrg(STRONGER), peer=None, **_ALONE),
     "xy-bounds": Row("the same, energy bounds", enclosed, peer="dmrg-frustrated", **_ALONE),
 }
