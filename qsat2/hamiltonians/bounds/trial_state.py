@@ -9,6 +9,7 @@ import numpy as np
 from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.hamiltonians.bounds.landscape import Product
 from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel
+from qsat2.hamiltonians.terms.doubles import EPSILON
 from qsat2.numbers.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState, State
@@ -51,12 +52,14 @@ class TrialState(BackedState):
 
 
 def _tidied(vectors: Complexes) -> Complexes:
-    """Unit vectors, whose first large amplitude is positive."""
+    """Unit vectors, whose first large amplitude is positive. `energy_ceiling` allows for these roundings."""
     sizes = np.abs(vectors)
     cells = np.arange(len(vectors)), (sizes >= sizes.max(axis=1, keepdims=True) / 2).argmax(axis=1)
-    turned = vectors * (vectors[cells].conj() / sizes[cells])[:, None]
+    turned = np.ascontiguousarray(vectors * (vectors[cells].conj() / sizes[cells])[:, None])
     turned[cells] = sizes[cells]
-    return np.asarray(turned / np.linalg.norm(turned, axis=1, keepdims=True))
+    parts = (turned / np.linalg.norm(turned, axis=1, keepdims=True)).view(float)
+    parts[np.abs(parts) < 2 * EPSILON] = 0
+    return np.asarray(parts.view(complex))
 
 
 def _text(value: complex) -> str:
