@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict, deque
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from qsat2.core import linear
@@ -30,9 +29,8 @@ class Reduction:
     `links[u][v]` is a basis of the forms from `u` to `v`. Merged qubits are numbered from `num_qubits` up.
     """
 
-    def __init__(self, field: Arithmetic, num_qubits: int, tick: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, field: Arithmetic, num_qubits: int) -> None:
         self._f = field
-        self._tick = tick
         self._next_qubit = num_qubits
         self.links: dict[int, dict[int, list[Vector]]] = {qubit: {} for qubit in range(num_qubits)}
         self.fixed: dict[tuple[int, ...], Vector] = {}
@@ -67,7 +65,6 @@ class Reduction:
         """Rules that remove qubits go first, so that inference works on as little as it can."""
         rules = ((3, self._fix_pair), (2, self._merge), (1, self._infer))
         while True:
-            self._tick()
             if self._units:
                 qubit, form = self._units.popitem()
                 self._fix(qubit, linear.solution_of(self._f, form))
