@@ -26,7 +26,7 @@ _ROLES = {
     "site": r"qubit|site|wire|^spins?$",
 }
 # What pandas calls columns that have no names.
-_NUMBERED = {",0": ["string", "real"], "0,1": ["string", "real"], ",0,1": ["index", "string", "real"]}
+_NUMBERED = {",0": ["index", "real"], "0,1": ["string", "real"], ",0,1": ["index", "string", "real"]}
 
 
 class PauliTable:
@@ -49,13 +49,10 @@ class PauliTable:
             roles = [_role(name.lower()) for name in (cells if len(cells) > 1 else words)]
             if not {"string", "real"} & set(roles):
                 self._caution(f"{excerpt(text)} was taken for a heading: begin a comment with '#'")
-            if "site" in roles and (len(cells) > 1 or roles[0] == "string"):
+            if "site" in roles and (len(cells) > 1 or (roles[0] == "string" and "" not in roles)):
                 raise InputError("a column of qubits is not supported: give every letter its qubit, as in 'X0 X1'")
-        if roles[0] == "index" and len(roles) == 2:
-            if roles[1] == "string":
-                raise InputError("this table has row numbers and strings, but no column of coefficients")
-            # A pandas Series has the strings as its index.
-            roles = ["string", roles[1]]
+        if roles == ["index", "string"]:
+            raise InputError("this table has row numbers and strings, but no column of coefficients")
         self._roles, self.is_plain = roles, roles[0] != "index" and "imaginary" not in roles
         return True
 
@@ -69,7 +66,10 @@ class PauliTable:
         self._rows += 1
         cells = _cells(text)
         if len(cells) > 1:
-            cells = cells[self._roles[:1] == ["index"] and len(cells) >= len(self._roles) :]
+            if any(role == "real" and not cell for role, cell in zip(self._roles, cells, strict=False)):
+                raise InputError(f"the cell of the coefficient is empty in {excerpt(text)}")
+            if self._roles[:1] == ["index"] and len(cells) >= len(self._roles):
+                cells = _without_row_number(cells)
         elif (spaced := self._spaced(cells[0])) is not None:
             cells = spaced
         else:
@@ -91,7 +91,7 @@ class PauliTable:
             numbers = sum(not _is_string(cell) for cell in cells)
             counts_rows = cells[0] in (str(self._rows - 1), str(self._rows)) and "real" in self._roles
             if self._roles[0] == "index" or (counts_rows and self._is_row(cells[1:])):
-                return cells[1:]
+                return _without_row_number(cells)
             if not self.is_plain or (not numbers and "real" in self._roles):
                 return cells
         row = _STRING_FIRST.fullmatch(text)
@@ -130,6 +130,11 @@ def _cells(text: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error as error:
         raise InputError(f"this is not a row of a table: {error}") from None
+
+
+def _without_row_number(cells: list[str]) -> list[str]:
+    """The index of a table from pandas may also be its strings."""
+    return cells if _is_string(cells[0]) else cells[1:]
 
 
 def _is_string(cell: str) -> bool:
