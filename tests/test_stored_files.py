@@ -16,3 +16,15 @@ def test_stored_files_of_format_1(result):
     assert qsat2.solve(instance).status == stored.status
     if stored.status != "unknown":
         qsat2.verify(instance, stored)
+
+
+@pytest.mark.parametrize("path", sorted((oracle.DATA / "ground_format1").glob("*.json")), ids=lambda path: path.stem)
+def test_stored_ground_states_of_format_1(path):
+    hamiltonian, stored = qsat2.Hamiltonian.read(path.with_suffix(".txt")), qsat2.GroundState.read(path)
+    qsat2.verify(hamiltonian, stored)
+    assert json.loads(stored.to_json()) == json.loads(path.read_text())
+    found = qsat2.ground_state(hamiltonian, sharing="even" if path.stem == "even" else "best")
+    assert found.frustration_free == stored.frustration_free
+    if stored.frustration_free:
+        assert float(stored.energy) == pytest.approx(float(found.energy))
+        assert stored.degeneracy() == found.degeneracy()
