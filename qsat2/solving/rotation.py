@@ -17,6 +17,8 @@ from qsat2.core.readout import Values
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Bools, Ints
 
+_FEW_READS = 8
+
 
 class Rotation:
     """`solution` meets every constraint on its `qubits`, but for one that was solved on other qubits instead."""
@@ -66,7 +68,9 @@ class Rotation:
 
     def _state(self, qubit: int) -> Vector:
         if qubit not in self._turned:
-            self._turned[qubit] = self._field.rescale(self._values.at(self._solution.position[qubit], alone=True))
+            # Most rotations read a few states. One that goes on may walk a path backwards, so its reads share work.
+            value = self._values.at(self._solution.position[qubit], alone=len(self._turned) < _FEW_READS)
+            self._turned[qubit] = self._field.rescale(value)
         return self._turned[qubit]
 
     def _demands(self, constraint: int, side: int) -> list[Vector]:

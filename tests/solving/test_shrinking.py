@@ -13,6 +13,7 @@ import oracle
 import qsat2
 import samples
 from fields import MinimalField
+from qsat2.core import readout
 
 SEEDS = st.integers(0, 2**48).map(random.Random)
 
@@ -69,6 +70,17 @@ def test_a_chain_of_rank_two_takes_few_solves(verb, lines, backend):
     finally:
         qsat2.unregister(solves)
     assert core == list(range(len(instance))) and solves.count <= 5
+
+
+def test_a_chain_read_backwards_is_not_walked_again_for_each_qubit(monkeypatch):
+    n, walked, walk_matrix = 1000, [], readout.walk_matrix
+    monkeypatch.setattr(readout, "walk_matrix", lambda on, arcs: walked.append(len(arcs)) or walk_matrix(on, arcs))
+    pairs = [pair for pair in pairwise(range(n)) for _ in range(2)]
+    instance = qsat2.Instance.from_arrays(n, pairs, [[0, 1, 1, 0], [0, 1, -1, 0]] * (n - 1))
+    instance.allow(0, [1, 0])
+    instance.allow(n - 1, [0, 1])
+    assert len(qsat2.minimal_core(instance)) > n
+    assert sum(walked) < 30 * n
 
 
 @given(SEEDS)
