@@ -69,6 +69,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if "numpy" not in sys.modules:
         # Nothing here multiplies large matrices, and starting their threads is a good part of a short run.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python has no standard output if that was closed. Writing to this one fails as writing to that would.
+    sys.stdout = sys.stdout or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

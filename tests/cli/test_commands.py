@@ -113,6 +113,14 @@ def test_version_says_which_core(cli):
     assert ("compiled" in cli("--version")[1]) == compiled
 
 
+def test_closed_standard_output_is_an_error_only_if_used(tmp_path):
+    command = ["sh", "-c", '"$@" >&-', "sh", *QSAT2, "generate", "ferromagnet", "--qubits", "4"]
+    failed = subprocess.run(command, capture_output=True, check=False)
+    assert failed.returncode == 2 and failed.stderr.startswith(b"qsat2: error:")
+    subprocess.run([*command, "-o", tmp_path / "a.qsat"], check=True)
+    assert len(qsat2.read(tmp_path / "a.qsat"))
+
+
 def test_a_closed_pipe_is_quiet():
     command = [*QSAT2, "generate", "ferromagnet", "--qubits", "200000"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
