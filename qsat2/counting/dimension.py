@@ -94,11 +94,16 @@ def analysed(
         outline = outline_of(clusters, deadline)
         return None if outline is None else moves_of(outline)
 
+    def count_alike(first: Moves, second: Moves) -> bool:
+        """Counting comes last, because a listing must not wait for it."""
+        if first.outline.rules.is_like(second.outline.rules):
+            return True
+        return dimension_of(first, deadline) == dimension_of(second, deadline)
+
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return embedding, analyse(lower(embedding, with_square_roots(embedding.field), cache=True))
-    moves = analysed_in_floats(instance, backend, tolerance, deadline, analyse, lambda m: dimension_of(m, deadline))
-    return embedding, moves
+    return embedding, analysed_in_floats(instance, backend, tolerance, deadline, analyse, count_alike)
 
 
 def dimension_of(moves: Moves, deadline: Deadline) -> int:

@@ -33,13 +33,13 @@ def analysed_in_floats(
     tolerance: float,
     deadline: Deadline,
     analyse: Callable[[Problem], T | None],
-    dimension: Callable[[T], int],
+    count_alike: Callable[[T, T], bool],
 ) -> T | None:
     """What `analyse` makes of the instance in twin doubles, or None if the instance is unsatisfiable.
 
     `analyse` gives None where it finds no solution, which is believed only of the solver, with its proof.
     If a small number was taken for zero and the input has an exact meaning, that is analysed too, and the two must
-    have the same `dimension`. Otherwise no such number may come from a squeezing path.
+    `count_alike`. Otherwise no such number may come from a squeezing path.
     """
     verdict = solve(instance, backend, tolerance=tolerance)
     if verdict.status == Status.UNSAT:
@@ -52,7 +52,7 @@ def analysed_in_floats(
         return found
     if (exact := _exact_problem(table, tolerance)) is None:
         require_unsqueezed(problem, twins, Events(progress=lambda done: deadline.check()))
-    elif (truth := analyse(exact)) is None or dimension(truth) != dimension(found):
+    elif (truth := analyse(exact)) is None or not count_alike(truth, found):
         raise UndecidedError(
             "the count depends on numbers that are below the tolerance but not zero: "
             "choose an exact backend to take them as they stand, or write 0 for them"

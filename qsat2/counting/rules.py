@@ -33,6 +33,15 @@ class Rules(NamedTuple):
         """For each cluster, the lowest of those that clauses join it to."""
         return component_labels(len(self.dimension), self.owner[self.clauses])
 
+    def is_like(self, other: Rules) -> bool:
+        """Whether the two differ only in how their values are numbered."""
+
+        def shape(rules: Rules) -> tuple[Longs, Ints, Indices]:
+            _, firsts, which = np.unique(rules.clauses.ravel(), return_index=True, return_inverse=True)
+            return rules.dimension, rules.owner[rules.clauses], firsts[which]
+
+        return all(map(np.array_equal, shape(self), shape(other)))
+
 
 def without_never(clauses: Ints) -> Ints:
     return np.where(clauses == NEVER, clauses[:, ::-1], clauses)

@@ -121,3 +121,20 @@ def test_floats_refuse_where_count_does():
     for call in (qsat2.solutions, lambda same: qsat2.average(same, "Z0")):
         with pytest.raises(qsat2.UndecidedError):
             call(instance)
+
+
+@pytest.mark.parametrize("ring", [False, True])
+def test_floats_with_an_exact_meaning_are_listed_without_a_count(monkeypatch, ring):
+    """Rounded zeros are compared with the exact ones, and for a wide graph that must not mean counting both."""
+    kets = [[3, 4], [5, 12]]
+    instance = qsat2.Instance(11)
+    for u, v in itertools.combinations(range(8), 2):
+        instance.forbid((u, v), np.kron(kets[u % 2], kets[v % 2]))
+    if ring:
+        instance.forbid((8, 9), samples.SINGLET)
+        instance.forbid((9, 10), samples.SINGLET)
+        instance.forbid((10, 8), np.kron(kets[0], kets[1]) + np.array(samples.SINGLET))
+        instance.forbid((0, 8), np.kron(kets[0], kets[1]))
+    dimension = qsat2.count(instance)
+    monkeypatch.setattr("qsat2.counting.dimension.count_models", None)
+    assert len(list(qsat2.solutions(instance, "complex"))) == dimension == (17 if ring else 72)
