@@ -79,7 +79,7 @@ def _products(tree: Tree, positions: list[int], starts: Complexes) -> Complexes:
     rows[known.argmax(axis=0), np.arange(len(starts))] = starts / np.linalg.norm(starts, axis=1, keepdims=True)
     downwards = [(tree.parents[p], p, tree.matrices[tree.kinds[p]]) for p in range(1, len(tree))]
     upwards = [(child, parent, (m[::-1, ::-1] * [[1, -1], [-1, 1]]).T) for parent, child, m in reversed(downwards)]
-    with np.errstate(invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):
         for source, target, matrix in upwards + downwards:
             new = known[source] & ~known[target]
             images = rows[source, new] @ matrix.T

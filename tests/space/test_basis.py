@@ -138,3 +138,12 @@ def test_floats_with_an_exact_meaning_are_listed_without_a_count(monkeypatch, ri
     dimension = qsat2.count(instance)
     monkeypatch.setattr("qsat2.counting.dimension.count_models", None)
     assert len(list(qsat2.solutions(instance, "complex"))) == dimension == (17 if ring else 72)
+
+
+@pytest.mark.filterwarnings("error")
+def test_entries_whose_squares_pass_doubles_give_no_warning():
+    instance = qsat2.parse("forbid 0 1 : 0, 10^200, -1, 0")
+    states = list(qsat2.solutions(instance))
+    for state in states:
+        qsat2.verify(instance, state)
+    assert len(states) == 3
