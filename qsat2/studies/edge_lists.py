@@ -28,6 +28,8 @@ _SITE = re.compile(r"\( *-?[0-9]+ *(?:, *-?[0-9]+ *)+\)")
 _CELLS = {separator: re.compile(rf'(?:^|{separator}) *("[^"]*"|\([^()]*\)|[^{separator}]*) *') for separator in ";\t,|"}
 _WORDS = re.compile(r'"[^"]*"|\([^()]*\)|[^\s,;]+')
 _PLAIN_ROW = re.compile(r"([0-9]+)[\s,;]+([0-9]+)")
+# As Python prints a pair, and NumPy a row of an array.
+_PRINTED_ROW = re.compile(r"[(\[]+ *([0-9]+)[ ,]+([0-9]+) *[)\]]+,?")
 
 
 class _Row(NamedTuple):
@@ -72,7 +74,7 @@ def _rows(text: str) -> tuple[list[_Row], bool]:
     """The lines that hold anything, and whether NetworkX's `{...}` held anything."""
     rows, attributes = [], False
     for line, statement in statements(text):
-        if plain := _PLAIN_ROW.fullmatch(statement):
+        if plain := _PLAIN_ROW.fullmatch(statement) or _PRINTED_ROW.fullmatch(statement):
             rows.append(_Row(line, list(plain.groups())))
             continue
         statement, _, data = statement.partition("{")

@@ -37,6 +37,8 @@ WRITERS = {
     ),
     "numpy": lambda path: np.savetxt(path, EDGES),
     "numpy, commas": lambda path: np.savetxt(path, EDGES, "%.2f", ",", header="u,v"),
+    "numpy, printed": lambda path: path.write_text(str(np.array(EDGES))),
+    "printed pairs": lambda path: path.write_text("\n".join(map(str, EDGES))),
     "networkx": lambda path: networkx.write_edgelist(networkx.DiGraph(EDGES), path),
     "networkx, commas": lambda path: networkx.write_edgelist(networkx.DiGraph(EDGES), path, delimiter=","),
 }
