@@ -83,6 +83,13 @@ def averaging(family, qubits):
     return lambda folder: partial(qsat2.average, qsat2.generate(family, qubits, graph="chain"), "Z0")
 
 
+def averaging_on_a_star(folder):
+    """The centre has ten states to choose from, no two orthogonal, and each sets twelve leaves free."""
+    leaves = range(1, 121)
+    star = qsat2.Instance.from_arrays(121, [(0, leaf) for leaf in leaves], [[1, 0, leaf % 10, 0] for leaf in leaves])
+    return partial(qsat2.average, star, "Z0")
+
+
 def as_graph(path):
     return qsat2.generate("ferromagnet", graph=path)
 
@@ -138,7 +145,7 @@ CASES = {
     "a state to verify": long_state(qsat2.verify),
     "a dense state": calling(lambda: qsat2.solve(qsat2.Instance(27)).state.to_numpy()),
     "an average, on entangled constraints": averaging("integer", 2048),
-    "an average, on product constraints": averaging("product", 300),
+    "an average, on product constraints": averaging_on_a_star,
     "a picture": drawing(401, "ring"),
     "a picture of a lattice": drawing(51**2, "lattice"),
     "a picture's centre": drawing(100_000, "ring", around=range(100_000)),
