@@ -9,6 +9,7 @@ from qsat2.core.pool cimport StatePool
 @cython.final
 cdef class Solver:
     cdef readonly object problem, events, forcing
+    cdef public object cycle_start
     cdef int _head_start, _products_from, _cycles_from
     cdef readonly Graph graph
     cdef readonly StatePool states

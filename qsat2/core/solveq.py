@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from qsat2.core.adjacency import Graph
 from qsat2.core.assignment import Assignment
 from qsat2.core.cycles import Cycle, closed_by
@@ -41,6 +43,8 @@ class Solver:
         self.left = Reaction(self.graph, self.states, events, self.solution.flags, 0)
         self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
         self.forcing = Forcing(self.left, self.solution)
+        # If set, it chooses from a lone cycle's arcs the place to start, and the state there.
+        self.cycle_start: Callable[[Ints], tuple[int, int]] | None = None
 
     def preprocess(self) -> None:
         find_kernels(self.states)
@@ -96,17 +100,22 @@ class Solver:
 
     def _keep_single_cycle(self, cycle: Cycle) -> None:
         """Every matrix has an eigenvector, so a component with one cycle is satisfiable unseen."""
+        state = -1
+        if self.cycle_start is not None:
+            place, state = self.cycle_start(cycle.arcs)
+            cycle = cycle.starting_at(place)
         qubits, arcs, edges = cells(cycle.qubits), cells(cycle.arcs), cells(cycle.edges)
         left = self.left
         left.reset()
-        left.append(qubits[0], -1, -1, -1, -1)
+        left.append(qubits[0], state, -1, -1, -1)
         if self.events.reaction is not None:
             self.events.reaction(left.side, qubits[0], (), "eigenvector")
         # One way round: sent both ways, rounding errors would grow along one of them.
         for index in range(1, len(qubits)):
             left.append(qubits[index], -1, index - 1, arcs[index - 1], edges[index - 1])
         left.spread()
-        self.solution.cycles[self.solution.size] = cycle.arcs
+        if state < 0:
+            self.solution.cycles[self.solution.size] = cycle.arcs
         self.solution.commit(left)
 
     def _ends_quickly(self, reaction: Reaction) -> bool:

@@ -32,13 +32,22 @@ def decide(embedding: Embedding, problem: Problem, events: Events) -> Result:
     raise first
 
 
-def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
+def _attempt(embedding: Embedding, problem: Problem, events: Events, choose_starts: bool = False) -> Result:
     retracer = Retracer(embedding, problem, events)
+    if choose_starts:
+        retracer.choose_cycle_starts()
     try:
         solution = retracer.solve()
     except Unsatisfiable as refutation:
         return refuted(embedding, refutation)
-    return confirmed_state(embedding, problem, solution, retracer.suspects)
+    has_lone_cycles = bool(solution.cycles)
+    try:
+        return confirmed_state(embedding, problem, solution, retracer.suspects)
+    except Unconfirmed:
+        if choose_starts or not has_lone_cycles:
+            raise
+    del retracer, solution
+    return _attempt(embedding, problem, events, choose_starts=True)
 
 
 def confirmed_state(embedding: Embedding, problem: Problem, solution: Assignment, suspects: list[int] | None) -> Result:

@@ -6,7 +6,7 @@ now ends without conflict is kept, and the solver goes on. If none does, the new
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from qsat2.graphs.buffers import Complexes, Ints, int_array
 from qsat2.instances.embedding import Embedding
 from qsat2.probe import Events
 from qsat2.results.proof import Proof
+from qsat2.solving.cycle_start import steadiest_start
 from qsat2.solving.least_error import LeastErrorReaction
 from qsat2.solving.rounded_columns import FINEST_TOLERANCE, as_columns, as_doubles
 
@@ -59,6 +60,10 @@ class Retracer:
         self._solver = Solver(problem, events)
         self._noise = max(problem.field.tolerance, FINEST_TOLERANCE)
         self.suspects: list[int] | None = None
+
+    def choose_cycle_starts(self) -> None:
+        """It costs several more rounds of each lone cycle, and is seldom needed."""
+        self._solver.cycle_start = partial(steadiest_start, self._solver.states)
 
     def solve(self) -> Assignment:
         """Propose a solution, or raise `Unsatisfiable` with a proof that was checked, or `Unconfirmed`."""

@@ -36,6 +36,14 @@ def test_planted_random_graphs(density, real):
         assert_sat(n, pairs, rounded.kets_avoiding(generator, rounded.hidden_states(generator, n, real), pairs))
 
 
+@pytest.mark.parametrize("real", [True, False])
+@pytest.mark.parametrize("n", [50, 200, 2000])
+def test_planted_rings_close(n, real):
+    for seed in range(20 if AT_LENGTH else 8):
+        generator, pairs = np.random.default_rng(seed), families.ring_pairs(n)
+        assert_sat(n, pairs, rounded.kets_avoiding(generator, rounded.hidden_states(generator, n, real), pairs))
+
+
 @pytest.mark.parametrize("share", [0.001, 0.1, 0.5, 0.9])
 def test_product_constraints_among_the_entangled_ones(share):
     n, pairs = 60**2, rounded.lattice(60, 60)
