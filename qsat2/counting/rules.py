@@ -40,7 +40,7 @@ class Rules(NamedTuple):
             _, firsts, which = np.unique(rules.clauses.ravel(), return_index=True, return_inverse=True)
             return rules.dimension, rules.owner[rules.clauses], firsts[which]
 
-        return all(map(np.array_equal, shape(self), shape(other)))
+        return all(np.array_equal(a, b) for a, b in zip(shape(self), shape(other), strict=True))
 
 
 def without_never(clauses: Ints) -> Ints:
