@@ -2,7 +2,7 @@
 
 from qsat2 import LimitError, algebraic
 from qsat2.field import Field, FieldRequest, Root
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 from qsat2_backends.complex import ComplexDoubles
 from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import relations
@@ -48,12 +48,12 @@ class NumberFieldBackend:
         """
         from qsat2_backends.primitive import number_field
 
-        if 2 ** len(request.generators) > bounds.COMPOSITE_DEGREE:
+        if 2 ** len(request.generators) > capacity.COMPOSITE_DEGREE:
             # Each independent root doubles the degree, and building the field up to the limit takes seconds.
             radicands = _whole_radicands(request)
-            if 2 ** (len(radicands) - len(relations(radicands))) > bounds.COMPOSITE_DEGREE:
-                raise LimitError(f"the number field's degree is above the limit of {bounds.COMPOSITE_DEGREE}")
-        return number_field(request.generators, bounds.COMPOSITE_DEGREE)
+            if 2 ** (len(radicands) - len(relations(radicands))) > capacity.COMPOSITE_DEGREE:
+                raise LimitError(f"the number field's degree is above the limit of {capacity.COMPOSITE_DEGREE}")
+        return number_field(request.generators, capacity.COMPOSITE_DEGREE)
 
 
 class TowerBackend:
@@ -76,7 +76,7 @@ class TowerBackend:
         if request.roots:
             from qsat2_backends.primitive import number_field
 
-            tower = Tower(number_field(request.roots, bounds.COMPOSITE_DEGREE))
+            tower = Tower(number_field(request.roots, capacity.COMPOSITE_DEGREE))
         else:
             tower = Tower(Rationals())
         if len(request.generators) > 2:
@@ -123,7 +123,7 @@ class AutoBackend:
 
         try:
             only_named = len(request.roots) == len(request.generators)
-            return number_field(request.generators, bounds.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
+            return number_field(request.generators, capacity.COMPOSITE_DEGREE if only_named else _DENSE_DEGREE)
         except LimitError:
             return TowerBackend().field(request)
 

@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, ball_parts, precision, refine, sum_text, times
 from qsat2.field import Root, Vector
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 from qsat2_backends.numberfield_arrays import CoordinateArrays
 from qsat2_backends.rational import rational_root
 
@@ -78,7 +78,7 @@ class NumberField:
         if image is None:
             raise LimitError(
                 "with its complex conjugates, the field is above the limit for exact arithmetic "
-                f"(degree {bounds.COMPOSITE_DEGREE} at most); the backend 'complex' can hold it"
+                f"(degree {capacity.COMPOSITE_DEGREE} at most); the backend 'complex' can hold it"
             )
         if image == fmpq_poly([0, 1]):
             return None

@@ -11,7 +11,7 @@ from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, precision
 from qsat2.field import Root
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 from qsat2_backends.numberfield import NumberField
 
 
@@ -85,7 +85,7 @@ class _Builder:
         if degree > self._max_degree:
             raise LimitError(f"the number field's degree is above the limit of {self._max_degree}")
         primitive_bits = max(below.bits(below.modulus) // below.degree, scale.bit_length(), 1)
-        if degree**3 * primitive_bits > bounds.COMPOSITE_WEIGHT:
+        if degree**3 * primitive_bits > capacity.COMPOSITE_WEIGHT:
             raise LimitError(f"the number field's coefficients are above the limit for its degree of {degree}")
         weight = scale
         while (solved := _express(below, polynomial, weight)) is None:

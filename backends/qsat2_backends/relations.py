@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import gmpy2
 
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 
 # A relation that does not hold passes for one at each of these primes half of the time.
 _WITNESSES = 64
@@ -36,7 +36,7 @@ def relations(radicands: Iterable[int]) -> dict[int, Relation]:
                 signature, factors = signature ^ row, factors ^ members
         if signature:
             rows.append((signature, factors | {radicand}))
-            if len(rows) > bounds.TOWER_DEPTH:
+            if len(rows) > capacity.TOWER_DEPTH:
                 return {}
         elif gmpy2.is_square(square := radicand * math.prod(factors)):
             # Each two imaginary factors give a minus sign.

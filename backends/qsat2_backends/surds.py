@@ -8,7 +8,7 @@ import gmpy2
 
 from qsat2 import LimitError
 from qsat2.field import Element
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 
 
 class Radical:
@@ -39,8 +39,8 @@ class Surd:
                 self.terms += part.terms - 1
                 if not part.serials <= self.serials:
                     self.serials |= part.serials
-        if len(self.serials) > bounds.TOWER_DEPTH:
-            raise LimitError(f"one number needs more than {bounds.TOWER_DEPTH} square roots, which is the limit")
+        if len(self.serials) > capacity.TOWER_DEPTH:
+            raise LimitError(f"one number needs more than {capacity.TOWER_DEPTH} square roots, which is the limit")
 
 
 def _serials(x: Element) -> frozenset[int]:

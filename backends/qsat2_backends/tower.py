@@ -18,7 +18,7 @@ import gmpy2
 from qsat2 import InputError, LimitError
 from qsat2.algebraic import sum_text, times, to_mpc
 from qsat2.field import Element, Field, Vector
-from qsat2_backends import bounds
+from qsat2_backends import capacity
 from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import Relation, relations
 from qsat2_backends.surds import Radical, Surd, coefficients
@@ -127,9 +127,9 @@ class Tower:
         if type(y) is not Surd:
             if self._base.is_zero(y):
                 return y
-        elif x.terms * y.terms > bounds.TOWER_PRODUCT_TERMS:
+        elif x.terms * y.terms > capacity.TOWER_PRODUCT_TERMS:
             raise LimitError(
-                f"too many square roots meet in one product: the limit is {bounds.TOWER_PRODUCT_TERMS:,} terms"
+                f"too many square roots meet in one product: the limit is {capacity.TOWER_PRODUCT_TERMS:,} terms"
             )
         elif y.root is x.root:
             plain = self.add(self.mul(x.a, y.a), self.mul(self.mul(x.b, y.b), x.root.radicand))
@@ -214,7 +214,7 @@ class Tower:
             return y, x
         if type(y) is not Surd:
             return x, y
-        if len(x.serials) + len(y.serials) > bounds.TOWER_DEPTH and len(x.serials | y.serials) > bounds.TOWER_DEPTH:
+        if len(x.serials) + len(y.serials) > capacity.TOWER_DEPTH and len(x.serials | y.serials) > capacity.TOWER_DEPTH:
             x, y = self._under_one_root(x), self._under_one_root(y)
         return (y, x) if y.root.serial > x.root.serial else (x, y)
 

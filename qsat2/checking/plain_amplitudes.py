@@ -18,7 +18,7 @@ from qsat2.instances.kets import basis_sums
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.term_scanner import without_norms
-from qsat2.numbers.terms import Basis, Terms
+from qsat2.numbers.term_arrays import Basis, Terms
 
 
 class PlainReader:

@@ -11,7 +11,7 @@ import numpy as np
 from qsat2 import limits, registry
 from qsat2.core import linear
 from qsat2.display.canvas import INK, Canvas, Pair
-from qsat2.display.layout import graph_positions, lattice_width
+from qsat2.display.placement import graph_positions, lattice_width
 from qsat2.errors import LimitError, counted
 from qsat2.field import DEFAULT_TOLERANCE, Vector
 from qsat2.graphs.buffers import Indices, Ints

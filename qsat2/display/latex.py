@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from gmpy2 import mpq
 
-from qsat2.display.kets import basis_labels, listing, readable_amplitudes
+from qsat2.display.ket_text import basis_labels, listing, readable_amplitudes
 from qsat2.display.summary import SHOWN_FACTORS
 from qsat2.errors import InputError, counted
 from qsat2.field import Entry, Root

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.display.kets import exact_text, factor_text, ket_text, listing, rounded_texts
+from qsat2.display.ket_text import exact_text, factor_text, ket_text, listing, rounded_texts
 from qsat2.errors import LimitError, counted
 from qsat2.formats.result_writer import chosen_factors
 from qsat2.graphs.buffers import Indices

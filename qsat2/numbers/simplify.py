@@ -137,7 +137,7 @@ def _rewritten(entry: Entry) -> Iterator[Entry]:
 
 def _recognised(entry: Entry, degree: int) -> Iterator[Entry]:
     """From minimal polynomials: by real and imaginary part, and by modulus and direction."""
-    from qsat2.numbers.recognition import BITS, in_square_roots
+    from qsat2.numbers.surd_guesses import BITS, in_square_roots
 
     def from_parts(real: mpq, imag: mpq) -> Entry | None:
         if (a := in_square_roots(real, degree)) is None or (b := in_square_roots(imag, degree)) is None:

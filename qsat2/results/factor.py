@@ -110,7 +110,7 @@ class Factor:
         return hash(self.qubits)
 
     def __repr__(self) -> str:
-        from qsat2.display.kets import factor_text
+        from qsat2.display.ket_text import factor_text
 
         return f"<Factor {self.qubits}: {factor_text(self)}>"
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from qsat2.display.kets import listing, rounded_texts
+from qsat2.display.ket_text import listing, rounded_texts
 from qsat2.display.summary import state_lines
 from qsat2.errors import InputError
 from qsat2.formats.dimacs import model_literals

@@ -6,7 +6,7 @@ from decimal import Decimal, localcontext
 import numpy as np
 
 from qsat2.numbers.decimals import nearest_doubles
-from qsat2.numbers.terms import Basis, Terms
+from qsat2.numbers.term_arrays import Basis, Terms
 
 
 def rounded(texts):
