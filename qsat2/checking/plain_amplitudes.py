@@ -17,8 +17,8 @@ from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Longs
 from qsat2.instances.kets import basis_sums
 from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.term_scanner import without_norms
 from qsat2.numbers.term_arrays import Basis, Terms
+from qsat2.numbers.term_scanner import without_norms
 
 
 class PlainReader:
