@@ -12,10 +12,10 @@ from qsat2.field import DEFAULT_TOLERANCE, Entry
 from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exactly import ExactAudit
 from qsat2.hamiltonians.audit.layout import check_owners
+from qsat2.hamiltonians.audit.rounded_model import rounded_model
 from qsat2.hamiltonians.audit.to_rounding import FloatAudit
 from qsat2.hamiltonians.division.record import Balanced, Margin, Patches
 from qsat2.hamiltonians.ground import GroundState, basis_of
-from qsat2.hamiltonians.terms.doubles import in_doubles
 from qsat2.hamiltonians.terms.store import Terms
 from qsat2.hamiltonians.terms.sums import summed
 from qsat2.instances.instance import check_instance, table_of
@@ -36,7 +36,7 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
         raise VerificationError(
             f"the result is for {counted(division.num_qubits, 'qubit')}, but the Hamiltonian has {model.num_qubits:,}"
         )
-    if ground.exact != division.exact or (ground.exact and not ground.result.exact):
+    if not ground.exact == division.exact == ground.result.exact:
         raise VerificationError("the result does not agree with itself on whether it is exact")
     if ground.energy != (ground.lower_bound if ground.frustration_free else None):
         raise VerificationError("the energy must be the lower bound if the model is frustration-free, and else none")
@@ -64,6 +64,16 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
     elif isinstance(evidence, Balanced):
         terms.check_balanced()
     verify(ground.instance, ground.result, tolerance)
+    if isinstance(terms, FloatAudit):
+        _check_beyond_slips(terms, ground, tolerance or ground.result.tolerance or DEFAULT_TOLERANCE)
+
+
+def _check_beyond_slips(terms: FloatAudit, ground: GroundState, checked: float) -> None:
+    """The refutation must also cover the true lowest eigenspaces, which the constraints only approximate."""
+    if (slip := terms.slip(ground.result.core or [])) > limits.TOLERANCE:
+        raise VerificationError("a constraint forbids a level that rounding cannot tell from the lowest")
+    if slip > checked:
+        verify(ground.instance, ground.result, slip)
 
 
 def _exact_audit(model: Terms, ground: GroundState) -> ExactAudit:
@@ -100,7 +110,7 @@ def energy_tolerance(ground: GroundState, tolerance: float | None) -> float:
 
 def _float_audit(model: Terms, ground: GroundState, tolerance: float | None) -> FloatAudit:
     division, evidence = basis_of(ground).division, basis_of(ground).evidence
-    terms = FloatAudit(in_doubles(model), division, energy_tolerance(ground, tolerance))
+    terms = FloatAudit(rounded_model(model), division, energy_tolerance(ground, tolerance))
     terms.check_sum()
     if not terms.has_total(float(ground.lower_bound)):
         raise VerificationError(_WRONG_BOUND)

@@ -72,6 +72,6 @@ def margin_tolerance(terms: FloatAudit, margin: Margin) -> float:
     """The least tolerance at which a refutation is too strong for the gap to explain."""
     if not margin.step > 0:
         raise VerificationError("the step of the evidence is not positive")
-    residual = math.sqrt(gap(terms, margin.ceiling) * terms.unit / margin.step)
+    residual = math.sqrt((gap(terms, margin.ceiling) + terms.mismatch().sum()) * terms.unit / margin.step)
     values = np.linalg.svd(terms.couplings[terms.qubits[:, 1] >= 0].reshape(-1, 3, 3), compute_uv=False)
     return 3 * math.sqrt(residual) if (values[:, 1] <= _RANK_ONE * values[:, 0]).any() else residual

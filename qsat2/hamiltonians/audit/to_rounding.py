@@ -10,18 +10,19 @@ import numpy as np
 from qsat2 import registry
 from qsat2.checking.rows import rows_of
 from qsat2.errors import VerificationError
-from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.hamiltonians.audit.layout import UNBALANCED, bond_numbers, require_all
+from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
 from qsat2.hamiltonians.division.record import Division
-from qsat2.hamiltonians.terms.doubles import EPSILON, Doubles
+from qsat2.hamiltonians.terms.doubles import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.table import Table
 from qsat2.results.state import State
 
 _BLOCK = 2**15
-# Levels this close, for the size of the terms that were summed, are one level.
-_NOISE = 64 * EPSILON
+# Bloch vectors that rounding blurs by more than this show nothing.
+_MOST_BLUR = 1e-7
 _MOST_ROWS = 6
 
 
@@ -37,7 +38,8 @@ def spins_of(densities: Complexes) -> Floats:
 class FloatAudit:
     """Energies here are in `unit`, a power of two near the largest term, so that nothing overflows."""
 
-    def __init__(self, model: Doubles, division: Division, tolerance: float) -> None:
+    def __init__(self, rounded: RoundedModel, division: Division, tolerance: float) -> None:
+        model = rounded.doubles
         self._model, self._division, self.tolerance = model, division, tolerance
         self.qubits = division.qubits
         largest = max(np.abs(array).max(initial=0) for array in (model.couplings, model.fields))
@@ -49,17 +51,23 @@ class FloatAudit:
         self.minima = np.asarray(division.minima, float)[division.kinds] / self.unit
         require_all(np.isfinite(self.shares).all(axis=1), self.qubits, "a share is not a finite number")
         require_all((self.qubits[:, 1] >= 0) | ~self.shares[:, 3:].any(axis=1), self.qubits, "a share has no qubit")
-        # What was written, before any of it cancelled.
-        written = np.append(model.sizes[: len(model.pairs)], 0)[bonds] / self.unit
-        self._at_qubit = np.abs(self.fields).sum(axis=1) + self.by_qubit(np.column_stack([written, written]))
-        self._scales = np.append(self._at_qubit, 0)[self.qubits].sum(axis=1)
-        self._noise = _NOISE * (written + np.abs(self.shares).sum(axis=1))
+        _, self._at_qubit = self._spread(rounded.sizes, bonds)
+        noise, self._qubit_noise = self._spread(rounded.noise, bonds)
+        noise = np.where(self.qubits[:, 1] < 0, self._qubit_noise[self.qubits[:, 0]], noise)
+        self._room = tolerance * np.append(self._at_qubit, 0)[self.qubits].sum(axis=1) + 2 * noise
+        self._noise = noise + NOISE * np.abs(self.shares).sum(axis=1)
+        self._slips = np.zeros(len(division.owners))
         self.levels = np.empty((len(bonds), 4))
         for block in _blocks(len(bonds)):
             self.levels[block] = np.linalg.eigvalsh(self.matrices(block))
         error = np.abs(self.levels[:, 0] - self.minima) + self._noise
         fault = "the bound is not the local term's lowest eigenvalue"
-        require_all(error <= tolerance * self._scales, self.qubits, fault)
+        require_all(error <= self._room, self.qubits, fault)
+
+    def _spread(self, extents: Extents, bonds: Indices) -> tuple[Floats, Floats]:
+        """That of each local term's bond, and for each qubit its own with those of its bonds."""
+        own = np.append(extents.bonds, 0)[bonds] / self.unit
+        return own, extents.qubits / self.unit + self.by_qubit(np.column_stack([own, own]))
 
     def matrices(self, terms: slice | Indices) -> Complexes:
         return np.tensordot(np.hstack([self.shares[terms], self.couplings[terms]]), STRINGS[SHARES + BOTH], 1)
@@ -68,23 +76,24 @@ class FloatAudit:
         """For each qubit, the sum of a number that each local term gives each of its two ends."""
         return np.asarray(np.bincount(self.qubits.ravel() + 1, ends.ravel(), self._model.num_qubits + 1)[1:], float)
 
-    def _mismatch(self) -> Floats:
+    def mismatch(self) -> Floats:
+        """By how much the shares miss each field."""
         sums = [self.by_qubit(self.shares[:, axis::3]) for axis in range(3)]
         return np.abs(np.column_stack(sums) - self.fields)
 
     def rounding(self) -> float:
         """A bound on how far rounding can have moved the sum of the local terms, or their eigenvalues."""
-        return float(self._mismatch().sum() + self._noise.sum() + self._model.error / self.unit)
+        return float(self.mismatch().sum() + self._noise.sum() + self._model.traceless_error / self.unit)
 
     def check_sum(self) -> None:
-        fits = self._mismatch().max(axis=1) <= self.tolerance * self._at_qubit
+        fits = self.mismatch().max(axis=1) <= self.tolerance * self._at_qubit + self._qubit_noise
         require_all(fits, np.arange(len(fits)), "the shares do not add up to its one-qubit term")
         if not self._is_near(float(self._division.constant), self._model.constant):
             raise VerificationError("the constant is not the Hamiltonian's")
 
     def _is_near(self, claimed: float, energy: float) -> bool:
-        size = abs(self._model.constant) + float(self._at_qubit.sum()) * self.unit
-        return abs(claimed - energy) <= self.tolerance * size + self._model.error
+        room = float(self.tolerance * self._at_qubit.sum() + self._qubit_noise.sum()) * self.unit
+        return abs(claimed - energy) <= room + self._model.error + 4 * EPSILON * abs(energy)
 
     def has_total(self, claimed: float) -> bool:
         return self._is_near(claimed, self._model.constant + float(self.levels[:, 0].sum()) * self.unit)
@@ -103,16 +112,16 @@ class FloatAudit:
             energies[inside] = np.einsum(
                 "ea,eab,eb->e", vectors.conj(), self.matrices(np.array(inside, int)), vectors
             ).real
-        lowest = energies - self.levels[:, 0] <= self.tolerance * self._scales
+        lowest = energies - self.levels[:, 0] <= self._room
         require_all(lowest, self.qubits, "the state does not have the lowest energy")
 
-    def _lowest_states(self, terms: slice | Indices, step: float) -> tuple[Complexes, Floats]:
-        """Columns for the levels below `step` and zeros for the rest, and how far rounding may have turned them."""
+    def _eigenstates(self, terms: slice | Indices, step: float) -> tuple[Complexes, Bools, Floats]:
+        """Columns for the levels, which are below `step`, and how much of each other one rounding may mix into them."""
         levels, vectors = np.linalg.eigh(self.matrices(terms))
         noise, above = self._noise[terms, None], levels - levels[:, :1]
         low = above <= np.maximum(noise, step * (1 - self.tolerance) - noise)
-        distance = np.where(low, np.inf, above).min(axis=1) - np.where(low, above, 0).max(axis=1)
-        return vectors * low[:, None, :], noise[:, 0] / distance
+        distances = np.where(low, np.inf, above) - np.where(low, above, 0).max(axis=1, keepdims=True)
+        return vectors, low, np.minimum(noise / distances, 1)
 
     def check_constraints(self, table: Table, step: float) -> None:
         """No constraint forbids a level of its local term that is less than `step` above the lowest."""
@@ -131,21 +140,39 @@ class FloatAudit:
                 plain[kinds[kinds < split]],
                 listed[kinds[kinds >= split] - split],
             )
-            lowest, turned = self._lowest_states(self._division.owners[block], step / self.unit)
-            allows = np.abs(rows @ lowest).max(axis=(1, 2)) <= self.tolerance + turned
+            states, low, mixed = self._eigenstates(self._division.owners[block], step / self.unit)
+            residuals = np.abs(rows @ states).max(axis=1)
+            seen, unseen = (residuals * low).max(axis=1), (residuals * mixed).sum(axis=1)
+            self._slips[block], allows = seen + unseen, seen <= self.tolerance + unseen
             require_all(allows, table.qubits[block], "the constraint forbids a lowest state of the local term")
+
+    def slip(self, core: list[int]) -> float:
+        """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""
+        return float(self._slips[core].max(initial=0))
 
     def check_balanced(self) -> None:
         """The even mixtures of the lowest states give each qubit one Bloch vector."""
-        spins, slack = np.empty((len(self.qubits), 2, 3)), np.empty((len(self.qubits), 2))
+        spins, slack = np.empty((len(self.qubits), 2, 3)), np.empty(len(self.qubits))
         for block in _blocks(len(spins)):
-            vectors, turned = self._lowest_states(block, 0)
-            projectors = vectors @ vectors.conj().transpose(0, 2, 1)
-            spins[block] = spins_of(projectors / np.trace(projectors, axis1=1, axis2=2)[:, None, None])
-            slack[block] = self.tolerance + 4 * turned[:, None]
-        used = self.qubits >= 0
-        qubits, spins, slack = self.qubits[used], spins[used], slack[used]
+            vectors, low, mixed = self._eigenstates(block, 0)
+            projectors = (vectors * low[:, None]) @ vectors.conj().transpose(0, 2, 1)
+            spins[block] = spins_of(projectors / low.sum(axis=1)[:, None, None])
+            slack[block] = self.tolerance + np.minimum(4 * mixed.max(axis=1), _MOST_BLUR)
+        # Flipping both spins leaves a term without shares as it is.
+        spins[np.abs(self.shares).max(axis=1) <= self._noise] = 0
+        ends = np.flatnonzero(self.qubits.ravel() >= 0)
+        qubits, at_ends = self.qubits.ravel()[ends], spins.reshape(-1, 3)
         chosen = np.zeros(self._model.num_qubits, np.int64)
-        chosen[qubits] = np.arange(len(qubits))
-        other = chosen[qubits]
-        require_all(np.abs(spins - spins[other]).max(axis=1, initial=0) <= slack + slack[other], qubits, UNBALANCED)
+        chosen[qubits] = ends
+        others = chosen[qubits]
+        apart = np.abs(at_ends[ends] - at_ends[others]).max(axis=1) > slack[ends // 2] + slack[others // 2]
+        ends, others = ends[apart], others[apart]
+        # Equal terms have equal states, however blurred.
+        difference = np.abs(self._seen_from(ends) - self._seen_from(others)).max(axis=1)
+        require_all(difference <= self._noise[ends // 2] + self._noise[others // 2], qubits[apart], UNBALANCED)
+
+    def _seen_from(self, ends: Indices) -> Floats:
+        """The coefficients of local terms, each with the qubit of the given end first."""
+        shares, couplings = self.shares[ends // 2], self.couplings[ends // 2]
+        turned = np.hstack([np.roll(shares, 3, axis=1), couplings.reshape(-1, 3, 3).swapaxes(1, 2).reshape(-1, 9)])
+        return np.where(ends[:, None] % 2, turned, np.hstack([shares, couplings]))

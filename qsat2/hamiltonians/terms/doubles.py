@@ -34,8 +34,9 @@ class Doubles(NamedTuple):
     `couplings[e, a, b]` multiplies Pauli `a` on `pairs[e, 0]` and Pauli `b` on `pairs[e, 1]`, the higher qubit.
     `fields[q, a]` multiplies Pauli `a` on qubit `q`. It includes `inside[e, end, a]`, the parts of the fields that
     were written inside two-qubit matrices. `sizes` has, for each bond and then each site of `Bonds`, the sum of the
-    absolute coefficients of its terms before any cancelled. `alone[q, a]` is the rest of the fields.
-    `traces` has each one's multiple of the identity, which is part of `constant`.
+    absolute coefficients of its terms before any cancelled, with the identity only if it was rounded into the rest, as
+    in a stack. `traces` has each one's multiple of the identity, which is part of `constant`. `alone[q, a]` is the rest
+    of the fields. `traceless_error` is the part of `error` that is not in `constant`.
 
     It is `faithful` if each bond and site is right to about 13 digits of its own size, apart from the identity.
     """
@@ -51,6 +52,7 @@ class Doubles(NamedTuple):
     alone: Floats
     traces: Floats
     faithful: bool
+    traceless_error: float
 
 
 def to_double(entry: Entry) -> float:
@@ -128,6 +130,7 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
     error = float((EPSILON * sizes) @ steps) + 2 * EPSILON * abs(given) + underflow
     identity = math.fsum(sums[0].tolist()) if math.isfinite(sizes.sum()) and sums[0].any() else 0.0
     error = error if math.isfinite(sizes.sum()) else math.inf
+    blurred = traceless if all(isinstance(batch, Scaled) for batch in terms.batches) else sizes
     return Doubles(
         terms.num_qubits,
         bonds.pairs,
@@ -136,10 +139,11 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
         given + identity,
         error,
         inside.transpose(2, 0, 1),
-        sizes,
+        blurred,
         alone,
         sums[0],
         faithful,
+        float((EPSILON * blurred) @ steps) + underflow,
     )
 
 

@@ -1,0 +1,68 @@
+"""The Hamiltonian in doubles, with how large its terms are and how far rounding may have moved them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qsat2.graphs.buffers import Floats
+from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.doubles import EPSILON, Doubles, in_doubles, to_doubles
+from qsat2.hamiltonians.terms.store import Terms
+from qsat2.hamiltonians.terms.sums import Listed, summed
+
+# Levels this close, for the size of the terms that were summed, are one level.
+NOISE = 64 * EPSILON
+# In floats, a term that is this near a multiple of the identity may stand for one.
+_SPECK = 4 * EPSILON
+
+
+class Extents(NamedTuple):
+    """A number for each bond, and one for each qubit."""
+
+    bonds: Floats
+    qubits: Floats
+
+
+class RoundedModel(NamedTuple):
+    """`sizes` are those of the summed terms, without the identity. Rounding may have moved them by `noise`."""
+
+    doubles: Doubles
+    sizes: Extents
+    noise: Extents
+
+
+def rounded_model(terms: Terms) -> RoundedModel:
+    bonds = bonds_of(terms)
+    model, count = in_doubles(terms, bonds), len(bonds.pairs)
+    if not model.faithful:
+        model = _summed_exactly(model, terms)
+    parts = model.couplings.reshape(-1, 9), model.inside.reshape(-1, 6)
+    sizes = np.concatenate([sum(np.abs(a).sum(axis=1) for a in parts), np.abs(model.alone[bonds.sites]).sum(axis=1)])
+    noise = NOISE * (model.sizes if model.faithful else sizes)
+    if not terms.exact and model.traces.any():
+        largest = np.concatenate([np.abs(np.hstack(parts)).max(axis=1), np.abs(model.alone[bonds.sites]).max(axis=1)])
+        noise += np.where(largest <= _SPECK * np.abs(model.traces), 2 * sizes, 0)
+    if not model.faithful:
+        model = model._replace(traceless_error=2 * EPSILON * float(sizes.sum()))
+    at_sites = np.zeros(terms.num_qubits)
+    at_sites[bonds.sites] = noise[count:]
+    return RoundedModel(
+        model, Extents(sizes[:count], np.abs(model.fields).sum(axis=1)), Extents(noise[:count], at_sites)
+    )
+
+
+def _summed_exactly(model: Doubles, terms: Terms) -> Doubles:
+    """Where large terms cancel, sums in doubles lose what is left."""
+    sums = summed(terms)
+
+    def rounded(listed: Listed, *shape: int) -> Floats:
+        return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape)[listed.kinds]
+
+    return model._replace(
+        couplings=rounded(sums.couplings, 3, 3),
+        fields=rounded(sums.fields, 3),
+        inside=rounded(sums.inside, 2, 3),
+        alone=rounded(sums.alone, 3),
+    )
