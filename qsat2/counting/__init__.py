@@ -1,1 +1,1 @@
-"""The dimension of the space of all satisfying states."""
+"""The structure of the space of all solutions, which `space/` builds on, and its dimension."""

@@ -1,1 +1,1 @@
-"""Integer work that knows nothing of qubits: index arrays, distinct rows, connected components."""
+"""Integer work that knows nothing of qubits: index arrays, distinct rows, connected and strong components."""

@@ -1,1 +1,1 @@
-"""Two-local Hamiltonians, and whether they are frustration-free."""
+"""Two-local Hamiltonians: whether they are frustration-free, and bounds on their energy."""
