@@ -36,11 +36,11 @@ class Rules(NamedTuple):
     def is_like(self, other: Rules) -> bool:
         """Whether the two differ only in how their values are numbered."""
 
-        def shape(rules: Rules) -> tuple[Longs, Ints, Indices]:
+        def shape(rules: Rules) -> tuple[Indices, ...]:
             _, firsts, which = np.unique(rules.clauses.ravel(), return_index=True, return_inverse=True)
             return rules.dimension, rules.owner[rules.clauses], firsts[which]
 
-        return all(np.array_equal(a, b) for a, b in zip(shape(self), shape(other), strict=True))
+        return all(map(np.array_equal, shape(self), shape(other)))
 
 
 def without_never(clauses: Ints) -> Ints:
