@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from importlib import import_module
-from pathlib import Path
-
 import peers
 import workloads as w
+from rows import arithmetic, dmrg, files, floats, hamiltonians, solution_space
 from workloads import MILLION, Row
 
 GAUSSIAN = {"1": 1, "i": 1j}
 EIGHTH_ROOTS = GAUSSIAN | {"sqrt(2)": 2**0.5, "sqrt(2)*i": 2**0.5 * 1j}
 
 
-ROWS = {
+BASELINE = {
     "scc": Row("SCC baseline: SciPy on random 2-SAT, 10^6 variables", peers.strong_components),
-    "2sat": Row("the same 2-SAT instance, exact", w.two_sat, target=1),
+}
+CLASSICAL = {
+    "2sat": Row("the baseline's formula, exact", w.two_sat, target=1),
     "minisat": Row("the same, MiniSat through PySAT", peers.pysat_solver("minisat22"), repeats=3),
     "cadical": Row("the same, CaDiCaL through PySAT", peers.pysat_solver("cadical195"), repeats=3),
     "pycosat": Row("the same, pycosat", peers.picosat, repeats=3),
@@ -32,6 +32,8 @@ ROWS = {
         )
         for orientation in ("forward", "reversed", "renumbered", "reversed and renumbered", "shuffled")
     },
+}
+LITTLE_ARITHMETIC = {
     "lattice": Row("1000 x 1000 lattice of singlet constraints, exact", w.singlet_lattice, target=2),
     "haar": Row("Haar-random, 10^6 qubits, density 0.45, residuals checked", w.haar, target=5),
     "ring": Row("ring of 10^6 entangled integer constraints, exact verdict", w.ring_verdict, target=25),
@@ -49,10 +51,16 @@ ROWS = {
         for key, name, basis in (("gaussian", "Q(i)", GAUSSIAN), ("eighth", "Q(sqrt 2, i)", EIGHTH_ROOTS))
         for read in (False, True)
     },
-    "read": Row("reading the integer ring from a .qsat file", w.qsat_reading, repeats=3),
-    "write": Row("writing the 2-SAT result as JSON", w.json_writing, repeats=3),
+}
+PLAIN_FILES = {
+    "read": Row("reading a ring of 10^6 integer constraints from a .qsat file", w.qsat_reading, repeats=3),
+    "write": Row("writing the result of the baseline's formula as JSON", w.json_writing, repeats=3),
     "verify": Row("reading that JSON and verifying it", w.json_verifying, repeats=3),
-    "count": Row("counting the lattice's solutions", w.lattice_count, peer="lattice", target=5),
+}
+COUNTING = {
+    "count": Row("counting the singlet lattice's solutions", w.lattice_count, peer="lattice", target=5),
+}
+OTHERS = {
     "sympy": Row("10^5 products in Q(zeta_8), SymPy", peers.sympy_products, 10**5, None, growth=False),
     "products": Row("the same, numberfield", w.field_products, 10**5, "sympy", 1 / 3, growth=False),
     "numpy": Row('python -c "import numpy"', peers.numpy_import, 1, None, growth=False, repeats=15),
@@ -62,8 +70,17 @@ ROWS = {
     "sweep-small": Row("sweep of 10^5 instances of 10 qubits", w.small_sweep, 10**5, None, repeats=1),
 }
 
-for topic in sorted(Path(__file__).with_name("rows").glob("*.py")):
-    ROWS |= import_module(f"rows.{topic.stem}").ROWS
+SECTIONS = {
+    "The unit": BASELINE,
+    "Constraints that all differ": arithmetic.ROWS | floats.ROWS,
+    "Constraints that repeat, or states that stay unevaluated": LITTLE_ARITHMETIC,
+    "Classical 2-SAT": CLASSICAL,
+    "Files": files.ROWS | PLAIN_FILES,
+    "Hamiltonians": hamiltonians.ROWS | dmrg.ROWS,
+    "All the solutions": COUNTING | solution_space.ROWS,
+    "Number fields, start-up and sweeps": OTHERS,
+}
+ROWS = {name: row for rows in SECTIONS.values() for name, row in rows.items()}
 
 # Time against size on the ferromagnetic ring, for the plot.
 CURVES = {

@@ -18,9 +18,10 @@ import tempfile
 import time
 from pathlib import Path
 
-from catalogue import CURVES, ROWS
+from catalogue import CURVES, ROWS, SECTIONS
 
 DOCS = Path(__file__).parents[1] / "docs"
+HEADER = "| row | work | seconds | ratio | aim | peak MB | growth |", "| --- | --- | --: | --: | --: | --: | --: |"
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10
 
 
@@ -45,26 +46,28 @@ def measure(name: str, size: int) -> dict[str, float]:
 
 
 def table(names: list[str]) -> str:
-    lines = [
-        "| work | seconds | ratio | aim | peak MB | growth from a tenth |",
-        "| --- | --: | --: | --: | --: | --: |",
-    ]
-    print(*lines, sep="\n")
-    times = {}
-    for name, row in ROWS.items():
-        if name not in names and name not in [ROWS[other].peer for other in names]:
-            continue
-        full = measure(name, row.size)
-        times[name] = full["seconds"]
-        ratio = f"{times[name] / times[row.peer]:.2f}" + f" x {row.peer}" * (row.peer != "scc") if row.peer else ""
-        growth = ""
-        if row.growth:
-            tenth = measure(name, row.size // 10)
-            growth = f"{times[name] / tenth['seconds']:.1f} (from {tenth['megabytes']:.0f} MB)"
-        aim = f"{row.target:.2g}" if row.target else ""
-        lines.append(f"| {row.title} | {times[name]:.3f} | {ratio} | {aim} | {full['megabytes']:.0f} | {growth} |")
-        print(lines[-1], flush=True)
+    wanted, times = {*names, *(ROWS[name].peer for name in names)}, dict[str, float]()
+    lines = []
+
+    def add(*new: str) -> None:
+        lines.extend(new)
+        print(*new, sep="\n", flush=True)
+
+    for title, rows in SECTIONS.items():
+        if wanted & set(rows):
+            add("", f"### {title}", "", *HEADER)
+        for name in (name for name in rows if name in wanted):
+            add(measured_line(name, times))
     return "\n".join(lines)
+
+
+def measured_line(name: str, times: dict[str, float]) -> str:
+    row, full = ROWS[name], measure(name, ROWS[name].size)
+    times[name] = full["seconds"]
+    ratio = f"{times[name] / times[row.peer]:.2f}" + f" x `{row.peer}`" * (row.peer != "scc") if row.peer else ""
+    growth = f"{times[name] / measure(name, row.size // 10)['seconds']:.1f}" if row.growth else ""
+    aim = f"{row.target:.3g}" if row.target else ""
+    return f"| `{name}` | {row.title} | {times[name]:.3f} | {ratio} | {aim} | {full['megabytes']:.0f} | {growth} |"
 
 
 def plot(path: Path | None) -> None:
