@@ -22,7 +22,7 @@ from qsat2.hamiltonians.division.record import Division, Evidence
 from qsat2.hamiltonians.division.search import best_division
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
-from qsat2.hamiltonians.terms.doubles import to_double
+from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.ambient import isolated

@@ -23,7 +23,7 @@ def dense_sum(words):
 def held_matrix(hamiltonian):
     """What a Hamiltonian holds, to compare with what it was given."""
     from qsat2.hamiltonians.hamiltonian import terms_of
-    from qsat2.hamiltonians.terms.doubles import in_doubles
+    from qsat2.hamiltonians.terms.sums_in_doubles import in_doubles
 
     model = in_doubles(terms_of(hamiltonian))
     n = model.num_qubits

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
-from qsat2.hamiltonians.terms.doubles import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 
 # Far above all that can underflow, in matrices whose entries are scaled to about 1.
 _TINY = 2.0**-400

@@ -10,8 +10,8 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.bounds.scaled_model import SpinModel
-from qsat2.hamiltonians.terms.doubles import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 
 # A bond's strings: three on its first qubit, three on its second, and nine on both.
 _BOND_STRINGS = STRINGS[SHARES + BOTH].reshape(15, 16)

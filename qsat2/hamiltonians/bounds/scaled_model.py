@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
-from qsat2.hamiltonians.terms.doubles import Doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 
 
 class SpinModel(NamedTuple):

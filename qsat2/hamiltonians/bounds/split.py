@@ -19,8 +19,8 @@ from qsat2.hamiltonians.bounds.covers import Cover, pair_keys
 from qsat2.hamiltonians.bounds.floors import floors_of
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
-from qsat2.hamiltonians.terms.doubles import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 
 _AT_ONCE = 4096
 # What Clarabel takes for a real and a complex matrix of each size, and for its linear systems.

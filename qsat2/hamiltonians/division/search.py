@@ -22,11 +22,11 @@ from qsat2.hamiltonians.division.frustration import Conflict
 from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import largest
-from qsat2.hamiltonians.division.polishing import agreeing_densities, polished
+from qsat2.hamiltonians.division.newton import agreeing_densities, polished
 from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds, solved
 from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
 from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
-from qsat2.hamiltonians.terms.doubles import to_double
+from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.results.result import Status, UnconfirmedResult
 
 # Up to this size, the complete programme is cheaper than trying to prove anything from a coarse one.
