@@ -55,7 +55,7 @@ class KetCollector:
             coordinates, taken = terms.coordinates(self._basis)
             taken &= self._usable(coordinates)
         if terms.decimal.any():
-            doubles, rounded = terms.sums_in_doubles(self._basis, _SMALLEST)
+            doubles, rounded = terms.doubles(self._basis, _SMALLEST)
             taken |= rounded & terms.decimal & ~normalised & _any_entry(doubles != 0)
         unscaled = (terms.scales == 1) & ~normalised
         return Batch(taken, terms.decimal, unscaled, starts[:, 0], stops[:, -1], coordinates, doubles)
