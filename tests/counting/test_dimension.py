@@ -118,7 +118,9 @@ def test_a_lone_product_constraint_costs_no_arithmetic():
     assert field.tally["mul"] < 2 * bare + 20
 
 
-@pytest.mark.parametrize("backend", ["rational", "complex", fields.MinimalField()], ids=str)
+@pytest.mark.parametrize(
+    "backend", ["rational", "complex", fields.MinimalField()], ids=["rational", "complex", "minimal"]
+)
 def test_teeth_that_ask_for_the_same_from_afar(backend):
     """Each bond doubles the slope of a state. Teeth that agree may be at |1> together."""
     n, slopes = 8, [1, 3, 5, 7, 9, 11, 7, 9, 11, 11]
