@@ -32,7 +32,11 @@ def check_listing(options: Namespace) -> None:
 
 
 def write_basis(
-    states: Iterator[State | EntangledState], options: Namespace, style: str, only: Sequence[int] | None
+    states: Iterator[State | EntangledState],
+    options: Namespace,
+    style: str,
+    only: Sequence[int] | None,
+    heading: Sequence[str] | None = None,
 ) -> bool:
     """Write the states to `options.output` as they come, up to `options.limit`. Return whether there is any."""
     from qsat2.space.basis_writer import json_lines, model_lines, text_lines
@@ -46,5 +50,6 @@ def write_basis(
         lines = json_lines(states, only, getattr(options, "max_bytes", limits.OUTPUT_BYTES))
     else:
         lines = (model_lines if style == "dimacs" else text_lines)(states, only)
-    write_text(options.output, (f"{line}\n" for line in chain(_HEADINGS[style][first is not None], lines)))
+    heading = heading or _HEADINGS[style][first is not None]
+    write_text(options.output, (f"{line}\n" for line in chain(heading, lines)))
     return first is not None

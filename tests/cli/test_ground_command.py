@@ -38,6 +38,7 @@ def test_the_options_that_its_output_recommends(cli, saved):
 def test_all_ground_states(cli, saved):
     assert len(cli("ground", saved(KINK), "--all", "--format", "json")[1].splitlines()) == 13
     assert len(cli("ground", saved(KINK), "--all", "--limit", 2, "--format", "json")[1].splitlines()) == 2
+    assert cli("ground", saved(KINK), "--all")[1].startswith("frustration-free\n")
     assert cli("ground", saved(KINK), "--all", "--degeneracy")[0] == 2
     assert cli("ground", saved(TRIANGLE), "--all")[0] == 3
 

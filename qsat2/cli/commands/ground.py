@@ -52,7 +52,7 @@ def run(options: Namespace) -> int:
             pauli_letters(pauli, model.num_qubits)
     ground = qsat2.ground_state(model, options.backend, options.tolerance, options.sharing, options.time_limit)
     if options.all:
-        write_basis(ground.states(), options, style, only)
+        write_basis(ground.states(), options, style, only, [*_verdict_lines(ground)] if style == "text" else None)
         return 0
 
     bounds, remarks, failure = None, dict[str, Any](), None
@@ -71,7 +71,7 @@ def run(options: Namespace) -> int:
         stored = stored_form(ground)._replace(remarks=remarks)
         write_text(options.output, ground_chunks(stored, only, options.max_bytes))
     else:
-        lines = [*_verdict_lines(ground, bounds, only)]
+        lines = [*_verdict_lines(ground), *_state_lines(ground, bounds, only)]
         lines += [f"{name}: {_shown(value)}" for name, value in remarks.items() if name != "bounds"]
         write_lines(options.output, lines)
     if failure is not None:
@@ -83,11 +83,14 @@ def _shown(value: str | float) -> str:
     return value if isinstance(value, str) else f"{round(value, 12) + 0.0:.12g}"
 
 
-def _verdict_lines(ground: GroundState, bounds: EnergyBounds | None, only: list[int] | None) -> Iterator[str]:
+def _verdict_lines(ground: GroundState) -> Iterator[str]:
     yield headline(ground)
     yield f"backend: {arithmetic_text(ground.result)}"
     yield f"{'energy' if ground.frustration_free else 'lower bound'}: {bound_text(ground)}"
     yield from (f"note: {note}" for note in ground.notes)
+
+
+def _state_lines(ground: GroundState, bounds: EnergyBounds | None, only: list[int] | None) -> Iterator[str]:
     if ground.state is not None:
         yield from [] if bounds is None else [f"bounds: {interval_text(bounds)}"]
         yield from state_lines(ground.state, only, ground.exact)
