@@ -173,3 +173,15 @@ def test_a_long_search_shows_progress_on_a_terminal(terminal, monkeypatch):
 def test_bad_options(option, cause):
     with pytest.raises(qsat2.InputError, match=cause):
         qsat2.ground_state(qsat2.Hamiltonian(1), **option)
+
+
+@pytest.mark.parametrize("weak", ["1/1000000", "1/10000000"])
+@pytest.mark.parametrize(
+    ("bond", "qubits", "letter", "signs"), [("-XX - YY - ZZ", [0, 3], "Z", ["", "-"]), ("-ZZ", [0, 1], "X", ["", ""])]
+)
+def test_exact_input_is_not_freed_by_a_conflict_too_weak_for_doubles(bond, qubits, letter, signs, weak):
+    """The fields frustrate these chains in second order."""
+    h = qsat2.Hamiltonian(4)
+    h.add_bonds([(0, 1), (1, 2), (2, 3)], bond)
+    h.add_fields(qubits, letter, [sign + weak for sign in signs])
+    assert qsat2.ground_state(h).frustration_free is not True
