@@ -86,22 +86,24 @@ class Retracer:
         objection = self._objection(refutation)
         self.suspects = self.suspects or Proof(refutation.proof).constraints()
         survivors, conflicts, misses = [], [], []
-        for roots in self._cases(refutation):
-            reaction = self._seeded(roots, _EIGENVECTOR_ERROR if refutation.proof["reason"] == "cycle" else 1.0)
+        cases, on_cycle = self._cases(refutation), refutation.proof["reason"] == "cycle"
+        for roots in cases:
+            reaction = self._seeded(roots, _EIGENVECTOR_ERROR if on_cycle else 1.0)
             if not reaction.run():
                 conflicts.append(self._conflict(refutation))
                 misses.append(reaction.worst)
                 continue
-            qubits = reaction.reached()
-            survivors.append(_Survivor(reaction.worst, qubits, np.asarray(reaction.values)[qubits]))
+            survivors.append(self._survivor())
             if not reaction.worst:
                 break
+        if conflicts and not survivors:
+            proof = refutation.proof
+            self._objection(Unsatisfiable(proof["reason"], proof["rows"], conflicts, proof.get("qubit")))
+        if on_cycle and all(survivor.worst for survivor in survivors):
+            survivors += [self._survivor() for roots in cases if self._rerooted(roots)]
         if survivors:
             self._keep(min(survivors, key=lambda survivor: survivor.worst))
             return
-        if conflicts:
-            proof = refutation.proof
-            self._objection(Unsatisfiable(proof["reason"], proof["rows"], conflicts, proof.get("qubit")))
         raise Unconfirmed(objection, Proof(refutation.proof).constraints(), min(misses, default=0.0))
 
     def _objection(self, refutation: Unsatisfiable) -> VerificationError:
@@ -137,6 +139,25 @@ class Retracer:
             first, second = map(states.field.to_complex, states.vector(state))
             reaction.seed(qubit, first, second, error * self._noise)
         return reaction
+
+    def _rerooted(self, roots: list[tuple[int, int]]) -> bool:
+        """Run from the qubit where the root's error has shrunk most, and say whether that is free of conflict.
+
+        Two eigenvectors that nearly coincide are known only to the square root of the noise.
+        """
+        reaction = self._seeded(roots, self._noise**-0.5)
+        reaction.run()
+        qubits = reaction.reached()
+        best = int(qubits[np.asarray(reaction.errors)[qubits].argmin()])
+        first, second = np.asarray(reaction.values)[best].tolist()
+        reaction.reset()
+        reaction.seed(best, first, second, _EIGENVECTOR_ERROR * self._noise)
+        return reaction.run()
+
+    def _survivor(self) -> _Survivor:
+        reaction = self._reaction
+        qubits = reaction.reached()
+        return _Survivor(reaction.worst, qubits, np.asarray(reaction.values)[qubits])
 
     def _conflict(self, refutation: Unsatisfiable) -> list[Path]:
         reaction, solver = self._reaction, self._solver

@@ -44,6 +44,13 @@ def test_planted_rings_close(n, real):
         assert_sat(n, pairs, rounded.kets_avoiding(generator, rounded.hidden_states(generator, n, real), pairs))
 
 
+@pytest.mark.parametrize(("density", "seed"), [(0.6, 10), (0.6, 12), (0.7, 13)])
+def test_a_first_cycle_whose_eigenvectors_nearly_coincide(density, seed):
+    n, generator = 10**5, np.random.default_rng(seed)
+    pairs = rounded.random_graph(generator, n, density)
+    assert_sat(n, pairs, rounded.kets_avoiding(generator, rounded.hidden_states(generator, n, True), pairs))
+
+
 @pytest.mark.parametrize("share", [0.001, 0.1, 0.5, 0.9])
 def test_product_constraints_among_the_entangled_ones(share):
     n, pairs = 60**2, rounded.lattice(60, 60)
