@@ -18,7 +18,6 @@ ENTRIES_BEYOND_LIMITS = [
     "*".join(["9^99999"] * 999),
     "((1 + sqrt(2))^9999)^9999",
     "2^" * 9999 + "1",
-    FORTY_ROOTS,
 ]
 
 
@@ -26,11 +25,23 @@ ENTRIES_BEYOND_LIMITS = [
 def test_entries_beyond_the_limits(entry):
     with pytest.raises(qsat2.LimitError, match=r":1: .*limit"):
         qsat2.parse(f"forbid 0 : 1, {entry}")
+    require_a_stored_amplitude_refused(entry)
+
+
+def require_a_stored_amplitude_refused(entry):
     instance = qsat2.Instance(1)
     data = json.loads(qsat2.solve(instance).to_json())
     data["factors"][0]["amplitudes"][1] = entry
     with pytest.raises(qsat2.LimitError):
         qsat2.verify(instance, qsat2.Result.from_json(json.dumps(data)))
+
+
+def test_too_many_roots_are_beyond_exact_arithmetic_alone():
+    instance = qsat2.parse(f"forbid 0 : 1, {FORTY_ROOTS}")
+    with pytest.raises(qsat2.LimitError, match="limit"):
+        qsat2.solve(instance)
+    assert qsat2.solve(instance, "complex").status == "sat"
+    require_a_stored_amplitude_refused(FORTY_ROOTS)
 
 
 @pytest.mark.parametrize(
