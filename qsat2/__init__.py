@@ -24,8 +24,8 @@ from qsat2.version import __version__
 
 if TYPE_CHECKING:
     from qsat2.counting.dimension import count
-    from qsat2.dispatch.picturing import draw
-    from qsat2.dispatch.verifying import verify
+    from qsat2.dispatch.draw_any import draw
+    from qsat2.dispatch.verify_any import verify
     from qsat2.formats.detection import parse, read
     from qsat2.hamiltonians.bounds.interval import EnergyBounds, energy_bounds
     from qsat2.hamiltonians.ground import GroundState, ground_state
@@ -64,7 +64,7 @@ _HOMES = {
     "energy_bounds": "hamiltonians.bounds.interval",
     "solutions": "space.basis",
     "count": "counting.dimension",
-    "draw": "dispatch.picturing",
+    "draw": "dispatch.draw_any",
     "generate": "studies.generators",
     "ground_state": "hamiltonians.ground",
     "lower_bound_chain": "studies.generators",
@@ -76,7 +76,7 @@ _HOMES = {
     "solve": "solving.solver",
     "sweep": "studies.sweep",
     "unregister": "registry",
-    "verify": "dispatch.verifying",
+    "verify": "dispatch.verify_any",
 }
 
 __all__ = [

@@ -2,12 +2,15 @@
 
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
 
 import oracle
 import qsat2
+import qsat2_backends
+import qsat2_plugins
 from fields import GaussianField, MinimalField
 
 PACKAGE = Path(qsat2.__file__).parent
@@ -47,3 +50,16 @@ def test_long_walks_stay_opaque():
 def test_every_public_name_exists():
     assert all(getattr(qsat2, name) for name in qsat2.__all__)
     assert (PACKAGE / "py.typed").exists()
+
+
+def test_no_two_modules_or_folders_share_a_name():
+    """A command's module is named after the command, and a class's own module may be named after its folder."""
+    roots = [Path(package.__file__).parent for package in (qsat2, qsat2_backends, qsat2_plugins)]
+    paths = [path for root in roots for path in root.rglob("*.py") if path.parent.name != "commands"]
+    names = Counter(
+        (path.parent.name if path.stem == "__init__" else path.stem).removesuffix("s")
+        for path in paths
+        if f"{path.stem}s" != path.parent.name
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+    assert len(list(PACKAGE.glob("*.py"))) <= 12

@@ -17,7 +17,7 @@ from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
 from qsat2.hamiltonians.terms.couplings import checked_couplings
 from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
-from qsat2.hamiltonians.terms.store import Terms, TermStore
+from qsat2.hamiltonians.terms.term_store import Terms, TermStore
 from qsat2.instances.constraint import Vectors
 from qsat2.instances.instance import Instance
 from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size, rectangular

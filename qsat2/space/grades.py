@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qsat2.space.traces import Balls, as_balls
+from qsat2.space.gram_inverse import Balls, as_balls
 
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline

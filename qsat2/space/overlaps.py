@@ -13,7 +13,7 @@ from qsat2.core.readout import Values
 from qsat2.counting.twin import rounding_doubt
 from qsat2.results.observables import PAULI
 from qsat2.space.assembly import settings_in
-from qsat2.space.traces import Balls, as_balls, mean_in_balls, require_small
+from qsat2.space.gram_inverse import Balls, as_balls, mean_in_balls, require_small
 
 if TYPE_CHECKING:
     from qsat2.counting.deadline import Deadline

@@ -19,7 +19,7 @@ from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.results.observables import PAULI
 from qsat2.space.axes import axial_bases, is_isotropic, unitary_frames
 from qsat2.space.grades import grade_matrices
-from qsat2.space.traces import mean_in_balls, require_small
+from qsat2.space.gram_inverse import mean_in_balls, require_small
 from qsat2.space.trees import Tree
 
 if TYPE_CHECKING:

@@ -16,9 +16,9 @@ from qsat2.instances.instance import check_instance
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.ambient import isolated
 from qsat2.solving.solver import algorithm_named
-from qsat2.studies.edges import DEFAULT_DENSITY, GRAPHS, GraphLike, edge_count, given_edges
 from qsat2.studies.engines import run_batches
 from qsat2.studies.generators import CHAINS, generate
+from qsat2.studies.interaction_graphs import DEFAULT_DENSITY, GRAPHS, GraphLike, edge_count, given_edges
 from qsat2.studies.sweep_table import SweepPoint, Tally
 from qsat2.studies.sweep_writer import open_table
 from qsat2.studies.trials import Point, Settings, Trial

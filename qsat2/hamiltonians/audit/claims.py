@@ -9,15 +9,15 @@ from qsat2 import limits
 from qsat2.checking.verification import verify
 from qsat2.errors import InputError, VerificationError, counted
 from qsat2.field import DEFAULT_TOLERANCE, Entry
+from qsat2.hamiltonians.audit.bond_matching import check_owners
 from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
-from qsat2.hamiltonians.audit.exactly import ExactAudit
-from qsat2.hamiltonians.audit.layout import check_owners
+from qsat2.hamiltonians.audit.exact_audit import ExactAudit
+from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.rounded_model import rounded_model
-from qsat2.hamiltonians.audit.to_rounding import FloatAudit
 from qsat2.hamiltonians.division.record import Balanced, Margin, Patches
 from qsat2.hamiltonians.ground import GroundState, basis_of
-from qsat2.hamiltonians.terms.store import Terms
 from qsat2.hamiltonians.terms.sums import summed
+from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import check_instance, table_of
 from qsat2.numbers import expression as ex
 from qsat2.numbers.convert import to_entry

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Indices
-from qsat2.hamiltonians.audit.to_rounding import FloatAudit, spins_of
+from qsat2.hamiltonians.audit.float_audit import FloatAudit, spins_of
 from qsat2.hamiltonians.division.record import Ceiling, Margin, Patches
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, STRINGS
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.store import Terms
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles, in_doubles, to_doubles
+from qsat2.hamiltonians.terms.term_store import Terms
 
 # Levels this close, for the size of the terms that were summed, are one level.
 NOISE = 64 * EPSILON

@@ -14,8 +14,8 @@ from qsat2.hamiltonians.division.spectra import degree_note, exact_minima, round
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, coefficients_of
 from qsat2.hamiltonians.terms.recipes import times
-from qsat2.hamiltonians.terms.store import Terms
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
+from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table

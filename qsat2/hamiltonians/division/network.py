@@ -13,9 +13,9 @@ from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.recipes import Recipes
-from qsat2.hamiltonians.terms.store import Terms
 from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, in_doubles, to_double
+from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers.exact import approximate_entry
 
 # What is this small beside the numbers that it came from is rounding.

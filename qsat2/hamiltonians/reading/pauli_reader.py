@@ -12,7 +12,7 @@ from qsat2.formats.text import statements, whole_number, without_collection
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
 from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
 from qsat2.hamiltonians.reading.paulis import PauliSum
-from qsat2.hamiltonians.terms.store import TermStore
+from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.ambient import isolated
 

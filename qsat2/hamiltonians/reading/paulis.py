@@ -16,7 +16,7 @@ from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
-from qsat2.hamiltonians.terms.store import TermStore
+from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
 from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex

@@ -9,7 +9,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.terms.store import Terms
+from qsat2.hamiltonians.terms.term_store import Terms
 
 
 class Bonds(NamedTuple):

@@ -59,11 +59,6 @@ def string_matrix(string: int, size: int) -> Vectors:
     return matrix_of(tuple(ex.ONE if other == string else ex.ZERO for other in range(16)), size)
 
 
-def matrices_of(coefficients: Floats) -> Complexes:
-    """4x4 matrices from rows of 16 doubles."""
-    return np.asarray(coefficients @ STRINGS.reshape(16, 16).view(float)).view(complex).reshape(-1, 4, 4)
-
-
 def expansions_of(matrices: Complexes | Floats) -> Floats:
     """Rows of 16 doubles, for the Hermitian parts of 2x2 or 4x4 matrices."""
     size = matrices.shape[-1]

@@ -13,7 +13,7 @@ from qsat2.graphs.buffers import Ints, Longs
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import Bonds, Groups, grouped, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SWAPPED, Coefficients, coefficients_of
-from qsat2.hamiltonians.terms.store import Batch, Scaled, Terms
+from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 

@@ -16,7 +16,7 @@ from qsat2.graphs.buffers import Floats, Indices, Ints
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of
-from qsat2.hamiltonians.terms.store import Scaled, Terms
+from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 from qsat2.numbers.exact import approximate_entry
 
 EPSILON = 2.0**-52

@@ -11,7 +11,7 @@ from qsat2 import registry
 from qsat2.checking.rows import rows_of
 from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
-from qsat2.hamiltonians.audit.layout import UNBALANCED, bond_numbers, require_all
+from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, bond_numbers, require_all
 from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
 from qsat2.hamiltonians.division.record import Division
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS

@@ -13,7 +13,7 @@ from qsat2.checking.rows import dot, rows_of
 from qsat2.errors import VerificationError
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
-from qsat2.hamiltonians.audit.layout import UNBALANCED, bond_numbers, place, require_all
+from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, bond_numbers, place, require_all
 from qsat2.hamiltonians.division.record import Division
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import qsat2
-from rows.arithmetic import GAUSSIAN, RATIONALS, planted_kets, random_graph
+from rows.arithmetic_rows import GAUSSIAN, RATIONALS, planted_kets, random_graph
 from workloads import COMMAND, MILLION, Job, Row, lattice_pairs, residual
 
 _BLOCK = 2**14
