@@ -43,8 +43,9 @@ def test_python_examples(page):
     test = doctest.DocTestParser().get_doctest(
         "\n".join(blocks(page, "pycon")), defined_on(page), page.name, str(page), 0
     )
-    failed, attempted = doctest.DocTestRunner().run(test)
+    failed, attempted = doctest.DocTestRunner().run(test, clear_globs=False)
     assert attempted and not failed
+    exec("\n".join(blocks(page, "python")), test.globs)
 
 
 @having("console")
