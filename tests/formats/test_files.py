@@ -52,6 +52,8 @@ def test_a_link_stays_a_link(tmp_path):
     ],
 )
 def test_a_read_only_file_is_kept(cli, tmp_path, command):
+    if "--plot" in command:
+        pytest.importorskip("matplotlib")
     path = tmp_path / "kept.png"
     path.write_text("old")
     path.chmod(0o444)
