@@ -46,6 +46,7 @@ def test_all_ground_states(cli, saved):
 def test_a_frustrated_model_gets_its_energy_or_an_interval(cli, saved):
     status, output, _ = cli("ground", saved(TRIANGLE))
     assert status == 0 and output.startswith("frustrated on its bonds\n") and "\nenergy: -3 (" in output
+    assert "\ndegeneracy: known only" in cli("ground", saved(TRIANGLE), "--degeneracy")[1]
     assert "\nenergy: from -8.0000" in cli("ground", saved(SQUARE))[1]
     lower, upper = json.loads(cli("ground", saved(SQUARE), "--bounds", "--format", "json")[1])["remarks"]["bounds"]
     assert (lower, upper) == pytest.approx((-8, -6))

@@ -73,6 +73,8 @@ def run(options: Namespace) -> int:
     else:
         lines = [*_verdict_lines(ground), *_state_lines(ground, bounds, only)]
         lines += [f"{name}: {_shown(value)}" for name, value in remarks.items() if name != "bounds"]
+        if options.degeneracy and not ground.frustration_free:
+            lines.append("degeneracy: known only for a frustration-free model")
         write_lines(options.output, lines)
     if failure is not None:
         raise failure

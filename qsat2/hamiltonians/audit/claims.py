@@ -32,10 +32,11 @@ _FINEST = 1e-12
 def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> None:
     check_instance(ground.instance, DEFAULT_TOLERANCE if tolerance is None else tolerance)
     division, evidence = basis_of(ground).division, basis_of(ground).evidence
-    if not model.num_qubits == division.num_qubits == ground.instance.num_qubits:
-        raise VerificationError(
-            f"the result is for {counted(division.num_qubits, 'qubit')}, but the Hamiltonian has {model.num_qubits:,}"
-        )
+    for size in (division.num_qubits, ground.instance.num_qubits):
+        if size != model.num_qubits:
+            raise VerificationError(
+                f"the result is for {counted(size, 'qubit')}, but the Hamiltonian has {model.num_qubits:,}"
+            )
     if not ground.exact == division.exact == ground.result.exact:
         raise VerificationError("the result does not agree with itself on whether it is exact")
     if ground.energy != (ground.lower_bound if ground.frustration_free else None):
