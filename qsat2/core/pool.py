@@ -146,7 +146,7 @@ class StatePool:
         return self._kernels[arc]
 
     def is_known_kernel(self, arc: int, state: int) -> bool:
-        return state >= 0 and self._kernels[arc] == state
+        return self._kernels[arc] == state
 
     def is_kernel(self, arc: int, state: int) -> bool:
         kernel = self.kernel(arc)

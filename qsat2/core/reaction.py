@@ -150,7 +150,7 @@ class Reaction(Trail):
     def _traverse(self, source: int, slot: int) -> None:
         qubit, arc = self.graph.far[slot], self.graph.arc[slot]
         # Seeing this first spares a look at the far qubit, which is likely to miss the cache.
-        released = self.states.is_known_kernel(arc, self.state[source])
+        released = self.state[source] >= 0 and self.states.is_known_kernel(arc, self.state[source])
         if (released and self._on_edge is None) or self._flags[qubit] & 1:
             return
         target = self.position_of(qubit)

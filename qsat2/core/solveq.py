@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+import numpy as np
+
 from qsat2.core.adjacency import Graph
 from qsat2.core.assignment import Assignment
 from qsat2.core.cycles import Cycle, closed_by
 from qsat2.core.forcing import Forcing
+from qsat2.core.peeling import peel
 from qsat2.core.pool import StatePool
 from qsat2.core.preprocess import find_kernels, reduce_pairs
 from qsat2.core.problem import Problem
@@ -55,6 +58,10 @@ class Solver:
     def discretize_on_products(self) -> None:
         """Step 1. One end of a product constraint must take its kernel state: try both at once."""
         self.events.enter("products")
+        if not np.any(self.states.is_product):
+            return
+        if self._products_from == 0:
+            peel(self.left, self.solution)
         graph, first = self.graph, self.graph.first
         for qubit in range(self._products_from, graph.num_qubits):
             for slot in range(first[qubit], first[qubit + 1]):
