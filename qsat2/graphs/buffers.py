@@ -16,6 +16,9 @@ Complexes: TypeAlias = NDArray[np.complex128]
 # A field's own array of elements, whose dtype is the field's business.
 Column: TypeAlias = NDArray[Any]
 
+# NumPy is slow to hand out a view, which counts in a sweep of tiny instances.
+_SHORT = 1024
+
 
 def int_array(values: ArrayLike) -> Ints:
     return np.ascontiguousarray(values, dtype=np.int32)
@@ -28,6 +31,8 @@ def cells(array: NDArray[Any] | bytes) -> memoryview:
 
 def blank(length: int) -> memoryview:
     """Pages that are never touched take no memory, so a list of numbers can have room for its worst case."""
+    if 0 < length <= _SHORT:
+        return memoryview(bytearray(4 * length)).cast("i")
     return cells(np.zeros(length, np.int32))
 
 

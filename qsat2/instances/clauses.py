@@ -102,6 +102,6 @@ def table_from_literals(literals: Ints) -> Table:
     kinds = (2 * negative[:, 0] + negative[:, 1]).astype(np.int32)
     short = np.flatnonzero(qubits[:, 0] == qubits[:, 1])
     first, second = literals[short].T
-    kinds[short] = np.select([first == 0, first == second], [_EMPTY, _UNIT + (first < 0)], _TAUTOLOGY)
+    kinds[short] = np.where(first == 0, _EMPTY, np.where(first == second, _UNIT + (first < 0), _TAUTOLOGY))
     qubits[short, 1] = -1
     return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, listed=tuple(_CLAUSES))
