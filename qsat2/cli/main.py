@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
 import importlib
 import io
 import os
@@ -66,7 +67,10 @@ def _fail(message: object, status: int) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    if "numpy" not in sys.modules:
+    starting = "numpy" not in sys.modules and gc.isenabled()
+    if starting:
+        # Imports make no garbage, so looking for it among them, now and again at exit, is lost time.
+        gc.disable()
         # Nothing here multiplies large matrices, and starting their threads is a good part of a short run.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Python has no standard output if that was closed. Writing to this one fails as writing to that would.
@@ -79,6 +83,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             words = sys.argv[1:] if argv is None else argv
             options = build_parser(next((word for word in words if word in COMMANDS), None)).parse_args(words)
+            if starting:
+                gc.freeze()
+                gc.enable()
             status: int = options.run(options)
             sys.stdout.flush()
             return status
@@ -96,3 +103,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Python flushes standard output again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return CLOSED_PIPE if isinstance(error, BrokenPipeError) else _fail(f"error: {error}", BAD_INPUT)
+    finally:
+        if starting:
+            gc.enable()

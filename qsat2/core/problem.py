@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qsat2.numbers.arithmetic import Arithmetic
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Rows:
     """Rank-1 constraints on the same number of qubits, and where in the input each came from."""
 
@@ -40,7 +40,7 @@ class Rows:
         return np.column_stack([self.constraint[rows], self.label[self.form[rows]]])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     num_qubits: int
     # The field of the input, and the same with square roots adjoined on demand.

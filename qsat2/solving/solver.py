@@ -17,7 +17,6 @@ from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events, ObserverLike, Wiring
 from qsat2.results.result import Result, Status
-from qsat2.solving.approximate import solve_approximately
 from qsat2.solving.lazy_state import ExactState
 from qsat2.solving.lowering import lower
 from qsat2.solving.verdicts import Algorithm, refuted, result_for
@@ -71,7 +70,7 @@ def solve(
         events.enter("input")
         embedding = Embedding(table_of(instance), chosen, float(tolerance), probe.wrapped)
         problem = lower(embedding, with_square_roots(embedding.field, events.extension), cache)
-        result = (_solve_exactly if embedding.field.exact else solve_approximately)(embedding, problem, run, events)
+        result = (_solve_exactly if embedding.field.exact else _solve_in_floats)(embedding, problem, run, events)
         return result
     finally:
         if events.finish is not None:
@@ -92,3 +91,10 @@ def _solve_exactly(embedding: Embedding, problem: Problem, run: Algorithm, event
     except Unsatisfiable as refutation:
         return refuted(embedding, refutation)
     return result_for(embedding, Status.SAT, state=ExactState(solution, embedding.named_roots))
+
+
+def _solve_in_floats(embedding: Embedding, problem: Problem, run: Algorithm, events: Events) -> Result:
+    # It brings the checker and a dozen more modules, which an exact solve need not wait for.
+    from qsat2.solving.approximate import solve_approximately
+
+    return solve_approximately(embedding, problem, run, events)
