@@ -28,3 +28,8 @@ def test_stored_ground_states_of_format_1(path):
     if stored.frustration_free:
         assert float(stored.energy) == pytest.approx(float(found.energy))
         assert stored.degeneracy() == found.degeneracy()
+
+
+def test_a_file_name_is_not_taken_for_a_ground_state():
+    with pytest.raises(qsat2.InputError, match=r"GroundState\.read opens a file"):
+        qsat2.GroundState.from_json(str(oracle.DATA / "ground_format1" / "exact.json"))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from qsat2.errors import InputError, located, wrong_type
+from qsat2.errors import InputError, located
 from qsat2.formats.cnf_writer import cnf_chunks
 from qsat2.formats.compression import format_suffix
 from qsat2.formats.dimacs import parse_dimacs
-from qsat2.formats.file_kinds import Document, FileKind, document_of, not_a_file_name, read_document
+from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
 from qsat2.formats.files import PathName, display_name, write_text
 from qsat2.formats.qsat_reader import parse_qsat
 from qsat2.formats.qsat_writer import qsat_chunks
@@ -59,10 +59,8 @@ def parse(text: str | bytes, name: str = "<text>") -> Instance:
         >>> qsat2.parse("forbid 0 1 : 0, 1, -1, 0")
         <Instance: 2 qubits, 1 constraint, exact>
     """
-    if not isinstance(text, str | bytes):
-        raise wrong_type(text, "text")
-    with not_a_file_name(text, "qsat2.read"):
-        return instance_from(document_of(text, name))
+    with given_text(text, name, "text", "qsat2.read") as document:
+        return instance_from(document)
 
 
 @isolated

@@ -11,7 +11,7 @@ from enum import Enum
 from functools import cached_property
 from itertools import islice
 
-from qsat2.errors import InputError
+from qsat2.errors import InputError, wrong_type
 from qsat2.formats.files import PathName, display_name, read_bytes
 from qsat2.formats.text import decode, statements
 
@@ -64,10 +64,12 @@ def document_of(content: str | bytes, name: str) -> Document:
 
 
 @contextmanager
-def not_a_file_name(text: str | bytes, opener: str) -> Iterator[None]:
-    """If the block cannot parse the text, and a file has that name, say which call opens it."""
+def given_text(text: object, name: str, wanted: str, opener: str) -> Iterator[Document]:
+    """The document for a caller's text. If the block cannot parse it, and a file has that name, say what opens it."""
+    if not isinstance(text, str | bytes):
+        raise wrong_type(text, wanted)
     try:
-        yield
+        yield document_of(text, name)
     except InputError:
         if isinstance(text, str) and os.path.isfile(text):
             raise InputError(f"{text!r} is the name of a file, not its text: {opener} opens a file") from None

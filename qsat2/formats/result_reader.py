@@ -5,10 +5,10 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from qsat2.errors import InputError, excerpt, located, wrong_type
+from qsat2.errors import InputError, excerpt, located
 from qsat2.field import Root
 from qsat2.formats.factor_lines import split_factors
-from qsat2.formats.file_kinds import Document, FileKind, document_of, not_a_file_name, read_document
+from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.json_values import NotJsonError, list_of, loaded, member, require_format, roots_in
 from qsat2.formats.result_writer import FORMAT
@@ -32,10 +32,8 @@ def read_result(path: PathName) -> Result:
 
 
 def parse_result(text: str | bytes, name: str) -> Result:
-    if not isinstance(text, str | bytes):
-        raise wrong_type(text, "JSON text")
-    with not_a_file_name(text, "qsat2.Result.read"):
-        return result_from(document_of(text, name))
+    with given_text(text, name, "JSON text", "qsat2.Result.read") as document:
+        return result_from(document)
 
 
 @isolated

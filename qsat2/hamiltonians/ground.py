@@ -11,9 +11,9 @@ from gmpy2 import mpq
 from qsat2 import limits, registry
 from qsat2.counting.dimension import count
 from qsat2.display.latex import lines, state_latex, text
-from qsat2.errors import InputError, UndecidedError, wrong_type
+from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
-from qsat2.formats.file_kinds import Document, document_of, read_document
+from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
 from qsat2.hamiltonians.division.judge import Judge
 from qsat2.hamiltonians.division.meter import Meter
@@ -161,9 +161,8 @@ class GroundState:
         Returns:
             What the text claims. Only `verify` says whether that is right.
         """
-        if not isinstance(text, str | bytes):
-            raise wrong_type(text, "JSON text")
-        return ground_from(document_of(text, "<ground state>"))
+        with given_text(text, "<ground state>", "JSON text", "qsat2.GroundState.read") as document:
+            return ground_from(document)
 
     @classmethod
     def read(cls, path: PathName) -> GroundState:
