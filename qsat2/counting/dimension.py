@@ -13,7 +13,6 @@ from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import Solver
 from qsat2.counting.clusters import Clusters
-from qsat2.counting.deadline import Deadline
 from qsat2.counting.in_floats import analysed_in_floats
 from qsat2.counting.models import count_models
 from qsat2.counting.moves import Moves, moves_of
@@ -27,6 +26,7 @@ from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events
+from qsat2.runtime.deadline import Deadline
 from qsat2.solving.lowering import lower
 
 

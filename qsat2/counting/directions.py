@@ -18,8 +18,8 @@ from qsat2.graphs.distinct import number_rows
 
 if TYPE_CHECKING:
     from qsat2.core.pool import StatePool
-    from qsat2.counting.deadline import Deadline
     from qsat2.field import Vector
+    from qsat2.runtime.deadline import Deadline
 
 # Each pass finds one direction of every cluster. After this many, the ports left are sorted modulo a prime.
 _PLAIN_PASSES = 3

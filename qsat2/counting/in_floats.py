@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from qsat2 import registry
 from qsat2.core.problem import Problem
-from qsat2.counting.deadline import Deadline, TimeLimitError
 from qsat2.counting.squeezing import require_unsqueezed
 from qsat2.counting.twin import TwinDoubles, rounding_doubt
 from qsat2.errors import LimitError, UndecidedError
@@ -19,6 +18,7 @@ from qsat2.instances.table import Table
 from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events
 from qsat2.results.result import Status
+from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solving.lowering import lower
 from qsat2.solving.pencils import with_product_bases
 from qsat2.solving.precision import unrounded

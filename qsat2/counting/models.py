@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.counting.deadline import Deadline
 from qsat2.errors import UndecidedError
 from qsat2.extras import require
+from qsat2.runtime.deadline import Deadline
 
 # Eliminating a variable with this many neighbours fills a table of 2^(width + 1) integers.
 WIDTH = 16

@@ -14,7 +14,7 @@ from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
+    from qsat2.runtime.deadline import Deadline
 
 
 class Outline(NamedTuple):

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from qsat2.counting.deadline import Deadline
 from qsat2.counting.dimension import analysed, warn_of_dialect
 from qsat2.counting.models import count_models
 from qsat2.errors import InputError
@@ -16,6 +15,7 @@ from qsat2.graphs.buffers import Indices, int_array
 from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.ambient import isolated
 from qsat2.results.observables import pauli_letters
+from qsat2.runtime.deadline import Deadline
 from qsat2.space.assembly import Assembly
 from qsat2.space.overlaps import overlap_mean
 from qsat2.space.regions import trace_by_regions

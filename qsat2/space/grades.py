@@ -13,8 +13,8 @@ import numpy as np
 from qsat2.space.gram_inverse import Balls, as_balls
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
     from qsat2.graphs.buffers import Complexes
+    from qsat2.runtime.deadline import Deadline
     from qsat2.space.trees import Tree
 
 

@@ -17,9 +17,9 @@ from qsat2.errors import UndecidedError
 from qsat2.numbers.balls import precision, to_fmpq
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
     from qsat2.field import Vector
     from qsat2.numbers.arithmetic import Arithmetic
+    from qsat2.runtime.deadline import Deadline
 
 # An array of FLINT's complex balls.
 Balls: TypeAlias = NDArray[np.object_]

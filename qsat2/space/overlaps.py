@@ -16,8 +16,8 @@ from qsat2.space.assembly import settings_in
 from qsat2.space.gram_inverse import Balls, as_balls, mean_in_balls, require_small
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
     from qsat2.graphs.buffers import Bools, Indices
+    from qsat2.runtime.deadline import Deadline
     from qsat2.solving.solved_state import SolvedState
     from qsat2.space.teams import Teams
 

@@ -21,7 +21,7 @@ from qsat2.space.teams import Teams
 from qsat2.space.weighting import WeightedCount
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
+    from qsat2.runtime.deadline import Deadline
 
 # The mean of the string over all the solutions of some teams.
 Mean = Callable[[Teams], float]

@@ -23,7 +23,7 @@ from qsat2.space.gram_inverse import mean_in_balls, require_small
 from qsat2.space.trees import Tree
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
+    from qsat2.runtime.deadline import Deadline
 
 _DISTURBANCE = 2.0**-50
 

@@ -17,9 +17,9 @@ from qsat2.space.tangents import flip_of
 from qsat2.space.trees import Tree
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
     from qsat2.counting.moves import Moves
     from qsat2.graphs.buffers import Bools, Complexes, Indices
+    from qsat2.runtime.deadline import Deadline
     from qsat2.solving.solved_state import SolvedState
     from qsat2.space.assembly import Assembly
 

@@ -16,8 +16,8 @@ from gmpy2 import mpq
 from qsat2.counting.models import Formula, count_models
 
 if TYPE_CHECKING:
-    from qsat2.counting.deadline import Deadline
     from qsat2.counting.rules import Ladders
+    from qsat2.runtime.deadline import Deadline
     from qsat2.space.teams import Teams
 
 # Model counters take integers. Weights are rounded this far above their own errors, so that equal ones stay equal.

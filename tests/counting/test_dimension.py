@@ -17,7 +17,7 @@ import oracle
 import qsat2
 import samples
 from qsat2.counting import models
-from qsat2.counting.deadline import Deadline
+from qsat2.runtime.deadline import Deadline
 
 
 @given(st.integers(0, 2**48).map(random.Random), st.sampled_from([None, "clusters", "symmetric"]))

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qsat2.counting.deadline import Deadline
 from qsat2.errors import LimitError, UndecidedError
 from qsat2.hamiltonians.bounds.covers import bond_cover, triple_covers
 from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
@@ -25,6 +24,7 @@ from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, in_doubles
 from qsat2.numbers.ambient import isolated
 from qsat2.results.state import State
+from qsat2.runtime.deadline import Deadline
 
 _DIAGONALISED_QUBITS = 10
 _SPECTRAL_QUBITS = 700

@@ -6,7 +6,7 @@ import sys
 import time
 from typing import Any
 
-from qsat2.counting.deadline import Deadline
+from qsat2.runtime.deadline import Deadline
 
 _QUIET_SECONDS = 2.0
 

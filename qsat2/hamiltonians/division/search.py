@@ -11,7 +11,6 @@ from contextlib import closing, suppress
 import numpy as np
 
 from qsat2 import limits
-from qsat2.counting.deadline import TimeLimitError
 from qsat2.errors import LimitError, UndecidedError
 from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.division import guesses
@@ -28,6 +27,7 @@ from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
 from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.results.result import Status, UnconfirmedResult
+from qsat2.runtime.deadline import TimeLimitError
 
 # Up to this size, the complete programme is cheaper than trying to prove anything from a coarse one.
 _SMALL = 1000
