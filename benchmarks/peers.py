@@ -15,7 +15,7 @@ from workloads import SINGLET, ZETA_FACTORS, ZETA_PRODUCT, Job, random_clauses, 
 
 def strong_components(n: int, scratch: Path) -> Job:
     """The SCC baseline: SciPy on the implication graph, building the matrix included."""
-    from scipy.sparse import csr_matrix
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
     clauses = random_clauses(n)
@@ -23,7 +23,7 @@ def strong_components(n: int, scratch: Path) -> Job:
     def run() -> Any:
         a, b = (2 * (np.abs(clauses) - 1) + (clauses < 0)).T
         edges = np.concatenate([a ^ 1, b ^ 1]), np.concatenate([b, a])
-        graph = csr_matrix((np.ones(len(edges[0]), bool), edges), shape=(2 * n, 2 * n))
+        graph = csr_array((np.ones(len(edges[0]), bool), edges), shape=(2 * n, 2 * n))
         return connected_components(graph, connection="strong")[1]
 
     return Job(run, lambda labels: bool((labels[::2] != labels[1::2]).all()))
@@ -65,16 +65,16 @@ def picosat(n: int, scratch: Path) -> Job:
 
 def diagonalisation(n: int, scratch: Path) -> Job:
     """The lowest eigenvalue of the ferromagnetic ring's singlet projectors, by Lanczos."""
-    from scipy.sparse import csr_matrix
+    from scipy.sparse import csr_array
     from scipy.sparse.linalg import eigsh
 
     def run() -> float:
-        states, total = np.arange(2**n), csr_matrix((2**n, 2**n))
+        states, total = np.arange(2**n), csr_array((2**n, 2**n))
         for u in range(n):
             mask = 1 << u | 1 << (u + 1) % n
             unequal = states[(states & mask != 0) & (states & mask != mask)]
             entries = np.repeat([0.5, 0.5 * SINGLET[1] * SINGLET[2]], len(unequal))
-            total += csr_matrix((entries, (np.tile(unequal, 2), np.append(unequal, unequal ^ mask))), total.shape)
+            total += csr_array((entries, (np.tile(unequal, 2), np.append(unequal, unequal ^ mask))), total.shape)
         # The shift keeps the wanted eigenvalue away from zero, where ARPACK's relative test never passes.
         total.setdiag(total.diagonal() + 1)
         return float(eigsh(total, 1, which="SA", tol=1e-9)[0][0]) - 1

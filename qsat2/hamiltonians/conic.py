@@ -3,18 +3,27 @@
 from __future__ import annotations
 
 import math
-import time
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.runtime.deadline import Deadline
+
+_SECONDS_BETWEEN_REPORTS = 0.05
+# With these Clarabel gives its last iterate, which is a fair proposal even if it has not converged. With any other, it
+# gives a certificate of infeasibility in the same arrays, or nothing.
+_ENDS_AT_A_POINT = frozenset(
+    {"Solved", "AlmostSolved", "CallbackTerminated", "MaxIterations", "InsufficientProgress", "NumericalError"}
+)
 
 
 class Blocks(NamedTuple):
     """Hermitian matrices of one size: number `c` is `constants[c]`, plus `(placement @ x)[c * k + j] * basis[j]` for
-    each of the k matrices of `basis`. `placement` is a sparse matrix of SciPy's."""
+    each of the k matrices of `basis`. `placement` is a sparse array of SciPy's."""
 
     constants: Complexes
     basis: Complexes
@@ -23,44 +32,43 @@ class Blocks(NamedTuple):
 
 
 class Optimum(NamedTuple):
-    """`densities` is the dual solution: for each `Blocks`, a matrix of trace near 1 for each block.
-
-    `status` is Clarabel's, such as "Solved", "AlmostSolved" or "PrimalInfeasible". Out of time, it is "Stopped".
-    """
+    """`densities` is the dual solution: for each `Blocks`, a matrix of trace near 1 for each block."""
 
     x: Floats
     minima: list[Floats]
     densities: list[Complexes]
     multipliers: Floats
-    status: str
 
 
 def maximise_minima(
     families: Sequence[Blocks],
     equations: Any,
     targets: Floats,
-    deadline: float = math.inf,
+    deadline: Deadline,
     on_step: Callable[[float], None] | None = None,
     accuracy: float = 1e-9,
-) -> Optimum:
+) -> Optimum | None:
     """Maximise the weighted sum of the blocks' lowest eigenvalues, over x with `equations @ x == targets`.
 
-    Scale the numbers to about 1 first. `deadline` is on `time.monotonic`, and `on_step` hears the relative gap.
+    Scale the numbers to about 1 first. At the deadline the answer is the best so far. It is None if Clarabel has no
+    point to offer. `on_step` hears the relative gap now and then.
     A family whose matrices are all real gets cones of half the size.
     """
     import clarabel
     from scipy import sparse
 
     num_minima, width = sum(len(family.weights) for family in families), equations.shape[1]
-    rows, right = [sparse.hstack([equations, sparse.coo_matrix((len(targets), num_minima))])], [targets]
+    rows, right = [sparse.hstack([equations, sparse.coo_array((len(targets), num_minima))])], [targets]
     cones, start = [clarabel.ZeroConeT(len(targets))], 0
     for family in families:
         count, size = family.constants.shape[:2]
         real = _is_real(family)
-        each = sparse.identity(count, format="csr")
-        shares = sparse.kron(each, sparse.csr_matrix(_packed(family.basis, real).T), "csr") @ family.placement
-        identity = sparse.csr_matrix(_packed(np.eye(size, dtype=complex)[None], real).T)
-        rows.append(sparse.hstack([-shares, sparse.kron(sparse.eye(count, num_minima, start), identity, "csr")]))
+        each = sparse.eye_array(count, format="csr")
+        shares = sparse.kron(each, sparse.csr_array(_packed(family.basis, real).T), "csr") @ family.placement
+        identity = sparse.csr_array(_packed(np.eye(size, dtype=complex)[None], real).T)
+        rows.append(
+            sparse.hstack([-shares, sparse.kron(sparse.eye_array(count, num_minima, k=start), identity, "csr")])
+        )
         right.append(_packed(family.constants, real).ravel())
         cones += [clarabel.PSDTriangleConeT(size if real else 2 * size)] * count
         start += count
@@ -70,36 +78,46 @@ def maximise_minima(
     settings.verbose, settings.chordal_decomposition_enable, settings.max_threads = False, False, 1
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = accuracy
     costs, matrix = np.concatenate([np.zeros(width), -weights]), sparse.vstack(rows, "csc")
-    solver = clarabel.DefaultSolver(
-        sparse.csc_matrix((len(costs), len(costs))), costs, matrix, np.concatenate(right), cones, settings
-    )
-    solution = _solved(solver, deadline, on_step)
+    problem = sparse.csc_array((len(costs), len(costs))), costs, matrix, np.concatenate(right), cones, settings
+    solution = _solved(problem, deadline, on_step)
 
     x, z = np.array(solution.x), np.array(solution.z)
+    if str(solution.status) not in _ENDS_AT_A_POINT or not (np.isfinite(x).all() and np.isfinite(z).all()):
+        return None
     minima = np.split(x[width:], np.cumsum([len(family.weights) for family in families])[:-1])
     multipliers, *duals = np.split(z, np.cumsum([len(part) for part in right])[:-1])
     densities = [_unpacked(dual, family) for dual, family in zip(duals, families, strict=True)]
-    status = str(solution.status).replace("CallbackTerminated", "Stopped")
-    return Optimum(x[:width], minima, densities, multipliers, status)
+    return Optimum(x[:width], minima, densities, multipliers)
 
 
-def _solved(solver: Any, deadline: float, on_step: Callable[[float], None] | None) -> Any:
-    raised: list[BaseException] = []
+def _solved(problem: tuple[object, ...], deadline: Deadline, on_step: Callable[[float], None] | None) -> Any:
+    """Clarabel prints whatever its callback raises and carries on, and Python can raise Ctrl-C at any point of the
+    main thread, even before a `try`. So Clarabel gets a thread of its own, where no signal handler ever runs."""
+    import clarabel
+
+    abandoned, gap = threading.Event(), math.inf
 
     def should_stop(info: Any) -> bool:
-        # Clarabel would print an exception and carry on, even after Ctrl-C.
-        try:
-            if on_step is not None:
-                on_step(info.gap_rel)
-        except BaseException as error:
-            raised.append(error)
-        return bool(raised) or time.monotonic() > deadline
+        nonlocal gap
+        gap = info.gap_rel
+        return abandoned.is_set() or deadline.passed
 
-    solver.set_termination_callback(should_stop)
-    solution = solver.solve()
-    if raised:
-        raise raised[0]
-    return solution
+    def solve() -> Any:
+        solver = clarabel.DefaultSolver(*problem)
+        solver.set_termination_callback(should_stop)
+        return solver.solve()
+
+    with ThreadPoolExecutor(1) as executor:
+        try:
+            solution = executor.submit(solve)
+            while True:
+                finished = wait([solution], _SECONDS_BETWEEN_REPORTS).done
+                if on_step is not None:
+                    on_step(gap)
+                if finished:
+                    return solution.result()
+        finally:
+            abandoned.set()
 
 
 def _is_real(family: Blocks) -> bool:

@@ -1,5 +1,8 @@
 """A time limit that long loops look at."""
 
+from __future__ import annotations
+
+import copy
 import math
 import numbers
 import sys
@@ -20,18 +23,29 @@ class Deadline:
         self.reason = "counting is #P-hard"
         if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
-        self._seconds = math.inf if seconds is None or seconds > sys.float_info.max else float(seconds)
-        self._end = time.monotonic() + self._seconds
+        self.time_limit = math.inf if seconds is None or seconds > sys.float_info.max else float(seconds)
+        self._end = time.monotonic() + self.time_limit
 
     @property
-    def remaining(self) -> float | None:
-        return None if math.isinf(self._end) else max(0.0, self._end - time.monotonic())
+    def remaining(self) -> float:
+        """In seconds, and infinite without a limit."""
+        return max(0.0, self._end - time.monotonic())
+
+    @property
+    def passed(self) -> bool:
+        return time.monotonic() >= self._end
+
+    def part(self, fraction: float) -> Deadline:
+        """An earlier deadline, for a step that may take this much of the remaining time."""
+        earlier = copy.copy(self)
+        earlier._end = time.monotonic() + fraction * self.remaining  # noqa: SLF001
+        return earlier
 
     def check(self) -> None:
-        if time.monotonic() > self._end:
+        if self.passed:
             raise self.error()
 
     def error(self) -> TimeLimitError:
         return TimeLimitError(
-            f"no {self._goal} within the time limit of {self._seconds:g} s: {self.reason}, and this needs longer"
+            f"no {self._goal} within the time limit of {self.time_limit:g} s: {self.reason}, and this needs longer"
         )

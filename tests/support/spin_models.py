@@ -46,14 +46,14 @@ def hamiltonian(n, strings):
 
 
 def matrix(n, strings):
-    states, total = np.arange(2**n), sparse.csr_matrix((2**n, 2**n), dtype=complex)
+    states, total = np.arange(2**n), sparse.csr_array((2**n, 2**n), dtype=complex)
     for factors, value in strings.items():
         images, phases = states.copy(), np.full(2**n, complex(value))
         for qubit, letter in factors:
             bits, flip = states >> (n - 1 - qubit) & 1, letter in "XY"
             images ^= flip << (n - 1 - qubit)
             phases *= PAULI[letter][bits ^ flip, bits]
-        total += sparse.csr_matrix((phases, (images, states)), total.shape)
+        total += sparse.csr_array((phases, (images, states)), total.shape)
     return total
 
 
@@ -66,7 +66,7 @@ def lowest(n, strings):
         return spectrum(n, strings)[0]
     shift = sum(abs(float(value)) for value in strings.values())
     return (
-        eigsh(matrix(n, strings) - shift * sparse.identity(2**n), 1, which="SA", v0=np.cos(np.arange(2**n)))[0][0]
+        eigsh(matrix(n, strings) - shift * sparse.eye_array(2**n), 1, which="SA", v0=np.cos(np.arange(2**n)))[0][0]
         + shift
     )
 

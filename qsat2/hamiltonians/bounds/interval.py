@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import decimal
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -79,14 +78,13 @@ def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = 
         >>> bounds.lower <= -3 <= bounds.upper < bounds.lower + 1e-9
         True
     """
-    seconds = Deadline(time_limit).remaining
-    end = time.monotonic() + (math.inf if seconds is None else seconds)
+    deadline = Deadline(time_limit)
     hamiltonian = as_hamiltonian(hamiltonian)
     doubles = in_doubles(terms_of(hamiltonian))
     model, scaling = scaled(doubles)
     lower, upper, product = 0.0, 0.0, unpaired(model.fields[:0])
     if model.num_qubits:
-        narrowing = _Narrowing(hamiltonian, model, scaling, end)
+        narrowing = _Narrowing(hamiltonian, model, scaling, deadline)
         narrowing.run()
         lower, upper, product = narrowing.lower, narrowing.trial.energy, narrowing.trial.best
     state = TrialState(doubles.num_qubits, model, scaling, product)
@@ -109,21 +107,16 @@ def _outwards(energy: float, side: int, scaling: Scaling, doubles: Doubles) -> f
 class _Narrowing:
     """Works on both ends, cheap steps first, until the interval closes or the time is up."""
 
-    def __init__(self, hamiltonian: Hamiltonian, model: SpinModel, scaling: Scaling, end: float) -> None:
-        self._hamiltonian, self._model, self._scaling, self._end = hamiltonian, model, scaling, end
+    def __init__(self, hamiltonian: Hamiltonian, model: SpinModel, scaling: Scaling, deadline: Deadline) -> None:
+        self._hamiltonian, self._model, self._scaling, self._deadline = hamiltonian, model, scaling, deadline
         self._weight = model.weight()
         self.lower = -self._weight * (1 + (model.couplings.size + model.fields.size) * EPSILON)
         self.trial = TrialSearch(model)
 
     def run(self) -> None:
         for _ in self._steps():
-            if self.trial.energy - self.lower <= _CLOSED * self._weight or time.monotonic() > self._end:
+            if self.trial.energy - self.lower <= _CLOSED * self._weight or self._deadline.passed:
                 return
-
-    def _after(self, fraction: float) -> float:
-        """The moment when this part of the remaining time will have passed."""
-        now = time.monotonic()
-        return now + fraction * (self._end - now)
 
     def _raise_to(self, bound: float) -> None:
         self.lower = max(self.lower, bound)
@@ -133,25 +126,25 @@ class _Narrowing:
         model, trial = self._model, self.trial
         yield
         # The solver cannot be interrupted, so a limited time must first be spent on having something to show.
-        if math.isfinite(self._end):
-            trial.try_descending(self._after(1 / 3))
+        if math.isfinite(self._deadline.remaining):
+            trial.try_descending(self._deadline.part(1 / 3))
             yield
         bonds = Split(model, bond_cover(model))
-        self._raise_to(bonds.floor(self._after(1 / 3)))
+        self._raise_to(bonds.floor(self._deadline.part(1 / 3)))
         yield
         self._solve(bonds)
         del bonds
         yield
-        trial.try_single_spins(self._after(1 / 3))
+        trial.try_single_spins(self._deadline.part(1 / 3))
         yield
         yield from self._diagonalising() if model.num_qubits <= _DIAGONALISED_QUBITS else self._splitting()
         for _ in range(3 if len(model.pairs) <= _SHUFFLED_BONDS else 0):
-            trial.try_strong_bonds(self._end, shuffle=0.5)
+            trial.try_strong_bonds(self._deadline, shuffle=0.5)
             yield
 
     def _solve(self, bonds: Split) -> None:
         """The solver finds the best split among the bonds, and a ground state if the model is frustration-free."""
-        seconds = (self._end - time.monotonic()) / 2
+        seconds = self._deadline.remaining / 2
         if seconds < _SECONDS_FOR_A_BOND * len(self._model.pairs) + _SECONDS_FOR_A_NEW_BOND * bonds.variety():
             return
         try:
@@ -164,12 +157,12 @@ class _Narrowing:
         if len(self._model.pairs) and self._model.fields.any():
             shares = np.asarray(division.shares)[division.kinds[self._scaling.bonds]]
             bonds.share_fields(np.ldexp(shares, -self._scaling.exponent))
-            self._raise_to(bonds.floor(self._after(1 / 2)))
+            self._raise_to(bonds.floor(self._deadline.part(1 / 2)))
 
     def _pairing(self) -> Iterator[None]:
-        self.trial.try_strong_bonds(self._after(1 / 3))
+        self.trial.try_strong_bonds(self._deadline.part(1 / 3))
         yield
-        self.trial.try_pairing_the_best(self._after(1 / 3))
+        self.trial.try_pairing_the_best(self._deadline.part(1 / 3))
         yield
 
     def _diagonalising(self) -> Iterator[None]:
@@ -177,7 +170,7 @@ class _Narrowing:
         self._raise_to(bound)
         yield
         yield from self._pairing()
-        self.trial.try_resembling(values, self._after(1 / 2))
+        self.trial.try_resembling(values, self._deadline.part(1 / 2))
         yield
 
     def _splitting(self) -> Iterator[None]:
@@ -187,16 +180,16 @@ class _Narrowing:
             yield
         for cover in triple_covers(model):
             splits.append(Split(model, cover))
-            self._raise_to(splits[-1].floor(self._after(1 / 3)))
+            self._raise_to(splits[-1].floor(self._deadline.part(1 / 3)))
             yield
         yield from self._pairing()
         for split in splits:
-            if split.effort() <= min(_PROGRAMME_SECONDS, 2 * (self._end - time.monotonic())):
-                values = split.optimise(self._after(0.8))
-                self._raise_to(split.floor(math.inf))
+            if split.effort() <= min(_PROGRAMME_SECONDS, 2 * self._deadline.remaining):
+                values = split.optimise(self._deadline.part(0.8))
+                self._raise_to(split.floor(Deadline(None)))
                 yield
                 if values is not None:
-                    self.trial.try_resembling(values, self._after(1 / 2))
+                    self.trial.try_resembling(values, self._deadline.part(1 / 2))
                     yield
 
 

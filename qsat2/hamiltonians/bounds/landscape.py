@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.bounds.scaled_model import SpinModel
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.runtime.deadline import Deadline
 
 # A bond's strings: three on its first qubit, three on its second, and nine on both.
 _BOND_STRINGS = STRINGS[SHARES + BOTH].reshape(15, 16)
@@ -92,7 +92,7 @@ class Landscape:
         outer[matching] = False
         bonds, a, b = np.nonzero(outer)
         ends = 3 * model.pairs[bonds, 0] + a, 3 * model.pairs[bonds, 1] + b
-        half = sparse.csr_matrix((model.couplings[outer], ends), shape=(model.fields.size,) * 2)
+        half = sparse.csr_array((model.couplings[outer], ends), shape=(model.fields.size,) * 2)
         self._links = (half + half.T).tocsr()
         self._strengths = model.strengths() + 1e-30
 
@@ -107,7 +107,9 @@ class Landscape:
         parts[self._pairs[:, 0]] += np.einsum("eab,eab->e", self._inner, correlations)
         return np.asarray(parts)
 
-    def annealed(self, spins: Floats, noise: Floats, steps: int, rng: np.random.Generator, deadline: float) -> Product:
+    def annealed(
+        self, spins: Floats, noise: Floats, steps: int, rng: np.random.Generator, deadline: Deadline
+    ) -> Product:
         """Give factors their best state in the field that they feel, plus a random field that dies away.
 
         `noise` is the first size of that field for each qubit, relative to the qubit's couplings.
@@ -118,7 +120,7 @@ class Landscape:
         sizes = (noise * self._strengths)[:, None]
         for step in range(steps):
             # The first steps gain most, and cost less than getting here did.
-            if step > 2 and time.monotonic() > deadline:
+            if step > 2 and deadline.passed:
                 break
             fields = self.felt(spins)
             if (heat := 1 - 1.25 * step / steps) > 0:
@@ -132,7 +134,7 @@ class Landscape:
                 spins[pairs] = _bond_values(vectors[renewed])[:, :6].reshape(-1, 2, 3)
         return Product(spinors_along(spins), self._matching, vectors)
 
-    def polished(self, product: Product, steps: int, rng: np.random.Generator, deadline: float) -> Product:
+    def polished(self, product: Product, steps: int, rng: np.random.Generator, deadline: Deadline) -> Product:
         """Quasi-Newton steps on all amplitudes at once, which settle the slow modes that local moves cannot."""
         from scipy.optimize import minimize
 
@@ -141,7 +143,7 @@ class Landscape:
             return Product(spinors.reshape(-1, 2), self._matching, vectors.reshape(-1, 4))
 
         def stop_in_time(intermediate_result: object) -> None:
-            if time.monotonic() > deadline:
+            if deadline.passed:
                 raise StopIteration
 
         # A factor's norm is free, and this one makes weakly bound factors as stiff as the others.

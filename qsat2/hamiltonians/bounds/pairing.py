@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.bounds.landscape import bond_matrices
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.runtime.deadline import Deadline
 
 _MOST_BONDS_FOR_THE_BEST = 2000
 _NEGLIGIBLE = 1e-9
@@ -33,13 +32,13 @@ def entanglement(model: SpinModel, values: Expectations) -> Floats:
     return np.asarray(np.square(values.correlations - explained).sum(axis=(1, 2)))
 
 
-def heavy_matching(model: SpinModel, weights: Floats, deadline: float) -> Indices:
+def heavy_matching(model: SpinModel, weights: Floats, deadline: Deadline) -> Indices:
     """Bonds that share no qubit, with a large total weight. Any matching is valid, so a greedy one may stand in."""
     candidates = np.flatnonzero(weights > _NEGLIGIBLE)
     # Rounding must not reorder equal bonds: taken in the order given, those of a lattice leave few qubits out.
     candidates = candidates[np.argsort(-weights[candidates].astype(np.float32), kind="stable")]
     matching = _greedy(model, candidates)
-    if 2 < len(candidates) <= _MOST_BONDS_FOR_THE_BEST and (seconds := deadline - time.monotonic()) > 0:
+    if 2 < len(candidates) <= _MOST_BONDS_FOR_THE_BEST and (seconds := deadline.remaining) > 0:
         best = _greedy(model, candidates[_best(model.pairs[candidates], weights[candidates], seconds)])
         matching = max(matching, best, key=lambda bonds: weights[bonds].sum())
     return np.sort(matching)
@@ -57,7 +56,7 @@ def _greedy(model: SpinModel, bonds: Indices) -> Indices:
 def _best(pairs: Indices, weights: Floats, seconds: float) -> Indices:
     from scipy import optimize, sparse
 
-    incidence = sparse.csr_matrix((np.ones(pairs.size), (pairs.ravel(), np.arange(pairs.size) // 2)))
+    incidence = sparse.csr_array((np.ones(pairs.size), (pairs.ravel(), np.arange(pairs.size) // 2)))
     found = optimize.milp(
         -weights / weights.max(),
         constraints=optimize.LinearConstraint(incidence, ub=1),

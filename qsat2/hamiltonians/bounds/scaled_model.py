@@ -39,9 +39,9 @@ class SpinModel(NamedTuple):
 
     def breadth(self) -> float:
         """The part of all qubits that the longest bond spans, once they are put in a good order."""
-        from scipy.sparse import csgraph, csr_matrix
+        from scipy.sparse import csgraph, csr_array
 
-        graph = csr_matrix((np.ones(len(self.pairs)), tuple(self.pairs.T)), shape=(self.num_qubits,) * 2)
+        graph = csr_array((np.ones(len(self.pairs)), tuple(self.pairs.T)), shape=(self.num_qubits,) * 2)
         places = np.argsort(csgraph.reverse_cuthill_mckee(graph))
         return float(np.abs(np.diff(places[self.pairs])).max(initial=0) / self.num_qubits)
 

@@ -6,7 +6,6 @@ Any split gives one, so the search for a good split need not be trusted: `floor`
 from __future__ import annotations
 
 import math
-import time
 from functools import cache, reduce
 from itertools import combinations
 from typing import Any
@@ -21,6 +20,7 @@ from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.runtime.deadline import Deadline
 
 _AT_ONCE = 4096
 # What Clarabel takes for a real and a complex matrix of each size, and for its linear systems.
@@ -41,7 +41,7 @@ def _joined(arrays: list[Floats] | list[Indices]) -> Floats:
 
 
 def _sums_of(owners: Indices, widths: Indices) -> Any:
-    """A sparse matrix that adds up the variables of each string. The variables come in runs, one for each cluster.
+    """A sparse array that adds up the variables of each string. The variables come in runs, one for each cluster.
 
     It stores zeros for all other variables of the clusters that hold the string. Without them Clarabel, which pivots
     on the shortest rows first, would begin with these, and join all clusters of a dense graph in one dense matrix.
@@ -49,11 +49,9 @@ def _sums_of(owners: Indices, widths: Indices) -> Any:
     from scipy import sparse
 
     rows = np.unique(owners, return_inverse=True)[1]
-    runs = sparse.csr_matrix(
-        (np.ones(len(owners)), (np.repeat(np.arange(len(widths)), widths), np.arange(len(owners))))
-    )
+    runs = sparse.csr_array((np.ones(len(owners)), (np.repeat(np.arange(len(widths)), widths), np.arange(len(owners)))))
     together = (runs.T @ runs).tocoo()
-    return sparse.coo_matrix((1.0 * (together.row == together.col), (rows[together.row], together.col))).tocsc()
+    return sparse.coo_array((1.0 * (together.row == together.col), (rows[together.row], together.col))).tocsc()
 
 
 class Split:
@@ -112,7 +110,7 @@ class Split:
         self._parts[0][:, :6] = shares
         self._make_up()
 
-    def floor(self, deadline: float) -> float:
+    def floor(self, deadline: Deadline) -> float:
         """Past the deadline, a cluster counts as minus the sum of its absolute coefficients."""
         minima = []
         for basis, parts in zip(self._bases, self._parts, strict=True):
@@ -120,7 +118,7 @@ class Split:
                 some = parts[start : start + _AT_ONCE]
                 sizes = np.abs(some).sum(axis=1)
                 lowest = -sizes
-                if time.monotonic() < deadline:
+                if not deadline.passed:
                     kinds, firsts = number_rows(some)
                     matrices = np.tensordot(some[firsts], basis, 1)
                     lowest = floors_of(matrices if matrices.imag.any() else matrices.real)[kinds]
@@ -137,7 +135,7 @@ class Split:
         rows = (self._holders > 1).sum() * (0.6 if self._real else 1)
         return float(own + rows * (rows * self._model.breadth()) ** 2 * _SECONDS_PER_PRODUCT)
 
-    def optimise(self, deadline: float) -> Expectations | None:
+    def optimise(self, deadline: Deadline) -> Expectations | None:
         """Move towards the best split. The programme's dual says what a ground state may look like."""
         from scipy import sparse
 
@@ -153,12 +151,12 @@ class Split:
         for basis, part, (kept, free), start in zip(self._bases, self._parts, movable, starts, strict=False):
             rows = np.flatnonzero(free[:, kept])
             cells = np.ones(len(rows)), (rows, start + np.arange(len(rows)))
-            placement = sparse.csr_matrix(cells, shape=(len(part) * kept.sum(), len(owners)))
+            placement = sparse.csr_array(cells, shape=(len(part) * kept.sum(), len(owners)))
             constants = np.tensordot(part[:, kept], basis[kept], 1)
             families.append(Blocks(constants, basis[kept], placement, np.ones(len(part))))
         equations = _sums_of(owners, np.concatenate([free.sum(axis=1) for _, free in movable]))
         optimum = maximise_minima(families, equations, np.zeros(equations.shape[0]), deadline, accuracy=1e-10)
-        if not np.isfinite(_joined([optimum.x, *map(np.abs, optimum.densities)])).all():
+        if optimum is None:
             return None
         for part, (_, free), start, stop in zip(self._parts, movable, starts[:-1], starts[1:], strict=True):
             part[free] += optimum.x[start:stop]

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
-
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.bounds.landscape import Landscape, Product, energy_ceiling, spins_of, unpaired
 from qsat2.hamiltonians.bounds.pairing import entanglement, gains, heavy_matching
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.runtime.deadline import Deadline
 
 # In qubits plus bonds: how much is annealed side by side, and how much one search may visit over all of its steps.
 _SIDE_BY_SIDE = 3000
@@ -40,27 +39,27 @@ class TrialSearch:
         if energy < self.energy - 1e-13 * abs(self.energy):
             self.best, self.energy = product, energy
 
-    def try_descending(self, deadline: float) -> None:
+    def try_descending(self, deadline: Deadline) -> None:
         """A few steps from parallel spins, for a fair state at once."""
         model, landscape = self._model, Landscape(self._model, self.best.matching)
         spins = self._parallel(1)
         self.offer(landscape.annealed(spins, np.zeros(model.num_qubits), _FEWEST_STEPS, self._rng, deadline))
 
-    def try_single_spins(self, deadline: float) -> None:
+    def try_single_spins(self, deadline: Deadline) -> None:
         self._anneal(self.best.matching[:0], None, deadline)
 
-    def try_strong_bonds(self, deadline: float, shuffle: float = 0) -> None:
+    def try_strong_bonds(self, deadline: Deadline, shuffle: float = 0) -> None:
         """Pair the qubits that would gain most if no other spin pointed anywhere, as among singlets."""
         weights = gains(self._model, np.zeros_like(self._model.fields))
         weights -= np.linalg.norm(self._model.fields, axis=1)[self._model.pairs].sum(axis=1)
         self._anneal_new(weights * np.exp(shuffle * self._rng.standard_normal(len(weights))), deadline)
 
-    def try_pairing_the_best(self, deadline: float) -> None:
+    def try_pairing_the_best(self, deadline: Deadline) -> None:
         """Pair the qubits that would gain most among the spins of the best state."""
         spins = spins_of(self._model, self.best)[0]
         self._anneal(heavy_matching(self._model, gains(self._model, spins), deadline), spins, deadline)
 
-    def try_resembling(self, values: Expectations, deadline: float) -> None:
+    def try_resembling(self, values: Expectations, deadline: Deadline) -> None:
         """Start from what a lower bound has learnt of the ground states."""
         self._anneal(heavy_matching(self._model, entanglement(self._model, values), deadline), values.spins, deadline)
 
@@ -69,30 +68,29 @@ class TrialSearch:
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
         return directions.repeat(self._model.num_qubits, axis=0)
 
-    def _anneal_new(self, weights: Floats, deadline: float) -> None:
+    def _anneal_new(self, weights: Floats, deadline: Deadline) -> None:
         matching = heavy_matching(self._model, weights, deadline)
         if matching.tobytes() not in self._tried:
             self._tried.add(matching.tobytes())
             self._anneal(matching, np.zeros_like(self._model.fields), deadline)
 
-    def _anneal(self, matching: Indices, start: Floats | None, deadline: float) -> None:
+    def _anneal(self, matching: Indices, start: Floats | None, deadline: Deadline) -> None:
         """The first copy only descends from the start, and the others are shaken more and more.
 
         Without a start, each copy has all its spins parallel, since disorder would leave walls in a large ferromagnet.
         """
-        if time.monotonic() > deadline:
+        if deadline.passed:
             return
         model, count, rng = self._model, self._starts, self._rng
         noise = _NOISE * np.arange(count) / max(count - 1, 1) if count > 1 else np.array([_NOISE / 2 * (start is None)])
         spins = self._parallel(count) if start is None else np.tile(start, (count, 1))
         matchings = (matching + len(model.pairs) * np.arange(count)[:, None]).ravel()
         landscape = Landscape(model.copies(count), matchings)
-        halfway = (time.monotonic() + deadline) / 2
         steps = min(self._steps, _ANNEALING_STEPS)
-        found = landscape.annealed(spins, noise.repeat(model.num_qubits), steps, rng, halfway)
+        found = landscape.annealed(spins, noise.repeat(model.num_qubits), steps, rng, deadline.part(1 / 2))
         lowest = int(landscape.energies(found).reshape(count, -1).sum(axis=1).argmin())
         spinors, vectors = found.spinors.reshape(count, -1, 2), found.vectors.reshape(count, -1, 4)
         self.offer(product := Product(spinors[lowest], matching, vectors[lowest]))
-        if time.monotonic() < deadline:
+        if not deadline.passed:
             landscape = Landscape(model, matching) if count > 1 else landscape
             self.offer(landscape.polished(product, min(self._steps // 4, _POLISHING_STEPS), rng, deadline))

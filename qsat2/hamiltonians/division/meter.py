@@ -1,4 +1,4 @@
-"""The clock of a search: it ends the search at the time limit, and shows on a terminal how far a long one is."""
+"""The deadline of a search, which also shows on a terminal how far a long one is."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from qsat2.runtime.deadline import Deadline
 _QUIET_SECONDS = 2.0
 
 
-class Meter:
+class Meter(Deadline):
     def __init__(self, time_limit: float | None) -> None:
-        self._deadline, self.time_limit = Deadline(time_limit), time_limit
+        super().__init__(time_limit, "sharing")
         self._due = time.monotonic() + _QUIET_SECONDS
         self._stage = ""
         self._line: Any = None
@@ -26,7 +26,7 @@ class Meter:
 
     def step(self, error: float | None = None) -> None:
         """Raises `TimeLimitError` once the time is up."""
-        self._deadline.check()
+        self.check()
         if time.monotonic() < self._due or sys.stderr is None or not sys.stderr.isatty():
             return
         if self._line is None:

@@ -103,8 +103,8 @@ def solved(programme: Programme, meter: Meter) -> Solution | None:
     placement, equations, targets = programme.linear_maps(axes)
     weights = programme.weights / programme.weights.mean()
     blocks = Blocks(programme.matrices(shares), share_strings(axes), placement, weights)
-    optimum = maximise_minima([blocks], equations, targets, on_step=meter.step)
-    if not (np.isfinite(optimum.x).all() and np.isfinite(optimum.densities[0]).all()):
+    optimum = maximise_minima([blocks], equations, targets, meter, meter.step)
+    if optimum is None:
         return None
     shares[:, axes] = optimum.x.reshape(-1, len(axes))
     return Solution(shares, optimum.densities[0])
