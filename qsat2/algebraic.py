@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from qsat2.field import Element, Entry, Field, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import ball_parts, precision, refine
+from qsat2.numbers.balls import ball_parts, escalate, precision, refine
 from qsat2.numbers.contract import to_mpc
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field, real_sign
@@ -24,6 +24,7 @@ __all__ = [
     "ball_parts",
     "conjugate",
     "denominator",
+    "escalate",
     "evaluate",
     "generators",
     "monomial_text",

@@ -21,7 +21,6 @@ class MultiplicationTable:
         ]
         self._growth = max(sum(abs(table[i][j][k]) for i, j in np.ndindex(degree, degree)) for k in range(degree))
         self._traces = [sum(row[j][j] for j in range(degree)) for row in table]
-        self.steps = sum(len(targets) for _, _, targets in self._terms)
 
     def fits(self, a: Column, b: Column) -> bool:
         """Whether the products stay in words."""

@@ -12,11 +12,12 @@ from flint import acb, fmpq, fmpq_mat, fmpq_poly, fmpz
 from gmpy2 import mpq
 
 from qsat2 import LimitError, algebraic
-from qsat2.algebraic import Entry, ball_parts, precision, refine, sum_text, times
+from qsat2.algebraic import Entry, ball_parts, escalate, precision, refine, sum_text, times
 from qsat2.field import Root, Vector
 from qsat2_backends import capacity
 from qsat2_backends.numberfield_arrays import CoordinateArrays
 from qsat2_backends.rational import rational_root
+from qsat2_backends.words import WORD
 
 # Looking for a square root or a common factor, and working in coordinates, pay only in small fields.
 _SMALL_DEGREE = 16
@@ -117,8 +118,17 @@ class NumberField:
 
     @cached_property
     def arrays(self) -> CoordinateArrays | None:
-        arrays = CoordinateArrays(self) if self.degree <= _SMALL_DEGREE else None
-        return arrays if arrays is not None and arrays.table.steps <= _MOST_TABLE_STEPS else None
+        if self.degree > _SMALL_DEGREE:
+            return None
+        # Products of the basis can be dear, so a table that is too dense or too large for words is given up early.
+        monomials, steps = list(self.basis.values()), 0
+        products: list[fmpq_mat] = []
+        for a in reversed(monomials):
+            products.insert(0, self.matrix([self.mul(a, b) for b in monomials]) * self._to_basis)
+            weights = [weight for weight in products[0].entries() if weight]
+            if (steps := steps + len(weights)) > _MOST_TABLE_STEPS or any(abs(w.p) >= WORD for w in weights):
+                return None
+        return CoordinateArrays(self, products)
 
     def approximate(self, a: fmpq_poly, bits: int) -> tuple[mpq, mpq | int]:
         if a.degree() < 1:
@@ -143,12 +153,12 @@ class NumberField:
     def _is_real(self, a: fmpq_poly) -> bool:
         """Decided without conjugation, which a field lacks while it is being built."""
         polynomial = self._characteristic(a).numer()
-        for bits in (64 << step for step in itertools.count()):
-            with precision(bits):
-                hits = [ball for ball, _ in polynomial.complex_roots() if ball.overlaps(self.ball(a, bits))]
-            if len(hits) == 1:
-                break
-        return bool(hits[0].imag.is_zero())
+
+        def attempt(bits: int) -> bool | None:
+            hits = [ball for ball, _ in polynomial.complex_roots() if ball.overlaps(self.ball(a, bits))]
+            return bool(hits[0].imag.is_zero()) if len(hits) == 1 else None
+
+        return escalate(attempt, 64)
 
     def _characteristic(self, a: fmpq_poly) -> fmpq_poly:
         return self.multiplication_matrix(a).charpoly()

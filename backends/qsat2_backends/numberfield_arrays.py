@@ -24,24 +24,27 @@ _BLOCK = 2**13
 class CoordinateArrays:
     """An element that is no short row of integers makes its array one of the field's own objects."""
 
-    def __init__(self, field: NumberField) -> None:
+    def __init__(self, field: NumberField, products: list[fmpq_mat]) -> None:
+        """Row j of `products[i]` holds the product of monomials i and j of the field's basis, in that basis."""
         self._field = field
         self._degree = field.degree
         self._dtype = np.dtype((np.void, 8 * field.degree))
         monomials = list(field.basis.values())
-        products = [field.mul(a, b) for a in monomials for b in monomials]
         # With this factor on all but the first, products of the basis have integer coordinates.
-        self._scale = scale = (field.matrix(products) * field.matrix(monomials).inv()).numer_denom()[1]
+        self._scale = scale = fmpq_mat([rows.entries() for rows in products]).numer_denom()[1]
         self._basis = [monomials[0], *(scale * a for a in monomials[1:])]
         self._from_basis = field.matrix(self._basis)
         self._to_basis = self._from_basis.inv()
-        self.table = MultiplicationTable([self._exactly([field.mul(a, b) for b in self._basis]) for a in self._basis])
+        factors = [1, *[scale] * (field.degree - 1)]
+        self.table = MultiplicationTable(
+            [
+                [[int(rows[j, k] * f * g / h) for k, h in enumerate(factors)] for j, g in enumerate(factors)]
+                for rows, f in zip(products, factors, strict=True)
+            ]
+        )
 
     def _coordinates(self, elements: list[Element]) -> Any:
         return self._field.matrix(elements) * self._to_basis
-
-    def _exactly(self, elements: list[Element]) -> list[list[int]]:
-        return [list(map(int, row)) for row in self._coordinates(elements).numer_denom()[0].tolist()]
 
     def _words(self, array: Column) -> Column:
         """A view with a row for each element."""

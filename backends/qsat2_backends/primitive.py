@@ -9,7 +9,7 @@ from functools import lru_cache
 from flint import acb, acb_poly, arb, fmpq, fmpq_mat, fmpq_poly
 
 from qsat2 import LimitError, algebraic
-from qsat2.algebraic import Entry, precision
+from qsat2.algebraic import Entry, escalate, precision
 from qsat2.field import Root
 from qsat2_backends import capacity
 from qsat2_backends.numberfield import NumberField
@@ -148,10 +148,10 @@ def _express(field: NumberField, polynomial: list[fmpq_poly], weight: int) -> li
 
 def _vanishing_factor(polynomial: fmpq_poly, enclose: Callable[[int], acb]) -> fmpq_poly:
     factors = [factor / factor.leading_coefficient() for factor, _ in polynomial.factor()[1]]
-    bits = 64
-    while len(factors) > 1:
-        with precision(bits):
-            point = enclose(bits)
-            factors = [factor for factor in factors if acb_poly(factor.numer())(point).contains(0)]
-        bits *= 2
-    return factors[0]
+
+    def attempt(bits: int) -> fmpq_poly | None:
+        point = enclose(bits)
+        vanishing = [factor for factor in factors if acb_poly(factor.numer())(point).contains(0)]
+        return vanishing[0] if len(vanishing) == 1 else None
+
+    return factors[0] if len(factors) == 1 else escalate(attempt, 64)

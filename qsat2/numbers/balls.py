@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from flint import acb, arb, fmpq
 
 _Ball = TypeVar("_Ball", bound="arb | acb")
+_Answer = TypeVar("_Answer")
 _PRECISION_LOCK = threading.RLock()
 
 
@@ -34,6 +35,23 @@ def precision(bits: int) -> Iterator[None]:
         yield
 
 
+def escalate(attempt: Callable[[int], _Answer | None], bits: int) -> _Answer:
+    """Double FLINT's precision until balls are narrow enough to settle a question.
+
+    Args:
+        attempt: Takes the working precision, which is already set, and gives the answer, or None if it needs more.
+        bits: The first precision.
+
+    Returns:
+        The first answer.
+    """
+    while True:
+        with precision(bits):
+            if (answer := attempt(bits)) is not None:
+                return answer
+        bits *= 2
+
+
 def refine(compute: Callable[[int], _Ball], bits: int) -> _Ball:
     """Raise FLINT's precision until a number is known well enough.
 
@@ -45,13 +63,12 @@ def refine(compute: Callable[[int], _Ball], bits: int) -> _Ball:
     Returns:
         The first ball that is that accurate.
     """
-    working = bits + 32
-    while True:
-        with precision(working):
-            ball = compute(working)
-            if ball.rel_accuracy_bits() > bits + 1:
-                return ball
-        working *= 2
+
+    def if_accurate(working: int) -> _Ball | None:
+        ball = compute(working)
+        return ball if ball.rel_accuracy_bits() > bits + 1 else None
+
+    return escalate(if_accurate, bits + 32)
 
 
 def ball_parts(ball: arb | acb) -> tuple[mpq, mpq]:

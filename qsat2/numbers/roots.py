@@ -18,7 +18,7 @@ from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.ambient import isolated
-from qsat2.numbers.balls import ball_parts, from_fmpq, precision, to_fmpq
+from qsat2.numbers.balls import ball_parts, escalate, from_fmpq, precision, to_fmpq
 from qsat2.numbers.exact import approximate_entry
 from qsat2.numbers.expression import Node
 from qsat2.numbers.parser import parse_entry
@@ -27,6 +27,9 @@ from qsat2.numbers.printer import format_root
 CONJUGATE_SUFFIX = "_conj"
 _RESERVED = ("", "i", "sqrt", "near", "nan", "inf")
 _AMBIGUOUS_RATIO = mpq(99, 100)
+_ISOLATING_BITS, _MOST_ISOLATING_BITS = 128, 4096
+# A slope that is known this well makes each step of Newton's method gain about as much.
+_NEWTON_BITS = 8
 _DEFINITION = re.compile(r"\s*([^:]*?)\s*:(.*?)\bnear\b(.*)", re.IGNORECASE | re.DOTALL)
 
 
@@ -86,10 +89,47 @@ def enclose_root(root: Root, bits: int) -> flint.acb:
     isolated = _isolate(root)
     if isolated.rel_accuracy_bits() > bits + 1:
         return isolated
-    working = 1 << (bits + 8).bit_length()
-    while len(balls := [b for b in _all_roots(root.coefficients, working) if b.overlaps(isolated)]) > 1:
-        working *= 2
-    return balls[0]
+    return _narrowed(root, 1 << (bits + 8).bit_length())
+
+
+@lru_cache(maxsize=1024)
+def _narrowed(root: Root, bits: int) -> flint.acb:
+    """By Newton's method on balls. Finding all roots anew is slow if some are close, as a faint term makes them."""
+    polynomial = flint.fmpz_poly(list(root.coefficients))
+    isolated = ball = _isolate(root)
+
+    def attempt(working: int) -> flint.acb | None:
+        nonlocal ball
+        values = flint.acb_poly(polynomial)
+        slopes = values.derivative()
+        while ball.rel_accuracy_bits() < bits:
+            # The slope from the midpoint to the root is a mean of slopes within the ball, so the root is kept.
+            middle = ball.mid()
+            stepped = middle - values(middle) / slopes(ball)
+            if not (stepped.is_finite() and stepped.rel_accuracy_bits() > ball.rel_accuracy_bits() + 1):
+                break
+            ball = flint.acb(stepped.real) if isolated.imag.is_zero() else stepped
+        else:
+            return ball
+        if slopes(ball).rel_accuracy_bits() < _NEWTON_BITS:
+            # Another root is too near for a ball of this size.
+            alike = [other for other in all_roots(root.coefficients, working) if other.overlaps(isolated)]
+            ball = alike[0] if len(alike) == 1 else ball
+        return ball if ball.rel_accuracy_bits() >= bits else None
+
+    return escalate(attempt, 2 * bits)
+
+
+def real_rank(root: Root) -> int | None:
+    """How many real roots of its polynomial are smaller, or None if it is not real."""
+    if not (own := _isolate(root)).imag.is_zero():
+        return None
+
+    def attempt(bits: int) -> int | None:
+        reals = [ball.real for ball in all_roots(root.coefficients, bits) if ball.imag.is_zero()]
+        return sum(x < own.real for x in reals) if sum(x.overlaps(own.real) for x in reals) == 1 else None
+
+    return escalate(attempt, _ISOLATING_BITS)
 
 
 @isolated
@@ -145,39 +185,37 @@ def _other_roots(root: Root) -> Iterator[tuple[Entry, Callable[[flint.acb], flin
 
 def _is_root(target: Root, enclose: Callable[[flint.acb], flint.acb], source: Root) -> bool:
     """Whether `enclose(source)`, which is some root of the target's polynomial, is the target."""
-    bits = 64
-    while True:
-        with precision(bits + 32):
-            value = enclose(enclose_root(source, bits))
-        hits = [ball for ball in _all_roots(target.coefficients, bits) if ball.overlaps(value)]
-        if len(hits) == 1:
-            return bool(hits[0].overlaps(enclose_root(target, 2 * bits)))
-        bits *= 2
+
+    def attempt(bits: int) -> bool | None:
+        value = enclose(enclose_root(source, bits))
+        hits = [ball for ball in all_roots(target.coefficients, bits) if ball.overlaps(value)]
+        return bool(hits[0].overlaps(enclose_root(target, 2 * bits))) if len(hits) == 1 else None
+
+    return escalate(attempt, _ISOLATING_BITS)
 
 
 @lru_cache(maxsize=256)
-def _all_roots(coefficients: tuple[int, ...], bits: int) -> list[flint.acb]:
+def all_roots(coefficients: tuple[int, ...], bits: int) -> list[flint.acb]:
     with precision(bits):
         return [ball for ball, _ in flint.fmpz_poly(list(coefficients)).complex_roots()]
 
 
 @lru_cache(maxsize=256)
 def _isolate(root: Root) -> flint.acb:
-    bits = 128
-    while True:
-        balls = _all_roots(root.coefficients, bits)
-        with precision(bits):
-            near = flint.acb(*map(to_fmpq, ex.parts(root.near)))
-            ranked = sorted(balls, key=lambda ball: abs(ball - near).mid())
-            if len(ranked) == 1:
-                return ranked[0]
-            best, second = (abs(ball - near) for ball in ranked[:2])
-            if best < second * to_fmpq(_AMBIGUOUS_RATIO):
-                return ranked[0]
-            if best > second * to_fmpq(_AMBIGUOUS_RATIO) or bits > 4096:
-                first, other = (f"{complex(ball):.6g}".replace("j", "*i") for ball in ranked[:2])
-                raise InputError(f"the root is ambiguous: {first} and {other} are about equally near")
-        bits *= 2
+    def nearest(bits: int) -> flint.acb | None:
+        near = flint.acb(*map(to_fmpq, ex.parts(root.near)))
+        ranked = sorted(all_roots(root.coefficients, bits), key=lambda ball: abs(ball - near).mid())
+        if len(ranked) == 1:
+            return ranked[0]
+        best, second = (abs(ball - near) for ball in ranked[:2])
+        if best < second * to_fmpq(_AMBIGUOUS_RATIO):
+            return ranked[0]
+        if best > second * to_fmpq(_AMBIGUOUS_RATIO) or bits > _MOST_ISOLATING_BITS:
+            first, other = (f"{complex(ball):.6g}".replace("j", "*i") for ball in ranked[:2])
+            raise InputError(f"the root is ambiguous: {first} and {other} are about equally near")
+        return None
+
+    return escalate(nearest, _ISOLATING_BITS)
 
 
 def _polynomial(entry: Entry) -> flint.fmpq_poly:

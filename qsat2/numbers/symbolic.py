@@ -135,9 +135,14 @@ def _symbolic(entry: Entry, evaluate: bool) -> sympy.Expr:
 
 @lru_cache(maxsize=256)
 def _root(root: Root) -> sympy.Expr:
+    from qsat2.numbers.roots import real_rank
+
     if turn := angles.turn_of(root):
         return sympy.cos(2 * sympy.pi / turn)
     polynomial = sympy.Poly(list(reversed(root.coefficients)), sympy.Symbol("x"))
+    if (rank := real_rank(root)) is not None:
+        # SymPy numbers the real roots first, in ascending order.
+        return sympy.rootof(polynomial, rank, radicals=True)
     candidates, digits = polynomial.all_roots(), 5
     # SymPy is slow to refine complex roots, so it is asked for no more digits than tell them apart.
     while len(candidates) > 1:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from qsat2 import limits
 from qsat2.errors import UndecidedError
-from qsat2.numbers.balls import precision, to_fmpq
+from qsat2.numbers.balls import escalate, to_fmpq
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -49,14 +49,13 @@ def as_balls(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
 
 def mean_in_balls(matrices: Callable[[int], tuple[Balls, Balls]], deadline: Deadline) -> float:
     """`matrices` gives G and M to a number of bits."""
-    bits = _FIRST_BITS
-    while True:
-        with precision(bits):
-            overlaps, elements = matrices(bits)
-            mean = _trace(overlaps, elements, deadline).real / len(overlaps)
-            if mean.rad() < _ACCURACY:
-                return float(mean.mid())
-        bits *= 2
+
+    def attempt(bits: int) -> float | None:
+        overlaps, elements = matrices(bits)
+        mean = _trace(overlaps, elements, deadline).real / len(overlaps)
+        return float(mean.mid()) if mean.rad() < _ACCURACY else None
+
+    return escalate(attempt, _FIRST_BITS)
 
 
 def _trace(overlaps: Balls, elements: Balls, deadline: Deadline) -> Any:

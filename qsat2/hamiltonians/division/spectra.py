@@ -16,10 +16,10 @@ from qsat2.graphs.buffers import Complexes
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import ball_parts, precision
+from qsat2.numbers.balls import ball_parts, escalate
 from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field
-from qsat2.numbers.roots import unnamed_root
+from qsat2.numbers.roots import all_roots, unnamed_root
 
 # Level spacings below this, relative to the matrix, are rounding.
 _NOISE = 2.0**-47
@@ -92,18 +92,16 @@ def exact_lowest(rows: Vectors) -> Entry:
     blocks = [[field.multiplication_matrix(a).transpose().tolist() for a in row] for row in elements]
     rational = flint.fmpq_mat([[x for block in row for x in block[k]] for row in blocks for k in range(field.degree)])
     factors = [factor for factor, _ in rational.charpoly().numer().factor()[1]]
-    bits = 128
-    while True:
-        with precision(bits):
-            balls = [
-                (ball.real, factor) for factor in factors for ball, _ in factor.complex_roots() if ball.imag.is_zero()
-            ]
-            balls.sort(key=lambda candidate: candidate[0].mid())
-            if all(low < high for (low, _), (high, _) in pairwise(balls)):
-                matrix = flint.acb_mat([[field.ball(a, bits) for a in row] for row in elements])
-                possible = [(ball, factor) for ball, factor in balls if matrix.charpoly()(ball).contains(0)]
-                break
-        bits *= 2
+
+    def candidates(bits: int) -> list[tuple[flint.arb, flint.fmpz_poly]] | None:
+        roots = [(ball, factor) for factor in factors for ball in all_roots(tuple(map(int, factor.coeffs())), bits)]
+        balls = sorted(((z.real, factor) for z, factor in roots if z.imag.is_zero()), key=lambda pair: pair[0].mid())
+        if not all(low < high for (low, _), (high, _) in pairwise(balls)):
+            return None
+        characteristic = flint.acb_mat([[field.ball(a, bits) for a in row] for row in elements]).charpoly()
+        return [(ball, factor) for ball, factor in balls if characteristic(ball).contains(0)]
+
+    possible = escalate(candidates, 128)
     return next(value for ball, factor in possible if _is_eigenvalue(rows, value := _real_root(factor, ball)))
 
 
