@@ -61,7 +61,8 @@ def count(
     check_instance(instance, tolerance)
     deadline = Deadline(time_limit)
     warn_of_dialect(instance)
-    moves = analysed(instance, backend, tolerance, deadline)[1]
+    with deadline.enforced():
+        moves = analysed(instance, backend, tolerance, deadline)[1]
     return 0 if moves is None else dimension_of(moves, deadline)
 
 

@@ -269,7 +269,7 @@ def ground_state(
     check_tolerance(tolerance)
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     network = Network(terms, exact)
-    judge = Judge(network, backend, exact, tolerance)
+    judge = Judge(network, backend, exact, tolerance, meter)
     local, result, used, evidence, reason = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
     refuted = evidence is not None or (sharing == "even" and result.status == Status.UNSAT)
     free = True if result.status == Status.SAT else False if refuted else None

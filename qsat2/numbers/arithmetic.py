@@ -14,10 +14,14 @@ from qsat2 import registry
 from qsat2.errors import PluginError
 from qsat2.field import Element, Field, Vector
 from qsat2.numbers import contract
+from qsat2.runtime.deadline import check_enforced, enforced_seconds
 
 Column: TypeAlias = NDArray[Any]
 Unary = Callable[[Any], Any]
 Binary = Callable[[Any, Any], Any]
+
+# Work on shorter numbers takes time in proportion to the input, and is allowed to finish after a time limit.
+_LONG_BITS = 256
 
 
 class Arithmetic:
@@ -47,6 +51,16 @@ class Arithmetic:
         self.rescale: Callable[[Vector], Vector] = self._offered("rescale") or self._rescale
         self.is_base: Callable[[Element], bool] = self._offered("is_base") or (lambda a: False)
         self.residue: Callable[[Element], int | None] | None = self._offered("residue")
+        if self.exact and math.isfinite(enforced_seconds()):
+            self.mul, self.div = self._within_time(self.mul), self._within_time(self.div)
+
+    def _within_time(self, operation: Binary) -> Binary:
+        def checked(a: Element, b: Element) -> Element:
+            if not enforced_seconds() and max(self.bits(a), self.bits(b)) > _LONG_BITS:
+                check_enforced()
+            return operation(a, b)
+
+        return checked
 
     def _offered(self, name: str) -> Any:
         return getattr(self.field, name, None)
@@ -58,7 +72,7 @@ class Arithmetic:
 
     @cached_property
     def arrays(self) -> ArrayArithmetic:
-        return ArrayArithmetic(self, self._offered("arrays"))
+        return ArrayArithmetic(self, contract.checked_arrays(self.field))
 
     @property
     def sees_growth(self) -> bool:
@@ -67,7 +81,7 @@ class Arithmetic:
 
     @property
     def works_in_bulk(self) -> bool:
-        return self.sees_growth and self._offered("arrays") is not None
+        return self.sees_growth and contract.checked_arrays(self.field) is not None
 
     def weight(self, a: Element) -> float:
         """How good a pivot the element is: 0 if it is zero."""

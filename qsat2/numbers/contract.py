@@ -17,15 +17,23 @@ def check_field(field: object) -> None:
     _require(field, _REQUIRED, "a Field")
     if not getattr(field, "exact", True):
         _require(field, _REQUIRED_IF_APPROXIMATE, "a Field with exact = False")
-    for name in ("exact", "tolerance", "epsilon", "prime", "arrays"):
-        if callable(getattr(field, name, None)):
-            raise PluginError(
-                f"{type(field).__name__}.{name} must be an attribute or a property, not a method or class"
-            )
+    for name in ("exact", "tolerance", "epsilon", "prime"):
+        _attribute(field, name)
     if getattr(field, "residue", None) is not None:
         _require(field, ("prime",), "a Field with residue")
-    if (arrays := getattr(field, "arrays", None)) is not None:
+
+
+def checked_arrays(field: Field) -> object:
+    """Apart from `check_field`, since a field may take long to build its arrays, and most uses need none."""
+    if (arrays := _attribute(field, "arrays")) is not None:
         _require(arrays, ("pack", "unpack"), "a FieldArrays")
+    return arrays
+
+
+def _attribute(field: object, name: str) -> object:
+    if callable(value := getattr(field, name, None)):
+        raise PluginError(f"{type(field).__name__}.{name} must be an attribute or a property, not a method or class")
+    return value
 
 
 def _require(candidate: object, names: tuple[str, ...], what: str) -> None:

@@ -1,4 +1,8 @@
-"""A time limit that long loops look at."""
+"""A time limit that long loops look at.
+
+Exact arithmetic is too far below its callers to be handed one, and its numbers can grow without bound. So a deadline
+can be `enforced` for a block, and arithmetic asks `check_enforced` before it works on long numbers.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +11,13 @@ import math
 import numbers
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from qsat2.errors import InputError, UndecidedError
+
+_ENFORCED: ContextVar[Deadline | None] = ContextVar("deadline", default=None)
 
 
 class TimeLimitError(UndecidedError, TimeoutError):
@@ -45,7 +54,26 @@ class Deadline:
         if self.passed:
             raise self.error()
 
+    @contextmanager
+    def enforced(self) -> Iterator[None]:
+        """Within the block, and in this thread, `check_enforced` checks this deadline, unless an earlier one holds."""
+        token = _ENFORCED.set(self if self.remaining < enforced_seconds() else _ENFORCED.get())
+        try:
+            yield
+        finally:
+            _ENFORCED.reset(token)
+
     def error(self) -> TimeLimitError:
         return TimeLimitError(
             f"no {self._goal} within the time limit of {self.time_limit:g} s: {self.reason}, and this needs longer"
         )
+
+
+def enforced_seconds() -> float:
+    """What remains of the enforced deadline."""
+    return math.inf if (deadline := _ENFORCED.get()) is None else deadline.remaining
+
+
+def check_enforced() -> None:
+    if (deadline := _ENFORCED.get()) is not None:
+        deadline.check()

@@ -63,7 +63,8 @@ def average(
     deadline = Deadline(time_limit, "average")
     deadline.reason = "the solutions must be analysed first"
     warn_of_dialect(instance)
-    embedding, moves = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
+    with deadline.enforced():
+        embedding, moves = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
     if moves is None:
         raise InputError("the instance is unsatisfiable, so it has no solutions to average over")
     assembly, nowhere = Assembly(moves.outline, embedding), int_array([])

@@ -21,6 +21,7 @@ from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Evidence, LocalTerms
 from qsat2.hamiltonians.division.spectra import degree_note
 from qsat2.results.result import Result, Status
+from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solving.solver import solve
 
 # With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
@@ -29,6 +30,7 @@ _SAMPLED_BONDS = 400
 # Heights above a bond's lowest level, relative to its largest coefficient.
 _CUTS = (1e-4, 1e-3, 1e-2, 1e-1)
 _COUNTING_SECONDS = 2
+_OUT_OF_TIME = "exact arithmetic reached the time limit, so floats were used"
 
 
 class Outcome(NamedTuple):
@@ -48,7 +50,10 @@ class Outcome(NamedTuple):
 class Judge:
     """`exact` says whether the backend is."""
 
-    def __init__(self, network: Network, backend: BackendLike, exact: bool, tolerance: float) -> None:
+    def __init__(
+        self, network: Network, backend: BackendLike, exact: bool, tolerance: float, deadline: Deadline
+    ) -> None:
+        self._deadline = deadline
         self.network, self.exact, self.tolerance = network, exact, tolerance
         self._backend, self._float_backend = backend, "complex" if exact or backend == "auto" else backend
 
@@ -57,7 +62,13 @@ class Judge:
         return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self.tolerance), backend)
 
     def term_by_term(self) -> Outcome:
-        return self.solved(local_terms(self.network, self.exact))
+        if not self.exact:
+            return self.solved(local_terms(self.network, False))
+        try:
+            with self._deadline.enforced():
+                return self.solved(local_terms(self.network, True))
+        except TimeLimitError:
+            return self.solved(local_terms(self.network, False)._replace(note=_OUT_OF_TIME))
 
     def as_written(self) -> Outcome:
         """The same division, in bulk where that pays."""
@@ -70,9 +81,13 @@ class Judge:
         if not self.exact:
             return self.solved(rounded_terms(self.network, guess.rounded()))
         try:
-            return self.solved(exact_terms(self.network, guess.exact()))
+            with self._deadline.enforced():
+                return self.solved(exact_terms(self.network, guess.exact()))
         except LimitError:
-            return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=degree_note()))
+            note = degree_note()
+        except TimeLimitError:
+            note = _OUT_OF_TIME
+        return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=note))
 
     def steadied(self, outcome: Outcome, shares: Floats) -> Outcome:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.

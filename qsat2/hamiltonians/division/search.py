@@ -132,7 +132,7 @@ class _Search:
         outcome = judge.solved(rounded_terms(network, shares, _LEVEL_ERROR * largest(sizes[network.pairs])))
         outcome = judge.steadied(outcome, shares)
         if judge.exact and outcome.result.status != Status.UNSAT:
-            with suppress(LimitError, TimeLimitError):
+            with suppress(LimitError, TimeLimitError), meter.enforced():
                 meter.enter("finding the exact shares")
                 exact = Recogniser(network, colouring, programme, solution.shares, meter).exact_shares()
                 if exact is not None and (confirmed := judge.solved(exact_terms(network, exact))).free:
