@@ -12,6 +12,7 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, counted, excerpt, located
+from qsat2.formats.delimiters import delimiter_of
 from qsat2.formats.file_kinds import FileKind, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.text import statements, without_collection
@@ -25,7 +26,9 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+[.,]?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?", re
 # Spreadsheets group thousands so, which cannot be told from a whole number with three decimals.
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SITE = re.compile(r"\( *-?[0-9]+ *(?:, *-?[0-9]+ *)+\)")
-_CELLS = {separator: re.compile(rf'(?:^|{separator}) *("[^"]*"|\([^()]*\)|[^{separator}]*) *') for separator in ";\t,|"}
+_SEPARATORS = ";\t,|"
+_ENCLOSED = r'"[^"]*"|\([^()]*\)'
+_CELLS = {separator: re.compile(rf"(?:^|{separator}) *({_ENCLOSED}|[^{separator}]*) *") for separator in _SEPARATORS}
 _WORDS = re.compile(r'"[^"]*"|\([^()]*\)|[^\s,;]+')
 _PLAIN_ROW = re.compile(r"([0-9]+)[\s,;]+([0-9]+)")
 # As Python prints a pair, and NumPy a row of an array.
@@ -87,8 +90,7 @@ def _rows(text: str) -> tuple[list[_Row], bool]:
 
 def _cells(statement: str) -> list[str]:
     """Names may hold spaces, and numbers a decimal comma, if something else separates the cells."""
-    outside = re.sub(r'"[^"]*"|\([^()]*\)', "", statement)
-    separator = next((separator for separator in _CELLS if separator in outside), None)
+    separator = delimiter_of(statement, _SEPARATORS, _ENCLOSED)
     cells = [cell.strip('" \t') for cell in (_CELLS[separator] if separator else _WORDS).findall(statement)]
     if separator and statement.startswith(separator):
         cells = ["", *_cells(statement[1:].strip())]

@@ -16,6 +16,7 @@ from typing import IO
 from qsat2 import limits
 from qsat2.errors import InputError, at, excerpt
 from qsat2.formats.compression import CutShortError
+from qsat2.formats.delimiters import delimiter_of
 from qsat2.formats.file_kinds import Document, FileKind
 from qsat2.formats.files import PathName, display_name, read_chunks
 from qsat2.formats.text import encoding_of, plain
@@ -156,7 +157,7 @@ class Reader:
         first = next((line for line in source if line.strip(' ,;\t\r\n"') and not line.lower().startswith("sep=")), "")
         if not first:
             return
-        delimiter = max(",;\t|", key=first.count)
+        delimiter = delimiter_of(first, ",;\t|", is_header=True) or ","
         records = csv.reader(chain([first], source), delimiter=delimiter)
         names = [plain(cell).strip() for cell in next(records)]
         spelling = {name.lower(): name for name in self._expected}

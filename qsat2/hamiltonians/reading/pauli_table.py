@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from qsat2.errors import InputError, excerpt
+from qsat2.formats.delimiters import delimiter_of
 from qsat2.hamiltonians.reading.grammar import parse_coefficient
 
 # Spreadsheets can write a negative number so.
@@ -122,8 +123,7 @@ class PauliTable:
 
 def _cells(text: str) -> list[str]:
     """A line's cells, if it has commas or semicolons outside square brackets, or quotes."""
-    bare = re.sub(r"\[[^\[\]]*\]", "", text)
-    delimiter = next((mark for mark in ";," if mark in bare), "\t" if '"' in text else None)
+    delimiter = delimiter_of(text, ";,", r"\[[^\[\]]*\]") or ("\t" if '"' in text else None)
     if delimiter is None:
         return [text]
     try:
