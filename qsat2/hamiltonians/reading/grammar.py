@@ -12,14 +12,20 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.field import Entry
 from qsat2.formats.text import plain, whole_number
-from qsat2.hamiltonians.reading.paulis import Factors, PauliSum, Term, product
+from qsat2.hamiltonians.reading.paulis import Factors, PauliSum, Term, power, product
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 from qsat2.numbers.parser import parse_entry
 
-_INDEXED = r"[IXYZixyz]_?[0-9]+|[IXYZ]_\{[0-9]+\}|[IXYZ]\([0-9]+\)|[IXYZ]\(q\([0-9]+\)\)"
-# Before a string in square brackets, I is part of the coefficient.
-_DENSE = r"(?!I[\s*]*\[)(?:[IXYZ]+|(?!i\b)[ixyz]+)\b"
+# PennyLane's identity has any number of wires, and qulacs puts a space before the qubit.
+_WIRE = r"(?:[0-9]+|np\.int[0-9]+\([0-9]+\))"
+_IDENTITY = re.compile(rf"I\((?:\[{_WIRE}(?:,\s*{_WIRE})*\])?\)")
+_INDEXED = (
+    r"[IXYZixyz]_?[0-9]+|[IXYZ]_\{[0-9]+\}|[IXYZ]\([0-9]+\)|[IXYZ]\(q\([0-9]+\)\)"
+    rf"|{_IDENTITY.pattern}|[IXYZ]\ [0-9]+(?![\w./])"
+)
+# Before a string in square brackets, I is part of the coefficient. Stim writes _ for I.
+_DENSE = r"(?!I[\s*]*\[)(?:[IXYZ_]+|(?!i\b)[ixyz]+)\b"
 _TOKEN = re.compile(
     rf"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |(?P<indexed>{_INDEXED})|(?P<dense>{_DENSE})
@@ -29,17 +35,22 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _STRINGS = ("indexed", "dense", "bracket")
-_FACTOR = re.compile(r"([IXYZ])(?:\(Q)?[_{(]*([0-9]+)[})]*")
+_FACTOR = re.compile(r"([IXYZ])(?:\(Q)?[_{( ]*([0-9]+)[})]*")
+_NAMED_WIRE = re.compile(r"""\b[IXYZ]\(\[?['"]""")
 _IMAGINARY = re.compile(r"(?<![^\W\d])[ijIJ]\b")
 
 
 class _Item(NamedTuple):
-    """A token, or a whole pair of round brackets. Those with a Pauli string inside are a "group"."""
+    """A token, or a whole pair of round brackets. Those with a Pauli string inside are a "group".
+
+    A string or a group that is raised to a power has that `exponent`.
+    """
 
     kind: str
     start: int
     end: int
     inside: tuple[_Item, ...] = ()
+    exponent: int = 1
 
 
 @lru_cache(maxsize=1024)
@@ -56,13 +67,19 @@ def parse_coefficient(text: str) -> tuple[Entry, bool]:
 class Statement:
     """One line of a sum, expanded into `terms`.
 
-    `widths` has the length of each dense string, and `cautions` what may have been meant otherwise. In a file, where
-    a coefficient may follow its string, `ZZ -1 -2` is refused, since its numbers may be columns.
+    `widths` has the length of each dense string, and `cautions` what may have been meant otherwise. `letters` has the
+    letters of the strings, in lower case where they could be variables such as `x0`. In a file, where a coefficient
+    may follow its string, `ZZ -1 -2` is refused, since its numbers may be columns.
     """
 
     def __init__(self, text: str, in_file: bool) -> None:
         self._text, self._in_file = text, in_file
+        if _NAMED_WIRE.search(text):
+            raise InputError("a wire has a name: number the wires from 0 first, as with PennyLane's map_wires")
         self._dense_strings = 0
+        # The product of the exponents around the bracket that is being expanded.
+        self._power = 1
+        self.letters: set[str] = set()
         self.widths: set[int] = set()
         self.cautions: list[str] = []
         self.approximate = self.indexed = False
@@ -164,7 +181,22 @@ class Statement:
             f"is out of place in {excerpt(self._text)}"
         )
 
+    def _with_exponents(self, summand: list[_Item]) -> list[_Item]:
+        """Each `**n` or `^n` after a string or a group is moved into it."""
+        items, k = [], 0
+        while k < len(summand):
+            item, raised = summand[k], summand[k + 1 : k + 3]
+            is_operator = item.kind in (*_STRINGS, "group") and self._spelling(item) != "I"
+            if is_operator and raised and self._spelling(raised[0]) in ("**", "^"):
+                if not (digits := re.fullmatch(r"([0-9]+)|\(([0-9]+)\)", self._spelling(*raised[1:]))):
+                    raise InputError(f"the power of {excerpt(self._spelling(item))} must be a whole number from 0 up")
+                item, k = item._replace(exponent=whole_number(digits[1] or digits[2], "a power")), k + 2
+            items.append(item)
+            k += 1
+        return items
+
     def _product(self, summand: list[_Item]) -> list[Term]:
+        summand = self._with_exponents(summand)
         places = [k for k, item in enumerate(summand) if item.kind in (*_STRINGS, "group")]
         before, after = summand[: places[0]], summand[places[-1] + 1 :]
         operands = [summand[k] for k in places]
@@ -175,12 +207,15 @@ class Statement:
             raise self._misplaced(after)
         if self._spelling(*before).lstrip("+- \t") == "*":
             raise InputError(f"a factor is missing before '*' in {excerpt(self._text)}: keep each term on one line")
-        coefficient = self._number(self._spelling(*before).removesuffix("*"))
+        # The string may have a sign of its own, as in `2 * -ZZ`.
+        signed = re.search(r"\*\s*[-+]$", factor := self._spelling(*before))
+        coefficient = self._number(factor + "1" if signed else factor.removesuffix("*"))
         if after:
             coefficient = ex.multiply(coefficient, self._number("1" + self._spelling(*after)))
 
         letters = [self._spelling(item) for item in operands if item.kind == "dense" and item.end == item.start + 1]
-        if len(letters) == len(operands) and "*" not in map(self._spelling, joints):
+        is_word = len(letters) == len(operands) and all(item.exponent == 1 for item in operands)
+        if is_word and "*" not in map(self._spelling, joints):
             return [Term(self._dense("".join(letters)), coefficient)]
         dense_before = self._dense_strings
         terms = product([[Term((), coefficient)], *map(self._operand, operands)])
@@ -192,11 +227,25 @@ class Statement:
         return terms
 
     def _operand(self, item: _Item) -> list[Term]:
+        if item.exponent == 1:
+            return self._base(item)
+        outer = self._power
+        self._power *= max(item.exponent, 1)
+        if self._power > limits.OPERATOR_POWER:
+            raise LimitError(f"a power of Pauli strings is too high: the limit is {limits.OPERATOR_POWER}")
+        terms = power(self._base(item), item.exponent)
+        self._power = outer
+        return terms
+
+    def _base(self, item: _Item) -> list[Term]:
         text = self._spelling(item)
         if item.kind == "group":
             return self._sum(item.inside)
         if item.kind == "dense":
             return [Term(self._dense(text), ex.ONE)]
+        if _IDENTITY.fullmatch(text):
+            text = " ".join(f"I{wire}" for wire in re.findall(r"\b[0-9]+", text))
+        self.letters.update(re.findall("[XYZxyz]", text if item.kind == "indexed" else text.upper()))
         text = text.strip("[]")
         if _FACTOR.sub("", text.upper()).strip(" \t,*"):
             hint = "; map fermions to qubits first, by a Jordan-Wigner transformation" * ("^" in text)
@@ -210,6 +259,7 @@ class Statement:
         if word != "I":
             self._dense_strings += 1
             self.widths.add(len(word))
+            self.letters.update(set(word.upper()) - {"I", "_"})
         return tuple((match.start(), match[0]) for match in re.finditer("[XYZ]", word.upper()))
 
 

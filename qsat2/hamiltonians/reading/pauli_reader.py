@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterator
+from itertools import pairwise
 
 from qsat2.errors import InputError, InputWarning, at, counted, excerpt
 from qsat2.formats.file_kinds import Document, FileKind, read_document
@@ -44,11 +46,13 @@ def paulis_from(document: Document) -> TermStore:
             try:
                 reader.read(line, text)
             except InputError as error:
-                raise at(f"{name}:{line}", error) from None
+                raise at(f"{name}:{reader.line}", error) from None
         store = reader.finish().to_store()
     for caution in reader.cautions[:1]:
         more = f" (and {counted(len(reader.cautions) - 1, 'more doubtful place')})" * (len(reader.cautions) > 1)
         warnings.warn(f"{name}:{caution}{more}", InputWarning, stacklevel=5)
+    for doubt in reader.doubts() if len(store) else ():
+        warnings.warn(f"{name}: {doubt}", InputWarning, stacklevel=5)
     return store
 
 
@@ -57,41 +61,73 @@ class _Reader:
         self._name = name
         self._total = PauliSum(None, name)
         self.cautions: list[str] = []
-        self._line = 1
+        self.line = 1
         self._table = PauliTable(self._caution)
         # The sign that ended the last line.
         self._sign = ""
-        # After "H =" no line is a row. PennyLane prints a bracket on a line of its own at each end.
+        # After "H =" no line is a row.
         self._is_sum = False
+        # The lines since a round bracket was left open, and how many are open.
+        self._open: list[tuple[int, str]] = []
+        self._depth = 0
+        # PennyLane prints a bracket on a line of its own at each end: those of the two that were passed.
         self._brackets = ""
+        self._letters: set[str] = set()
+        self._names_qubit_0 = False
         # A number with nothing to join it to the lines around it: its line, and its text.
         self._lone_number: tuple[int, str] | None = None
         self._statements = 0
         self._kept: dict[str, int] = {}
 
     def read(self, line: int, text: str) -> None:
-        self._line = line
+        self.line = line
+        if self._open:
+            self._read_in_brackets(text)
+            return
         if self._brackets == "()":
-            raise InputError("the sum goes on after its closing bracket")
+            if text[0] not in "+-":
+                raise InputError("the sum goes on after its closing bracket, with no sign to join it")
+            self._brackets = "()+"
         if not self._statements:
             self._table.note_first_line(text)
         if self._table.is_plain and self._read_common("-" + text if self._sign == "-" else text):
             return
         if not self._statements and (title := _TITLE.match(text)):
             text, self._is_sum = text[title.end() :], "=" in title[0]
-        if self._brackets + text in (("()",) if self._statements else ("(",)):
-            self._brackets += text
-            return
+        text = self._table.without_notes(text)
         if _PYTHON.match(text):
             raise InputError(
                 "this looks like a Python list or a printed operator: write a string and its coefficient on each line, "
                 "with qubit 0 on the left, or give Qiskit's operator itself to Hamiltonian.from_qiskit"
             )
         if text.strip(',;" \t') and (self._statements or not self._read_heading(text)):
-            self._read_terms(text)
+            if text.count("(") > text.count(")"):
+                self._read_in_brackets(text)
+            else:
+                self._read_terms(text)
+
+    def _read_in_brackets(self, text: str) -> None:
+        """Lines are held until their brackets close, and then read as one."""
+        self._open.append((self.line, text))
+        self._depth += text.count("(") - text.count(")")
+        if self._depth > 0:
+            return
+        lines, self._open, self._depth = self._open, [], 0
+        if (lines[0][1], text) == ("(", ")") and not (self._statements or self._sign or self._brackets):
+            # Around the whole sum, they leave each line its own meaning and its own place in messages.
+            self._brackets = "("
+            for line in lines[1:-1]:
+                self.read(*line)
+            self._brackets = "()"
+            return
+        for (_, before), (self.line, after) in pairwise(lines):
+            if before[-1] not in "(+-*/^@⊗" and after[0] not in ")+-*/^@⊗":
+                raise InputError(f"no sign joins this line to the last, inside the bracket from line {lines[0][0]}")
+        self.line = lines[0][0]
+        self._read_terms(" ".join(part for _, part in lines))
 
     def _caution(self, text: str) -> None:
-        self.cautions.append(f"{self._line}: {text}")
+        self.cautions.append(f"{self.line}: {text}")
 
     def _read_common(self, text: str) -> bool:
         single = _COMMON.fullmatch(text) or (None if self._sign or self._is_sum else _COMMON_ROW.fullmatch(text))
@@ -105,7 +141,9 @@ class _Reader:
             number, a, u, b, v = match.group("number", "a", "u", "b", "v")
             if (kept := self._kept.get(number)) is None:
                 kept = self._kept[number] = self._total.keep(*parse_coefficient(number))
-            self._total.add_kept(a, int(u), b, int(v or 0), kept, self._line)
+            self._total.add_kept(a, int(u), b, int(v or 0), kept, self.line)
+            self._names_qubit_0 = self._names_qubit_0 or int(u) == 0 or int(v or 1) == 0
+        self._letters.add("X")
         self._statements += 1
         self._sign = text[-1] if text[-1] in "+-" else ""
         return True
@@ -129,10 +167,12 @@ class _Reader:
                 raise InputError(f"{excerpt(text)} is a row of a table, which no sign may join to another line")
             statement = Statement(self._sign + row, in_file=True)
             if not (statement.has_string or self._sign or sign or (self._statements and re.match(r"[-+]\s", text))):
-                self._lone_number = self._lone_number or (self._line, text)
+                self._lone_number = self._lone_number or (self.line, text)
             self._take_widths(statement.widths)
+            self._letters |= statement.letters
             for factors, coefficient in statement.terms:
-                self._total.add(factors, coefficient, statement.approximate, self._line)
+                self._names_qubit_0 = self._names_qubit_0 or any(qubit == 0 for qubit, _ in factors)
+                self._total.add(factors, coefficient, statement.approximate, self.line)
             for caution in statement.cautions:
                 self._caution(caution)
             self._statements += 1
@@ -150,10 +190,10 @@ class _Reader:
                 )
 
     def finish(self) -> PauliSum:
+        if self._open:
+            raise InputError(f"{self._name}:{self.line}: a bracket is not closed: it opens on line {self._open[0][0]}")
         if not self._statements and self._total.num_qubits is None:
             raise InputError(f"{self._name}:1: there is no term here")
-        if self._brackets == "(":
-            raise InputError(f"{self._name}:{self._line}: the bracket around the sum is not closed")
         if self._lone_number and self._statements > 1:
             line, text = self._lone_number
             raise InputError(
@@ -161,5 +201,19 @@ class _Reader:
                 "write a constant as in '1.5 I', a coefficient beside its string, and a size as in 'qubits 4'"
             )
         if self._sign:
-            self.cautions.insert(0, f"{self._line}: the file ends in {self._sign!r}, so it may be cut short")
+            self.cautions.insert(0, f"{self.line}: the file ends in {self._sign!r}, so it may be cut short")
         return self._total
+
+    def doubts(self) -> Iterator[str]:
+        """How the file as a whole may have been meant otherwise, and how to say that it is not."""
+        if self._letters in ({"x"}, {"y"}):
+            [letter] = self._letters
+            yield (
+                f"{letter}0, {letter}1, ... were read as Pauli matrices: if that is meant, write {letter.upper()}0; "
+                f"if they are bits, write (1 - Z0)/2 for {letter}0"
+            )
+        if self._total.num_qubits is None and not self._names_qubit_0:
+            yield (
+                "no term names qubit 0, so it is a free spin, which doubles the degeneracy: number the spins from 0, "
+                "or if that is meant, give their number in a first line 'qubits N'"
+            )

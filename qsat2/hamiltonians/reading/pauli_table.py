@@ -14,8 +14,14 @@ from qsat2.hamiltonians.reading.grammar import parse_coefficient
 ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
 
 _STRING = r"\[[^\[\]]*\]|(?:[IXYZ](?:_?[0-9]+|\([0-9]+\))?[ \t*]*)*[IXYZ](?:_?[0-9]+|\([0-9]+\))?"
-_STRING_CELL = re.compile(_STRING, re.IGNORECASE)
-_STRING_FIRST = re.compile(rf"({_STRING})(?:\s*:\s*|\s+(?![-+*/]\s|[*/]))(\S.*)", re.IGNORECASE)
+# Stim writes _ for I and a sign before a word, and qulacs a space before each qubit.
+_WORD = r"(?-i:[IXYZ_]{2,}|[XYZ_])"
+_STRING_CELL = re.compile(
+    rf"{_STRING}|[-+]?{_WORD}|(?-i:[-+](?:[IXYZ][0-9]+[ *]*)+|(?:[IXYZ] [0-9]+ *)+|I\((?:\[[0-9, ]*\])?\))",
+    re.IGNORECASE,
+)
+_SIGNED_LAST = re.compile(rf"(\S*[\w.)])\s+([-+]{_WORD})")
+_STRING_FIRST = re.compile(rf"({_STRING}|[-+]?{_WORD})(?:\s*:\s*|\s+(?![-+*/]\s|[*/]))(\S.*)", re.IGNORECASE)
 _SPACED_CELL = re.compile(r"(?:\[[^\[\]]*\]|\([^()]*\)|\S)+")
 _PAULIS = re.compile(r"(?i)(?<![a-z])(?:[ixyz]*[xyz][ixyz]*|ii+|i[0-9]|(?-i:I))(?![a-z])|(?<![a-z])\[")
 # What a column holds, by the first of these that is found in its name.
@@ -26,6 +32,7 @@ _ROLES = {
     "string": r"pauli|string|label|term|op|hamiltonian",
     "site": r"qubit|site|wire|^spins?$",
 }
+_NOTE = re.compile(r"comment|note|remark|descr|^(?:name|tag|type|kind|group|source|units?)$")
 # What pandas calls columns that have no names.
 _NUMBERED = {",0": ["index", "real"], "0,1": ["string", "real"], ",0,1": ["index", "string", "real"]}
 
@@ -37,6 +44,10 @@ class PauliTable:
         self._caution = caution
         self._roles: list[str] = []
         self._rows = self._blanks = 0
+        # The names of the columns that may hold something other than a term, by their places.
+        self._further: dict[int, str] = {}
+        self._delimiter: str | None = None
+        self._unused: set[str] = set()
         # Whether a row is just a string and a number.
         self.is_plain = True
 
@@ -47,7 +58,11 @@ class PauliTable:
             if re.search(r"[+*/\[0-9]|(?<![a-z])-|-(?![a-z])", text) or not words or any(map(_is_string, words)):
                 return False
             cells = _cells(text)
-            roles = [_role(name.lower()) for name in (cells if len(cells) > 1 else words)]
+            names = [name.lower() for name in (cells if len(cells) > 1 else words)]
+            self._delimiter = delimiter_of(text, ";,\t")
+            columns = _split(text.lower(), self._delimiter) if self._delimiter else names
+            self._further = _further_columns(columns)
+            roles = list(map(_role, columns if self._further else names))
             if not {"string", "real"} & set(roles):
                 self._caution(f"{excerpt(text)} was taken for a heading: begin a comment with '#'")
             if "site" in roles and (len(cells) > 1 or (roles[0] == "string" and "" not in roles)):
@@ -61,6 +76,40 @@ class PauliTable:
         """The space before a header is lost, and with it the sign of an unnamed first column."""
         if self._roles == ["string"] and re.match(r"0\s", text):
             raise InputError("this 0 may be a row number: name the column of coefficients, or remove the heading")
+
+    def without_notes(self, text: str) -> str:
+        """A row with its further columns left empty. A line that does not fit the header stays as it is."""
+        if not self._further:
+            return text
+        if self._delimiter is None:
+            return self._without_last_words(text)
+        cells, width = _split(text, self._delimiter), len(self._roles)
+        # The tab before a header is lost, and with it pandas' unnamed first column.
+        if self._delimiter == "\t" and len(cells) == width + 1 and cells[0].isdigit():
+            del cells[0]
+        strings = [cell for role, cell in zip(self._roles, cells, strict=False) if role == "string"] or cells[:1]
+        if not 1 < len(cells) <= width or (any(strings) and not any(map(_is_string, strings))):
+            return text
+        unused = [k for k, name in self._further.items() if k < len(cells) and _is_unused(cells[k], name)]
+        for place in unused:
+            name, cell = self._further[place], cells[place]
+            # Digits after a whole number may be its decimals.
+            split = self._delimiter == "," and re.fullmatch(r"[-+]?[0-9]+,[0-9]+", f"{cells[place - 1]},{cell}")
+            doubtful = split or (not _NOTE.search(name) and re.search("[0-9]", cell))
+            if doubtful and name not in self._unused:
+                self._unused.add(name)
+                advice = "if its digits are decimals, write a point" if split else "if that is meant, call it 'comment'"
+                self._caution(f"the column {excerpt(name)} is not used: {advice}")
+        return ";".join("" if k in unused else cell for k, cell in enumerate(cells)) if unused else text
+
+    def _without_last_words(self, text: str) -> str:
+        """Where only spaces part the cells, a note can be told from the row if it is last and starts with a word."""
+        if _NOTE.search(self._further.get(len(self._roles) - 1, "")):
+            cells = _SPACED_CELL.findall(text)
+            for k, cell in enumerate(cells):
+                if re.match(r'"|[^\W\d]', cell) and not _is_string(cell):
+                    return " ".join(cells[:k]) if self._is_row(cells[self._roles[0] == "index" : k]) else text
+        return text
 
     def as_sum(self, text: str, may_be_size: bool) -> str:
         """A line that is not a row stays as it is."""
@@ -77,13 +126,18 @@ class PauliTable:
             return cells[0]
         strings = list(filter(_is_string, cells))
         numbers = [cell for cell in cells if cell and not _is_string(cell)]
+        if not numbers and strings and strings[0][0] in "+-":
+            return " ".join(strings)
         if len(numbers) == 1 and not strings:
             if (may_be_size and numbers[0].isdigit() and not self._roles) or _PAULIS.search(numbers[0]):
                 return numbers[0]
             self._blanks += 1
             if self._blanks > 1:
                 self._caution("a second row with no string was read as a constant: if it is one, write I")
-        return f"({self._coefficient(numbers, text)}) {' '.join(strings) or 'I'}"
+        if any(string[0] in "+-" for string in strings[1:]):
+            raise InputError(f"expected one Pauli string and its coefficient, not the sum {excerpt(text)}")
+        string = " ".join(strings) or "I"
+        return f"{'-' * string.startswith('-')}({self._coefficient(numbers, text)}) {string.lstrip('+-')}"
 
     def _spaced(self, text: str) -> list[str] | None:
         """The cells of a row that has only spaces between them, less any row number."""
@@ -95,8 +149,17 @@ class PauliTable:
                 return _without_row_number(cells)
             if not self.is_plain or (not numbers and "real" in self._roles):
                 return cells
+        if (row := _SIGNED_LAST.fullmatch(text)) and not _PAULIS.search(row[1]) and not _is_string(row[1]):
+            if "real" not in self._roles and "\t" not in text and "_" not in row[2]:
+                self._caution(
+                    f"{excerpt(text)} was read as a coefficient times a signed string: to be plain, put '*' between "
+                    "them, or a space on both sides of a sign that joins terms"
+                )
+            return [row[1], row[2]]
         row = _STRING_FIRST.fullmatch(text)
-        return None if row is None or row[1] == "i" or _PAULIS.search(row[2]) else [row[1], row[2]]
+        if row is None or row[1] == "i" or _PAULIS.search(row[2]) or "_" in row[2][:2] or row[2][0] in "^@⊗":
+            return None
+        return [row[1], row[2]]
 
     def _is_row(self, cells: list[str]) -> bool:
         numbers = [cell for cell in cells if not _is_string(cell)]
@@ -124,12 +187,34 @@ class PauliTable:
 def _cells(text: str) -> list[str]:
     """A line's cells, if it has commas or semicolons outside square brackets, or quotes."""
     delimiter = delimiter_of(text, ";,", r"\[[^\[\]]*\]") or ("\t" if '"' in text else None)
-    if delimiter is None:
-        return [text]
+    return [text] if delimiter is None else _split(text, delimiter)
+
+
+def _split(text: str, delimiter: str) -> list[str]:
     try:
         return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error as error:
         raise InputError(f"this is not a row of a table: {error}") from None
+
+
+def _further_columns(names: list[str]) -> dict[int, str]:
+    """Notes; and, once the names show where the string and the coefficient are, whatever else has a name."""
+    roles = list(map(_role, names))
+    spare = {"", "index", "string"} if roles.count("real") == 1 and "string" in roles else set()
+    # With two columns, one called "name" or "type" holds the strings.
+    named = len(names) > 2 and ("string" in roles or roles[0] == "index")
+    if roles.count("string") == 1:
+        spare.discard("string")
+    return {
+        place: name
+        for place, (name, role) in enumerate(zip(names, roles, strict=True))
+        if name and (place, role) != (0, "index") and (role in spare or (named and not role and _NOTE.search(name)))
+    }
+
+
+def _is_unused(cell: str, column: str) -> bool:
+    """A product may be spread over several columns, so a string counts unless it is plainly a note."""
+    return bool(cell) and (not _is_string(cell) or bool(_NOTE.search(column)))
 
 
 def _without_row_number(cells: list[str]) -> list[str]:

@@ -64,6 +64,28 @@ def product(sums: Iterable[list[Term]]) -> list[Term]:
     return total
 
 
+def power(terms: list[Term], exponent: int) -> list[Term]:
+    """Multiply out a power of a sum. A term of zero keeps all the sum's qubits in use."""
+    total = [Term((), ex.ONE)]
+    for _ in range(exponent):
+        total = _collected(product([total, terms]))
+    return [*total, Term(tuple({(qubit, "I"): None for factors, _ in terms for qubit, _ in factors}), ex.ZERO)]
+
+
+def _collected(terms: list[Term]) -> list[Term]:
+    """Equal strings are added up, unless a coefficient is a formula, which would grow with no limit to see it."""
+    sums: dict[Factors, Entry] = {}
+    formulas = []
+    for term in terms:
+        factors, coefficient = _reduced(*term)
+        string = tuple(factor for factor in factors if factor[1] != "I")
+        if ex.is_constant(coefficient):
+            sums[string] = ex.add(sums.get(string, ex.ZERO), coefficient)
+        else:
+            formulas.append(Term(string, coefficient))
+    return [*(Term(*item) for item in sums.items() if item[1] != 0), *formulas]
+
+
 class PauliSum:
     """Gathers terms. Equal strings are summed before they are judged, since only the sum must be Hermitian and
     act on at most two qubits. `source` is the name of the file that the lines belong to, if there is one.

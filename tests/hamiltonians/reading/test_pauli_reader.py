@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import qsat2
+from qsat2.cli.main import main
 from qsat2.formats.file_kinds import document_of
 from qsat2.hamiltonians.hamiltonian import hamiltonian_of
 from qsat2.hamiltonians.reading.pauli_reader import paulis_from
@@ -56,6 +57,29 @@ def read(text):
         "qubits 3\n- 1.5 X0*Z1 + 0.25 Y1 Y2 - -2 Z0 +\n3",
         "H = -3/2 X_0 Z_1 + Y_1 Y_2 / 4 + 2 Z_{0} + 3",
         "-1.5 * (X(0) @ Z(1)) + 0.25 * (Y(1) @ Y(2)) + 2 * Z(0) + 3 * I(0)",
+        "-1.5 * (X(0) @ Z(1)) + 0.25 * (Y(1) @ Y(2)) + (2 * Z(0)) @ I() + 3 * I([0, 1, 2])",
+        "(\n    -1.5 * (X(0) @ Z(1)\n  + -2 * I([np.int64(0), np.int64(1)]))\n  + 0.25 * (Y(1) @ Y(2))\n  + 2 * Z0\n)",
+        "H = 1/4 * (\n  -6 X0 Z1 +  # a bond\n  Y1 Y2\n)\n+ 2 Z0 + 3",
+        "(\n-1.5 X0 Z1\n+ 0.25 Y1 Y2\n)\n-\n(\n-2 Z0\n- 3\n)",
+        "(\n-3 X0 Z1\n+ 0.5 Y1 Y2\n) / 2 + 2 Z0 + 3",
+        "-1.5 X0**3 Z1 + (Y1 + Y2)^2 / 8 + (1 + Z0)**(2) + 3/4 (X0 + Z2)**0",
+        "-1.5 XZI + (IYI + IIY)**2 / 8 + (1 + ZII)^9 / 128 + 3/4",
+        "-1.5 XZ_\n0.25 _YY\n2 Z__\n3 ___",
+        "1.5 * -XZ_\n0.25 * +_YY\n+Z__\n+Z__\n3 +___",
+        "-XZ_ 1.5\n+_YY 0.25\n-ZII -2\n+III: 3",
+        "1.5\t-XZI\n0.25\t+IYY\n-2\t-ZII\n3\t+III",
+        ",pauli,coeff\n0,-XZ_,1.5\n1,+_YY,0.25\n2,-Z0,-2\n3,+___,3",
+        "-1.5 X 0 Z 1 + 0.25 Y 1 Y 2 + 3  + 2 Z 0",
+        "(-1.5+0j) [X 0 Z 1 ] +\n(0.25+0j) [Y 1 Y 2 ] +\n(2+0j) [Z 0 ] +\n(3+0j) []",
+        "X 0 Z 1,-1.5\nY 1 Y 2,0.25\nZ 0,2\n,3",
+        'pauli,coefficient,comment\nXZI,-1.5,"a; b, (c"\nIYY,0.25,-\nZII,2,X\nIII,3',
+        "name;coeff;pauli;origin\nbond 1;-1.5;XZI;fit\nYY;0.25;IYY;\n;2;ZII;guess\nshift;3;;",
+        "term,pauli,coeff\nhopping,XZI,-1.5\npairing,IYY,0.25\nfield,ZII,2\nshift,III,3",
+        "\tPauli string\tcoeff\tnote\n0\tXZI\t-1.5\tbond 1\n1\tIYY\t0.25\t\n2\tZII\t2\t7\n3\tIII\t3\tshift",
+        "Pauli string\tcoefficient\nXZI\t-1.5\nIYY\t0.25\nZII\t2\nIII\t3",
+        "coeff term comment\n-1.5 X0 Z1 the first bond\n0.25 Y1 Y2\n2 Z0 field\n3 I shift",
+        "pauli,other,coeff\nX0,Z1,-1.5\nY1,Y2,0.25\nZ0,,2\nI,,3",
+        "-1.5 x0 z1 + 0.25 y1 y2 + 2 z0 + 3",
         "-1.5 X Z I\n0.25 I Y Y\n2 Z0\n3 I I I",
         "-3*cos(pi/3) X0 Z1\nSqrt[1/16] IYY\n(1 + Z0)(1 + Z0) + 1",
         "1.5i [Y0 Z0 Z1] +\n0.25 [Y1 X0 X0 Y2] + 2 [Z0] + 3 [X2 X2] + 1 [X0 X1 X2] - 1 [X2 X1 X0]",
@@ -102,12 +126,45 @@ def test_random_products(terms, form):
         ("1 + sqrt(2) [Z0]", {"Z": 1 + 2**0.5}, "one term"),
         ("1 [Z0] +", {"Z": 1}, "cut short"),
         ("Z0,(1.5)", {"Z": 1.5}, "read as positive"),
+        ("2 -Z", {"Z": -2}, "signed string"),
         ("my model\n1 Z", {"Z": 1}, "heading"),
     ],
 )
 def test_what_could_be_meant_otherwise_is_said(text, words, warning):
     with pytest.warns(qsat2.InputWarning, match=f"h.txt:1: .*{warning}"):
         assert held_matrix(read(text)) == pytest.approx(dense_sum(words))
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "warning", "plainly"),
+    [
+        ("-x0 + 2*x0*x1", {"XI": -1, "XX": 2}, "if they are bits", "-X0 + 2*X0*X1"),
+        ("term,coeff\ny_0 y_1,2", {"YY": 2}, "if they are bits", "term,coeff\nY_0 Y_1,2"),
+        ("-Z1 Z2", {"IZZ": -1}, "free spin", "qubits 3\n-Z1 Z2"),
+        ("-1 [Z1 Z2]", {"IZZ": -1}, "free spin", "-1 [I0 Z1 Z2]"),
+        ("Z2 2", {"IIZ": 2}, "free spin", "IIZ 2"),
+        ("pauli,coeff,times\nZZ,2,3.5", {"ZZ": 2}, "'times' is not used", "pauli,coeff,comment\nZZ,2,3.5"),
+        ("pauli,coeff,note\nZZ,2,5", {"ZZ": 2}, "write a point", "pauli,coeff,note\nZZ,2.0,5"),
+    ],
+)
+def test_a_doubtful_reading_is_kept_and_can_be_confirmed(text, words, warning, plainly):
+    with pytest.warns(qsat2.InputWarning, match=f"h.txt.*{warning}"):
+        assert held_matrix(read(text)) == pytest.approx(dense_sum(words))
+    assert held_matrix(read(plainly)) == pytest.approx(dense_sum(words))
+
+
+def test_the_command_line_gives_each_doubt(tmp_path, capsys):
+    (tmp_path / "h.txt").write_text("-x1 - x2 + 2*x1*x2\n")
+    assert main(["ground", str(tmp_path / "h.txt")]) == 0
+    bits, numbering = capsys.readouterr().err.splitlines()
+    assert "if they are bits" in bits
+    assert "qubits N" in numbering
+
+
+@pytest.mark.parametrize("exponent", range(6))
+def test_powers_of_a_sum_whose_terms_do_not_commute(exponent):
+    matrix = np.linalg.matrix_power(dense_sum({"XI": 2**0.5, "ZZ": -1, "IY": 0.5}), exponent)
+    assert held_matrix(read(f"(sqrt(2) X0 - Z0 Z1 + Y1/2)**{exponent}")) == pytest.approx(matrix)
 
 
 @pytest.mark.parametrize(
@@ -153,6 +210,16 @@ def test_what_could_be_meant_otherwise_is_said(text, words, warning):
         ("pauli,coeff\nXX,2\nZZ", ":3: .*one coefficient"),
         ("(\n1 Z0", ":2: .*not closed"),
         ("(\n1 Z0\n)\n1 Z1", ":4: .*closing bracket"),
+        ("1 Z0\n2 (Z0\nZ1)", ":3: no sign joins .* line 2"),
+        ("(\n1 Z0\n+ h Z1\n)", ":3: .*'h'"),
+        ("(Z0 + Z1)**-1", ":1: .*whole number"),
+        ("(Z0 + Z1)^0.5", ":1: .*whole number"),
+        ("Z0**2**3", ":1: .*out of place"),
+        ("((1 + Z0)**9)**9", ":1: .*limit is 64"),
+        ("X('a') @ X('b')", ":1: .*number the wires"),
+        ("pauli,coeff,comment\nZZ,0,5,left", ":2: .*decimal comma"),
+        ("pauli,coeff,comment\nZQ,1,left", ":2: .*one coefficient"),
+        ("pauli,coeff,comment\nZZ,,2", ":2: .*is empty"),
         ("1 [Z0", ":1: .*not closed"),
         ("nan ZZ", ":1: .*NaN"),
         ("".join(f"(1 + Z{q})" for q in range(40)), ":1: .*too many terms"),
