@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from inspect import CO_VARARGS
+from types import FunctionType, MethodType
 
 
 class Qsat2Error(Exception):
@@ -92,6 +94,28 @@ def wrong_type(value: object, wanted: str) -> InputError:
     known = next((name for name in names if name in _USES), None)
     found = excerpt(value) if isinstance(value, str) else known if known in ("Result", "State") else names[0]
     return InputError(f"expected {wanted}, not {found}" + (f": {_USES[known]}" if known else ""))
+
+
+def require_arguments(owner: object, name: str, arguments: tuple[str, ...]) -> None:
+    """A plugin's member must take these arguments, in order."""
+    if not takes(getattr(owner, name), len(arguments)):
+        raise PluginError(
+            f"{type(owner).__name__}.{name} must be a method that takes ({', '.join(('self', *arguments))})"
+        )
+
+
+def takes(member: object, count: int) -> bool:
+    """False if it plainly cannot be called with so many arguments. `inspect.signature` is too slow for each solve."""
+    if type(member) is type and type(member.__new__) is not FunctionType:
+        member, count = member.__init__, count + 1  # type: ignore[misc]
+    elif isinstance(member, MethodType):
+        member, count = member.__func__, count + 1
+    if not isinstance(member, FunctionType):
+        return callable(member)
+    code = member.__code__
+    too_many = count > code.co_argcount and not code.co_flags & CO_VARARGS
+    too_few = count < code.co_argcount - len(member.__defaults__ or ())
+    return not (too_many or too_few or code.co_kwonlyargcount > len(member.__kwdefaults__ or ()))
 
 
 def excerpt(text: str, length: int = 60) -> str:

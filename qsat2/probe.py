@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, TypeVar
 
-from qsat2.errors import PluginError
+from qsat2.errors import PluginError, require_arguments, takes
 
 if TYPE_CHECKING:
     from qsat2.field import Element, Field, FieldArrays
@@ -139,7 +139,14 @@ class Probe:
         Args:
             wrapper: Given the field, returns the one to use, as a subclass of `FieldProxy` does. Square roots that
                 qsat2 adjoins are built on top of that, so it sees their work too.
+
+        Raises:
+            PluginError: It cannot be called with one argument.
         """
+        if not takes(wrapper, 1):
+            raise PluginError(
+                f"{wrapper!r} was given to wrap_field, so it must be a function or a class that takes a field"
+            )
         self._wrappers.append(wrapper)
 
 
@@ -173,6 +180,10 @@ class FieldProxy:
 
     def __init__(self, inner: Field) -> None:
         self.inner = inner
+        for name in ("call", "call_on_arrays"):
+            # Each operation brings one argument or two.
+            for arguments in (("a",), ("a", "b")):
+                require_arguments(self, name, ("name", "operation", *arguments))
         _divert(self, inner, self.call)
         arrays = getattr(inner, "arrays", None)
         if arrays is not None and type(self).call_on_arrays is not FieldProxy.call_on_arrays:
@@ -240,6 +251,8 @@ class Observer(Protocol):
 
 
 def summary_of(observer: Observer) -> Mapping[str, object]:
+    if hasattr(observer, "summary"):
+        require_arguments(observer, "summary", ())
     summary: object = getattr(observer, "summary", dict)()
     if not isinstance(summary, Mapping):
         raise PluginError(f"{type(observer).__name__}.summary() must return a dict, not {type(summary).__name__}")

@@ -13,7 +13,7 @@ from typing import cast
 import pluggy
 
 from qsat2 import hooks
-from qsat2.errors import InputError, PluginError, PluginWarning, excerpt
+from qsat2.errors import InputError, PluginError, PluginWarning, excerpt, require_arguments, takes
 from qsat2.field import Backend, BackendLike, Field, FieldRequest
 from qsat2.probe import Observer, ObserverLike
 
@@ -83,6 +83,8 @@ def _check_hook(hook: str, function: Callable[..., object]) -> None:
     if hook not in _HOOK_ARGUMENTS:
         raise PluginError(f"qsat2 has no hook named {hook}; its hooks are {', '.join(_HOOK_ARGUMENTS)}")
     passed = _HOOK_ARGUMENTS[hook]
+    if inspect.ismethod(function) and not takes(function, 0) and not function.__code__.co_argcount:
+        raise PluginError(f"{_name_of(function)} is a method, so its first argument must be self")
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.default is not parameter.empty or parameter.kind in _GATHERING:
             continue
@@ -211,6 +213,7 @@ def resolve_backend(backend: BackendLike) -> Backend:
         raise InputError(f"a backend is a name or an object, not a class: pass {found.__name__}()")
     missing = ["name"] * (not hasattr(found, "name")) + ["field"] * (not callable(getattr(found, "field", None)))
     if not missing:
+        require_arguments(found, "field", ("request",))
         return cast(Backend, found)
     # What a field lacks is named when it is used.
     if any(hasattr(found, member) for member in ("exact", "from_rational", "mul", "is_zero")):

@@ -2,13 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import gmpy2
 
-from qsat2.errors import PluginError, excerpt
+from qsat2.errors import PluginError, excerpt, require_arguments
 from qsat2.field import Element, Field
 
 _REQUIRED = ("exact", "from_rational", "add", "sub", "mul", "div", "conj", "is_zero", "approximate", "to_text")
 _REQUIRED_IF_APPROXIMATE = ("sqrt", "tolerance", "epsilon")
+# The arguments of each method that a field or its arrays may have.
+_SHARED = {
+    **dict.fromkeys(["add", "sub", "mul"], ("a", "b")),
+    **dict.fromkeys(["neg", "conj", "is_zero", "to_text", "magnitude", "bits"], ("a",)),
+    "rescale": ("vector",),
+}
+_OF_FIELD = {
+    **_SHARED,
+    **dict.fromkeys(["sqrt", "exact_sqrt", "key", "residue", "is_base"], ("a",)),
+    "div": ("a", "b"),
+    "from_rational": ("numerator", "denominator"),
+    "approximate": ("a", "bits"),
+    "from_root": ("root",),
+}
+_OF_ARRAYS = {
+    **_SHARED,
+    **dict.fromkeys(["unpack", "to_numpy"], ("array",)),
+    "pack": ("elements",),
+    "from_numpy": ("values",),
+    "from_coordinates": ("weights", "basis"),
+}
 
 
 def check_field(field: object) -> None:
@@ -21,12 +44,14 @@ def check_field(field: object) -> None:
         _attribute(field, name)
     if getattr(field, "residue", None) is not None:
         _require(field, ("prime",), "a Field with residue")
+    _check_methods(field, _OF_FIELD)
 
 
 def checked_arrays(field: Field) -> object:
     """Apart from `check_field`, since a field may take long to build its arrays, and most uses need none."""
     if (arrays := _attribute(field, "arrays")) is not None:
         _require(arrays, ("pack", "unpack"), "a FieldArrays")
+        _check_methods(arrays, _OF_ARRAYS)
     return arrays
 
 
@@ -34,6 +59,14 @@ def _attribute(field: object, name: str) -> object:
     if callable(value := getattr(field, name, None)):
         raise PluginError(f"{type(field).__name__}.{name} must be an attribute or a property, not a method or class")
     return value
+
+
+def _check_methods(owner: object, methods: Mapping[str, tuple[str, ...]]) -> None:
+    for name, arguments in methods.items():
+        member = getattr(owner, name, None)
+        # An approximate field may keep its precision under this name.
+        if member and (callable(member) or name != "bits" or getattr(owner, "exact", False)):
+            require_arguments(owner, name, arguments)
 
 
 def _require(candidate: object, names: tuple[str, ...], what: str) -> None:

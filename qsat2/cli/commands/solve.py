@@ -17,7 +17,7 @@ from qsat2.cli.arguments import (
 from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
-from qsat2.errors import InputError
+from qsat2.errors import InputError, require_arguments
 from qsat2.formats.dimacs import dimacs_chunks
 from qsat2.formats.files import write_text
 from qsat2.solving.shrinking import shrunk
@@ -64,6 +64,8 @@ def run(options: Namespace) -> int:
     else:
         write_lines(options.output, summary_lines(instance, result, only))
     for observer in observers:
+        if hasattr(observer, "report"):
+            require_arguments(observer, "report", ())
         if report := getattr(observer, "report", str)():
             print(report, file=sys.stderr)
     if result.status == "unknown":
