@@ -17,7 +17,7 @@ from qsat2.field import DEFAULT_TOLERANCE, Vector
 from qsat2.graphs.buffers import Indices, Ints
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, table_of
-from qsat2.instances.qubits import checked_qubits
+from qsat2.instances.qubits import checked_qubits, qubit_numbers
 from qsat2.results.result import Result
 from qsat2.results.state import State
 from qsat2.solving.lowering import lower
@@ -44,7 +44,8 @@ class _Part:
         if around is None and num_qubits <= (limits.DRAWN_LATTICE_QUBITS if self._width else limits.DRAWN_QUBITS):
             self.qubits: Indices = np.arange(num_qubits)
         else:
-            centre = self._conflict if around is None else [checked_qubits(q, num_qubits)[0] for q in around]
+            chosen = [] if around is None else qubit_numbers(around, "around")
+            centre = self._conflict if around is None else [checked_qubits(q, num_qubits)[0] for q in chosen]
             self.qubits = _neighbourhood(num_qubits, ends, np.setdiff1d(centre, [-1]))
         self.rows = np.flatnonzero(np.isin(ends, [*self.qubits, -1]).all(axis=1))
 

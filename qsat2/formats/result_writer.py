@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.errors import LimitError
+from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.formats.files import PathName, write_text
 from qsat2.formats.text import without_collection
+from qsat2.instances.qubits import qubit_numbers
 from qsat2.numbers.ambient import isolated
+from qsat2.numbers.convert import is_real
 from qsat2.numbers.printer import format_root
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
@@ -51,6 +53,8 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
         head["fields"] = [format_root(root) for root in state.roots.values()]
     if only is not None:
         return _with_factors(head, map(_line, chosen_factors(state, only)))
+    if max_bytes is not None and not is_real(max_bytes):
+        raise InputError(f"max_bytes must be a number or None, not {excerpt(repr(max_bytes))}")
     if max_bytes is not None and (size := state.written_bytes()) > max_bytes:
         raise LimitError(
             f"the whole state would take about {_bytes_text(size)}, above the limit of {_bytes_text(max_bytes)}. "
@@ -62,7 +66,8 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
 
 
 def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
-    return list({factor.qubits: factor for factor in map(state.__getitem__, qubits)}.values())
+    factors = map(state.__getitem__, qubit_numbers(qubits, "only"))
+    return list({factor.qubits: factor for factor in factors}.values())
 
 
 def _bytes_text(size: int) -> str:

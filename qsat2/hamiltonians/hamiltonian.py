@@ -9,18 +9,20 @@ import numpy as np
 
 from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
-from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.reading.grammar import pauli_matrix
 from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
+from qsat2.hamiltonians.reading.places import check_order, placed_terms
 from qsat2.hamiltonians.terms.couplings import checked_couplings
 from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
 from qsat2.hamiltonians.terms.term_store import Terms, TermStore
 from qsat2.instances.constraint import Vectors
+from qsat2.instances.containers import is_unordered, listed
+from qsat2.instances.exchange import is_symmetric_matrix, symmetric_choices, symmetric_floats, unordered_pair
 from qsat2.instances.instance import Instance
-from qsat2.instances.qubits import checked_pairs, checked_qubits, checked_size, rectangular
+from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.numbers.aliases import MatrixLike, Number, PairsLike, QubitsLike, VectorLike
 from qsat2.numbers.ambient import isolated
 from qsat2.numbers.convert import fingerprint
@@ -58,7 +60,7 @@ class Hamiltonian:
         """Add one term.
 
         Args:
-            qubits: One qubit, or a pair.
+            qubits: One qubit, or a pair. The pair may be a set only if the term is the same either way round.
             matrix: A Hermitian 2x2 or 4x4 matrix (nested lists, or from NumPy, SymPy or QuTiP), or a sum of Pauli
                 strings such as "-XX - YY - 5/4 ZZ". The first of `qubits` is on the left.
 
@@ -68,6 +70,10 @@ class Hamiltonian:
         try:
             first, second = checked_qubits(qubits, self.num_qubits)
             size = 2 if second < 0 else 4
+            if size == 4 and type(qubits) is not tuple and is_unordered(qubits):
+                matrix = listed(matrix)
+                if not is_symmetric_matrix(*_matrix(matrix, size)):
+                    raise unordered_pair("term")
             key = size, matrix if isinstance(matrix, str) else fingerprint(matrix)
             choice = self._choices.get(key)
             if choice is None:
@@ -90,7 +96,7 @@ class Hamiltonian:
         """Add a term on each of many pairs. This is the fast way to build a large model.
 
         Args:
-            pairs: Integers in the shape (m, 2).
+            pairs: Integers in the shape (m, 2), or a mapping from each pair to its coupling.
             matrix: One 4x4 matrix or sum of Pauli strings for all pairs, or m of them, as in an array (m, 4, 4).
             couplings: A real number for each pair, or one for all, that multiplies its matrix.
 
@@ -104,7 +110,7 @@ class Hamiltonian:
             -3
         """
         with located(f"terms from {len(self)} on"):
-            self._add_many(checked_pairs(self.num_qubits, _sized(pairs)), matrix, 4, couplings, "coupling")
+            self._add_many(pairs, matrix, couplings, 2)
 
     @isolated
     def add_fields(
@@ -116,7 +122,7 @@ class Hamiltonian:
         """Add a term on each of many qubits.
 
         Args:
-            qubits: m integers, such as `range(n)`.
+            qubits: m integers, such as `range(n)`, or a mapping from each qubit to its strength.
             matrix: One 2x2 matrix or sum of Pauli letters for all qubits, or m of them, as in an array (m, 2, 2).
             strengths: A real number for each qubit, or one for all, that multiplies its matrix.
 
@@ -124,9 +130,11 @@ class Hamiltonian:
             InputError: A shape is wrong, a qubit is out of range, or a term is not Hermitian. Nothing is added then.
         """
         with located(f"terms from {len(self)} on"):
-            self._add_many(_checked_sites(qubits, self.num_qubits), matrix, 2, strengths, "strength")
+            self._add_many(qubits, matrix, strengths, 1)
 
-    def _add_many(self, qubits: Ints, matrix: object, size: int, numbers: object, noun: str) -> None:
+    def _add_many(self, places: object, matrix: object, numbers: object, arity: int) -> None:
+        size, noun = 2 * arity, "coupling" if arity == 2 else "strength"
+        qubits, unordered, matrix, numbers = placed_terms(self.num_qubits, places, matrix, numbers, arity)
         count, stack = len(qubits), as_stack(matrix)
         couplings = checked_couplings(numbers, count, noun)
         if stack is None:
@@ -135,10 +143,12 @@ class Hamiltonian:
         elif len(stack) != count:
             raise InputError(f"expected one matrix or {count:,} of them, not {len(stack):,}")
         elif (floats := checked_stack(stack, size)) is not None:
+            check_order(places, unordered, lambda terms: symmetric_floats(floats[terms]))
             self._store.add_stack(qubits, floats, couplings)
             return
         else:
             matrices, choices, approximate = listed_stack(stack, lambda one: _matrix(one, size))
+        check_order(places, unordered, lambda terms: symmetric_choices(matrices, choices[terms], approximate))
         self._store.add_scaled(qubits, matrices, choices, couplings)
         self._store.exact &= not approximate
 
@@ -222,19 +232,3 @@ def terms_of(hamiltonian: Hamiltonian) -> Terms:
 @isolated
 def _matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
     return pauli_matrix(matrix, size // 2) if isinstance(matrix, str) else checked_matrix(matrix, size)
-
-
-def _sized(values: Any) -> Any:
-    """NumPy would take a generator for one object, and a range one number at a time."""
-    if isinstance(values, range):
-        return np.arange(values.start, values.stop, values.step)
-    return list(values) if np.iterable(values) and not hasattr(values, "__array__") else values
-
-
-def _checked_sites(qubits: object, num_qubits: int) -> Ints:
-    sites = rectangular(_sized(qubits), "qubits")
-    if sites.size and (sites.ndim != 1 or sites.dtype.kind not in "iu"):
-        raise InputError(f"qubits must be a sequence of integers, not {sites.dtype} in the shape {sites.shape}")
-    for outside in sites[(sites < 0) | (sites >= num_qubits)][:1].tolist() if sites.size else ():
-        checked_qubits(outside, num_qubits)
-    return int_array(np.column_stack([sites.ravel(), np.full(sites.size, -1)]))

@@ -12,6 +12,8 @@ import numpy as np
 from qsat2.errors import InputError, at
 from qsat2.field import Root
 from qsat2.instances.constraint import Constraint, Verb, checked_constraint
+from qsat2.instances.containers import is_unordered
+from qsat2.instances.exchange import is_symmetric_constraint, unordered_pair
 from qsat2.instances.qubits import checked_qubits
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import QubitsLike
@@ -24,6 +26,7 @@ class Builder:
         self.num_qubits = table.num_qubits
         self._table = table
         self._kinds: dict[tuple[Verb, int, Hashable], int] = {}
+        self._symmetric: set[int] = set()
         # What was added waits here, as qubit, qubit, kind, until the table is wanted.
         self._added = array("i")
         self._new_kinds: list[Constraint] = []
@@ -56,9 +59,27 @@ class Builder:
     def add(self, verb: Verb, qubits: QubitsLike, values: object) -> None:
         try:
             first, second = checked_qubits(qubits, self.num_qubits)
-            self._added.extend((first, second, self._kind(verb, 1 + (second >= 0), values)))
+            kinds = len(self._new_kinds)
+            kind = self._kind(verb, 1 + (second >= 0), values)
+            if second >= 0 and type(qubits) is not tuple and is_unordered(qubits) and not self._is_symmetric(kind):
+                # A kind that no constraint has would still make the instance approximate, or enlarge its field.
+                del self._new_kinds[kinds:]
+                self._kinds.clear()
+                raise unordered_pair("constraint")
+            self._added.extend((first, second, kind))
         except InputError as error:
             raise at(f"constraint {len(self)}", error) from None
+
+    @isolated
+    def _is_symmetric(self, kind: int) -> bool:
+        if kind not in self._symmetric:
+            place, listed = kind - len(self._table.kets), self._table.listed
+            if not is_symmetric_constraint(
+                listed[place] if place < len(listed) else self._new_kinds[place - len(listed)]
+            ):
+                return False
+            self._symmetric.add(kind)
+        return True
 
     def _kind(self, verb: Verb, arity: int, values: object) -> int:
         key = fingerprint(values)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 from numbers import Integral
 from typing import Any
 
@@ -10,13 +10,16 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from qsat2.errors import InputError, located
+from qsat2.errors import InputError, at, located
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.instances import containers
 from qsat2.instances.constraint import Constraint, checked_constraint
+from qsat2.instances.containers import has_values, is_graph_view, is_undirected, is_unordered
+from qsat2.instances.exchange import is_symmetric_constraint, unordered_pair, warn_of_undirected
 from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
-from qsat2.instances.qubits import checked_pairs, rectangular
+from qsat2.instances.qubits import pairs_and_sets, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.aliases import Number, PairsLike
@@ -29,7 +32,9 @@ _Kinds = tuple[Ints, Kets, tuple[Constraint, ...]]
 
 
 def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: Iterable[Number] | None) -> Table:
-    qubits = checked_pairs(num_qubits, pairs)
+    if has_values(pairs) and not is_graph_view(pairs):
+        raise InputError("the values of a mapping would be lost: give its keys as the pairs, and the kets beside them")
+    qubits, unordered = pairs_and_sets(num_qubits, pairs)
     numbers = None if basis is None else _checked_basis(basis)
     name, shape = ("kets", (4,)) if numbers is None else ("coordinates", (4, len(numbers)))
     given = _unchanged_array(kets, name)
@@ -40,11 +45,33 @@ def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: It
         raise InputError(f"{name} must have the shape {shape} or {(len(qubits), *shape)}, not {given.shape}{hint}")
     rows = given.reshape(-1, *shape)
     kinds, held, listed = _from_entries(rows) if numbers is None else _from_coordinates(rows, numbers)
-    return Table(num_qubits, qubits, np.zeros(len(qubits), np.int32) if given.shape == shape else kinds, held, listed)
+    if given.shape == shape:
+        kinds = np.zeros(len(qubits), np.int32)
+    elif is_unordered(pairs) and kinds.any():
+        raise InputError("a set of pairs has no order, so it cannot be matched with a ket for each: give a list")
+    table = Table(num_qubits, qubits, kinds, held, listed)
+    _check_order(table, unordered, is_undirected(pairs))
+    return table
+
+
+def _check_order(table: Table, unordered: list[int], undirected: bool) -> None:
+    if not unordered and not undirected:
+        return
+    doubtful = np.arange(len(table.kinds)) if undirected else np.array(unordered)
+    for index in doubtful[np.unique(table.kinds[doubtful], return_index=True)[1]].tolist():
+        kind = int(table.kinds[index])
+        ket = table.listed[kind].vectors[0] if table.listed else table.kets.ket(kind)
+        if not is_symmetric_constraint(Constraint("forbid", (ket,), not table.exact)):
+            if not undirected:
+                raise at(f"constraint {index}", unordered_pair("constraint"))
+            warn_of_undirected("constraint")
+            return
 
 
 def _unchanged_array(values: object, name: str) -> NDArray[Any]:
-    values = plain_kets(values)
+    if isinstance(values, Mapping | Set):
+        raise InputError(f"the {name} must be a sequence, not a {type(values).__name__}")
+    values = plain_kets(containers.listed(values))
     given: NDArray[Any] = rectangular(values, name)
     if given.dtype.kind in "fcU" and not isinstance(values, np.ndarray):
         # NumPy would turn large integers into floats, and numbers beside a string into strings.

@@ -13,9 +13,11 @@ from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
+from qsat2.instances.containers import has_values, is_graph_view, is_series, warn_of_reading
 from qsat2.instances.qubits import check_constraint_count, checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike
+from qsat2.numbers.convert import is_real
 from qsat2.numbers.expression import ONE, ZERO
 
 
@@ -62,6 +64,10 @@ def _plain_clauses(formula: Any) -> NDArray[Any] | list[Any]:
         raise InputError("expected a list of clauses: qsat2.read takes a DIMACS file, and qsat2.parse its text")
     if not isinstance(clauses, Iterable) or getattr(clauses, "ndim", None) == 0:
         raise wrong_type(formula, "a list of clauses")
+    if has_values(clauses) and not is_graph_view(clauses):
+        warn_of_reading("only the keys of the mapping are used, each as a clause that must hold: give a list of them")
+    if is_series(clauses):
+        return list(clauses)
     # Going through a pandas table would give the labels of its columns.
     return np.asarray(clauses) if hasattr(clauses, "__array__") else list(clauses)
 
@@ -85,7 +91,7 @@ def _two_literals(index: int, clause: Any) -> list[int]:
     is_listing = isinstance(clause, Iterable) and not isinstance(clause, str | bytes | bytearray | Mapping)
     # A clause such as `map(int, words)` can be gone through only once.
     given = list(clause) if is_listing and getattr(clause, "ndim", None) != 0 else None
-    if given is None or not all(isinstance(literal, int | np.integer) for literal in given):
+    if given is None or not all(isinstance(literal, int | np.integer) and is_real(literal) for literal in given):
         raise InputError(f"clause {index}: expected a list of integers, not {excerpt(repr(clause))}")
     literals = [max(-(2**40), min(int(literal), 2**40)) for literal in dict.fromkeys(given)]
     if 0 in literals:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from numbers import Real
 from typing import SupportsIndex
 
 import numpy as np
@@ -14,11 +13,12 @@ from qsat2.errors import InputError, LimitError, counted, located, wrong_type
 from qsat2.instances.builder import Builder
 from qsat2.instances.bulk import table_from_arrays
 from qsat2.instances.clauses import table_from_clauses
-from qsat2.instances.qubits import checked_size
+from qsat2.instances.containers import has_values, warn_of_reading
+from qsat2.instances.qubits import checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike, KetsLike, MatrixLike, Number, PairsLike, QubitsLike, VectorLike
 from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import to_vectors
+from qsat2.numbers.convert import is_real, to_entry
 from qsat2.numbers.printer import format_entry
 
 
@@ -123,7 +123,7 @@ class Instance:
         from qsat2.numbers.roots import parse_root
 
         with located(f"the root {name}"):
-            [[point]], _ = to_vectors([[near]], {})
+            point, _ = to_entry(near, {})
             self._builder.define(parse_root(f"{name} : {polynomial} near {format_entry(point)}"))
 
     @classmethod
@@ -178,7 +178,9 @@ class Instance:
         Returns:
             A new instance on the same qubits.
         """
-        chosen = np.asarray(indices if isinstance(indices, np.ndarray | list) else list(indices))
+        if has_values(indices):
+            warn_of_reading("only the keys of the mapping are used, each as a constraint to keep: give a list of them")
+        chosen = rectangular(indices, "constraint indices")
         if chosen.size and (chosen.ndim != 1 or chosen.dtype.kind not in "iu"):
             raise InputError("constraint indices must be a sequence of integers")
         if (bad := chosen[(chosen < 0) | (chosen >= len(self))]).size:
@@ -225,9 +227,9 @@ def check_instance(instance: object, tolerance: object) -> None:
 
 
 def check_tolerance(tolerance: object) -> None:
-    if isinstance(tolerance, Real) and float(tolerance) > limits.TOLERANCE:
+    if is_real(tolerance) and float(tolerance) > limits.TOLERANCE:
         raise LimitError(f"the tolerance {tolerance!r} is above the limit of {limits.TOLERANCE}")
-    if not isinstance(tolerance, Real) or not float(tolerance) > 0:
+    if not is_real(tolerance) or not float(tolerance) > 0:
         raise InputError(f"the tolerance must be above 0 and at most {limits.TOLERANCE}, not {tolerance!r}")
 
 

@@ -1,7 +1,7 @@
 """Checking the qubit numbers that a user gives."""
 
 import operator
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Iterable, Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.graphs.buffers import Ints
+from qsat2.instances.containers import has_values, is_unordered, listed
 from qsat2.numbers.aliases import PairsLike
+from qsat2.numbers.convert import refuse_times
 
 
 def checked_size(num_qubits: object) -> int:
@@ -29,6 +31,8 @@ def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
         u, v = qubits
         if type(u) is type(v) is int and u != v and 0 <= u < num_qubits and 0 <= v < num_qubits:
             return u, v
+    if has_values(qubits):
+        raise InputError(f"the qubits must be one or a pair, not a {type(qubits).__name__}, whose values would be lost")
     several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", None) != 0
     numbers = [_integer(qubit, "a qubit") for qubit in (qubits if several else [qubits])]
     if len(numbers) not in (1, 2):
@@ -43,6 +47,13 @@ def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
     if len(numbers) == 2 and numbers[0] == numbers[1]:
         raise InputError(f"qubit {numbers[0]} is repeated")
     return numbers[0], numbers[1] if len(numbers) == 2 else -1
+
+
+def qubit_numbers(qubits: Any, what: str) -> list[int]:
+    """The integers of an option that selects qubits. Their range is the caller's to check."""
+    if not np.iterable(qubits):
+        raise InputError(f"{what} must be a sequence of qubits, not {excerpt(repr(qubits))}")
+    return [_integer(qubit, f"a qubit in {what}") for qubit in qubits]
 
 
 def _integer(value: Any, what: str) -> int:
@@ -63,8 +74,23 @@ def check_constraint_count(rows: object) -> None:
 
 
 def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
+    pairs, unordered = pairs_and_sets(num_qubits, given)
+    if unordered:
+        raise InputError(f"pair {unordered[0]} is a set, which has no order: give a tuple")
+    return pairs
+
+
+def pairs_and_sets(num_qubits: int, given: Any) -> tuple[Ints, list[int]]:
+    """The pairs, and which of them were given as sets."""
     check_constraint_count(given)
-    pairs = rectangular(given, "pairs")
+    rows, unordered = list(given) if isinstance(given, Mapping | Set) else listed(given), []
+    if isinstance(rows, list | tuple) and not set(map(type, rows)) <= {tuple, list, np.ndarray}:
+        unordered = [index for index, pair in enumerate(rows) if is_unordered(pair)]
+        rows = [list(pair) if isinstance(pair, Set) else listed(pair) for pair in rows]
+    return _in_range(num_qubits, rectangular(rows, "pairs")), unordered
+
+
+def _in_range(num_qubits: int, pairs: NDArray[Any]) -> Ints:
     if pairs.size == 0:
         return np.empty((0, 2), np.int32)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
@@ -78,9 +104,15 @@ def checked_pairs(num_qubits: int, given: PairsLike) -> Ints:
 
 
 def rectangular(values: Any, what: str) -> NDArray[Any]:
+    """A mapping gives its keys and a set its items, so the caller sees to their values and their order."""
     if np.ma.is_masked(values):
         raise InputError(f"some of the {what} are masked: fill them in, or leave them out")
+    if isinstance(values, range):
+        return np.arange(values.start, values.stop, values.step)
+    values = list(values) if isinstance(values, Mapping | Set) else listed(values)
     try:
-        return np.asarray(list(values) if isinstance(values, Iterator) else values)
+        array = np.asarray(values)
     except ValueError:
         raise InputError(f"the rows of {what} differ in length") from None
+    refuse_times(array)
+    return array

@@ -6,7 +6,7 @@ import decimal
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Set
 from fractions import Fraction
-from typing import Any
+from typing import Any, SupportsFloat, TypeGuard
 
 import numpy as np
 from gmpy2 import mpq
@@ -39,6 +39,7 @@ def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
         return _from_flint(value)
     if isinstance(value, decimal.Decimal):
         return parse_entry(str(value), {})[0], True
+    refuse_times(value)
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator)), False
     if type(value) is np.ndarray and value.shape == () and value.dtype.kind != "O":
@@ -48,6 +49,17 @@ def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
     if isinstance(value, numbers.Complex):
         return ex.gaussian(binary_value(value.real), binary_value(value.imag)), True
     raise InputError(f"{excerpt(repr(value))} is not a number")
+
+
+def is_real(value: object) -> TypeGuard[SupportsFloat]:
+    """Whether it can be a setting such as a tolerance. NumPy's spans of time only claim to be real numbers."""
+    return isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
+
+
+def refuse_times(values: object) -> None:
+    """NumPy counts a span of time as an integer, and `tolist` can make it one."""
+    if getattr(dtype := getattr(values, "dtype", None), "kind", None) in ("m", "M"):
+        raise InputError(f"a {dtype} is a time, not a number")
 
 
 def to_vector(values: object, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
@@ -72,6 +84,7 @@ def fingerprint(values: object) -> Hashable | None:
     """A cheap key for a vector or a matrix, so that a million equal ones are converted and checked once."""
     if isinstance(values, np.ndarray) and values.dtype != object and not hasattr(values, "mask"):
         return values.shape, values.dtype.str, values.tobytes()
+    refuse_times(values)
     items = values.tolist() if hasattr(values, "tolist") else values
     if not isinstance(items, list | tuple):
         return None
@@ -84,6 +97,7 @@ def fingerprint(values: object) -> Hashable | None:
 
 
 def _items(container: Any, flatten: bool) -> list[object]:
+    refuse_times(container)
     if hasattr(container, "full"):
         container = container.full()
     elif hasattr(container, "toarray"):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import numbers
 import os
 from collections.abc import Hashable, Iterable
 from typing import Protocol, TypeAlias, runtime_checkable
@@ -14,8 +13,10 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Indices, Ints
+from qsat2.instances.containers import has_values, is_graph_view, warn_of_reading
 from qsat2.instances.qubits import check_constraint_count, checked_pairs, checked_size
 from qsat2.numbers.aliases import PairsLike
+from qsat2.numbers.convert import is_real
 from qsat2.studies.edge_lists import end_columns, read_edges, warn_of_unused
 
 
@@ -42,7 +43,7 @@ DEFAULT_DENSITY = 0.5
 
 def edge_count(n: int, density: float | None) -> int:
     density = DEFAULT_DENSITY if density is None else density
-    if not isinstance(density, numbers.Real) or not 0 <= float(density) < math.inf:
+    if not is_real(density) or not 0 <= float(density) < math.inf:
         raise InputError(f"the density must be a number of at least 0, not {density!r}")
     if float(density) * n > min(n * (n - 1) // 2 + 0.5, limits.EDGES):
         most = min(n * (n - 1) // 2, limits.EDGES)
@@ -59,6 +60,11 @@ def graph_edges(
         raise InputError("a density applies to the random graph only")
     if not named:
         used, pairs = given_edges(graph)
+        if n is None and isinstance(graph, str | os.PathLike) and pairs.min() > 0:
+            warn_of_reading(
+                f"{os.fspath(graph)}: no edge has qubit 0, so it is a free spin, which doubles a count: number the "
+                "spins from 0, or if that is meant, give the number of qubits"
+            )
         n = used if n is None else checked_size(n)
         return n, checked_pairs(n, pairs)
     if n is None:
@@ -113,6 +119,8 @@ def given_edges(graph: GraphLike) -> tuple[int, Ints]:
 
 def _as_array(graph: PairsLike) -> Indices:
     check_constraint_count(graph)
+    if has_values(graph) and not is_graph_view(graph):
+        warn_of_unused("", ["value"])
     if isinstance(graph, _Frame):
         ends, unused = end_columns([str(name) for name in graph.columns])
         if unused:

@@ -32,6 +32,8 @@ def checked_matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
 
 def as_stack(given: object) -> Stack | None:
     """None if it is one matrix."""
+    if getattr(given, "ndim", None) == 3 and not isinstance(given, np.ndarray) and hasattr(given, "__array__"):
+        given = np.asarray(given)
     if isinstance(given, np.ndarray):
         if np.ma.is_masked(given):
             raise InputError("some entries are masked: fill them in, or leave those terms out")
