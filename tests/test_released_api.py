@@ -1,4 +1,4 @@
-"""Whatever release 1.0 offered is still there. Nothing in tests/data/release1/ is ever edited."""
+"""Whatever a release offered is still there. Nothing in tests/data/release*/ is ever edited."""
 
 import copy
 import importlib
@@ -14,10 +14,15 @@ import qsat2
 from qsat2 import registry
 from qsat2.testing import BackendConformance
 
-RELEASE = Path(__file__).parent / "data" / "release1"
-RELEASED = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
-PLUGIN = SimpleNamespace(**runpy.run_path(str(RELEASE / "multiprecision_plugin.py")))
+DATA = Path(__file__).parent / "data"
+RELEASES = {path.parent.name: json.loads(path.read_bytes()) for path in sorted(DATA.glob("release*/surface.json"))}
+PLUGIN = SimpleNamespace(**runpy.run_path(str(DATA / "release1" / "multiprecision_plugin.py")))
 _EITHER_WAY = "POSITIONAL_OR_KEYWORD"
+
+
+@pytest.fixture(params=RELEASES)
+def released(request):
+    return RELEASES[request.param]
 
 
 def broken_arguments(old, new):
@@ -58,9 +63,10 @@ def current(path):
     return public_surface.describe(getattr(importlib.import_module(module), name))
 
 
-@pytest.mark.parametrize("path", RELEASED["names"])
+@pytest.mark.parametrize("path", sorted({path for surface in RELEASES.values() for path in surface["names"]}))
 def test_names_members_and_arguments(path):
-    assert list(breaks(RELEASED["names"][path], current(path))) == []
+    now, earlier = current(path), [surface["names"][path] for surface in RELEASES.values() if path in surface["names"]]
+    assert [fault for old in earlier for fault in breaks(old, now)] == []
 
 
 @pytest.mark.parametrize(
@@ -76,32 +82,32 @@ def test_names_members_and_arguments(path):
     ],
 )
 def test_a_break_would_be_noticed(change):
-    changed = copy.deepcopy(released := RELEASED["names"]["qsat2:Instance"])
+    changed = copy.deepcopy(released := RELEASES["release1"]["names"]["qsat2:Instance"])
     change(changed["members"])
     assert list(breaks(released, changed))
 
 
 @pytest.mark.parametrize("protocol", ["qsat2:Field", "qsat2:FieldArrays", "qsat2:Backend"])
-def test_a_plugin_needs_no_new_member(protocol):
-    assert current(protocol)["members"].keys() == RELEASED["names"][protocol]["members"].keys()
+def test_a_plugin_needs_no_new_member(released, protocol):
+    assert current(protocol)["members"].keys() == released["names"][protocol]["members"].keys()
 
 
-def test_exports_events_and_optional_members():
-    assert set(RELEASED["exported"]) <= set(qsat2.__all__)
-    for event in RELEASED["events"]:
+def test_exports_events_and_optional_members(released):
+    assert set(released["exported"]) <= set(qsat2.__all__)
+    for event in released["events"]:
         qsat2.Probe(qsat2.Instance(0), "solveq", "auto").on(event, print)
     for name, described in public_surface.described_in_docstrings().items():
-        assert set(RELEASED["docstrings"][name]) <= set(described)
+        assert set(released["docstrings"][name]) <= set(described)
 
 
 @pytest.mark.parametrize("kind", ["backend", "observer"])
-def test_built_in_names(kind):
-    assert set(RELEASED[f"{kind}s"]) <= set(registry.offers(kind))
+def test_built_in_names(released, kind):
+    assert set(released[f"{kind}s"]) <= set(registry.offers(kind))
 
 
-def test_commands_and_flags():
+def test_commands_and_flags(released):
     commands = public_surface.commands()
-    for command, flags in RELEASED["commands"].items():
+    for command, flags in released["commands"].items():
         for flag, old in flags.items():
             new, place = commands[command][flag], f"{command} {flag}"
             assert all(old[key] == new[key] for key in ("takes_value", "repeats", "default")), place

@@ -19,6 +19,8 @@ MODULES = (
     "qsat2.field",
     "qsat2.hooks",
     "qsat2.probe",
+    "qsat2.algebraic",
+    "qsat2.reporting",
     "qsat2_backends",
     "qsat2_plugins",
 )
