@@ -88,7 +88,8 @@ class PauliTable:
         if self._delimiter == "\t" and len(cells) == width + 1 and cells[0].isdigit():
             del cells[0]
         strings = [cell for role, cell in zip(self._roles, cells, strict=False) if role == "string"] or cells[:1]
-        if not 1 < len(cells) <= width or (any(strings) and not any(map(_is_string, strings))):
+        fewest = self._roles.index("real") + 1 if "real" in self._roles else 0
+        if not max(fewest, 2) <= len(cells) <= width or (any(strings) and not any(map(_is_string, strings))):
             return text
         unused = [k for k, name in self._further.items() if k < len(cells) and _is_unused(cells[k], name)]
         for place in unused:
@@ -107,7 +108,7 @@ class PauliTable:
         if _NOTE.search(self._further.get(len(self._roles) - 1, "")):
             cells = _SPACED_CELL.findall(text)
             for k, cell in enumerate(cells):
-                if re.match(r'"|[^\W\d]', cell) and not _is_string(cell):
+                if re.match(r'"|[^\W\d]+\b(?![(\[])|[^\W\d]+\d', cell) and not _is_string(cell):
                     return " ".join(cells[:k]) if self._is_row(cells[self._roles[0] == "index" : k]) else text
         return text
 
@@ -126,8 +127,9 @@ class PauliTable:
             return cells[0]
         strings = list(filter(_is_string, cells))
         numbers = [cell for cell in cells if cell and not _is_string(cell)]
-        if not numbers and strings and strings[0][0] in "+-":
-            return " ".join(strings)
+        if not numbers and any(string[0] in "+-" for string in strings):
+            # Signed strings with no coefficient are a sum.
+            return strings[0] if len(strings) == 1 else text
         if len(numbers) == 1 and not strings:
             if (may_be_size and numbers[0].isdigit() and not self._roles) or _PAULIS.search(numbers[0]):
                 return numbers[0]

@@ -79,6 +79,8 @@ def read(text):
         "Pauli string\tcoefficient\nXZI\t-1.5\nIYY\t0.25\nZII\t2\nIII\t3",
         "coeff term comment\n-1.5 X0 Z1 the first bond\n0.25 Y1 Y2\n2 Z0 field\n3 I shift",
         "pauli,other,coeff\nX0,Z1,-1.5\nY1,Y2,0.25\nZ0,,2\nI,,3",
+        "coeff pauli\n-1.5 XZI\n0.25 IYY\nZII +ZII\n3 III",
+        "kind,term,weight\nbond,XZI,-1.5\nbond,IYY,0.25\n2,ZII\n3,III",
         "-1.5 x0 z1 + 0.25 y1 y2 + 2 z0 + 3",
         "-1.5 X Z I\n0.25 I Y Y\n2 Z0\n3 I I I",
         "-3*cos(pi/3) X0 Z1\nSqrt[1/16] IYY\n(1 + Z0)(1 + Z0) + 1",
