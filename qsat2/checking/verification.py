@@ -45,6 +45,7 @@ def verify(instance: Instance, result: Result | State, tolerance: float | None =
         raise VerificationError("the result says sat, but has no state for these qubits")
     if result.status != Status.SAT and (result.proof is None or result.core is None):
         raise VerificationError("the result says unsat, but has no core and proof")
+    check_consistent(result)
 
     embedding = _embedding(instance, result, tolerance)
     closure = with_square_roots(embedding.field)
@@ -60,6 +61,14 @@ def verify(instance: Instance, result: Result | State, tolerance: float | None =
     in_core[np.array(result.core, np.int64)] = True
     if (missing := cited[~in_core[cited]]).size:
         raise VerificationError(f"the proof cites constraint {missing[0]}, which is not in the core")
+
+
+def check_consistent(result: Result) -> None:
+    """A result holds nothing that its status rules out, since nothing would check that."""
+    if result.status != Status.SAT and result.state is not None:
+        raise VerificationError(f"the result says {result.status}, but has a state")
+    if result.status != Status.UNSAT and (result.core or result.proof is not None):
+        raise VerificationError(f"the result says {result.status}, but has a core or a proof")
 
 
 def _check_state(embedding: Embedding, closure: Arithmetic, state: BackedState) -> None:

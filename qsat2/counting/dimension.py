@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
+from functools import partial
 
 import numpy as np
 from gmpy2 import mpz
@@ -95,16 +96,18 @@ def analysed(
         outline = outline_of(clusters, deadline)
         return None if outline is None else moves_of(outline)
 
-    def count_alike(first: Moves, second: Moves) -> bool:
-        """Counting comes last, because a listing must not wait for it."""
-        if first.outline.rules.is_like(second.outline.rules):
-            return True
-        return dimension_of(first, deadline) == dimension_of(second, deadline)
-
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
         return embedding, analyse(lower(embedding, with_square_roots(embedding.field), cache=True))
-    return embedding, analysed_in_floats(instance, backend, tolerance, deadline, analyse, count_alike)
+    alike = partial(count_alike, deadline=deadline)
+    return embedding, analysed_in_floats(instance, backend, tolerance, deadline, analyse, alike)
+
+
+def count_alike(first: Moves, second: Moves, deadline: Deadline) -> bool:
+    """Counting comes last, because a listing must not wait for it."""
+    if first.outline.rules.is_like(second.outline.rules):
+        return True
+    return dimension_of(first, deadline) == dimension_of(second, deadline)
 
 
 def dimension_of(moves: Moves, deadline: Deadline) -> int:

@@ -189,3 +189,11 @@ def test_all_small_proofs_fail_on_an_entangled_pair():
 def test_malformed_proofs(proof):
     instance, data = solved("forbid 0 : 1, 0 ; 0, 1")
     assert accepts(instance, data) and not accepts(instance, data | {"proof": proof})
+
+
+def test_a_result_holds_nothing_that_its_status_rules_out():
+    free, stuck = qsat2.parse("allow 0 : 1, 0"), qsat2.parse("allow 0 : 1, 0\nallow 0 : 0, 1")
+    sat, unsat = (json.loads(qsat2.solve(instance).to_json()) for instance in (free, stuck))
+    for instance, data in (free, unsat | sat), (free, sat | {"core": [0]}), (stuck, sat | unsat):
+        with pytest.raises(qsat2.VerificationError, match="but has a"):
+            qsat2.verify(instance, qsat2.Result.from_json(json.dumps(data)))

@@ -9,6 +9,7 @@ from qsat2.graphs.buffers import Bools, Indices, Ints, Longs
 from qsat2.hamiltonians.division.record import Division
 
 UNBALANCED = "the bonds' lowest states disagree, so another division may do better"
+UNEVEN = "the sharing is not the even one, and there is no evidence against other divisions"
 
 
 def require_all(holds: Bools, qubits: Indices, fault: str) -> None:

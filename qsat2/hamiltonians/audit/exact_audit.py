@@ -13,7 +13,7 @@ from qsat2.checking.rows import dot, rows_of
 from qsat2.errors import VerificationError
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
-from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, bond_numbers, place, require_all
+from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
 from qsat2.hamiltonians.division.record import Division
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
@@ -48,6 +48,7 @@ class ExactAudit:
         self._f, self._evaluate = exact_field([*known, *(a for row in rows for a in row)])
         coupled = np.array([not all(map(self._vanishes, row)) for row in model.couplings.rows], bool)
         bonds = bond_numbers(division, model.pairs, coupled[model.couplings.kinds])
+        self._bonds = bonds
         self._couplings = np.append(model.couplings.kinds, -1)[bonds]
         self._kinds, firsts = number_columns(self._couplings, division.kinds)
         self._lowest_of: Callable[[Numbers], _Lowest | None] = cache(self._lowest_space)
@@ -119,6 +120,28 @@ class ExactAudit:
             for axis, wanted in enumerate(model.fields.rows[model.fields.kinds[qubit]]):
                 if not self._vanishes(ex.negate(wanted), *(share[axis] for share in shares)):
                     raise VerificationError(f"on qubit {qubit}, the shares of {'XYZ'[axis]} do not add up to its term")
+
+    def check_even(self) -> None:
+        """Each bond keeps what was written inside it, and has an even share of the rest."""
+        model, division = self._model, self._division
+        paired = np.flatnonzero(division.qubits[:, 1] >= 0)
+        qubits, kinds, bonds = division.qubits[paired], division.kinds[paired], self._bonds[paired]
+        require_all(bonds >= 0, qubits, UNEVEN)
+        degrees, alone, inside = (
+            np.bincount(qubits.ravel())[qubits],
+            model.alone.kinds[qubits],
+            model.inside.kinds[bonds],
+        )
+        for k in _distinct(kinds, inside, *alone.T, *degrees.T):
+            parts = [
+                ex.multiply(mpq(1, int(degrees[k, end])), a) for end in (0, 1) for a in model.alone.rows[alone[k, end]]
+            ]
+            even = map(ex.add, parts, model.inside.rows[inside[k]])
+            differences = list(map(ex.add, even, map(ex.negate, self._shares[kinds[k]])))
+            # What was written may have roots that cancel in the sum.
+            field, evaluate = exact_field(differences)
+            if not all(field.is_zero(evaluate(a)) for a in differences):
+                raise VerificationError(f"on {place(qubits[k])}, {UNEVEN}")
 
     def total(self) -> Entry:
         uses = np.bincount(self._division.kinds, minlength=len(self._minima)).tolist()

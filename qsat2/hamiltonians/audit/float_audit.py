@@ -7,23 +7,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qsat2 import registry
-from qsat2.checking.rows import rows_of
 from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
-from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, bond_numbers, require_all
+from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, require_all
+from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
 from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
 from qsat2.hamiltonians.division.record import Division
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
-from qsat2.instances.embedding import Embedding
-from qsat2.instances.table import Table
 from qsat2.results.state import State
 
 _BLOCK = 2**15
 # Bloch vectors that rounding blurs by more than this show nothing.
 _MOST_BLUR = 1e-7
-_MOST_ROWS = 6
+# A constraint may weigh a level this many times more or less than its height, both relative to the largest.
+_PROPORTION = 8
+# A level below this share of its term's width has too blurred a state to be forbidden outright.
+_NARROW = 1e-6
 
 
 def _blocks(count: int) -> Iterator[slice]:
@@ -36,9 +36,14 @@ def spins_of(densities: Complexes) -> Floats:
 
 
 class FloatAudit:
-    """Energies here are in `unit`, a power of two near the largest term, so that nothing overflows."""
+    """Energies here are in `unit`, a power of two near the largest term, so that nothing overflows.
 
-    def __init__(self, rounded: RoundedModel, division: Division, tolerance: float) -> None:
+    A state is held to the `tolerance`. The division and its constraints are held to the `resolution`, which may be
+    finer, because a change far below the tolerance can split a degeneracy.
+    """
+
+    def __init__(self, rounded: RoundedModel, division: Division, tolerance: float, resolution: float) -> None:
+        self._resolution = resolution
         model = rounded.doubles
         self._model, self._division, self.tolerance = model, division, tolerance
         self.qubits = division.qubits
@@ -54,7 +59,11 @@ class FloatAudit:
         _, self._at_qubit = self._spread(rounded.sizes, bonds)
         noise, self._qubit_noise = self._spread(rounded.noise, bonds)
         noise = np.where(self.qubits[:, 1] < 0, self._qubit_noise[self.qubits[:, 0]], noise)
-        self._room = tolerance * np.append(self._at_qubit, 0)[self.qubits].sum(axis=1) + 2 * noise
+        around = np.append(self._at_qubit, 0)[self.qubits].sum(axis=1)
+        self._room, self.resolved = tolerance * around + 2 * noise, resolution * around + 2 * noise
+        self._bonds = bonds
+        # A bond that H lacks has no size of its own.
+        self._least_width = np.where((bonds < 0) & (self.qubits[:, 1] >= 0), around, 0)
         self._noise = noise + NOISE * np.abs(self.shares).sum(axis=1)
         self._slips = np.zeros(len(division.owners))
         self.levels = np.empty((len(bonds), 4))
@@ -62,7 +71,7 @@ class FloatAudit:
             self.levels[block] = np.linalg.eigvalsh(self.matrices(block))
         error = np.abs(self.levels[:, 0] - self.minima) + self._noise
         fault = "the bound is not the local term's lowest eigenvalue"
-        require_all(error <= self._room, self.qubits, fault)
+        require_all(error <= self.resolved, self.qubits, fault)
 
     def _spread(self, extents: Extents, bonds: Indices) -> tuple[Floats, Floats]:
         """That of each local term's bond, and for each qubit its own with those of its bonds."""
@@ -86,13 +95,23 @@ class FloatAudit:
         return float(self.mismatch().sum() + self._noise.sum() + self._model.traceless_error / self.unit)
 
     def check_sum(self) -> None:
-        fits = self.mismatch().max(axis=1) <= self.tolerance * self._at_qubit + self._qubit_noise
+        fits = self.mismatch().max(axis=1) <= self._resolution * self._at_qubit + self._qubit_noise
         require_all(fits, np.arange(len(fits)), "the shares do not add up to its one-qubit term")
         if not self._is_near(float(self._division.constant), self._model.constant):
             raise VerificationError("the constant is not the Hamiltonian's")
 
+    def check_even(self) -> None:
+        """Each bond keeps what was written inside it, and has an even share of the rest."""
+        paired = self.qubits[:, 1] >= 0
+        qubits = self.qubits[paired]
+        degrees = np.bincount(qubits.ravel(), minlength=len(self.fields))
+        inside = np.concatenate([self._model.inside.reshape(-1, 6), np.zeros((1, 6))])[self._bonds[paired]]
+        even = (inside + (self._model.alone[qubits] / degrees[qubits, None]).reshape(-1, 6)) / self.unit
+        fits = np.abs(self.shares[paired] - even).max(axis=1) <= self.resolved[paired]
+        require_all(fits & ((self._bonds[paired] >= 0) | ~even.any(axis=1)), qubits, UNEVEN)
+
     def _is_near(self, claimed: float, energy: float) -> bool:
-        room = float(self.tolerance * self._at_qubit.sum() + self._qubit_noise.sum()) * self.unit
+        room = float(self._resolution * self._at_qubit.sum() + self._qubit_noise.sum()) * self.unit
         return abs(claimed - energy) <= room + self._model.error + 4 * EPSILON * abs(energy)
 
     def has_total(self, claimed: float) -> bool:
@@ -123,28 +142,47 @@ class FloatAudit:
         distances = np.where(low, np.inf, above) - np.where(low, above, 0).max(axis=1, keepdims=True)
         return vectors, low, np.minimum(noise / distances, 1)
 
-    def check_constraints(self, table: Table, step: float) -> None:
+    def check_constraints(self, rows: ConstraintRows, step: float) -> None:
         """No constraint forbids a level of its local term that is less than `step` above the lowest."""
-        embedding = Embedding(table, registry.resolve_backend("complex"), self.tolerance)
-        f, split = embedding.field, len(embedding.kets[0])
-        plain = np.column_stack(list(map(f.arrays.to_numpy, f.arrays.rescale(embedding.kets)))).conj()
-        listed = np.zeros((len(embedding.others), _MOST_ROWS, 4), complex)
-        for rows, (constraint, vectors) in zip(listed, embedding.others, strict=True):
-            found = [list(map(f.to_complex, row)) for row in rows_of(f, constraint, vectors).rows.values()]
-            wide = np.kron(np.reshape(found, (-1, 2**constraint.arity)), np.eye(3 - constraint.arity))
-            rows[: len(wide)] = wide
-        for block in _blocks(len(table.kinds)):
-            kinds = embedding.kinds[block]
-            rows = np.zeros((len(kinds), _MOST_ROWS, 4), complex)
-            rows[kinds < split, 0], rows[kinds >= split] = (
-                plain[kinds[kinds < split]],
-                listed[kinds[kinds >= split] - split],
-            )
+        for block in _blocks(len(self._slips)):
             states, low, mixed = self._eigenstates(self._division.owners[block], step / self.unit)
-            residuals = np.abs(rows @ states).max(axis=1)
+            residuals = np.abs(rows.of(block) @ states).max(axis=1)
             seen, unseen = (residuals * low).max(axis=1), (residuals * mixed).sum(axis=1)
-            self._slips[block], allows = seen + unseen, seen <= self.tolerance + unseen
-            require_all(allows, table.qubits[block], "the constraint forbids a lowest state of the local term")
+            self._slips[block], allows = seen + unseen, seen <= self._resolution + unseen
+            require_all(allows, rows.qubits[block], "the constraint forbids a lowest state of the local term")
+
+    def check_narrow_levels(self, rows: ConstraintRows) -> None:
+        """A level that a ground state may occupy, within the tolerance, is forbidden only as faintly as it lies low."""
+        heights = self.levels - self.levels[:, :1]
+        widths = np.maximum(heights[:, 3], self._least_width)[:, None]
+        narrow = (heights > self._noise[:, None]) & (heights < np.minimum(4 * self._room[:, None], _NARROW * widths))
+        doubtful = np.flatnonzero(narrow.any(axis=1)[self._division.owners])
+        for chosen in (doubtful[block] for block in _blocks(len(doubtful))):
+            terms = self._division.owners[chosen]
+            residuals = np.abs(rows.of(chosen) @ np.linalg.eigh(self.matrices(terms))[1]).max(axis=1)
+            most = _PROPORTION * (heights[terms] + self._noise[terms, None]) / widths[terms] + self._resolution
+            faint = ((residuals <= most) | ~narrow[terms]).all(axis=1)
+            require_all(faint, rows.qubits[chosen], "the constraint forbids a level too near the lowest to tell apart")
+
+    def loose_terms(self, rows: ConstraintRows) -> Indices:
+        """Those whose constraints together allow a state above the lowest level, or forbid it too faintly to count."""
+        order = np.argsort(self._division.owners, kind="stable")
+        counts = np.bincount(self._division.owners, minlength=len(self.qubits))
+        starts, loose = np.cumsum(counts) - counts, np.zeros(len(counts), bool)
+        for block in _blocks(len(counts)):
+            levels, states = np.linalg.eigh(self.matrices(block))
+            heights = levels - levels[:, :1]
+            high = heights > self.resolved[block, None]
+            joined = rows.of(order[starts[block]])
+            for extra in range(1, counts[block].max()):
+                more = np.flatnonzero(counts[block] > extra)
+                both = np.concatenate([joined[more], rows.of(order[starts[block][more] + extra])], axis=1)
+                joined[more, :4], joined[more, 4:] = np.linalg.qr(both, mode="r"), 0
+            # Each high level is scaled to the highest, and the low ones are filled in, so that the rank must be full.
+            scaled = joined @ states * np.divide(heights[:, 3:], heights, np.zeros_like(heights), where=high)[:, None]
+            filled = np.concatenate([scaled, np.eye(4) * ~high[:, None]], axis=1)
+            loose[block] = np.linalg.svd(filled, compute_uv=False)[:, 3] < 1 / _PROPORTION
+        return np.flatnonzero(loose)
 
     def slip(self, core: list[int]) -> float:
         """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""

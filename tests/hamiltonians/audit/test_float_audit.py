@@ -111,4 +111,4 @@ def test_shares_that_miss_the_field_do_not_close_the_gap():
     evidence = {"kind": "margin", "step": 1e-11, "densities": densities, "kinds": [0, 0]}
     text = "allow 0 1 : 1, 0, 0, 0\nallow 1 2 : 0, 0, 0, 1"
     with pytest.raises(qsat2.VerificationError, match="better division"):
-        qsat2.verify(h, refuted(data, text, "complex", evidence=evidence))
+        qsat2.verify(h, refuted(data, text, "complex", evidence=evidence), 1e-9)
