@@ -63,7 +63,12 @@ def heaviest(f: Arithmetic, vectors: Sequence[Vector]) -> Vector | None:
     if f.exact:
         return next((vector for vector in vectors if not all(map(f.is_zero, vector))), None)
     best = max(vectors, key=lambda vector: max(map(f.weight, vector)))
-    return None if all(map(f.is_zero, best)) else best
+    return None if vanishes(f, best) else best
+
+
+def vanishes(f: Arithmetic, vector: Vector) -> bool:
+    """With floats the largest entry comes first, so that a small one beside it is never asked whether it is zero."""
+    return all(map(f.is_zero, vector if f.exact else sorted(vector, key=f.magnitude, reverse=True)))
 
 
 def column_of(f: Arithmetic, c: Vector) -> Vector:
@@ -157,7 +162,7 @@ def eigenvectors(f: Arithmetic, m: Vector) -> list[Vector]:
     """One or two, the attracting one first; none if every vector is one. `f` must have square roots."""
     a, b, c, d = m
     traceless = f.sub(a, d), b, c
-    if all(map(f.is_zero, traceless)):
+    if vanishes(f, traceless):
         return []
     h, b, c = traceless if f.exact else f.rescale(traceless)
     b, c = f.add(b, b), f.add(c, c)

@@ -81,7 +81,7 @@ def _embedded(table: Table, twins: TwinDoubles) -> Embedding:
         embedding.kets = arrays.to_columns(list(map(marked, arrays.to_vectors(embedding.kets))), 4)
         for constraint, vectors in embedding.others:
             if constraint.verb == "projector":
-                flat, width = marked(sum(vectors, ())), len(vectors)
+                flat, width = twins.as_matrix(sum(vectors, ())), len(vectors)
                 vectors[:] = [flat[start : start + width] for start in range(0, len(flat), width)]
             else:
                 vectors[:] = map(marked, vectors)

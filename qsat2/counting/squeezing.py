@@ -42,7 +42,7 @@ def require_unsqueezed(problem: Problem, twins: TwinDoubles, events: Events) -> 
         x, y = (states.vector(solution.state[position[edge, end]]) for end in (side, 1 - side))
         form = states.form(int(arcs[edge, side]))
         values = linear.contract(field, form, x) if is_product[edge] else (linear.residual(field, form, x, y),)
-        if all(map(field.is_zero, values)) and not all(map(is_surely_zero, values)):
+        if linear.vanishes(field, values) and not all(map(is_surely_zero, values)):
             raise rounding_doubt()
 
 

@@ -69,9 +69,14 @@ class TwinDoubles:
         return value, disturbed, self.input_error * abs(value) + _UNDERFLOW
 
     def with_noise_marked(self, entries: Vector) -> Vector:
-        """Let the entries of a ket or matrix stand for zero that are rounding noise beside the largest."""
+        """Let the entries of a ket stand for zero that are rounding noise beside the largest."""
         noise = self.input_error * max(abs(a[0]) for a in entries)
         return tuple((a, b, noise if slack and abs(a) <= noise else slack) for a, b, slack in entries)
+
+    def as_matrix(self, entries: Vector) -> Vector:
+        """The entries of a computed matrix are all off by as much as the largest is."""
+        noise = self.input_error * max(abs(a[0]) for a in entries)
+        return tuple((a, b, slack and noise) for a, b, slack in entries)
 
     def add(self, a: Twin, b: Twin) -> Twin:
         return a[0] + b[0], a[1] + b[1], max(a[2], b[2])

@@ -84,10 +84,8 @@ class Arithmetic:
         return self.sees_growth and contract.checked_arrays(self.field) is not None
 
     def weight(self, a: Element) -> float:
-        """How good a pivot the element is: 0 if it is zero."""
-        if self.is_zero(a):
-            return 0.0
-        return 1.0 if self.exact else self.magnitude(a)
+        """How good a pivot the element is: in floats, its size."""
+        return float(not self.is_zero(a)) if self.exact else self.magnitude(a)
 
     def to_mpc(self, a: Element, bits: int) -> Any:
         return contract.to_mpc(self.field, a, bits)

@@ -9,13 +9,19 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.checking.verification import verify
-from qsat2.counting.dimension import count
 from qsat2.errors import LimitError, MissingExtraError, UndecidedError, VerificationError
 from qsat2.field import BackendLike
 from qsat2.graphs.buffers import Floats, int_array
 from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.division.exact_terms import exact_terms
-from qsat2.hamiltonians.division.float_terms import instance_for, levels_of, rounded_terms, terms_from
+from qsat2.hamiltonians.division.float_terms import (
+    Levels,
+    instance_for,
+    levels_of,
+    local_matrices,
+    rounded_terms,
+    terms_from,
+)
 from qsat2.hamiltonians.division.guesses import Guess, as_written
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Evidence, LocalTerms
@@ -23,12 +29,15 @@ from qsat2.hamiltonians.division.spectra import degree_note
 from qsat2.results.result import Result, Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solving.solver import solve
+from qsat2.space.implied import adds_no_solution
 
 # With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
 _FEW_TERMS = 200
 _SAMPLED_BONDS = 400
 # Heights above a bond's lowest level, relative to its largest coefficient.
 _CUTS = (1e-4, 1e-3, 1e-2, 1e-1)
+# Heights that a count takes for zero, and that a ground state may have.
+_UNSEEN, _SLIGHT = 1e-13, 1e-11
 _COUNTING_SECONDS = 2
 _OUT_OF_TIME = "exact arithmetic reached the time limit, so floats were used"
 
@@ -93,25 +102,29 @@ class Judge:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.
 
         Such levels are allowed too, and the state that the other constraints give is checked against the full ones.
+        The search leaves such levels where the best shares are barely determined, and they spoil a count. So the
+        looser instance is kept if it has no solution that is not a ground state.
         """
         levels, tried = levels_of(self.network.numbers.couplings, shares), -1
-        blurred = levels.steps(_CUTS[0]) != levels.steps(1e-11)
-        for cut in _CUTS if outcome.result.status == Status.UNKNOWN else _CUTS[: int(outcome.free and blurred.any())]:
+        blurred = levels.steps(_CUTS[0]) != levels.steps(_UNSEEN)
+        for cut in _CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ():
             weights = np.sign(levels.steps(cut))
             if weights.sum() == tried:
                 continue
             loose, tried = self.solved(terms_from(self.network, shares, levels, weights)), weights.sum()
-            with suppress(VerificationError):
+            with suppress(VerificationError, UndecidedError, MissingExtraError):
                 if loose.free:
                     verify(outcome.local.instance, loose.result)
-                    return loose if self._is_unique(loose) else outcome._replace(result=loose.result)
+                    outcome = outcome._replace(result=loose.result)
+                    return loose if self._has_only_ground_states(loose, shares, levels, weights) else outcome
         return outcome
 
-    def _is_unique(self, outcome: Outcome) -> bool:
-        """If so, the looser instance has no solution that is not a ground state, and it can be counted."""
-        with suppress(UndecidedError, MissingExtraError):
-            return count(outcome.local.instance, outcome.backend, self.tolerance, _COUNTING_SECONDS) == 1
-        return False
+    def _has_only_ground_states(self, loose: Outcome, shares: Floats, levels: Levels, weights: Floats) -> bool:
+        bonds = np.flatnonzero(((levels.steps(_UNSEEN) > 0) & (weights == 0)).any(axis=1)[levels.kinds])
+        energies = local_matrices(self.network.numbers.couplings[bonds], shares[bonds])
+        energies -= levels.minima[bonds, None, None] * np.eye(4)
+        room = _SLIGHT * levels.scales[bonds]
+        return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, _COUNTING_SECONDS)
 
     def is_hopeless(self, shares: Floats) -> bool:
         """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""

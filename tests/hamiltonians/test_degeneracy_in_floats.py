@@ -1,0 +1,61 @@
+"""A well-conditioned model in floats is counted, even where its best shares are barely determined."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import qsat2
+import spin_models
+
+
+def three_spins(n, copies=1):
+    h = qsat2.Hamiltonian(n)
+    for a, b, c in np.arange(3 * copies).reshape(-1, 3).tolist():
+        h.add((a, c), "-0.5 ZX")
+        h.add((a, b), "0.5 XX + XZ + 0.5 YY - 1.25 ZZ")
+        h.add((b, c), "ZX + 0.5 ZZ")
+        h.add(a, "X - 0.25 Z")
+        h.add(b, "1.75 Z")
+        h.add(c, "0.5 X - 0.5 Z")
+    return h
+
+
+@pytest.mark.parametrize(("n", "copies"), [(3, 1), (4, 1), (20, 2)])
+def test_three_coupled_spins_with_a_wide_gap(n, copies):
+    ground = qsat2.ground_state(h := three_spins(n, copies))
+    qsat2.verify(h, stored := qsat2.GroundState.from_json(ground.to_json()))
+    assert ground.degeneracy() == stored.degeneracy() == 2 ** (n - 3 * copies)
+    assert ground.average("Z0") == pytest.approx(-1)
+
+
+def sparse_model(seed):
+    """Kets of 0 and ±1 leave many shares equally good, or nearly so. Every other model has its spins turned."""
+    rng = np.random.default_rng(seed)
+    pairs = spin_models.random_graph(n := int(rng.integers(3, 7)), rng)
+    spins, terms = np.array([[1, 0], [0, 1], [1, 1], [1, -1]])[rng.integers(4, size=n)], []
+    for u, v in pairs:
+        kets = rng.integers(-1, 2, (60, 4))
+        kets = kets[(kets @ np.kron(spins[u], spins[v]) == 0) & kets.any(axis=1)][: rng.choice([1, 1, 2, 3])]
+        terms.append(((u, v), 1.0 * kets.T @ kets))
+    strings = spin_models.expanded(terms)
+    return n + 1, spin_models.disguised(n, strings, rng) if seed % 2 else strings
+
+
+@settings(max_examples=max(1, settings().max_examples // 10))
+@given(st.integers(0, 2**32))
+def test_a_count_agrees_with_diagonalisation(seed):
+    n, strings = sparse_model(seed)
+    levels = spin_models.spectrum(n, strings)
+    ground = qsat2.ground_state(h := spin_models.hamiltonian(n, strings))
+    qsat2.verify(h, ground)
+    try:
+        counted = ground.degeneracy()
+    except qsat2.UndecidedError:
+        assume(False)
+    assert counted == (levels < levels[0] + 1e-10).sum()
+
+
+def test_a_tiny_entry_beside_a_large_one_is_not_asked_about():
+    kets = np.array([np.kron([6.0123456789012e-12, np.pi], [np.e, 1])])
+    assert qsat2.count(qsat2.Instance.from_arrays(2, [(0, 1)], kets)) == 3
