@@ -15,6 +15,7 @@ from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
 from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
+from qsat2.hamiltonians.division.confirmation import confirmed, was_never_confirmed
 from qsat2.hamiltonians.division.judge import Judge
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
@@ -125,6 +126,8 @@ class GroundState:
     def _arithmetic(self, wanted: str) -> tuple[BackendLike, float]:
         if not self.frustration_free:
             raise UndecidedError(f"{wanted} is known only for a frustration-free model")
+        if was_never_confirmed(self.notes):
+            raise UndecidedError(f"{wanted} was stored only for a rounded copy of the model: call ground_state again")
         return self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
@@ -270,9 +273,11 @@ def ground_state(
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     network = Network(terms, exact)
     judge = Judge(network, backend, exact, tolerance, meter)
-    local, result, used, evidence, reason = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
+    outcome = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
+    with meter.enforced():
+        local, result, used, evidence, reason = outcome = confirmed(judge, outcome, sharing == "best")
     refuted = evidence is not None or (sharing == "even" and result.status == Status.UNSAT)
-    free = True if result.status == Status.SAT else False if refuted else None
+    free = True if outcome.free else False if refuted else None
     shared = sharing == "even" and len(network.bonds.lone) < len(network.bonds.sites)
     notes = local.note, SHARING_NOTE if shared and refuted else None, reason, None if refuted else result.reason
     bound = _number(local.lower_bound, local.division.exact)
@@ -280,7 +285,7 @@ def ground_state(
         free,
         bound if free else None,
         bound,
-        result.state,
+        result.state if free else None,
         local.division.exact,
         tuple(filter(None, notes)),
         local.instance,

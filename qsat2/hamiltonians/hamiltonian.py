@@ -9,8 +9,7 @@ import numpy as np
 
 from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
-from qsat2.hamiltonians.division.even import local_terms
-from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.division.confirmation import even_instance
 from qsat2.hamiltonians.reading.grammar import pauli_matrix
 from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis
@@ -204,9 +203,11 @@ class Hamiltonian:
 
         Returns:
             A constraint for each bond, then for each qubit with a term and no bond: lie in the lowest eigenspace.
+
+        Raises:
+            UndecidedError: The numbers are exact but had to be rounded, which may have changed the solutions.
         """
-        exact = self._store.exact
-        return local_terms(Network(self._store.terms(), exact), exact).instance
+        return even_instance(self._store.terms())
 
     def __repr__(self) -> str:
         kind = "exact" if self._store.exact else "approximate"

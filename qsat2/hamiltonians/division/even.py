@@ -7,7 +7,7 @@ from gmpy2 import mpq
 
 from qsat2.errors import LimitError
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Division, LocalTerms
 from qsat2.hamiltonians.division.spectra import degree_note, exact_minima, rounded_lowest, shifted
@@ -25,11 +25,11 @@ from qsat2.numbers import expression as ex
 def local_terms(network: Network, exact: bool) -> LocalTerms:
     terms, bonds = network.terms, network.bonds
     recipes, pairs, lone = network.recipes, bonds.pairs, bonds.lone
-    own, at_site = recipes.groups.kinds[: len(pairs)], np.full(terms.num_qubits, -1)
+    own, at_site = recipes.groups.kinds[: len(pairs)], np.full(terms.num_qubits, -1, np.int64)
     at_site[bonds.sites] = recipes.groups.kinds[len(pairs) :]
     shares = np.where(at_site < 0, -1, at_site << 32 | bonds.degrees)
-    none = np.full(len(lone), -1)
-    columns = [
+    none = np.full(len(lone), -1, np.int64)
+    columns: list[Longs] = [
         np.concatenate(parts)
         for parts in ((own, at_site[lone]), (shares[pairs[:, 0]], none), (shares[pairs[:, 1]], none))
     ]

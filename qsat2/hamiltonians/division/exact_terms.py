@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -15,7 +15,7 @@ from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.numerals import Numerals
 from qsat2.hamiltonians.division.record import Division, LocalTerms
-from qsat2.hamiltonians.division.spectra import exact_minima, shifted
+from qsat2.hamiltonians.division.spectra import exact_lowest, exact_minima, shifted
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
 from qsat2.hamiltonians.terms.recipes import times
@@ -24,7 +24,9 @@ from qsat2.instances.constraint import Constraint, Vectors, without_disguised_ze
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
+from qsat2.runtime.deadline import check_enforced
 
+_Value = TypeVar("_Value")
 _NO_COUPLINGS = (ex.ZERO,) * 9
 
 
@@ -35,8 +37,11 @@ class ExactShares(NamedTuple):
     minima: Sequence[Entry | None] | None = None
 
 
-def exact_terms(network: Network, shares: ExactShares) -> LocalTerms:
-    """Raises `LimitError` if the eigenvalues need too large a field."""
+def exact_terms(network: Network, shares: ExactShares, separately: bool = False) -> LocalTerms:
+    """Raises `LimitError` if the eigenvalues need too large a field.
+
+    If they are found `separately`, that limit is for each term by itself.
+    """
     sums, (own, rows) = network.sums, shares.listed
     lone = sums.fields.kinds[network.bonds.lone]
     columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(own, lone)
@@ -53,11 +58,13 @@ def exact_terms(network: Network, shares: ExactShares) -> LocalTerms:
         directions.append((scaled, 4 if coupling >= 0 else 2, known and times(inverse, known)))
     chosen, distinct = numbered(directions)
     matrices = [_matrix(numbers, size) for numbers, size, _ in distinct]
-    found = iter(exact_minima([matrix for matrix, row in zip(matrices, distinct, strict=True) if row[2] is None]))
+    unknown = [matrix for matrix, row in zip(matrices, distinct, strict=True) if row[2] is None]
+    found = iter(_each(exact_lowest, unknown) if separately else exact_minima(unknown))
     lowest = [next(found) if known is None else known for *_, known in distinct]
-    listed = tuple(
-        Constraint("projector", without_disguised_zeros(shifted(*pair))) for pair in zip(matrices, lowest, strict=True)
-    )
+    excesses = [without_disguised_zeros(shifted(*pair)) for pair in zip(matrices, lowest, strict=True)]
+    if separately:
+        excesses = _each(_with_unit_trace, excesses)
+    listed = tuple(Constraint("projector", rows) for rows in excesses)
     instance = instance_of(Table(sums.num_qubits, network.rows, int_array(chosen[kinds]), listed=listed))
 
     minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
@@ -71,6 +78,23 @@ def exact_terms(network: Network, shares: ExactShares) -> LocalTerms:
     owners = np.arange(len(kinds), dtype=np.int32)
     division = Division(sums.num_qubits, network.rows, kinds, tuple(parts), minima, sums.constant, True, owners)
     return LocalTerms(instance, division, bound, None)
+
+
+def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> list[_Value]:
+    values = []
+    for matrix in matrices:
+        check_enforced()
+        values.append(function(matrix))
+    return values
+
+
+def _with_unit_trace(rows: Vectors) -> Vectors:
+    """A root that only scales the matrix cancels, so the solver's field need not hold it."""
+    numerals = Numerals(a for row in rows for a in row)
+    f, trace = numerals.arithmetic, numerals.element(ex.add(*(row[k] for k, row in enumerate(rows))))
+    if f.is_zero(trace):
+        return rows
+    return tuple(tuple(a and numerals.entry(f.div(numerals.element(a), trace)) for a in row) for row in rows)
 
 
 def _leading_fraction(numbers: Numbers) -> mpq:

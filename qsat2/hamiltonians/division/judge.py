@@ -53,7 +53,7 @@ class Outcome(NamedTuple):
 
     @property
     def free(self) -> bool:
-        return self.result.status == Status.SAT
+        return self.result.status == Status.SAT and self.reason is None
 
 
 class Judge:
@@ -65,6 +65,10 @@ class Judge:
         self._deadline = deadline
         self.network, self.exact, self.tolerance = network, exact, tolerance
         self._backend, self._float_backend = backend, "complex" if exact or backend == "auto" else backend
+
+    def of(self, network: Network) -> Judge:
+        """In the same arithmetic, for another model."""
+        return Judge(network, self._backend, self.exact, self.tolerance, self._deadline)
 
     def solved(self, local: LocalTerms, tolerance: float | None = None) -> Outcome:
         backend = self._backend if local.division.exact else self._float_backend

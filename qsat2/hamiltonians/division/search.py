@@ -20,7 +20,7 @@ from qsat2.hamiltonians.division.float_terms import rounded_terms, terms_from
 from qsat2.hamiltonians.division.frustration import Conflict
 from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import Network, largest
+from qsat2.hamiltonians.division.network import largest
 from qsat2.hamiltonians.division.newton import agreeing_densities, polished
 from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds, solved
 from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
@@ -33,20 +33,7 @@ from qsat2.runtime.deadline import TimeLimitError
 _SMALL = 1000
 # How far apart the search may leave equal levels, relative to the terms around them.
 _LEVEL_ERROR = 2.0**-40
-# Exact input has no rounding of its own to excuse a residual.
-_STRICT_TOLERANCE = 1e-11
-# A term weaker than this beside its neighbours can split levels, in second order, by less than the search resolves.
-_FAINT = 1e-5
 
-_UNRECOGNISED = "the sharing of the one-qubit terms was not recognised as exact numbers, so floats were used"
-_NEAR_MISS = (
-    "the model is very nearly frustration-free, but no sharing of the one-qubit terms was found that makes it exactly "
-    "so; the backend 'complex' decides it to within the tolerance"
-)
-_TOO_FAINT = (
-    "no exact sharing of the one-qubit terms was found, and some terms are so weak that floats could miss a conflict "
-    "between them; the backend 'complex' decides it to within the tolerance"
-)
 _TOO_SLIGHT = (
     "the best sharing of the one-qubit terms that was found has no common ground state, but the conflict is too slight "
     "to rule out every other sharing; if the numbers were rounded, try a larger tolerance"
@@ -64,20 +51,10 @@ def best_division(judge: Judge, meter: Meter) -> Outcome:
             return search.guessed() or search.optimised()
         except TimeLimitError:
             reason = f"the search for a sharing of the one-qubit terms reached its time limit of {meter.time_limit:g} s"
-        except NearMissError:
-            reason = _NEAR_MISS
         except _UnsettledError as error:
             reason = str(error)
     last = search.highest or judge.as_written()
     return last if last.free else last._replace(reason=reason)
-
-
-def _has_faint_terms(network: Network) -> bool:
-    strongest = largest(network.fields)
-    np.maximum.at(strongest, network.pairs, network.strengths[:, None])
-    fields = np.abs(network.fields)[network.degrees > 0], strongest[network.degrees > 0]
-    couplings = np.abs(network.numbers.couplings), largest(strongest[network.pairs])
-    return any(((sizes > 0) & (sizes < _FAINT * beside[:, None])).any() for sizes, beside in (fields, couplings))
 
 
 class _Search:
@@ -132,17 +109,13 @@ class _Search:
         outcome = judge.solved(rounded_terms(network, shares, _LEVEL_ERROR * largest(sizes[network.pairs])))
         outcome = judge.steadied(outcome, shares)
         if judge.exact and outcome.result.status != Status.UNSAT:
-            with suppress(LimitError, TimeLimitError), meter.enforced():
+            with suppress(LimitError, TimeLimitError, NearMissError), meter.enforced():
                 meter.enter("finding the exact shares")
                 exact = Recogniser(network, colouring, programme, solution.shares, meter).exact_shares()
                 if exact is not None and (confirmed := judge.solved(exact_terms(network, exact))).free:
                     return confirmed
         if outcome.free:
-            if judge.exact and not judge.solved(outcome.local, min(judge.tolerance, _STRICT_TOLERANCE)).free:
-                raise NearMissError
-            if judge.exact and _has_faint_terms(network):
-                raise _UnsettledError(_TOO_FAINT)
-            return outcome._replace(local=outcome.local._replace(note=_UNRECOGNISED if judge.exact else None))
+            return outcome
         if self.highest is None or to_double(outcome.local.lower_bound) > to_double(self.highest.local.lower_bound):
             self.highest = outcome
         if not may_prove:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints, int_array
+from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Ints, int_array
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.pauli_basis import string_matrix
 from qsat2.instances.constraint import Vectors
@@ -43,6 +43,20 @@ class Terms(NamedTuple):
     matrices: tuple[Vectors, ...]
     constant: Entry
     exact: bool
+
+    def on(self, qubits: Bools) -> Terms:
+        """Just the terms whose first qubit is marked."""
+        batches = [_chosen(batch, qubits[batch.qubits[:, 0]]) for batch in self.batches]
+        return self._replace(batches=tuple(batch for batch in batches if len(batch.qubits)))
+
+
+def _chosen(batch: Batch, marked: Bools) -> Batch:
+    given = batch.couplings
+    places = None if given.places is None else given.places[marked]
+    couplings = given._replace(factors=given.factors[marked], places=places)
+    if isinstance(batch, Scaled):
+        return Scaled(batch.qubits[marked], batch.choices[marked], couplings)
+    return Stacked(batch.qubits[marked], batch.matrices[marked], couplings)
 
 
 class TermStore:

@@ -129,10 +129,13 @@ def test_irrational_shares_and_irrational_states():
     assert tilted.energy == 4 - 14 * sympy.sqrt(2)
 
 
-def test_an_unrecognised_sharing_is_used_in_floats():
+def test_an_unrecognised_sharing_proves_nothing_of_exact_input():
+    """Rounded numbers that are taken at their word miss by a rounding."""
     n, strings = random_model(2, False)
-    ground = checked(models.hamiltonian(n, {factors: Fraction(value) for factors, value in strings.items()}))
-    assert ground.frustration_free and not ground.exact and "floats were used" in ground.notes[0]
+    h = models.hamiltonian(n, {factors: Fraction(value) for factors, value in strings.items()})
+    ground = checked(h)
+    assert (ground.frustration_free, ground.state) == (None, None) and "'complex'" in ground.notes[0]
+    assert checked(h, "complex").frustration_free
 
 
 @pytest.mark.parametrize("digits", [3, 9, 30])

@@ -1,0 +1,129 @@
+"""The one place where an outcome in floats becomes a claim about exact input.
+
+A refutation in floats carries over as it is, since it holds for all numbers near the rounded ones. A common ground
+state does not: an exact term, however weak, can split levels or frustrate them. So it counts only if the solver also
+satisfies an exact division. That is built with each local term in a number field of its own, so that the terms
+together may have any degree.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from qsat2.counting.dimension import count
+from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
+from qsat2.field import DEFAULT_TOLERANCE
+from qsat2.graphs.buffers import Bools
+from qsat2.hamiltonians.division import guesses
+from qsat2.hamiltonians.division.even import local_terms
+from qsat2.hamiltonians.division.exact_terms import exact_terms
+from qsat2.hamiltonians.division.float_terms import levels_of
+from qsat2.hamiltonians.division.judge import Judge, Outcome
+from qsat2.hamiltonians.division.network import Network, largest
+from qsat2.hamiltonians.division.record import Balanced
+from qsat2.hamiltonians.division.tree_flow import along_a_tree
+from qsat2.hamiltonians.terms.term_store import Terms
+from qsat2.instances.instance import Instance
+from qsat2.results.result import Status
+from qsat2.runtime.deadline import Deadline, TimeLimitError
+
+# A lowest level this far below the next, for the size of its term, is simple, and doubles give its state to 12 digits.
+_CLEAR_GAP = 1e-4
+_COUNTING_SECONDS = 2
+
+_CONFIRMED = "; exact arithmetic confirmed the ground space"
+_OUT_OF_TIME = "the model is frustration-free to within the tolerance, but the exact proof reached the time limit"
+_UNPROVED = (
+    "the model is frustration-free to within the tolerance, but no exact division was found that proves it; "
+    "the backend 'complex' answers for the rounded numbers"
+)
+
+
+def confirmed(judge: Judge, outcome: Outcome, any_sharing: bool) -> Outcome:
+    """The outcome if it holds for the input as given, or else an exact one, or else one with no verdict."""
+    if not judge.exact or outcome.local.division.exact or not outcome.free:
+        return outcome
+    try:
+        return _proved(judge, outcome, any_sharing) or outcome._replace(reason=_UNPROVED)
+    except TimeLimitError:
+        return outcome._replace(reason=_OUT_OF_TIME)
+
+
+def even_instance(terms: Terms) -> Instance:
+    """That of the division as it was written. If exact terms had to be rounded, it has the same solutions."""
+    judge = Judge(Network(terms, terms.exact), "auto", terms.exact, DEFAULT_TOLERANCE, Deadline(None))
+    local = local_terms(judge.network, terms.exact)
+    if local.division.exact == terms.exact:
+        return local.instance
+    outcome = confirmed(judge, judge.solved(local), False)
+    if outcome.reason is not None:
+        raise UndecidedError(outcome.reason)
+    return outcome.local.instance
+
+
+def was_never_confirmed(notes: tuple[str, ...]) -> bool:
+    """Whether a stored answer with these notes is about a rounded copy of exact input."""
+    return any(note.endswith("so floats were used") for note in notes)
+
+
+def _proved(judge: Judge, outcome: Outcome, any_sharing: bool) -> Outcome | None:
+    """Past the degree limit the floats are kept if they are right, since exact energies are unwieldy there."""
+    if (note := outcome.local.note) is None:
+        return _exact_outcome(judge, any_sharing)
+    settled = _settled_qubits(judge.network)
+    rest = judge.of(Network(judge.network.terms.on(~settled), exact=True)) if settled.any() else judge
+    exact = _exact_outcome(rest, any_sharing)
+    if exact is not None and exact.free and _counts_agree(outcome, exact, int(settled.sum()), judge.tolerance):
+        return outcome._replace(local=outcome.local._replace(note=note + _CONFIRMED))
+    return exact if rest is judge or exact is None else _exact_outcome(judge, any_sharing)
+
+
+def _settled_qubits(network: Network) -> Bools:
+    """Those of a local term that touches no other, and plainly has just one lowest state."""
+    settled = np.zeros(len(network.degrees), bool)
+    if network.in_range:
+        numbers, lone = network.numbers, network.bonds.lone
+        settled[lone] = numbers.fields[lone].any(axis=1)
+        bonds = np.flatnonzero((network.degrees[network.pairs] == 1).all(axis=1))
+        levels = levels_of(numbers.couplings[bonds], numbers.fields[network.pairs[bonds]].reshape(-1, 6))
+        gaps = levels.scales * levels.steps(0.0)[levels.kinds, 1]
+        settled[network.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(numbers.inside[bonds]))]]] = True
+    return settled
+
+
+def _counts_agree(rounded: Outcome, exact: Outcome, idle: int, tolerance: float) -> bool:
+    """The true ground states meet the rounded constraints. So with equal dimensions, the two spaces are the same."""
+    with suppress(UndecidedError, MissingExtraError, LimitError):
+        first, second = (count(o.local.instance, o.backend, tolerance, _COUNTING_SECONDS) for o in (rounded, exact))
+        return first << idle == second
+    return False
+
+
+def _exact_outcome(judge: Judge, any_sharing: bool) -> Outcome | None:
+    """Only one that is a verdict."""
+    for guess, decides in _sharings(judge, any_sharing):
+        # The numbers may be past a limit, or past what a backend that was named can hold.
+        with suppress(InputError, LimitError):
+            outcome = judge.solved(exact_terms(judge.network, guess.exact(), separately=True))
+            if outcome.free:
+                return outcome
+            if decides and outcome.result.status == Status.UNSAT:
+                return outcome._replace(evidence=Balanced() if any_sharing else None)
+    return None
+
+
+def _sharings(judge: Judge, any_sharing: bool) -> Iterator[tuple[guesses.Guess, bool]]:
+    """Each with whether its failure settles the question."""
+    network = judge.network
+    if not any_sharing:
+        yield guesses.as_written(network), True
+    elif guesses.is_balanced(network):
+        yield guesses.even(network), True
+    elif not network.in_range:
+        yield guesses.as_written(network), False
+    else:
+        tried = guesses.as_written(network), *guesses.others(network), along_a_tree(network)
+        yield from ((guess, False) for guess in tried if not judge.is_hopeless(guess.rounded()))
