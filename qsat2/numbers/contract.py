@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from types import ModuleType, SimpleNamespace
+from weakref import WeakSet
 
 import gmpy2
 
@@ -32,6 +34,8 @@ _OF_ARRAYS = {
     "from_numpy": ("values",),
     "from_coordinates": ("weights", "basis"),
 }
+# Each solve makes several fields, and their methods are those of their classes.
+_CHECKED: WeakSet[type] = WeakSet()
 
 
 def check_field(field: object) -> None:
@@ -62,11 +66,15 @@ def _attribute(field: object, name: str) -> object:
 
 
 def _check_methods(owner: object, methods: Mapping[str, tuple[str, ...]]) -> None:
+    if type(owner) in _CHECKED:
+        return
     for name, arguments in methods.items():
         member = getattr(owner, name, None)
         # An approximate field may keep its precision under this name.
         if member and (callable(member) or name != "bits" or getattr(owner, "exact", False)):
             require_arguments(owner, name, arguments)
+    if not isinstance(owner, SimpleNamespace | ModuleType):
+        _CHECKED.add(type(owner))
 
 
 def _require(candidate: object, names: tuple[str, ...], what: str) -> None:
