@@ -71,6 +71,11 @@ def _keys_and_couplings(places: Any, matrices: object, couplings: object, arity:
     if (isinstance(places, Mapping) and not has_values(places)) or _same(values, matrices):
         return keys, couplings
     if couplings is None:
+        if as_stack(matrices) is not None and not _same(values, 1):
+            warn_of_reading(
+                f"each matrix is multiplied by the mapping's value: give the values as the {noun} too if that is "
+                "meant, or a list of the keys if the matrices hold them already"
+            )
         return keys, values
     if not _same(values, couplings):
         warn_of_reading(f"the {noun} given replace the mapping's values: if that is meant, give a list of its keys")

@@ -114,3 +114,10 @@ def test_what_is_refused_adds_nothing(arguments, cause):
     with pytest.raises(qsat2.InputError, match=cause):
         getattr(h, arguments[0])(*arguments[1:])
     assert repr(h) == "<Hamiltonian: 3 qubits, 0 terms, exact>"
+
+
+def test_a_mapping_beside_a_matrix_for_each_term_is_not_applied_twice_in_silence():
+    with pytest.warns(qsat2.InputWarning, match="multiplied by the mapping's value"):
+        both = built("add_bonds", BONDS, [c * XZ for c in BONDS.values()])
+    assert both == pytest.approx(built("add_bonds", BONDS, [c * XZ for c in BONDS.values()], BONDS.values()))
+    assert both == pytest.approx(built("add_bonds", list(BONDS), "XZ", [c * c for c in BONDS.values()]))
