@@ -229,7 +229,8 @@ def without_norms(text: bytes, starts: Longs, stops: Longs) -> tuple[Longs, Long
     Entry `a` of vector `k` is `text[starts[k, a] : stops[k, a]]`. Returns the new stops, and where each R starts and
     stops, which is -1 for the other vectors.
     """
-    stops, radicand_starts, radicand_stops = stops.copy(), np.full(len(starts), -1), np.full(len(starts), -1)
+    stops = stops.copy()
+    radicand_starts, radicand_stops = np.full((2, len(starts)), -1, np.int64)
     _cut(cells(text), cells(starts), cells(stops), starts.shape[1], cells(radicand_starts), cells(radicand_stops))
     return stops, radicand_starts, radicand_stops
 
