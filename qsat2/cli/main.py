@@ -14,6 +14,8 @@ from collections.abc import Sequence
 
 from qsat2.cli.statuses import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, UNKNOWN, WRONG
 from qsat2.errors import InputWarning, Qsat2Error, UndecidedError, VerificationError
+from qsat2.runtime.interrupts import has_call_left_behind, interrupts_unmasked
+from qsat2.runtime.pipes import is_closed_pipe
 from qsat2.version import __version__
 
 COMMANDS = {
@@ -78,7 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with interrupts_unmasked(), warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = _show_warning
             words = sys.argv[1:] if argv is None else argv
@@ -98,11 +100,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("error: out of memory", BAD_INPUT)
     except KeyboardInterrupt:
-        return _fail("interrupted", INTERRUPTED)
+        status = _fail("interrupted", INTERRUPTED)
+        if argv is None and has_call_left_behind():
+            # An orderly exit would unload the library beneath it.
+            os._exit(status)
+        return status
     except OSError as error:
         # Python flushes standard output again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return CLOSED_PIPE if isinstance(error, BrokenPipeError) else _fail(f"error: {error}", BAD_INPUT)
+        return CLOSED_PIPE if is_closed_pipe(error) else _fail(f"error: {error}", BAD_INPUT)
     finally:
         if starting:
             gc.enable()

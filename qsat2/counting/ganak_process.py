@@ -4,11 +4,13 @@ import json
 import os
 import sys
 import threading
+from contextlib import suppress
 
 
 def end_with_parent() -> None:
     """Standard input ends when the parent does, even if it is killed. Ganak counts without the interpreter's lock."""
-    os.read(sys.stdin.fileno(), 1)
+    with suppress(OSError):
+        os.read(sys.stdin.fileno(), 1)
     os._exit(1)
 
 

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from qsat2.errors import UndecidedError
 from qsat2.extras import require
 from qsat2.runtime.deadline import Deadline
+from qsat2.runtime.pipes import is_closed_pipe
 
 # Eliminating a variable with this many neighbours fills a table of 2^(width + 1) integers.
 WIDTH = 16
@@ -124,9 +125,12 @@ def _run_ganak(variables: int, clauses: list[list[int]], deadline: Deadline) -> 
         assert process.stdin is not None
         try:
             unsent = memoryview(f"{json.dumps([variables, clauses])}\n".encode())
-            with suppress(BrokenPipeError):
+            try:
                 while unsent:
                     unsent = unsent[process.stdin.write(unsent) :]
+            except OSError as error:
+                if not is_closed_pipe(error):
+                    raise
             while process.returncode is None:
                 deadline.check()
                 with suppress(subprocess.TimeoutExpired):

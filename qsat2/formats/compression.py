@@ -104,7 +104,9 @@ def compressed(chunks: Iterable[bytes], compression: Compression | None) -> Iter
         yield from chunks
         return
     compressor = compression.codec().compressor()
-    yield from map(compressor.compress, chunks)
+    # Ctrl-C is heard only between calls, and xz takes a second for a few megabytes.
+    for chunk in chunks:
+        yield from (compressor.compress(chunk[start : start + _PART]) for start in range(0, len(chunk), _PART))
     yield compressor.flush()
 
 

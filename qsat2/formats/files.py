@@ -17,6 +17,7 @@ from typing import IO, TypeAlias
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt, located, wrong_type
 from qsat2.formats.compression import CHUNK, compressed, compression_named, compression_of, decompressed
+from qsat2.runtime.pipes import is_closed_pipe
 
 PathName: TypeAlias = str | os.PathLike[str]
 
@@ -131,9 +132,9 @@ def replacing(path: PathName) -> Iterator[IO[bytes]]:
     try:
         with _opened_stream(path) if is_stream(path) else _replacement(os.path.realpath(path)) as file:
             yield file
-    except BrokenPipeError:
-        raise
     except OSError as error:
+        if is_closed_pipe(error) and is_stream(path):
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from None
         raise InputError(f"{display_name(path)}: cannot write: {error.strerror or error}") from None
 
 

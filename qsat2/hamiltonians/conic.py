@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.runtime.deadline import Deadline
+from qsat2.runtime.interrupts import interruptibly
 
-_SECONDS_BETWEEN_REPORTS = 0.05
 # With these Clarabel gives its last iterate, which is a fair proposal even if it has not converged. With any other, it
 # gives a certificate of infeasibility in the same arrays, or nothing.
 _ENDS_AT_A_POINT = frozenset(
@@ -45,7 +44,7 @@ def maximise_minima(
     equations: Any,
     targets: Floats,
     deadline: Deadline,
-    on_step: Callable[[float], None] | None = None,
+    on_step: Callable[[float], None] = lambda gap: None,
     accuracy: float = 1e-9,
 ) -> Optimum | None:
     """Maximise the weighted sum of the blocks' lowest eigenvalues, over x with `equations @ x == targets`.
@@ -90,9 +89,8 @@ def maximise_minima(
     return Optimum(x[:width], minima, densities, multipliers)
 
 
-def _solved(problem: tuple[object, ...], deadline: Deadline, on_step: Callable[[float], None] | None) -> Any:
-    """Clarabel prints whatever its callback raises and carries on, and Python can raise Ctrl-C at any point of the
-    main thread, even before a `try`. So Clarabel gets a thread of its own, where no signal handler ever runs."""
+def _solved(problem: tuple[object, ...], deadline: Deadline, on_step: Callable[[float], None]) -> Any:
+    """Clarabel prints whatever its callback raises and carries on, so nothing may be raised there."""
     import clarabel
 
     abandoned, gap = threading.Event(), math.inf
@@ -107,17 +105,7 @@ def _solved(problem: tuple[object, ...], deadline: Deadline, on_step: Callable[[
         solver.set_termination_callback(should_stop)
         return solver.solve()
 
-    with ThreadPoolExecutor(1) as executor:
-        try:
-            solution = executor.submit(solve)
-            while True:
-                finished = wait([solution], _SECONDS_BETWEEN_REPORTS).done
-                if on_step is not None:
-                    on_step(gap)
-                if finished:
-                    return solution.result()
-        finally:
-            abandoned.set()
+    return interruptibly(solve, lambda: on_step(gap), abandoned.set)
 
 
 def _is_real(family: Blocks) -> bool:

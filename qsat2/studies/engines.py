@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import multiprocessing
 import os
 import signal
 import threading
@@ -10,14 +11,18 @@ import warnings
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
+from multiprocessing import resource_tracker
 from typing import TYPE_CHECKING, Protocol
 
 from qsat2.errors import InputError, Qsat2Error
 from qsat2.extras import require
+from qsat2.runtime.interrupts import interrupts_deferred
 from qsat2.studies.trials import Outcome, Settings, Trial, failure, run_trials
 
 if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
     from distributed import Client
     from loky import ProcessPoolExecutor
 
@@ -80,12 +85,12 @@ def _schedule(engine: _Engine, settings: Settings, batches: Iterator[list[Trial]
             future.cancel()
 
 
-def _start_worker(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+def _start_worker(from_parent: Connection) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it: however it ends, the system closes its end of the pipe."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(EOFError, OSError):
+            from_parent.recv_bytes()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -97,6 +102,10 @@ class _Processes:
         import loky
 
         self._workers: int = workers or loky.cpu_count()
+        if os.name == "posix":
+            # Started along with the first worker, it would unblock Ctrl-C for that worker.
+            resource_tracker.ensure_running()
+        self._from_parent, _ = map(cleanup.enter_context, multiprocessing.Pipe(duplex=False))
         self._pool = self._new_pool()
         cleanup.callback(lambda: self._pool.shutdown(kill_workers=True))
 
@@ -105,19 +114,21 @@ class _Processes:
 
         one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         return loky.ProcessPoolExecutor(
-            self._workers, initializer=_start_worker, initargs=(os.getpid(),), env=one_thread
+            self._workers, initializer=_start_worker, initargs=(self._from_parent,), env=one_thread
         )
 
     def slots(self) -> int:
         return _BATCHES_PER_WORKER * self._workers
 
     def submit(self, settings: Settings, batch: list[Trial]) -> Future[Rows]:
-        try:
-            future: Future[Rows] = self._pool.submit(run_trials, settings, batch)
-        except BrokenExecutor:
-            self._pool.shutdown(kill_workers=True)
-            self._pool = self._new_pool()
-            future = self._pool.submit(run_trials, settings, batch)
+        # This may start workers, and one that is interrupted before `_start_worker` would print a traceback.
+        with interrupts_deferred():
+            try:
+                future: Future[Rows] = self._pool.submit(run_trials, settings, batch)
+            except BrokenExecutor:
+                self._pool.shutdown(kill_workers=True)
+                self._pool = self._new_pool()
+                future = self._pool.submit(run_trials, settings, batch)
         return future
 
     def lost_worker(self, error: BaseException) -> bool:

@@ -14,7 +14,7 @@ from qsat2.runtime.deadline import Deadline
 X, Z = np.array([[0, 1], [1, 0]], complex), np.diag([1, -1]).astype(complex)
 
 
-def shared(rows=((1, 1),), targets=(6,), seconds=None, on_step=None):
+def shared(rows=((1, 1),), targets=(6,), seconds=None, on_step=lambda gap: None):
     """The lowest eigenvalues of 4 X + a Z and 4 X + b Z. With a + b = 6, their sum is at most -10."""
     blocks = Blocks(np.array([4 * X, 4 * X]), Z[None], sparse.eye_array(2, format="csr"), np.ones(2))
     equations = sparse.csr_array(np.array(rows, float))

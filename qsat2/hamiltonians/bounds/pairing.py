@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.bounds.landscape import bond_matrices
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.runtime.deadline import Deadline
+from qsat2.runtime.interrupts import interruptibly
 
 _MOST_BONDS_FOR_THE_BEST = 2000
 _NEGLIGIBLE = 1e-9
@@ -57,11 +60,13 @@ def _best(pairs: Indices, weights: Floats, seconds: float) -> Indices:
     from scipy import optimize, sparse
 
     incidence = sparse.csr_array((np.ones(pairs.size), (pairs.ravel(), np.arange(pairs.size) // 2)))
-    found = optimize.milp(
+    search = partial(
+        optimize.milp,
         -weights / weights.max(),
         constraints=optimize.LinearConstraint(incidence, ub=1),
         integrality=1,
         bounds=(0, 1),
         options={"presolve": False, "node_limit": 20, "time_limit": seconds},
     )
+    found = interruptibly(search)
     return np.flatnonzero([] if found.x is None else found.x > 0.5)
