@@ -18,7 +18,7 @@ from qsat2.formats.files import PathName, write_text
 from qsat2.hamiltonians.division.confirmation import confirmed, was_never_confirmed
 from qsat2.hamiltonians.division.judge import Judge
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import Network
+from qsat2.hamiltonians.division.network import network_for
 from qsat2.hamiltonians.division.record import Division, Evidence
 from qsat2.hamiltonians.division.search import best_division
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
@@ -271,7 +271,7 @@ def ground_state(
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
-    network = Network(terms, exact)
+    network, cleaned = network_for(terms, exact, tolerance)
     judge = Judge(network, backend, exact, tolerance, meter)
     outcome = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
     with meter.enforced():
@@ -280,6 +280,7 @@ def ground_state(
     free = True if outcome.free else False if refuted else None
     shared = sharing == "even" and len(network.bonds.lone) < len(network.bonds.sites)
     notes = local.note, SHARING_NOTE if shared and refuted else None, reason, None if refuted else result.reason
+    division = local.division._replace(rounding=cleaned.level)
     bound = _number(local.lower_bound, local.division.exact)
     return GroundState(
         free,
@@ -287,10 +288,10 @@ def ground_state(
         bound,
         result.state if free else None,
         local.division.exact,
-        tuple(filter(None, notes)),
+        (*cleaned.notes, *filter(None, notes)),
         local.instance,
         result,
-        Basis(local.division, evidence, used, local.lower_bound if local.division.exact else bound, {}),
+        Basis(division, evidence, used, local.lower_bound if local.division.exact else bound, {}),
     )
 
 

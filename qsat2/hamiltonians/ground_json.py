@@ -68,6 +68,7 @@ def ground_chunks(ground: StoredGround, only: Iterable[int] | None, max_bytes: i
             "shares": [list(map(spell, row)) for row in division.shares],
             "minima": list(map(spell, division.minima)),
             "owners": division.owners.tolist(),
+            **({"rounding": division.rounding} if division.rounding else {}),
         },
         "evidence": _evidence_data(ground.evidence),
     }
@@ -145,6 +146,7 @@ def _division(data: Any, num_qubits: int, numbers: _Numbers) -> Division:
         numbers.one(data, "constant"),
         numbers.exact,
         index_array(data, "owners", range(len(data["qubits"]))),
+        float(float_array({"rounding": [member(data, "rounding", float, required=False) or 0.0]}, "rounding")[0]),
     )
     if len(division.kinds) != len(division.qubits):
         raise InputError("'kinds' must have an item for each of 'qubits'")

@@ -79,6 +79,7 @@ class Hamiltonian:
                 rows, approximate = _matrix(matrix, size)
                 choice = self._store.number(rows)
                 self._store.exact &= not approximate
+                self._store.record_precision(matrix)
                 if key[1] is not None:
                     self._choices[key] = choice
         except InputError as error:
@@ -144,12 +145,14 @@ class Hamiltonian:
         elif (floats := checked_stack(stack, size)) is not None:
             check_order(places, unordered, lambda terms: symmetric_floats(floats[terms]))
             self._store.add_stack(qubits, floats, couplings)
+            self._store.record_precision(stack, numbers)
             return
         else:
             matrices, choices, approximate = listed_stack(stack, lambda one: _matrix(one, size))
         check_order(places, unordered, lambda terms: symmetric_choices(matrices, choices[terms], approximate))
         self._store.add_scaled(qubits, matrices, choices, couplings)
         self._store.exact &= not approximate
+        self._store.record_precision(matrix, numbers)
 
     @classmethod
     def from_qiskit(cls, op: Any) -> Hamiltonian:

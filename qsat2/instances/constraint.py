@@ -71,11 +71,11 @@ def rounded_matrix(rows: Vectors) -> tuple[Complexes, mpq]:
     return np.array([float(part / scale) for part in parts]).view(complex).reshape(len(rows), -1), scale
 
 
-def require_hermitian(rows: Vectors, approximate: bool) -> None:
+def require_hermitian(rows: Vectors, approximate: bool, slack: float = ROUNDING_SLACK) -> None:
     cells = [(r, c) for r in range(len(rows)) for c in range(r, len(rows))]
     if approximate:
         matrix, _ = rounded_matrix(rows)
-        faults = [(r, c) for r, c in cells if abs(matrix[r, c] - matrix[c, r].conjugate()) > ROUNDING_SLACK]
+        faults = [(r, c) for r, c in cells if abs(matrix[r, c] - matrix[c, r].conjugate()) > slack]
     else:
         f, value = exact_field(entry for row in rows for entry in row)
         faults = [(r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))]

@@ -22,6 +22,7 @@ from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.rounded_model import rounded_model
 from qsat2.hamiltonians.division.record import Balanced, Margin, Patches
 from qsat2.hamiltonians.ground import GroundState, basis_of
+from qsat2.hamiltonians.terms.rounding import without_rounding
 from qsat2.hamiltonians.terms.sums import summed
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import check_instance, table_of
@@ -58,6 +59,10 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
         raise VerificationError("there is a ground state, but the model is not said to be frustration-free")
     if evidence is not None and ground.frustration_free is not False:
         raise VerificationError("there is evidence of frustration, but the model is not said to be frustrated")
+    if division.rounding and not ground.exact:
+        # The terms that were dropped must be rounding by the input's own precision, and within the tolerance.
+        allowed = max(energy_tolerance(ground, tolerance), ground.result.tolerance or 0)
+        model = without_rounding(model, min(division.rounding, allowed)).terms
     check_owners(division, table_of(ground.instance).qubits)
     terms = _exact_audit(model, ground) if ground.exact else _float_audit(model, ground, tolerance)
     if ground.frustration_free is None:

@@ -8,8 +8,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.sums import Listed, summed
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles, in_doubles, to_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles, in_doubles, resummed
 from qsat2.hamiltonians.terms.term_store import Terms
 
 # Levels this close, for the size of the terms that were summed, are one level.
@@ -37,7 +36,7 @@ def rounded_model(terms: Terms) -> RoundedModel:
     bonds = bonds_of(terms)
     model, count = in_doubles(terms, bonds), len(bonds.pairs)
     if not model.faithful:
-        model = _summed_exactly(model, terms)
+        model = resummed(model, terms)
     parts = model.couplings.reshape(-1, 9), model.inside.reshape(-1, 6)
     sizes = np.concatenate([sum(np.abs(a).sum(axis=1) for a in parts), np.abs(model.alone[bonds.sites]).sum(axis=1)])
     noise = NOISE * (model.sizes if model.faithful else sizes)
@@ -50,19 +49,4 @@ def rounded_model(terms: Terms) -> RoundedModel:
     at_sites[bonds.sites] = noise[count:]
     return RoundedModel(
         model, Extents(sizes[:count], np.abs(model.fields).sum(axis=1)), Extents(noise[:count], at_sites)
-    )
-
-
-def _summed_exactly(model: Doubles, terms: Terms) -> Doubles:
-    """Where large terms cancel, sums in doubles lose what is left."""
-    sums = summed(terms)
-
-    def rounded(listed: Listed, *shape: int) -> Floats:
-        return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape)[listed.kinds]
-
-    return model._replace(
-        couplings=rounded(sums.couplings, 3, 3),
-        fields=rounded(sums.fields, 3),
-        inside=rounded(sums.inside, 2, 3),
-        alone=rounded(sums.alone, 3),
     )

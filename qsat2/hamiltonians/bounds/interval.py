@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qsat2.errors import LimitError, UndecidedError
+from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.bounds.covers import bond_cover, triple_covers
 from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
 from qsat2.hamiltonians.bounds.landscape import unpaired
@@ -155,7 +156,12 @@ class _Narrowing:
             self.trial.offer(as_product(ground.state, self._model, self._scaling))
         division = basis_of(ground).division
         if len(self._model.pairs) and self._model.fields.any():
-            shares = np.asarray(division.shares)[division.kinds[self._scaling.bonds]]
+            # A bond that was dropped as rounding has no local term, and takes no share.
+            rows = number_rows(
+                np.concatenate([division.qubits, self._scaling.qubits[self._model.pairs]], dtype=np.int64)
+            )[0]
+            known = np.vstack([np.asarray(division.shares)[division.kinds], np.zeros(6)])
+            shares = known[np.minimum(rows[len(division.qubits) :], len(division.qubits))]
             bonds.share_fields(np.ldexp(shares, -self._scaling.exponent))
             self._raise_to(bonds.floor(self._deadline.part(1 / 2)))
 

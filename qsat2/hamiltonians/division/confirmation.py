@@ -22,9 +22,10 @@ from qsat2.hamiltonians.division.even import local_terms
 from qsat2.hamiltonians.division.exact_terms import exact_terms
 from qsat2.hamiltonians.division.float_terms import levels_of
 from qsat2.hamiltonians.division.judge import Judge, Outcome
-from qsat2.hamiltonians.division.network import Network, largest
+from qsat2.hamiltonians.division.network import Network, network_for
 from qsat2.hamiltonians.division.record import Balanced
 from qsat2.hamiltonians.division.tree_flow import along_a_tree
+from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance
 from qsat2.results.result import Status
@@ -54,7 +55,9 @@ def confirmed(judge: Judge, outcome: Outcome, any_sharing: bool) -> Outcome:
 
 def even_instance(terms: Terms) -> Instance:
     """That of the division as it was written. If exact terms had to be rounded, it has the same solutions."""
-    judge = Judge(Network(terms, terms.exact), "auto", terms.exact, DEFAULT_TOLERANCE, Deadline(None))
+    judge = Judge(
+        network_for(terms, terms.exact, DEFAULT_TOLERANCE)[0], "auto", terms.exact, DEFAULT_TOLERANCE, Deadline(None)
+    )
     local = local_terms(judge.network, terms.exact)
     if local.division.exact == terms.exact:
         return local.instance

@@ -49,7 +49,7 @@ def local_terms(network: Network, exact: bool) -> LocalTerms:
         except LimitError:
             exact, note = False, degree_note()
     if not exact:
-        spectra = [rounded_lowest(matrix, noisy=not terms.exact) for matrix in matrices]
+        spectra = list(map(rounded_lowest, matrices))
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
     qubits = network.rows
     instance = instance_of(Table(terms.num_qubits, qubits, int_array(kinds), listed=tuple(listed)))

@@ -9,10 +9,11 @@ from gmpy2 import mpq
 
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.division.network import NOISE, Network
+from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Division, LocalTerms
 from qsat2.hamiltonians.division.spectra import listed_matrix
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
+from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.kets import FloatKets
@@ -74,7 +75,7 @@ def levels_of(couplings: Floats, shares: Floats) -> Levels:
 def rounded_terms(network: Network, shares: Floats, doubts: Floats | None = None) -> LocalTerms:
     """Levels of bond `e` that are within `doubts[e]` of the lowest, or within rounding, count as lowest."""
     levels = levels_of(network.numbers.couplings, shares)
-    least = NOISE * (levels.values[:, 3] - levels.values[:, 0])
+    least = ROUNDING * (levels.values[:, 3] - levels.values[:, 0])
     if doubts is not None:
         relative = np.full(len(least), np.inf)
         np.minimum.at(relative, levels.kinds, doubts / np.maximum(levels.scales, doubts).clip(1e-300))
@@ -116,7 +117,7 @@ def instance_for(
     kinds[0] = np.where(plain, kinds[0], held + np.cumsum(~plain) - 1)[levels.kinds]
     if lone is not None:
         kinds[0] = np.append(kinds[0], held + len(listed) + lone.kinds)
-        listed += _projectors(lone.vectors, lone.steps(NOISE), 2)
+        listed += _projectors(lone.vectors, lone.steps(ROUNDING), 2)
     sources = int_array(np.concatenate(owners))
     qubits = rows if len(sources) == len(rows) else rows.take(sources, axis=0)
     table = Table(num_qubits, qubits, int_array(np.concatenate(kinds)), FloatKets(np.concatenate(kets)), tuple(listed))

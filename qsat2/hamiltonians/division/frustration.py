@@ -12,9 +12,11 @@ import numpy as np
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.division.float_terms import Levels, levels_of, local_matrices
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import NOISE, Network, largest
+from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Ceiling, Patches
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
+from qsat2.hamiltonians.terms.precision import ROUNDING
+from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 PATCH_QUBITS = 10
 # How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
@@ -47,7 +49,7 @@ class Conflict:
         norms = np.abs(couplings).sum(axis=1)
         stakes = unit * np.linalg.norm(fields / unit, axis=1) + 2 * network.at_qubits(norms)
         energies = np.einsum("ek,ek->e", couplings, expectations[:, BOTH][kinds]) - self._minima
-        rounding = 4 * NOISE * (norms.sum() + np.abs(self._shares).sum() + np.abs(network.numbers.inside).sum())
+        rounding = 4 * ROUNDING * (norms.sum() + np.abs(self._shares).sum() + np.abs(network.numbers.inside).sum())
         return max(0.0, float(energies.sum() + (fields * means).sum() + spreads @ stakes)) + float(rounding)
 
     def _tilings(self, core: Indices, thoroughly: bool) -> Iterator[tuple[Iterable[list[int]], int]]:
@@ -86,7 +88,7 @@ class Conflict:
         whole = _assembled(local, matrices)
         lowest = np.linalg.eigvalsh(whole if whole.imag.any() else whole.real)[0]
         size = np.abs(self._minima[bonds]).sum()
-        return float(lowest - self._minima[bonds].sum() - (slack + len(whole) * NOISE) * size)
+        return float(lowest - self._minima[bonds].sum() - (slack + len(whole) * ROUNDING) * size)
 
     def _tiles(self, size: int, core: Indices) -> Iterator[list[int]]:
         """Patches that share no bond, each grown breadth first. The first ones start in the core."""

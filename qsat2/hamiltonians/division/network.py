@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,14 +13,14 @@ from qsat2.errors import LimitError
 from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.hamiltonians.terms.recipes import Recipes
+from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
 from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
-from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, in_doubles, to_double
+from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, Doubles, in_doubles, largest, to_double
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers.exact import approximate_entry
 
-# What is this small beside the numbers that it came from is rounding.
-NOISE = 2.0**-47
 _TRANSPOSED = [0, 3, 6, 1, 4, 7, 2, 5, 8]
 
 
@@ -76,27 +77,19 @@ class Network:
         return to_double(self.sums.constant) if constant is None else constant
 
     @cached_property
+    def doubles(self) -> Doubles:
+        return in_doubles(self.terms, self.bonds)
+
+    @cached_property
     def _rounded(self) -> tuple[Numbers, float | None]:
-        model = None if self.literal else in_doubles(self.terms, self.bonds)
+        model = None if self.literal else self.doubles
         if model is not None and model.faithful:
             numbers = Numbers(model.couplings.reshape(-1, 9), model.fields, model.inside.reshape(-1, 6), model.alone)
         else:
             sums = self.sums
             parts = zip((sums.couplings, sums.fields, sums.inside, sums.alone), (9, 3, 6, 3), strict=True)
             numbers = Numbers(*(_rounded(part, width) for part, width in parts))
-        if model is None:
-            return numbers, None
-        return (self._without_specks(numbers, np.abs(model.traces)) if model.traces.any() else numbers), model.constant
-
-    def _without_specks(self, numbers: Numbers, traces: Floats) -> Numbers:
-        """A rounded multiple of the identity may not look like one."""
-        count, sites = len(self.pairs), self.bonds.sites
-        bonds = np.maximum(largest(numbers.couplings), largest(numbers.inside)) <= NOISE / 16 * traces[:count]
-        qubits = sites[largest(numbers.alone[sites]) <= NOISE / 16 * traces[count:]]
-        np.subtract.at(numbers.fields, self.pairs[bonds], numbers.inside[bonds].reshape(-1, 2, 3))
-        numbers.fields[qubits] -= numbers.alone[qubits]
-        numbers.couplings[bonds] = numbers.inside[bonds] = numbers.alone[qubits] = 0
-        return numbers
+        return numbers, None if model is None else model.constant
 
     @cached_property
     def strengths(self) -> Floats:
@@ -110,7 +103,7 @@ class Network:
         if self.literal:
             return fields
         sizes = np.maximum(self.strengths, largest(self.numbers.inside))
-        return np.where((largest(fields) <= NOISE * self.at_qubits(sizes))[:, None], 0.0, fields) + 0.0
+        return np.where((largest(fields) <= ROUNDING * self.at_qubits(sizes))[:, None], 0.0, fields) + 0.0
 
     @cached_property
     def has_fields(self) -> bool:
@@ -149,12 +142,13 @@ class Network:
         return np.bincount(self.pairs.ravel(), ends, len(self.degrees)).astype(float)
 
 
-def largest(rows: Floats) -> Floats:
-    """The largest absolute value in each row. NumPy's own reduction is slow along a short axis."""
-    found = np.zeros(len(rows))
-    for column in rows.T:
-        np.maximum(found, np.abs(column), out=found)
-    return found
+def network_for(terms: Terms, exact: bool, tolerance: float) -> tuple[Network, Cleaned]:
+    """Without the terms that are rounding, unless the numbers are taken at their word."""
+    network, cleaned = Network(terms, exact), Cleaned(terms, 0.0, terms.notes)
+    if not network.literal:
+        with suppress(LimitError):
+            cleaned = without_rounding(terms, tolerance, network.bonds, network.doubles)
+    return Network(cleaned.terms, exact) if cleaned.level else network, cleaned
 
 
 def _rounded(listed: Listed, width: int) -> Floats:

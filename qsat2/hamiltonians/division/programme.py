@@ -11,9 +11,10 @@ from qsat2.hamiltonians.conic import Blocks, maximise_minima
 from qsat2.hamiltonians.division.colouring import Colouring
 from qsat2.hamiltonians.division.float_terms import local_matrices
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import NOISE, Network
+from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
+from qsat2.hamiltonians.terms.precision import ROUNDING
 
 _EXCHANGE = [0, 2, 1, 3]
 
@@ -89,7 +90,7 @@ def programme_for(network: Network, colouring: Colouring) -> Programme | None:
         dense = counts.toarray()
         nearest = np.linalg.lstsq(dense, fields, rcond=None)[0]
         if (
-            np.abs(dense @ nearest - fields).max(axis=1) > 16 * NOISE * (1 + dense @ np.abs(nearest).max(axis=1))
+            np.abs(dense @ nearest - fields).max(axis=1) > 16 * ROUNDING * (1 + dense @ np.abs(nearest).max(axis=1))
         ).any():
             return None
         independent = linalg.qr(dense.T, mode="r", pivoting=True)[1][: np.linalg.matrix_rank(dense)]

@@ -18,6 +18,7 @@ class Division(NamedTuple):
     The numbers are entries in tuples if `exact`, and doubles in arrays if not.
 
     Constraint `k` of the instance comes from row `owners[k]`. Each row's first constraint has the row's own number.
+    If terms were dropped from H as rounding, `rounding` is the level at which that was done.
     """
 
     num_qubits: int
@@ -28,6 +29,7 @@ class Division(NamedTuple):
     constant: Entry | float
     exact: bool
     owners: Ints
+    rounding: float = 0.0
 
 
 class LocalTerms(NamedTuple):

@@ -20,12 +20,11 @@ from qsat2.hamiltonians.division.float_terms import rounded_terms, terms_from
 from qsat2.hamiltonians.division.frustration import Conflict
 from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import largest
 from qsat2.hamiltonians.division.newton import agreeing_densities, polished
 from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds, solved
 from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
 from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
-from qsat2.hamiltonians.terms.sums_in_doubles import to_double
+from qsat2.hamiltonians.terms.sums_in_doubles import largest, to_double
 from qsat2.results.result import Status, UnconfirmedResult
 from qsat2.runtime.deadline import TimeLimitError
 

@@ -13,6 +13,7 @@ from qsat2.checking.rows import determinant
 from qsat2.errors import LimitError
 from qsat2.field import Entry, FieldRequest
 from qsat2.graphs.buffers import Complexes
+from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import Arithmetic
@@ -21,10 +22,6 @@ from qsat2.numbers.evaluate import Evaluator
 from qsat2.numbers.exact import exact_field
 from qsat2.numbers.roots import all_roots, unnamed_root
 
-# Level spacings below this, relative to the matrix, are rounding.
-_NOISE = 2.0**-47
-_INPUT_NOISE = mpq(1, 2**49)
-
 
 def shifted(rows: Vectors, shift: Entry) -> Vectors:
     return tuple(
@@ -32,19 +29,14 @@ def shifted(rows: Vectors, shift: Entry) -> Vectors:
     )
 
 
-def rounded_lowest(rows: Vectors, noisy: bool) -> tuple[Entry, Vectors]:
-    """The shifted matrix keeps its spectrum, so that the checks on floats know how small its gap is.
-
-    `noisy` says that the entries were rounded, so that a multiple of the identity may not look like one.
-    """
+def rounded_lowest(rows: Vectors) -> tuple[Entry, Vectors]:
+    """The shifted matrix keeps its spectrum, so that the checks on floats know how small its gap is."""
     # A large multiple of the identity would swamp the rest, so it is taken off before rounding.
     centre = ex.multiply(mpq(1, len(rows)), ex.add(*(row[index] for index, row in enumerate(rows))))
     matrix, scale = rounded_matrix(shifted(rows, centre))
     values, vectors = np.linalg.eigh((matrix + matrix.conj().T) / 2)
     lowest = ex.add(centre, mpq(values[0]) * scale)
-    gaps = np.where(values - values[0] > _NOISE, values - values[0], 0)
-    if noisy and ex.is_constant(centre) and mpq(gaps[-1]) * scale <= abs(ex.parts(centre)[0]) * _INPUT_NOISE:
-        gaps[:] = 0
+    gaps = np.where(values - values[0] > ROUNDING, values - values[0], 0)
     return lowest, listed_matrix((vectors * gaps) @ vectors.conj().T)
 
 

@@ -14,6 +14,7 @@ from qsat2.errors import InputError, at, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
 from qsat2.hamiltonians.reading.paulis import POWERS_OF_I, Factors, PauliSum, Term, product, term_name
+from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex
@@ -24,8 +25,6 @@ from qsat2.numbers.quantum_objects import library_of
 # Qiskit's names for the projectors (I + P) / 2 and (I - P) / 2.
 _PROJECTORS = {"+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1), "0": ("Z", 1), "1": ("Z", -1)}
 _QISKIT_SUMS = {"SparsePauliOp", "SparseObservable", "Pauli", "Operator"}
-# Expanding a dense matrix leaves rounding of this size, relative to its largest entry, on strings that it lacks.
-_EXPANSION_NOISE = 2.0**-48
 
 
 def from_operator(op: object) -> TermStore:
@@ -58,14 +57,14 @@ def from_qiskit(op: Any) -> TermStore:
 
 
 def _expanded(matrix: Complexes) -> Any:
-    """By default Qiskit would drop every coefficient below 1e-5."""
+    """By default Qiskit would drop every coefficient below 1e-5, and not just the rounding on strings that it lacks."""
     from qiskit.quantum_info import SparsePauliOp
 
     if not np.isfinite(matrix).all():
         raise InputError("NaN and infinity are not allowed")
     scale = 2.0 ** (math.frexp(np.abs(matrix).max())[1] - 1)
     op = SparsePauliOp.from_operator(matrix / scale, atol=0, rtol=0)
-    return SparsePauliOp(op.paulis, np.where(np.abs(op.coeffs) > _EXPANSION_NOISE, op.coeffs * scale, 0))
+    return SparsePauliOp(op.paulis, np.where(np.abs(op.coeffs) > ROUNDING, op.coeffs * scale, 0))
 
 
 @isolated

@@ -14,12 +14,15 @@ from qsat2.errors import InputError, LimitError, at, excerpt, located
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.terms.couplings import Couplings
+from qsat2.hamiltonians.terms.couplings import Couplings, real_part
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
+from qsat2.hamiltonians.terms.precision import DOUBLE, ROUNDINGS, apparent_precision
+from qsat2.hamiltonians.terms.rounding import is_leftover
 from qsat2.hamiltonians.terms.term_store import TermStore
-from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
+from qsat2.instances.constraint import Vectors
 from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
+from qsat2.numbers.exact import approximate_entry
 
 # Each factor is a qubit and a letter. They are multiplied in this order.
 Factors: TypeAlias = tuple[tuple[int, str], ...]
@@ -27,8 +30,8 @@ Factors: TypeAlias = tuple[tuple[int, str], ...]
 _LETTERS = "IXYZ"
 _CODES = {letter: code for code, letter in enumerate(_LETTERS)}
 POWERS_OF_I = (ex.ONE, ex.IMAGINARY_UNIT, ex.MINUS_ONE, ex.negate(ex.IMAGINARY_UNIT))
-# An imaginary part below this, relative to the largest coefficient, is rounding.
-_NOISE = mpq(1, 2**48)
+_SAMPLE = 32
+_NOT_REAL = "its coefficient is not real, so it is not Hermitian"
 
 
 class Term(NamedTuple):
@@ -99,6 +102,7 @@ class PauliSum:
         self._source = source
         self._used = 0
         self._exact = True
+        self._notes: tuple[str, ...] = ()
         self._coefficients: list[Entry] = []
         self._long_strings: dict[Factors, int] = {}
         # For each term: its string, its place in `_coefficients`, and its line.
@@ -147,6 +151,7 @@ class PauliSum:
         store = TermStore(self._used if self.num_qubits is None else self.num_qubits)
         store.exact = self._exact
         strings, places, numbers = self._summed()
+        store.notes = self._notes
         identity = strings[:, 0] == 0
         for place in places[identity].tolist():
             store.add_constant(numbers[place])
@@ -162,11 +167,15 @@ class PauliSum:
         strings, places, numbers = self._summed()
         coefficients = [ex.ZERO] * 16
         for string, place in zip(strings.tolist(), places.tolist(), strict=True):
-            coefficients[sum(code & 3 if code >> 2 else 4 * code for code in string)] = numbers[place]
+            index = sum(code & 3 if code >> 2 else 4 * code for code in string)
+            coefficients[index] = ex.add(coefficients[index], numbers[place])
         return matrix_of(tuple(coefficients), 2 if self.num_qubits == 1 else 4)
 
     def _summed(self) -> tuple[Longs, Ints, list[Entry]]:
-        """The distinct strings that do not cancel, in order of appearance, and each one's place among real numbers."""
+        """The distinct strings that do not cancel, in order of appearance, and each one's place among real numbers.
+
+        A short string that cancels to rounding stays in its parts, to be judged with the rest of its bond.
+        """
         rows = np.array(self._rows, np.int64).reshape(-1, 4)
         kinds, firsts = number_rows(rows[:, :2])
         strings, places, lines = rows[firsts, :2], int_array(rows[firsts, 2]), rows[firsts, 3]
@@ -178,26 +187,46 @@ class PauliSum:
         places[list(repeats)] = np.arange(len(numbers), len(numbers) + len(repeats))
         numbers += [ex.add(*parts) for parts in repeats.values()]
 
-        used, users = np.unique(places, return_index=True)
-        doubtful = [
-            pair for pair in zip(users.tolist(), used.tolist(), strict=True) if type(numbers[pair[1]]) is not mpq
-        ]
-        noise = ex.ZERO
-        if doubtful and not self._exact:
+        precision = max(DOUBLE, apparent_precision(self._coefficients[:_SAMPLE], decimals=False))
+        level, cancelled = ROUNDINGS * precision, np.zeros(len(strings), bool)
+        for kind, parts in () if self._exact else repeats.items():
+            cancelled[kind] = _cancel(parts, numbers[places[kind]], level)
+
+        used, users = np.unique(places[~cancelled], return_index=True)
+        pairs = zip(np.flatnonzero(~cancelled)[users].tolist(), used.tolist(), strict=True)
+        doubtful = [pair for pair in pairs if type(numbers[pair[1]]) is not mpq]
+        long, beside = strings[:, 0] < 0, ex.ZERO
+        if not self._exact and (doubtful or long.any()):
             constants = filter(ex.is_constant, map(numbers.__getitem__, used.tolist()))
-            noise = _NOISE * max((abs(ex.parts(number)[0]) for number in constants), default=0)
+            beside = max((abs(ex.parts(number)[0]) for number in constants), default=ex.ZERO)
         for user, place in sorted(doubtful):
             try:
-                numbers[place] = _real(numbers[place], noise, self._exact)
+                numbers[place] = real_part(numbers[place], not self._exact, precision, _NOT_REAL, beside)
             except InputError as error:
                 raise at(self._place(strings[user], lines[user]), error) from None
         present = np.array([number != 0 for number in numbers], bool)[places]
-        for user in np.flatnonzero(present & (strings[:, 0] < 0))[:1]:
-            size = len(self._factors(strings[user]))
-            raise InputError(
-                f"{self._place(strings[user], lines[user])}: it acts on {size} qubits, and at most two are supported"
-            )
-        return strings[present], places[present], numbers
+        if (present & long).any():
+            short = np.unique(places[(strings[:, 0] > 0) & ~cancelled]).tolist()
+            limit = mpq(level) * max((_size(numbers[place]) for place in short if not self._exact), default=ex.ZERO)
+            for user in np.flatnonzero(present & long).tolist():
+                self._drop_long(
+                    strings[user], lines[user], _size(numbers[places[user]]), None if cancelled[user] else limit
+                )
+
+        apart = np.flatnonzero((cancelled & ~long)[kinds])
+        first_part, kept = len(numbers), present & ~long & ~cancelled
+        numbers += [ex.parts(numbers[place])[0] for place in rows[apart, 2].tolist()]
+        places = int_array(np.append(places[kept], np.arange(first_part, len(numbers))))
+        return np.concatenate([strings[kept], rows[apart, :2]]), places, numbers
+
+    def _drop_long(self, string: Longs, line: int, size: mpq, limit: mpq | None) -> None:
+        """It must be rounding: what was left of a cancellation, or at most `limit`."""
+        if limit is not None and size > limit:
+            count = len(self._factors(string))
+            raise InputError(f"{self._place(string, line)}: it acts on {count} qubits, and at most two are supported")
+        if size and not self._notes:
+            first = term_name(self._factors(string))
+            self._notes = (f"dropped as rounding: all strings on more than two qubits, such as {first}",)
 
     def _factors(self, string: Longs) -> Factors:
         if string[0] < 0:
@@ -208,17 +237,13 @@ class PauliSum:
         return (f"{self._source}:{line}: " if self._source else "") + term_name(self._factors(string))
 
 
-def _real(coefficient: Entry, noise: Entry, exact: bool) -> Entry:
-    if type(coefficient) is ex.Gaussian and not exact:
-        real, imag = coefficient
-        coefficient = real if abs(imag) <= max(noise, ROUNDING_SLACK * abs(real)) else coefficient
-    if type(coefficient) is not mpq:
-        try:
-            require_hermitian(((coefficient,),), not exact)
-        except InputError as error:
-            raise (
-                InputError("its coefficient is not real, so it is not Hermitian")
-                if "Hermitian" in str(error)
-                else error
-            ) from None
-    return coefficient
+def _size(number: Entry) -> mpq:
+    return mpq(max(map(abs, ex.parts(number) if ex.is_constant(number) else approximate_entry(number, 20))))
+
+
+def _cancel(parts: list[Entry], total: Entry, level: float) -> bool:
+    """Whether they leave something, which is only rounding."""
+    if total == 0 or not all(map(ex.is_constant, parts)):
+        return False
+    sizes = list(filter(None, map(_size, parts)))
+    return bool(is_leftover(_size(total), mpq(sum(sizes)), min(sizes), level))

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from qsat2.errors import InputError, located
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
-from qsat2.instances.constraint import ROUNDING_SLACK, require_hermitian
+from qsat2.hamiltonians.terms.precision import ROUNDINGS, hermitian_slack, precision_of
+from qsat2.instances.constraint import require_hermitian
 from qsat2.numbers import expression as ex
 from qsat2.numbers.arithmetic import object_array
 from qsat2.numbers.convert import to_entry
@@ -44,15 +45,17 @@ def checked_couplings(values: object, count: int, noun: str) -> Couplings:
         return Couplings(np.ones(count, np.int64))
     if isinstance(values, str) or not np.iterable(values):
         with located(f"the {noun}"):
-            entry, approximate = _real(values.item() if isinstance(values, np.ndarray) else values)
+            entry, approximate = _real(values[()] if isinstance(values, np.ndarray) else values)
         return Couplings(np.ones(count, np.int64), (entry,), None, approximate)
     given = _as_array(values, noun)
     if given.shape != (count,):
         raise InputError(f"expected one {noun} or {count:,} of them, not the shape {given.shape}")
     if np.can_cast(given.dtype, np.int64):
         return Couplings(given.astype(np.int64))
-    if given.dtype.kind == "c" and not given.imag.any():
-        given = given.real
+    if given.dtype.kind == "c" and np.isfinite(given).all():
+        precision, sizes = precision_of(given), np.abs(given.real)
+        room = np.maximum(hermitian_slack(precision) * sizes, ROUNDINGS * precision * sizes.max(initial=0))
+        given = given.real if (np.abs(given.imag) <= room).all() else given
     if given.dtype.kind == "f" and given.itemsize <= 8 and np.isfinite(given).all():
         return Couplings(given.astype(float), approximate=count > 0)
     converted = []
@@ -78,11 +81,17 @@ def _as_array(values: Any, noun: str) -> NDArray[Any]:
 
 def _real(value: object) -> tuple[Entry, bool]:
     entry, approximate = to_entry(value, {})
-    if approximate and type(entry) is ex.Gaussian and abs(entry.imag) <= ROUNDING_SLACK * abs(entry.real):
-        entry = entry.real
+    return real_part(entry, approximate, precision_of(value), "it is not real"), approximate
+
+
+def real_part(entry: Entry, approximate: bool, precision: float, fault: str, beside: mpq = ex.ZERO) -> Entry:
+    """An imaginary part may be rounding, of the number itself or of one that stands `beside` it."""
+    if approximate and type(entry) is ex.Gaussian:
+        room = max(mpq(hermitian_slack(precision)) * abs(entry.real), mpq(ROUNDINGS * precision) * beside)
+        entry = entry.real if abs(entry.imag) <= room else entry
     if type(entry) is not mpq:
         try:
             require_hermitian(((entry,),), approximate)
         except InputError as error:
-            raise (InputError("it is not real") if "Hermitian" in str(error) else error) from None
-    return entry, approximate
+            raise (InputError(fault) if "Hermitian" in str(error) else error) from None
+    return entry

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from qsat2.errors import InputError, at, counted, located
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.terms.precision import ROUNDINGS, apparent_precision, hermitian_slack, precision_of
 from qsat2.hamiltonians.terms.recipes import hermitian_part
-from qsat2.instances.constraint import ROUNDING_SLACK, Vectors, require_hermitian
+from qsat2.instances.constraint import Vectors, require_hermitian
 from qsat2.numbers.convert import fingerprint, to_matrix
 from qsat2.numbers.quantum_objects import library_of
 
@@ -26,7 +27,11 @@ def checked_matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
     rows, approximate = to_matrix(matrix, {})
     if len(rows) != size or any(len(row) != size for row in rows):
         raise InputError(f"the matrix must be {size}x{size} for {counted(size // 2, 'qubit')}")
-    require_hermitian(rows, approximate)
+    try:
+        require_hermitian(rows, approximate)
+    except InputError:
+        precision = max(precision_of(matrix), apparent_precision(a for row in rows for a in row))
+        require_hermitian(rows, approximate, hermitian_slack(precision))
     return hermitian_part(rows) if approximate else rows, approximate
 
 
@@ -60,13 +65,17 @@ def checked_stack(stack: Stack, size: int) -> Complexes | Floats | None:
     if stack.shape[1:] != (size, size):
         raise InputError(f"the matrices must be {size}x{size} for {counted(size // 2, 'qubit')}")
     matrices = np.array(stack, complex if stack.dtype.kind == "c" else float, order="C")
+    precision = precision_of(stack)
+    # A matrix that is rounding beside the others need not look Hermitian.
+    floor = ROUNDINGS * precision * np.abs(matrices[:_AT_ONCE].view(float)).max(initial=0)
     for start in range(0, len(matrices), _AT_ONCE):
         part = matrices[start : start + _AT_ONCE]
         with np.errstate(all="ignore"):
             faults, sizes = (np.abs(a.view(float)).max(axis=(1, 2)) for a in (part - part.conj().swapaxes(1, 2), part))
-        for index in (start + np.flatnonzero(~(faults <= ROUNDING_SLACK / 4 * sizes) | np.isinf(sizes))).tolist():
+        passed = (faults <= hermitian_slack(precision) / 4 * sizes) | (sizes <= floor)
+        for index in (start + np.flatnonzero(~passed | np.isinf(sizes))).tolist():
             with located(f"matrix {index}"):
-                checked_matrix(matrices[index], size)
+                checked_matrix(stack[index], size)
     return matrices
 
 

@@ -16,10 +16,12 @@ from qsat2.graphs.buffers import Floats, Indices, Ints
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of
+from qsat2.hamiltonians.terms.precision import DOUBLE
+from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 from qsat2.numbers.exact import approximate_entry
 
-EPSILON = 2.0**-52
+EPSILON = DOUBLE
 BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"
 # Numbers between these can be summed and divided freely.
 SMALLEST, LARGEST = 2.0**-900, 2.0**900
@@ -68,7 +70,7 @@ def to_doubles(entries: Iterable[Entry]) -> Floats:
     return np.array([known[a] if a in known else known.setdefault(a, to_double(a)) for a in entries], float)
 
 
-def _coupling_values(couplings: Couplings) -> Floats:
+def coupling_values(couplings: Couplings) -> Floats:
     numbers = to_doubles(couplings.numbers)
     return couplings.factors * (numbers[0] if couplings.places is None else numbers[couplings.places])
 
@@ -82,6 +84,29 @@ def in_doubles(terms: Terms, bonds: Bonds | None = None) -> Doubles:
     return model
 
 
+def resummed(model: Doubles, terms: Terms) -> Doubles:
+    """Summed exactly and then rounded, since sums in doubles lose what is left where large terms cancel."""
+    sums = summed(terms)
+
+    def rounded(listed: Listed, *shape: int) -> Floats:
+        return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape)[listed.kinds]
+
+    return model._replace(
+        couplings=rounded(sums.couplings, 3, 3),
+        fields=rounded(sums.fields, 3),
+        inside=rounded(sums.inside, 2, 3),
+        alone=rounded(sums.alone, 3),
+    )
+
+
+def largest(rows: Floats) -> Floats:
+    """The largest absolute value in each row. NumPy's own reduction is slow along a short axis."""
+    found = np.zeros(len(rows))
+    for column in rows.T:
+        np.maximum(found, np.abs(column), out=found)
+    return found
+
+
 def _summed(terms: Terms, bonds: Bonds) -> Doubles:
     num_bonds, num_places = len(bonds.pairs), len(bonds.pairs) + len(bonds.sites)
     exact = [a for matrix in terms.matrices for a in coefficients_of(matrix)]
@@ -90,7 +115,7 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
     sums, sizes, start, underflow = np.zeros((16, num_places)), np.zeros(num_places), 0, _UNDERFLOW
     traceless, in_range = np.zeros(num_places), _in_range(listed, exact)
     for batch in terms.batches:
-        stop, values = start + len(batch.qubits), _coupling_values(batch.couplings)
+        stop, values = start + len(batch.qubits), coupling_values(batch.couplings)
         places, flipped = bonds.places[start:stop], bonds.flipped[start:stop]
         table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
         choices: Indices | slice = batch.choices if isinstance(batch, Scaled) else slice(None)

@@ -12,6 +12,7 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Ints, int_array
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.pauli_basis import string_matrix
+from qsat2.hamiltonians.terms.precision import DOUBLE, precision_of
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 
@@ -43,11 +44,18 @@ class Terms(NamedTuple):
     matrices: tuple[Vectors, ...]
     constant: Entry
     exact: bool
+    # That of the narrowest type of float that was given, and what was dropped as rounding while strings were read.
+    precision: float = DOUBLE
+    notes: tuple[str, ...] = ()
+
+    def chosen(self, marked: Bools) -> Terms:
+        """Just the terms that are marked."""
+        marks = np.split(marked, np.cumsum([len(batch.qubits) for batch in self.batches], dtype=np.int64))
+        return self._replace(batches=tuple(_chosen(*a) for a in zip(self.batches, marks, strict=False) if a[1].any()))
 
     def on(self, qubits: Bools) -> Terms:
         """Just the terms whose first qubit is marked."""
-        batches = [_chosen(batch, qubits[batch.qubits[:, 0]]) for batch in self.batches]
-        return self._replace(batches=tuple(batch for batch in batches if len(batch.qubits)))
+        return self.chosen(np.concatenate([qubits[:0], *(qubits[batch.qubits[:, 0]] for batch in self.batches)]))
 
 
 def _chosen(batch: Batch, marked: Bools) -> Batch:
@@ -66,6 +74,8 @@ class TermStore:
         self.num_qubits = num_qubits
         # False once any number was given as a float or a decimal.
         self.exact = True
+        self.precision = DOUBLE
+        self.notes: tuple[str, ...] = ()
         self._count = 0
         self._constant = ex.ZERO
         self._numbers: dict[Vectors, int] = {}
@@ -79,11 +89,23 @@ class TermStore:
     def terms(self) -> Terms:
         """Later additions leave this value as it is."""
         self._flush()
-        return Terms(self.num_qubits, tuple(self._batches), tuple(self._numbers), self._constant, self.exact)
+        return Terms(
+            self.num_qubits,
+            tuple(self._batches),
+            tuple(self._numbers),
+            self._constant,
+            self.exact,
+            self.precision,
+            self.notes,
+        )
 
     def number(self, matrix: Vectors) -> int:
         """Keep a matrix, and give the number by which terms choose it."""
         return self._numbers.setdefault(matrix, len(self._numbers))
+
+    def record_precision(self, *given: object) -> None:
+        """Of the matrices and numbers, as the user gave them, from which terms were added."""
+        self.precision = max(self.precision, *map(precision_of, given))
 
     def add_constant(self, value: Entry, approximate: bool = False) -> None:
         self._constant = ex.add(self._constant, value)

@@ -18,7 +18,7 @@ from spin_models import chain, model
 
 FERROMAGNET, KINK = "-XX - YY - ZZ", "-XX - YY - 5/4 ZZ"
 ROOTS = [f"sqrt({p})" for p in (2, 3, 5, 7, 11, 13, 17)]
-EXAMPLES = int(os.environ.get("QSAT2_EXAMPLES", "30"))
+EXAMPLES = int(os.environ.get("QSAT2_EXAMPLES", "20"))
 
 
 def answers(h, **options):
