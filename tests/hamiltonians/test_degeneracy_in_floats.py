@@ -56,6 +56,14 @@ def test_a_count_agrees_with_diagonalisation(seed):
     assert counted == (levels < levels[0] + 1e-10).sum()
 
 
+def test_levels_that_the_search_leaves_nearly_equal():
+    n, strings = sparse_model(109)
+    levels = spin_models.spectrum(n, strings)
+    ground = qsat2.ground_state(h := spin_models.hamiltonian(n, strings))
+    qsat2.verify(h, ground)
+    assert ground.degeneracy() == (levels < levels[0] + 1e-10).sum()
+
+
 def test_a_tiny_entry_beside_a_large_one_is_not_asked_about():
     kets = np.array([np.kron([6.0123456789012e-12, np.pi], [np.e, 1])])
     assert qsat2.count(qsat2.Instance.from_arrays(2, [(0, 1)], kets)) == 3

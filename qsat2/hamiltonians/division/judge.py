@@ -23,6 +23,7 @@ from qsat2.hamiltonians.division.float_terms import (
     terms_from,
 )
 from qsat2.hamiltonians.division.guesses import Guess, as_written
+from qsat2.hamiltonians.division.levelling import levelled
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.record import Evidence, LocalTerms
 from qsat2.hamiltonians.division.spectra import degree_note
@@ -102,7 +103,7 @@ class Judge:
             note = _OUT_OF_TIME
         return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=note))
 
-    def steadied(self, outcome: Outcome, shares: Floats) -> Outcome:
+    def steadied(self, outcome: Outcome, shares: Floats, doubts: Floats) -> Outcome:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.
 
         Such levels are allowed too, and the state that the other constraints give is checked against the full ones.
@@ -121,7 +122,15 @@ class Judge:
                     verify(outcome.local.instance, loose.result)
                     outcome = outcome._replace(result=loose.result)
                     return loose if self._has_only_ground_states(loose, shares, levels, weights) else outcome
-        return outcome
+        return self._levelled(outcome, shares, doubts) if outcome.free and blurred.any() else outcome
+
+    def _levelled(self, outcome: Outcome, shares: Floats, doubts: Floats) -> Outcome:
+        """The looser instances cannot be counted either, so the shares themselves are too far off."""
+        assert outcome.result.state is not None
+        if (better := levelled(self.network, shares, outcome.result.state)) is None:
+            return outcome
+        again = self.solved(rounded_terms(self.network, better, doubts))
+        return again if again.free else outcome
 
     def _has_only_ground_states(self, loose: Outcome, shares: Floats, levels: Levels, weights: Floats) -> bool:
         bonds = np.flatnonzero(((levels.steps(_UNSEEN) > 0) & (weights == 0)).any(axis=1)[levels.kinds])

@@ -105,8 +105,8 @@ class _Search:
             return None
 
         sizes = (network.at_qubits(network.strengths) + largest(network.fields)) / np.maximum(network.degrees, 1)
-        outcome = judge.solved(rounded_terms(network, shares, _LEVEL_ERROR * largest(sizes[network.pairs])))
-        outcome = judge.steadied(outcome, shares)
+        doubts = _LEVEL_ERROR * largest(sizes[network.pairs])
+        outcome = judge.steadied(judge.solved(rounded_terms(network, shares, doubts)), shares, doubts)
         if judge.exact and outcome.result.status != Status.UNSAT:
             with suppress(LimitError, TimeLimitError, NearMissError), meter.enforced():
                 meter.enter("finding the exact shares")
