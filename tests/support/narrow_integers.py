@@ -22,6 +22,8 @@ _INDEXING = {
 def _asks_for_64_bits(value):
     if isinstance(value, list | tuple):
         return any(map(_asks_for_64_bits, value))
+    if isinstance(value, int):
+        return not -(2**31) <= value < 2**31
     with suppress(TypeError, ValueError):
         return np.asarray(memoryview(value)).dtype in (np.int64, np.uint32, np.uint64)
     return value is np.int64 or (isinstance(value, np.dtype | str) and str(value) in ("int64", "i8", "<i8"))
@@ -36,9 +38,8 @@ def _with_narrow_default(function):
         result = function(*arguments, **options)
         if not (isinstance(result, np.ndarray) and result.dtype == np.int64):
             return result
-        # A list with a larger number in it gets 64 bits there too.
-        fits = not result.size or -(2**31) <= result.min() <= result.max() < 2**31
-        wide = _asks_for_64_bits([*arguments, *options.values()]) or (not fits and function in (np.array, np.asarray))
+        given = [*arguments, *options.values()]
+        wide = _asks_for_64_bits(given) and not any(value is int for value in given)
         return result if wide else _narrowed(result)
 
     return call

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from qsat2.graphs.buffers import Floats, Indices
+from qsat2.graphs.buffers import Floats, Indices, int_array
 from qsat2.hamiltonians.bounds.landscape import bond_matrices
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.runtime.deadline import Deadline
@@ -59,7 +59,9 @@ def _greedy(model: SpinModel, bonds: Indices) -> Indices:
 def _best(pairs: Indices, weights: Floats, seconds: float) -> Indices:
     from scipy import optimize, sparse
 
-    incidence = sparse.csr_array((np.ones(pairs.size), (pairs.ravel(), np.arange(pairs.size) // 2)))
+    # A sparse array keeps the width of its indices, and HiGHS in older SciPy takes only 32 bits.
+    places = int_array(pairs.ravel()), int_array(np.arange(pairs.size) // 2)
+    incidence = sparse.csr_array((np.ones(pairs.size), places))
     search = partial(
         optimize.milp,
         -weights / weights.max(),

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qsat2 import limits
-from qsat2.graphs.buffers import Bools, Ints
+from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
@@ -88,7 +88,7 @@ def _directions(network: Network) -> Iterator[Bools | None]:
     pairs, count = network.pairs, len(network.degrees)
     yield None
     yield np.zeros(len(pairs), bool)
-    graph = sparse.csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
+    graph = sparse.csr_array((np.ones(len(pairs)), tuple(int_array(pairs.T))), (count, count))
     labels = component_labels(count, pairs)
     roots = np.unique(labels)
     order = np.argsort(dijkstra(graph, False, roots, min_only=True), kind="stable")
