@@ -17,6 +17,7 @@ from qsat2.field import Root, Vector
 from qsat2_backends import capacity
 from qsat2_backends.numberfield_arrays import CoordinateArrays
 from qsat2_backends.rational import rational_root
+from qsat2_backends.square_roots import SquareRoots
 from qsat2_backends.words import WORD
 
 # Looking for a square root or a common factor, and working in coordinates, pay only in small fields.
@@ -151,7 +152,9 @@ class NumberField:
             return ball.sqrt()
 
     def _is_real(self, a: fmpq_poly) -> bool:
-        """Decided without conjugation, which a field lacks while it is being built."""
+        if self.conjugate_of_primitive is not None:
+            return bool(self.conj(a) == a)
+        # A field lacks conjugation while it is being built.
         polynomial = self._characteristic(a).numer()
 
         def attempt(bits: int) -> bool | None:
@@ -186,24 +189,14 @@ class NumberField:
         for prime, image in self._split_primes:
             if (residue := _residue(a, prime, image)) and pow(residue, prime // 2, prime) != 1:
                 return None
-        # If b generates the field, it is a square exactly when its polynomial in x^2 has two factors.
-        for shift in itertools.count(1):
-            multiplier = fmpq_poly([shift, 1]) % self.modulus
-            b = self.mul(a, self.mul(multiplier, multiplier))
-            polynomial = self._characteristic(b)
-            if polynomial.gcd(polynomial.derivative()).degree() == 0 and not b.is_zero():
-                break
-        factors = polynomial(fmpq_poly([0, 0, 1])).factor()[1]
-        if len(factors) == 1:
+        if (root := self._root_finder.find(a)) is None:
             return None
-        coefficients = factors[0][0].coeffs()
-        even, odd = (self._substitute(fmpq_poly(coefficients[start::2]), b) for start in (0, 1))
-        root = self.div(even, self.mul(odd, multiplier))
         principal = refine(lambda bits: self.root_ball(a, bits), 8)
         return root if principal.overlaps(refine(lambda bits: self.ball(root, bits), 8)) else -root
 
-    def _substitute(self, polynomial: fmpq_poly, a: fmpq_poly) -> fmpq_poly:
-        return reduce(lambda total, c: self.mul(total, a) + c, reversed(polynomial.coeffs()), fmpq_poly())
+    @cached_property
+    def _root_finder(self) -> SquareRoots:
+        return SquareRoots(self.modulus)
 
     def _primes_from(self, start: int) -> Iterator[tuple[int, int]]:
         """Primes at which the modulus has a simple root, each with that root."""
@@ -217,7 +210,7 @@ class NumberField:
 
     @cached_property
     def _split_primes(self) -> list[tuple[int, int]]:
-        """Most non-squares are not squares at one of these, which is much cheaper to see than factoring."""
+        """Most non-squares are not squares at one of these, which is much cheaper to see than a search for a root."""
         return list(itertools.islice(self._primes_from(1000), _SCREENING_PRIMES))
 
     @cached_property
