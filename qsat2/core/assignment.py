@@ -89,11 +89,11 @@ class Assignment(Trail):
             self._on_commit(reaction.side, reaction.size)
 
     def resolve_cycle(self, root: int) -> None:
-        """Give a root the attracting eigenvector of its cycle: the one that floats can follow around."""
+        """Give a root the shorter eigenvector of its cycle, or else the attracting one, which floats can follow."""
         cycle = self.cycles[root]
         key = cycle.tobytes()
         if key not in self._eigenstates or not self.states.cache:
-            self._eigenstates[key] = [*self.states.eigenstates(cycle), self.states.zero][0]
+            self._eigenstates[key] = [*self.states.shortest_first(self.states.eigenstates(cycle)), self.states.zero][0]
         self.state[root] = self._eigenstates[key]
         del self.cycles[root]
 

@@ -19,9 +19,6 @@ class Cycle(NamedTuple):
     arcs: Ints
     edges: Ints
 
-    def starting_at(self, place: int) -> Cycle:
-        return Cycle(*(np.roll(part, -place) for part in self))
-
 
 def closed_by(reaction: Reaction, source: int, slot: int) -> Cycle:
     graph = reaction.graph

@@ -205,6 +205,15 @@ class StatePool:
         # Without a root, an eigenvector may well be a small state times a factor as long as the cycle.
         return [self.add(self._base.rescale(x) if all(map(self.field.is_base, x)) else x, -1) for x in vectors]
 
+    def shortest_first(self, eigenstates: list[int]) -> list[int]:
+        """Where one eigenvector of a cycle is short, the other is as a rule as long as the cycle, on every qubit.
+
+        Those that need a new root are conjugates, and equally long. They keep their order, as rounded ones do.
+        """
+        if not self.exact or np.asarray(self._extended)[eigenstates].any():
+            return eigenstates
+        return sorted(eigenstates, key=np.asarray(self.sizes).__getitem__)
+
     def suits_arrays(self, state: int) -> bool:
         return self.in_bulk and self.is_small(state) and not self._extended[state]
 

@@ -5,12 +5,13 @@ from qsat2.core.reaction cimport Reaction
 from qsat2.core.assignment cimport Assignment
 from qsat2.core.pool cimport StatePool
 
+cdef int _LONG_RACE
 
 @cython.final
 cdef class Solver:
     cdef readonly object problem, events, forcing
-    cdef public object cycle_start
     cdef int _head_start, _products_from, _cycles_from
+    cdef long long _spare_steps
     cdef readonly Graph graph
     cdef readonly StatePool states
     cdef readonly Assignment solution
@@ -23,5 +24,10 @@ cdef class Solver:
     cdef _keep_single_cycle(self, cycle)
 
     cdef bint _ends_quickly(self, Reaction reaction) except -1
+
+    @cython.locals(steps=cython.longlong)
     cdef bint _race(self) except -1
+
+    cdef Reaction _preferred(self, Reaction ended, Reaction rival, long long steps)
+    cdef _bits(self, Reaction reaction)
     cdef bint _finish(self, Reaction reaction) except -1

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
 from qsat2.core.adjacency import Graph
@@ -21,6 +19,10 @@ from qsat2.probe import Events
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32
+# A reaction that wins after this many steps gives way to a rival whose first few qubits have far shorter numbers.
+_LONG_RACE, _SAMPLED_QUBITS = 128, 32
+# All such rivals that fail may together take this many steps for each edge, which keeps the time linear.
+_SPARE_STEPS = 8
 
 
 def solveq(problem: Problem, events: Events) -> Assignment:
@@ -38,6 +40,7 @@ class Solver:
         self.problem = problem
         self.events = events
         self._head_start = min(_HEAD_START, problem.num_qubits // 16)
+        self._spare_steps = _SPARE_STEPS * len(problem.edges)
         # A step that raised can be called again, and goes on from here.
         self._products_from = self._cycles_from = 0
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
@@ -46,8 +49,6 @@ class Solver:
         self.left = Reaction(self.graph, self.states, events, self.solution.flags, 0)
         self.right = Reaction(self.graph, self.states, events, self.solution.flags, 1)
         self.forcing = Forcing(self.left, self.solution)
-        # If set, it chooses from a lone cycle's arcs the place to start, and the state there.
-        self.cycle_start: Callable[[Ints], tuple[int, int]] | None = None
 
     def preprocess(self) -> None:
         find_kernels(self.states)
@@ -98,7 +99,7 @@ class Solver:
         """A state failed to survive this cycle, so at most two states do."""
         qubit = cycle.qubits[0]
         # Only floats can find the cycle harmless after all. The proof then fails its check.
-        candidates = self.states.eigenstates(cycle.arcs) or [self.states.zero]
+        candidates = self.states.shortest_first(self.states.eigenstates(cycle.arcs)) or [self.states.zero]
         reactions = [self.left, self.right][: len(candidates)]
         for index in range(len(candidates)):
             reactions[index].begin(qubit, candidates[index], "eigenvector")
@@ -107,22 +108,17 @@ class Solver:
 
     def _keep_single_cycle(self, cycle: Cycle) -> None:
         """Every matrix has an eigenvector, so a component with one cycle is satisfiable unseen."""
-        state = -1
-        if self.cycle_start is not None:
-            place, state = self.cycle_start(cycle.arcs)
-            cycle = cycle.starting_at(place)
         qubits, arcs, edges = cells(cycle.qubits), cells(cycle.arcs), cells(cycle.edges)
         left = self.left
         left.reset()
-        left.append(qubits[0], state, -1, -1, -1)
+        left.append(qubits[0], -1, -1, -1, -1)
         if self.events.reaction is not None:
             self.events.reaction(left.side, qubits[0], (), "eigenvector")
         # One way round: sent both ways, rounding errors would grow along one of them.
         for index in range(1, len(qubits)):
             left.append(qubits[index], -1, index - 1, arcs[index - 1], edges[index - 1])
         left.spread()
-        if state < 0:
-            self.solution.cycles[self.solution.size] = cycle.arcs
+        self.solution.cycles[self.solution.size] = cycle.arcs
         self.solution.commit(left)
 
     def _ends_quickly(self, reaction: Reaction) -> bool:
@@ -134,11 +130,40 @@ class Solver:
 
     def _race(self) -> bool:
         """Keep the first reaction to end without conflict. The other has then done no more work than it."""
+        steps = 0
         while True:
+            steps += 1
             if not self.left.step():
-                return self._finish(self.right if self.left.failed else self.left)
+                return self._finish(self._preferred(self.left, self.right, steps))
             if not self.right.step():
-                return self._finish(self.left if self.right.failed else self.right)
+                return self._finish(self._preferred(self.right, self.left, steps))
+
+    def _preferred(self, ended: Reaction, rival: Reaction, steps: int) -> Reaction:
+        """Where both succeed, one may stay short all along a path on which the other grows at every qubit."""
+        if ended.failed:
+            return rival
+        if steps < _LONG_RACE or not self.states.exact or 2 * self._bits(rival) >= self._bits(ended):
+            return ended
+        steps = 0
+        while steps < self._spare_steps:
+            steps += 1
+            if not rival.step():
+                if not rival.failed:
+                    return rival
+                break
+        self._spare_steps -= steps
+        return ended
+
+    def _bits(self, reaction: Reaction) -> int:
+        """The size that the reaction's first states reach."""
+        states, sample = self.states, [reaction.state[0]]
+        for position in range(1, min(reaction.size, _SAMPLED_QUBITS)):
+            if not states.is_small(sample[position - 1]):
+                break
+            arc = reaction.arc[position]
+            source = sample[reaction.parent[position]]
+            sample.append(reaction.state[position] if states.is_product[arc >> 1] else states.step(arc, source))
+        return int(np.asarray(states.sizes)[sample].max())
 
     def _finish(self, reaction: Reaction) -> bool:
         if not reaction.run():

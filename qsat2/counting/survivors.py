@@ -38,9 +38,9 @@ def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
     reaction = clusters.grow(Seed(qubit, states.zero))
     if reaction.waiting_count == 1:
         cycle = closed_by(reaction, *reaction.waiting(0))
-        if seeds := [Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)]:
-            clusters.route_round(cycle, *seeds)
-            return Survivors(seeds, tangent=len(seeds) == 1)
+        if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)}:
+            clusters.route_round(cycle, *seeds.values())
+            return Survivors([seeds[state] for state in states.shortest_first(list(seeds))], tangent=len(seeds) == 1)
         if field.exact:
             return None
 
@@ -59,7 +59,7 @@ def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
         spreads.append(spread)
     if len(spreads) < len(trials):
         cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
-        roots = [Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)]
+        roots = [Seed(int(cycle.qubits[0]), state) for state in states.shortest_first(states.eigenstates(cycle.arcs))]
         passed = {root: spread for root in roots if (spread := spread_of(root)) is not None}
         spreads = list(passed.values())
         found = Survivors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))

@@ -32,22 +32,15 @@ def decide(embedding: Embedding, problem: Problem, events: Events) -> Result:
     raise first
 
 
-def _attempt(embedding: Embedding, problem: Problem, events: Events, choose_starts: bool = False) -> Result:
+def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
     retracer = Retracer(embedding, problem, events)
-    if choose_starts:
-        retracer.choose_cycle_starts()
     try:
-        solution = retracer.solve()
+        return confirmed_state(embedding, problem, retracer.solve(), retracer.suspects)
     except Unsatisfiable as refutation:
         return refuted(embedding, refutation)
-    has_lone_cycles = bool(solution.cycles)
-    try:
-        return confirmed_state(embedding, problem, solution, retracer.suspects)
-    except Unconfirmed:
-        if choose_starts or not has_lone_cycles:
-            raise
-    del retracer, solution
-    return _attempt(embedding, problem, events, choose_starts=True)
+    except Unconfirmed as doubt:
+        first = retracer.doubt or doubt.with_traceback(None)
+    raise first
 
 
 def confirmed_state(embedding: Embedding, problem: Problem, solution: Assignment, suspects: list[int] | None) -> Result:
@@ -59,7 +52,7 @@ def confirmed_state(embedding: Embedding, problem: Problem, solution: Assignment
     except VerificationError as first:
         if embedding.field.tolerance < FINEST_TOLERANCE:
             raise Unconfirmed(first, suspects) from None
-        miss = state.polish()
+        miss = state.polish(any_solution=True)
         try:
             check_residuals(embedding, problem.closure, *state.elements())
         except VerificationError as objection:

@@ -23,7 +23,7 @@ cdef class LeastErrorReaction:
     cdef readonly double worst
 
     cpdef void reset(self) noexcept
-    cpdef bint run(self) except -1
+    cpdef bint run(self, bint past_conflicts=*) except -1
     cpdef tuple path_to(self, int qubit)
 
     @cython.locals(length=double, shrink=double, after=double, residual=double, back=double, error=double)

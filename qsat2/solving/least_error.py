@@ -25,7 +25,7 @@ class LeastErrorReaction:
     """`errors[q]` bounds the sine of the error in `values[q]`, if every form is off by `noise`.
 
     Qubit `q` was reached from `parent[q]` along the edge `edge[q]`; a root has the parent -1. `worst` is the
-    largest residual above `noise` that was let pass, or after a conflict the conflict's.
+    largest residual above `noise` that was met.
     """
 
     def __init__(
@@ -56,8 +56,8 @@ class LeastErrorReaction:
     def seed(self, qubit: int, first: complex, second: complex, error: float) -> None:
         self._offer(qubit, first, second, error, -1, -1)
 
-    def run(self) -> bool:
-        """Finish the reaction, and say whether it is free of conflict."""
+    def run(self, past_conflicts: bool = False) -> bool:
+        """Finish the reaction. False if it stopped at a conflict."""
         graph = self._graph
         while self._heap_size:
             qubit = self._take()
@@ -65,7 +65,7 @@ class LeastErrorReaction:
                 self.work += 1
                 if self.work & _PULSE_MASK == 0:
                     self._events.pulse(self._seen_count)
-                if not self._flags[graph.far[slot]] & 1 and not self._follow(qubit, slot):
+                if not self._flags[graph.far[slot]] & 1 and not self._follow(qubit, slot) and not past_conflicts:
                     return False
         return True
 
@@ -106,7 +106,7 @@ class LeastErrorReaction:
         # The end with the longer image forces the other more surely.
         self.conflict_source = qubit if length >= back else target
         self.conflict_target = target if length >= back else qubit
-        self.conflict_edge, self.worst = self._graph.edge[slot], residual
+        self.conflict_edge = self._graph.edge[slot]
         return False
 
     def _offer(self, qubit: int, first: complex, second: complex, error: float, parent: int, edge: int) -> None:

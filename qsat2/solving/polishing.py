@@ -1,7 +1,8 @@
-"""Least squares on a proposed state, around the constraints that it just fails.
+"""Local search on a proposed state, around the constraints that it fails.
 
 States that come down a tree put all their error into the edges that close cycles. Moving each qubit nearby by a
-small multiple of the state orthogonal to its own changes every residual linearly, so the error can be spread out.
+small multiple of the state orthogonal to its own changes every residual linearly, so least squares can
+spread the error out. A residual too large for that is first moved away by `ejection_chains`.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ import numpy as np
 
 from qsat2.core.problem import Problem
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
+from qsat2.solving.ejection_chains import EjectionChains
 from qsat2.solving.rounded_columns import as_doubles
 
 # Residuals are brought below this share of the tolerance, because a constraint may add up several.
@@ -20,6 +22,10 @@ _HOPELESS = 0.03
 _ROUNDS = ((8, 100), (32, 400), (128, 1000), (512, 2000))
 # A round stops widening at this many qubits for each step of its reach, besides the failing ones.
 _QUBITS_PER_STEP = 100
+# Ejection chains start this short, and deepen by that factor.
+_FIRST_DEPTH, _DEEPENING = 16, 4
+# All chains together may look along each edge this often, which keeps the time linear.
+_WORK_PER_EDGE = 256
 
 
 class Polisher:
@@ -41,7 +47,21 @@ class Polisher:
         self._forms = forms[~beside_pair].reshape(-1, 2, 2)
         self._goal = _SHARE * field.tolerance
 
-    def polish(self) -> float:
+    def eject(self) -> None:
+        """Unlike `spread`, it can move states far, and so turn one solution into another."""
+        ends, rows = np.column_stack([self._first, self._second]), np.arange(len(self._forms))
+        chains = EjectionChains(ends, self._forms.reshape(-1, 4), self.states, self._movable, self._goal)
+        depth, most_work = _FIRST_DEPTH, _WORK_PER_EDGE * len(rows)
+        while chains.work <= most_work:
+            residuals = self._sizes(rows)
+            failing = np.flatnonzero(residuals > self._goal)
+            kept, cut_short = chains.mend(failing[np.argsort(-residuals[failing])].tolist(), depth, most_work)
+            if cut_short:
+                depth *= _DEEPENING
+            elif not kept:
+                break
+
+    def spread(self) -> float:
         """Return the largest residual that is left."""
         residuals = self._sizes(np.arange(len(self._forms)))
         for reach, iterations in _ROUNDS:

@@ -2,11 +2,12 @@
 
 If the checker does not confirm a refutation, its cases are followed again in the order of least error. A case that
 now ends without conflict is kept, and the solver goes on. If none does, the new conflicts make a second proof.
+If that fails too, the case that comes closest is kept with its conflicts, for `polishing` to mend.
 """
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,6 @@ from qsat2.graphs.buffers import Complexes, Ints, int_array
 from qsat2.instances.embedding import Embedding
 from qsat2.probe import Events
 from qsat2.results.proof import Proof
-from qsat2.solving.cycle_start import steadiest_start
 from qsat2.solving.least_error import LeastErrorReaction
 from qsat2.solving.rounded_columns import FINEST_TOLERANCE, as_columns, as_doubles
 
@@ -51,7 +51,10 @@ class _Survivor(NamedTuple):
 
 
 class Retracer:
-    """`suspects` are the constraints of the first conflict that the checker did not confirm."""
+    """`suspects` are the constraints of the first conflict that the checker did not confirm.
+
+    `doubt` is the first conflict that retracing did not avoid either.
+    """
 
     def __init__(self, embedding: Embedding, problem: Problem, events: Events) -> None:
         self._embedding = embedding
@@ -60,10 +63,7 @@ class Retracer:
         self._solver = Solver(problem, events)
         self._noise = max(problem.field.tolerance, FINEST_TOLERANCE)
         self.suspects: list[int] | None = None
-
-    def choose_cycle_starts(self) -> None:
-        """It costs several more rounds of each lone cycle, and is seldom needed."""
-        self._solver.cycle_start = partial(steadiest_start, self._solver.states)
+        self.doubt: Unconfirmed | None = None
 
     def solve(self) -> Assignment:
         """Propose a solution, or raise `Unsatisfiable` with a proof that was checked, or `Unconfirmed`."""
@@ -86,9 +86,9 @@ class Retracer:
         objection = self._objection(refutation)
         self.suspects = self.suspects or Proof(refutation.proof).constraints()
         survivors, conflicts, misses = [], [], []
-        cases, on_cycle = self._cases(refutation), refutation.proof["reason"] == "cycle"
+        cases, error = self._cases(refutation), _EIGENVECTOR_ERROR if refutation.proof["reason"] == "cycle" else 1.0
         for roots in cases:
-            reaction = self._seeded(roots, _EIGENVECTOR_ERROR if on_cycle else 1.0)
+            reaction = self._seeded(roots, error)
             if not reaction.run():
                 conflicts.append(self._conflict(refutation))
                 misses.append(reaction.worst)
@@ -99,12 +99,15 @@ class Retracer:
         if conflicts and not survivors:
             proof = refutation.proof
             self._objection(Unsatisfiable(proof["reason"], proof["rows"], conflicts, proof.get("qubit")))
-        if on_cycle and all(survivor.worst for survivor in survivors):
-            survivors += [self._survivor() for roots in cases if self._rerooted(roots)]
-        if survivors:
-            self._keep(min(survivors, key=lambda survivor: survivor.worst))
-            return
-        raise Unconfirmed(objection, Proof(refutation.proof).constraints(), min(misses, default=0.0))
+        if not survivors:
+            doubt = Unconfirmed(objection, Proof(refutation.proof).constraints(), min(misses, default=0.0))
+            self.doubt = self.doubt or doubt
+            if not cases or self._problem.field.tolerance < FINEST_TOLERANCE:
+                raise doubt
+            for roots in cases:
+                self._seeded(roots, error).run(past_conflicts=True)
+                survivors.append(self._survivor())
+        self._keep(min(survivors, key=lambda survivor: survivor.worst))
 
     def _objection(self, refutation: Unsatisfiable) -> VerificationError:
         """Why the checker rejects the refutation. One that it accepts is raised."""
@@ -139,20 +142,6 @@ class Retracer:
             first, second = map(states.field.to_complex, states.vector(state))
             reaction.seed(qubit, first, second, error * self._noise)
         return reaction
-
-    def _rerooted(self, roots: list[tuple[int, int]]) -> bool:
-        """Run from the qubit where the root's error has shrunk most, and say whether that is free of conflict.
-
-        Two eigenvectors that nearly coincide are known only to the square root of the noise.
-        """
-        reaction = self._seeded(roots, self._noise**-0.5)
-        reaction.run()
-        qubits = reaction.reached()
-        best = int(qubits[np.asarray(reaction.errors)[qubits].argmin()])
-        first, second = np.asarray(reaction.values)[best].tolist()
-        reaction.reset()
-        reaction.seed(best, first, second, _EIGENVECTOR_ERROR * self._noise)
-        return reaction.run()
 
     def _survivor(self) -> _Survivor:
         reaction = self._reaction

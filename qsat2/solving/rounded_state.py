@@ -35,13 +35,18 @@ class RoundedState(SolvedState):
         """The state as the residual check takes it."""
         return np.asarray(self._solution.position), self._columns, self._solution.pairs
 
-    def polish(self) -> float:
-        """Move the states to lessen their residuals, before any is read. Return the largest that is left."""
+    def polish(self, any_solution: bool = False) -> float:
+        """Move the states to lessen their residuals, before any is read. Return the largest that is left.
+
+        With `any_solution`, they need not stay near where they are.
+        """
         solution, field = self._solution, self._field
         position, rows = np.asarray(solution.position), self._rows_by_position()
         # Position 0 is shared by the qubits that nothing binds.
         polisher = Polisher(solution.states.problem, rows[position], position > 0, int_array(list(self._pair_of)))
-        worst = polisher.polish()
+        if any_solution:
+            polisher.eject()
+        worst = polisher.spread()
         moved = np.flatnonzero((polisher.states[:-1] != rows[position]).any(axis=1))
         source = np.arange(len(rows))
         source[position[moved]] = len(rows) + np.arange(len(moved))
