@@ -10,7 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import LimitError
-from qsat2.field import Entry
+from qsat2.field import Element, Entry
 from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.numerals import Numerals
@@ -18,12 +18,13 @@ from qsat2.hamiltonians.division.record import Division, LocalTerms
 from qsat2.hamiltonians.division.spectra import exact_lowest, exact_minima, shifted
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
-from qsat2.hamiltonians.terms.recipes import times
+from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
+from qsat2.numbers.exact import approximate_entry
 from qsat2.runtime.deadline import check_enforced
 
 _Value = TypeVar("_Value")
@@ -52,8 +53,10 @@ def exact_terms(network: Network, shares: ExactShares, separately: bool = False)
         numbers = (sums.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS) + parts[-1]
         known = shares.minima[share] if shares.minima and coupling >= 0 else None
         # Terms that differ only by a positive fraction are diagonalised once.
-        scales.append(_leading_fraction(numbers))
-        inverse = 1 / scales[-1]
+        root, numbers = _common_root(numbers) if separately and known is None else (ex.ONE, numbers)
+        fraction = _leading_fraction(numbers)
+        scales.append(times(fraction, root))
+        inverse = 1 / fraction
         scaled = tuple(a and times(inverse, a) for a in numbers)
         directions.append((scaled, 4 if coupling >= 0 else 2, known and times(inverse, known)))
     chosen, distinct = numbered(directions)
@@ -62,15 +65,13 @@ def exact_terms(network: Network, shares: ExactShares, separately: bool = False)
     found = iter(_each(exact_lowest, unknown) if separately else exact_minima(unknown))
     lowest = [next(found) if known is None else known for *_, known in distinct]
     excesses = [without_disguised_zeros(shifted(*pair)) for pair in zip(matrices, lowest, strict=True)]
-    if separately:
-        excesses = _each(_with_unit_trace, excesses)
-    listed = tuple(Constraint("projector", rows) for rows in excesses)
+    listed = tuple(_each(_by_reduced_kets, excesses) if separately else (Constraint("projector", a) for a in excesses))
     instance = instance_of(Table(sums.num_qubits, network.rows, int_array(chosen[kinds]), listed=listed))
 
     minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
     weights = [ex.ZERO] * len(lowest)
     for scale, k, uses in zip(scales, chosen.tolist(), np.bincount(kinds).tolist(), strict=True):
-        weights[k] += uses * scale
+        weights[k] = plus(weights[k], times(mpq(uses), scale))
     bound = ex.add(sums.constant, *map(times, weights, lowest))
     with suppress(LimitError):
         numerals = Numerals([bound])
@@ -88,13 +89,36 @@ def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> lis
     return values
 
 
-def _with_unit_trace(rows: Vectors) -> Vectors:
-    """A root that only scales the matrix cancels, so the solver's field need not hold it."""
+def _by_reduced_kets(rows: Vectors) -> Constraint:
+    """Forbid the span of the columns, in reduced echelon form. The solver then needs no root that only sets a level."""
     numerals = Numerals(a for row in rows for a in row)
-    f, trace = numerals.arithmetic, numerals.element(ex.add(*(row[k] for k, row in enumerate(rows))))
-    if f.is_zero(trace):
-        return rows
-    return tuple(tuple(a and numerals.entry(f.div(numerals.element(a), trace)) for a in row) for row in rows)
+    f, kets = numerals.arithmetic, list[list[Element]]()
+    rest = [list(map(numerals.element, column)) for column in zip(*rows, strict=True)]
+    for place in range(len(rows)):
+        if (pivot := next((ket for ket in rest if not f.is_zero(ket[place])), None)) is not None:
+            pivot = [f.div(a, pivot[place]) for a in pivot]
+            for ket in kets + rest:
+                ket[:] = [f.sub(a, f.mul(ket[place], b)) for a, b in zip(ket, pivot, strict=True)]
+            kets.append(pivot)
+    if not kets:
+        return Constraint("projector", rows)
+    return Constraint("forbid", tuple(tuple(map(numerals.entry, ket)) for ket in kets))
+
+
+def _common_root(numbers: Numbers) -> tuple[Entry, Numbers]:
+    """A positive number of which these are all fractions, and those fractions. Failing that, 1 and the numbers."""
+    split = [
+        (a.operands[0], ex.multiply(*a.operands[1:]))
+        if type(a) is ex.Node and a.operation == "product" and type(a.operands[0]) is mpq
+        else (a, ex.ONE)
+        if type(a) is mpq
+        else (ex.ONE, a)
+        for a in numbers
+    ]
+    roots = {root for fraction, root in split if fraction}
+    if len(roots) == 1 and approximate_entry(root := roots.pop(), 8)[0] > 0:
+        return root, tuple(fraction for fraction, _ in split)
+    return ex.ONE, numbers
 
 
 def _leading_fraction(numbers: Numbers) -> mpq:

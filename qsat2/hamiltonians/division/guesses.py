@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from qsat2.hamiltonians.division.numerals import Numerals
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
+from qsat2.numbers import expression as ex
 
 
 class Guess(NamedTuple):
@@ -91,25 +93,28 @@ def _exactly_even(network: Network, fields: Listed, inside: Listed | None) -> Ex
 
 def _exactly_in_proportion(network: Network) -> ExactShares:
     couplings, fields = network.sums.couplings, network.sums.fields
-    numerals = Numerals(a for part in (couplings, fields) for row in part.rows for a in row)
-    f, element = numerals.arithmetic, numerals.element
     sample = np.zeros(len(couplings.rows), int)
     sample[couplings.kinds] = np.arange(len(couplings.kinds))
     values = network.numbers.couplings[sample]
     leading = np.abs(values).argmax(axis=1)
     negative = values[np.arange(len(values)), leading] < 0
     strengths = [
-        -element(row[k]) if flip else element(row[k])
+        ex.negate(row[k]) if flip else row[k]
         for row, k, flip in zip(couplings.rows, leading.tolist(), negative.tolist(), strict=True)
     ]
     groups = grouped(network.pairs.ravel(), couplings.kinds.repeat(2), len(network.degrees))
-    totals = [sum((strengths[kind] for kind in kinds), f.zero) for kinds in groups.lists()]
+    totals = [ex.add(*(strengths[kind] for kind in kinds)) for kinds in groups.lists()]
+    # Each qubit has a number field of its own, so the model's degree does not matter.
+    numerals_of = cache(Numerals)
     sites, firsts = number_columns(groups.kinds, fields.kinds)
     described = _values_at(firsts, groups.kinds, fields.kinds, network.degrees)
 
     def share(site: int, kind: int) -> tuple[Entry, ...]:
         group, field, degree = described[site]
-        part = f.from_rational(1, degree) if f.is_zero(totals[group]) else f.div(strengths[kind], totals[group])
+        numerals = numerals_of(ex.generators([totals[group], strengths[kind], *fields.rows[field]]))
+        f, element = numerals.arithmetic, numerals.element
+        total = element(totals[group])
+        part = f.from_rational(1, degree) if f.is_zero(total) else f.div(element(strengths[kind]), total)
         return tuple(a and numerals.entry(f.mul(part, element(a))) for a in fields.rows[field])
 
     columns = *sites[network.pairs].T, couplings.kinds

@@ -61,6 +61,13 @@ def test_a_kink_chain_with_many_roots_is_proved():
         assert ground.degeneracy() == 9
 
 
+def test_fields_in_proportion_to_many_roots_are_proved():
+    roots = [sympy.sympify(root) for root in ROOTS]
+    fields = [roots[q] + roots[q - 1] for q in range(7)]
+    for ground in answers(model(7, chain(7, True), "-3 XX - YY", roots, "-sqrt(3) Z", fields)):
+        assert (float(ground.energy), ground.degeneracy()) == (pytest.approx(-4 * float(sum(roots))), 2)
+
+
 def test_separate_terms_with_unrelated_eigenvalues_are_proved():
     rng, h = np.random.default_rng(0), model(23, chain(3), FERROMAGNET)
     halves = rng.integers(-9, 10, (10, 4, 4))
