@@ -10,12 +10,12 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import LimitError
-from qsat2.field import Element, Entry
+from qsat2.field import Element, Entry, Root
 from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.numerals import Numerals
 from qsat2.hamiltonians.division.record import Division, LocalTerms
-from qsat2.hamiltonians.division.spectra import exact_lowest, exact_minima, shifted
+from qsat2.hamiltonians.division.spectra import exact_lowest, exact_minima, number_field, shifted
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
 from qsat2.hamiltonians.terms.recipes import plus, times
@@ -66,6 +66,10 @@ def exact_terms(network: Network, shares: ExactShares, separately: bool = False)
     lowest = [next(found) if known is None else known for *_, known in distinct]
     excesses = [without_disguised_zeros(shifted(*pair)) for pair in zip(matrices, lowest, strict=True)]
     listed = tuple(_each(_by_reduced_kets, excesses) if separately else (Constraint("projector", a) for a in excesses))
+    roots = ex.generators(a for constraint in listed for row in constraint.vectors for a in row) if separately else ()
+    if any(type(root) is Root for root in roots):
+        # The solver can keep square roots apart, but for other roots it needs one field, and a large one takes minutes.
+        number_field(roots)
     instance = instance_of(Table(sums.num_qubits, network.rows, int_array(chosen[kinds]), listed=listed))
 
     minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
@@ -102,7 +106,7 @@ def _by_reduced_kets(rows: Vectors) -> Constraint:
             kets.append(pivot)
     if not kets:
         return Constraint("projector", rows)
-    return Constraint("forbid", tuple(tuple(map(numerals.entry, ket)) for ket in kets))
+    return Constraint("forbid", tuple(tuple(map(numerals.short_entry, ket)) for ket in kets))
 
 
 def _common_root(numbers: Numbers) -> tuple[Entry, Numbers]:

@@ -46,6 +46,16 @@ class Numerals:
             return from_fmpq(a[0])
         return ex.add(*(ex.multiply(c, m) for c, m in zip(self._coordinates(a), self._monomials, strict=True) if c))
 
+    def short_entry(self, a: Element) -> Entry:
+        """With just one square root if it solves a quadratic equation, whichever roots the field was built from."""
+        if (top := a.degree()) > 0:
+            centre = self.arithmetic.mul(a, a)[top] / (2 * a[top])
+            if (square := self.arithmetic.mul(a - centre, a - centre)).degree() < 1:
+                # The principal root is on the positive half of the real or the imaginary axis.
+                sign = 1 if sum(map(mpq, self._field.approximate(a - centre, 20))) > 0 else -1
+                return ex.add(from_fmpq(centre), ex.multiply(mpq(sign), ex.square_root(from_fmpq(square[0]))))
+        return self.entry(a)
+
     def value(self, a: Element) -> mpq:
         """Near its real part."""
         return mpq(self._field.approximate(a, 55)[0])

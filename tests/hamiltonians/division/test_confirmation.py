@@ -68,6 +68,11 @@ def test_fields_in_proportion_to_many_roots_are_proved():
         assert (float(ground.energy), ground.degeneracy()) == (pytest.approx(-4 * float(sum(roots))), 2)
 
 
+def test_a_tilted_field_beside_many_roots_is_proved():
+    ground = qsat2.ground_state(model(8, chain(8), FERROMAGNET, ROOTS, "X + Z", 1))
+    assert (ground.degeneracy(), ground.average("X3")) == (1, pytest.approx(-(0.5**0.5)))
+
+
 def test_separate_terms_with_unrelated_eigenvalues_are_proved():
     rng, h = np.random.default_rng(0), model(23, chain(3), FERROMAGNET)
     halves = rng.integers(-9, 10, (10, 4, 4))
