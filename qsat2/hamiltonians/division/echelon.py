@@ -5,6 +5,8 @@ from __future__ import annotations
 import heapq
 from typing import TypeAlias
 
+from gmpy2 import mpq
+
 from qsat2.field import Element
 from qsat2.hamiltonians.division.numerals import Numerals
 
@@ -22,7 +24,10 @@ def equation_of(unknowns: list[int], factors: list[Element]) -> Equation:
 
 
 class Echelon:
-    def __init__(self, numerals: Numerals) -> None:
+    """Unknown `k` is about as large as `scales[k]`."""
+
+    def __init__(self, numerals: Numerals, scales: list[mpq]) -> None:
+        self._scales = scales
         self._numerals, self._f = numerals, numerals.arithmetic
         self._ranks: dict[int, int] = {}
         # An unknown, and what it equals.
@@ -43,7 +48,7 @@ class Echelon:
         if not row.keys() - {ONE}:
             return not row
         # The largest pivot keeps the rounding of the free unknowns from growing.
-        pivot = max(row.keys() - {ONE}, key=lambda k: abs(self._numerals.value(row[k])))
+        pivot = max(row.keys() - {ONE}, key=lambda k: abs(self._numerals.value(row[k])) * self._scales[k])
         factor = f.div(-f.one, row.pop(pivot))
         self._ranks[pivot] = len(self._solved)
         self._solved.append((pivot, {k: f.mul(factor, a) for k, a in row.items()}))

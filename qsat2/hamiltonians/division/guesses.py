@@ -14,6 +14,7 @@ from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.division.exact_terms import ExactShares
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.division.numerals import Numerals
+from qsat2.hamiltonians.division.programme import portions
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
@@ -52,8 +53,7 @@ def in_proportion(network: Network) -> Guess:
     """Each bond takes in proportion to its largest coupling."""
 
     def rounded() -> Floats:
-        totals = network.at_qubits(network.strengths)[network.pairs]
-        parts = np.divide(network.strengths[:, None], totals, out=1 / network.degrees[network.pairs], where=totals > 0)
+        parts = portions(network, network.strengths)
         return np.asarray(network.fields[network.pairs] * parts[..., None]).reshape(-1, 6)
 
     return Guess(rounded, lambda: _exactly_in_proportion(network))

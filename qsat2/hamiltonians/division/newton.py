@@ -9,7 +9,7 @@ meet. So no rank has to be guessed, and the densities end as a dual solution tha
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,7 @@ _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
 _NOISE, _DAMPING = 2.0**-49, 1e-13
 # The barrier alone moves the densities by up to about this, times itself and the stiffness.
 _BARRIER_PUSH = 100
+_PATH_STEPS, _CENTRED, _PATH_FALL = 400, 0.5, 10
 _STEPS, _TRIES = 120, 20
 _SINGULAR = RuntimeError, np.linalg.LinAlgError
 
@@ -70,7 +71,8 @@ class _Newton:
         self._strings = share_strings(self._axes)
         self._placement, self._equations, self._targets = programme.linear_maps(self._axes)
         self._uses = self._placement.T @ programme.weights.repeat(len(self._strings))
-        self._sizes = np.abs(programme.matrices(start.shares)).max(axis=(1, 2)).clip(1e-4)
+        self._sizes, self._scales = programme.block_scales, programme.scales.repeat(len(self._axes))
+        self._totals = self._equations @ self._scales
         self._multipliers = np.zeros(len(self._targets))
         self.shares, self.stiffness, self.barrier = start.shares.copy(), stiffness, barrier
         self.recentre(start.densities)
@@ -94,21 +96,38 @@ class _Newton:
         """How far the densities are from agreeing on each qubit."""
         return float(np.abs(self._force() / self._uses).max())
 
-    def step(self) -> bool:
-        """Whether it could be taken whole."""
+    def _direction(self) -> tuple[Floats, Floats]:
+        """Newton's step, and its decrement: its length for each block, beside the range where the barrier is smooth."""
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
-        start, equations, count = self._x, self._equations, len(self._sizes)
-        factors = self.stiffness / self._sizes * self._programme.weights
-        blocks = self._nearest.curvatures(self._strings) * factors[:, None, None]
-        curvature = sparse.bsr_matrix((blocks, np.arange(count), np.arange(count + 1)))
-        curvature = self._placement.T @ curvature @ self._placement
-        curvature += sparse.diags(_DAMPING * self.stiffness * self._uses)
-        system = sparse.bmat([[curvature, equations.T], [equations, None]], "csc")
-        right = np.concatenate([self._force(), self._targets - equations @ start])
-        step, change = np.split(splu(system).solve(right), [len(start)])
+        def diagonal(values: Floats) -> Any:
+            return sparse.dia_array((values[None], [0]), (len(values), len(values)))
+
+        count, sizes = len(self._sizes), self._sizes[:, None]
+        blocks = self._nearest.curvatures(self._strings) * self.stiffness
+        weighted = blocks * self._programme.weights[:, None, None]
+        # The unknowns and the equations are each in their own scale.
+        placement = diagonal(1 / sizes.repeat(len(self._strings))) @ self._placement @ diagonal(self._scales)
+        curvature = self._placement.T @ sparse.bsr_array((weighted, np.arange(count), np.arange(count + 1))) @ placement
+        curvature += diagonal(_DAMPING * self.stiffness * self._uses)
+        equations = diagonal(1 / self._totals) @ self._equations @ diagonal(self._scales)
+        system = sparse.bmat([[curvature, self._equations.T], [equations, None]], "csc")
+        right = np.concatenate([self._force(), (self._targets - self._equations @ self._x) / self._totals])
+        step, change = np.split(splu(system).solve(right), [len(self._x)])
         self._multipliers += change
+        moves = (placement @ step).reshape(count, -1)
+        return step * self._scales, np.sqrt(np.abs(np.einsum("cj,cjk,ck->c", moves, blocks, moves)) / self.barrier)
+
+    def damped_step(self) -> float:
+        """One that is short enough for every block. Returns the largest decrement."""
+        step, decrements = self._direction()
+        self._move(self._x + step / (1 + decrements.max()))
+        return float(decrements.max())
+
+    def step(self) -> bool:
+        """Whether it could be taken whole."""
+        start, step = self._x, self._direction()[0]
         gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.stiffness * _NOISE)
         # Values would drown in rounding, so the search along the step goes by the slope.
         for halvings in range(_TRIES):
@@ -116,6 +135,25 @@ class _Newton:
             if self._force() @ step >= -gain / 2 or self.imbalance() < enough:
                 return not halvings
         return False
+
+
+def central(programme: Programme, meter: Meter) -> Solution | None:
+    """To about half the digits of doubles, along the central path of the barrier."""
+    mixed = np.tile(np.eye(4, dtype=complex) / 4, (len(programme.ends), 1, 1))
+    newton = _Newton(programme, Solution(np.zeros((len(programme.scales), 3)), mixed), 1.0, 1.0)
+    for _ in range(_PATH_STEPS):
+        meter.step(newton.barrier)
+        try:
+            decrement = newton.damped_step()
+        except _SINGULAR:
+            return None
+        if decrement < _CENTRED:
+            if newton.barrier <= _FIRST_BARRIER:
+                break
+            newton.barrier = max(newton.barrier / _PATH_FALL, _FIRST_BARRIER)
+            newton.stiffness = min(1 / newton.barrier, _FIRST_STIFFNESS)
+            newton.recentre(newton.densities)
+    return Solution(newton.shares, newton.densities)
 
 
 def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:

@@ -7,23 +7,25 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints
-from qsat2.hamiltonians.conic import Blocks, maximise_minima
 from qsat2.hamiltonians.division.colouring import Colouring
 from qsat2.hamiltonians.division.float_terms import local_matrices
-from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
 from qsat2.hamiltonians.terms.precision import ROUNDING
+from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 _EXCHANGE = [0, 2, 1, 3]
 
 
 class Programme(NamedTuple):
-    """Block `c` stands for `weights[c]` bonds, whose ends have the colours `ends[c]`. Energies are in `unit`s.
+    """Block `c` stands for `weights[c]` bonds, whose ends have the colours `ends[c]`.
 
     With a row of shares for each colour, `counts @ shares` must be `fields`: a row for each of the qubits `sites`.
-    `counts` is a sparse matrix of SciPy's. Its rows `independent` imply the others.
+    `counts` is a sparse array of SciPy's. Its rows `independent` imply the others.
+
+    The shares of colour `k` are about as large as `scales[k]`, a power of two. Every error is measured against the
+    scale of its own bond, so weak bonds are solved as accurately as strong ones.
     """
 
     couplings: Floats
@@ -33,7 +35,11 @@ class Programme(NamedTuple):
     fields: Floats
     sites: Ints
     independent: Indices
-    unit: float
+    scales: Floats
+
+    @property
+    def block_scales(self) -> Floats:
+        return largest(self.scales[self.ends])
 
     def matrices(self, shares: Floats) -> Complexes:
         return local_matrices(self.couplings, shares[self.ends].reshape(-1, 6))
@@ -42,8 +48,8 @@ class Programme(NamedTuple):
         """For the shares along these axes in one vector: the map to the blocks', the equations, and their targets."""
         from scipy import sparse
 
-        size, each = self.ends.size, sparse.identity(len(axes))
-        chosen = sparse.csr_matrix((np.ones(size), (np.arange(size), self.ends.ravel())), (size, self.counts.shape[1]))
+        size, each = self.ends.size, sparse.csr_array(np.eye(len(axes)))
+        chosen = sparse.csr_array((np.ones(size), (np.arange(size), self.ends.ravel())), (size, self.counts.shape[1]))
         equations = sparse.kron(self.counts[self.independent], each, "csr")
         return sparse.kron(chosen, each, "csr"), equations, self.fields[self.independent][:, axes].ravel()
 
@@ -81,40 +87,41 @@ def programme_for(network: Network, colouring: Colouring) -> Programme | None:
     row_of[sites] = np.arange(len(sites))
     rows = row_of[network.pairs]
     places = rows[rows >= 0], colouring.ends[rows >= 0]
-    counts = sparse.csr_matrix((np.ones(len(places[0])), places), (len(sites), colouring.ends.max() + 1))
+    counts = sparse.csr_array((np.ones(len(places[0])), places), (len(sites), colouring.ends.max() + 1))
     couplings, fields = network.numbers.couplings[colouring.first_bonds], network.fields[sites]
-    sizes = np.abs(couplings).max(), np.abs(fields / network.degrees[sites, None]).max()
-    unit = float(np.ldexp(1.0, np.frexp(max(sizes))[1]))
-    couplings, fields, independent = couplings / unit, fields / unit, np.arange(len(sites))
+    scales, independent = np.zeros(counts.shape[1]), np.arange(len(sites))
+    np.maximum.at(scales, colouring.ends, bond_sizes(network)[:, None])
+    scales = np.ldexp(1.0, np.frexp(scales)[1])
     if not colouring.complete:
         dense = counts.toarray()
-        nearest = np.linalg.lstsq(dense, fields, rcond=None)[0]
-        if (
-            np.abs(dense @ nearest - fields).max(axis=1) > 16 * ROUNDING * (1 + dense @ np.abs(nearest).max(axis=1))
-        ).any():
+        units = (dense * scales).max(axis=1, keepdims=True)
+        scaled, targets = dense * scales / units, fields / units
+        nearest = np.linalg.lstsq(scaled, targets, rcond=None)[0]
+        if (largest(scaled @ nearest - targets) > 16 * ROUNDING * (1 + scaled @ largest(nearest))).any():
             return None
         independent = linalg.qr(dense.T, mode="r", pivoting=True)[1][: np.linalg.matrix_rank(dense)]
     ends, weights = colouring.ends[colouring.first_bonds], np.bincount(colouring.blocks).astype(float)
-    return Programme(couplings, ends, weights, counts, fields, sites, independent, unit)
+    return Programme(couplings, ends, weights, counts, fields, sites, independent, scales)
 
 
-def solved(programme: Programme, meter: Meter) -> Solution | None:
-    """To about half the digits of doubles."""
-    axes, shares = programme.axes(), np.zeros((programme.counts.shape[1], 3))
-    placement, equations, targets = programme.linear_maps(axes)
-    weights = programme.weights / programme.weights.mean()
-    blocks = Blocks(programme.matrices(shares), share_strings(axes), placement, weights)
-    optimum = maximise_minima([blocks], equations, targets, meter, meter.step)
-    if optimum is None:
-        return None
-    shares[:, axes] = optimum.x.reshape(-1, len(axes))
-    return Solution(shares, optimum.densities[0])
+def bond_sizes(network: Network) -> Floats:
+    """A bond's largest coupling, or its part of a field that is shared in proportion to those, if that is more."""
+    fields = largest(network.fields)[network.pairs] * portions(network, network.strengths)
+    sizes = np.maximum(network.strengths, largest(fields))
+    # A bond with no term at all needs no share, so it must not be coarser than any other.
+    return np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
+
+
+def portions(network: Network, sizes: Floats) -> Floats:
+    """For each end of each bond, its fraction of the sizes of that qubit's bonds."""
+    totals = network.at_qubits(sizes)[network.pairs]
+    return np.asarray(np.divide(sizes[:, None], totals, out=1 / network.degrees[network.pairs], where=totals > 0))
 
 
 def shares_of_bonds(network: Network, colouring: Colouring, shares: Floats) -> Floats:
-    """Six numbers for each bond. Whatever the programme left over of a field is shared evenly."""
-    ends = shares.take(colouring.ends, axis=0)
+    """Six numbers for each bond. Whatever the programme left over of a field goes mostly to the strongest bonds."""
+    ends, parts = shares.take(colouring.ends, axis=0), portions(network, bond_sizes(network))
     for axis in range(3):
         missing = network.fields[:, axis] - network.at_qubits(ends[..., axis])
-        ends[..., axis] += (missing / np.maximum(network.degrees, 1))[network.pairs]
+        ends[..., axis] += missing[network.pairs] * parts
     return ends.reshape(-1, 6)

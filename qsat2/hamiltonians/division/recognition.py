@@ -28,7 +28,7 @@ from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex
 from qsat2.numbers.balls import to_fmpq
 
-# In the programme's unit: levels and singular values that count as zero, and how far off the shares may be.
+# In a block's own scale: levels and singular values that count as zero, and how far off the shares may be.
 _ZERO, _ERRORS = 1e-8, (2.0**-47, 2.0**-38, 2.0**-28)
 _GRID_BITS = (2, 6, 12, 24, 40)
 
@@ -49,11 +49,13 @@ class Recogniser:
         couplings = self._sums.couplings
         self._numerals = Numerals(a for part in (couplings, self._sums.fields) for row in part.rows for a in row)
         self._couplings = [couplings.rows[kind] for kind in couplings.kinds[colouring.first_bonds].tolist()]
-        levels, vectors = np.linalg.eigh(programme.matrices(shares))
+        self._sizes = programme.block_scales
+        levels, vectors = np.linalg.eigh(programme.matrices(shares) / self._sizes[:, None, None])
         lowest = levels - levels[:, :1] < _ZERO
         self._projectors = expansions_of((vectors * lowest[:, None]) @ vectors.conj().swapaxes(1, 2))
         self._gaps = np.where(lowest, 1, levels - levels[:, :1]).min(axis=1).clip(max=1)
-        self._point = np.append(shares, levels[:, 0])
+        self._point = np.append(shares, levels[:, 0] * self._sizes)
+        self._scales = list(map(mpq, np.append(programme.scales.repeat(3), self._sizes).tolist()))
         own = (3 * programme.ends[..., None] + np.arange(3)).reshape(-1, 6)
         self._unknowns = np.column_stack([own, shares.size + np.arange(len(levels))])
 
@@ -61,7 +63,7 @@ class Recogniser:
         """Raises `NearMissError` if all lowest states are recognised, and no exact shares keep them."""
         for error in _ERRORS:
             equations, by_states, loose = self._equations(error)
-            system = Echelon(self._numerals)
+            system = Echelon(self._numerals, self._scales)
             if self._is_consistent(system, chain(equations, self._adding_up())):
                 if (
                     found := self._rounded(system, by_states, np.where(loose, 16 * _ERRORS[0], self._gaps / 4))
@@ -109,9 +111,9 @@ class Recogniser:
 
     def _keeping_shares(self, block: int, error: float) -> list[Equation] | None:
         """The shares that keep some states can be simple where the states are not, as for a field along (1, 1, 0)."""
-        numerals, unit, unknowns = self._numerals, self._programme.unit, self._unknowns[block]
+        numerals, unit, unknowns = self._numerals, float(self._sizes[block]), self._unknowns[block]
         _, sizes, rows = np.linalg.svd(_coefficients(self._projectors[block]))
-        span, point = rows[sizes <= _ZERO, :6].T, self._point[unknowns] * unit
+        span, point = rows[sizes <= _ZERO, :6].T, self._point[unknowns]
         free, scale = _leading_rows(span), numerals.content(map(numerals.element, self._couplings[block]))
         slopes, equations = span @ np.linalg.pinv(span[free]), []
         for k in sorted(set(range(6)) - set(free)):
@@ -134,11 +136,13 @@ class Recogniser:
 
     def _rounded(self, system: Echelon, with_minimum: Bools, room: Floats) -> ExactShares | None:
         """The solution on the coarsest grid that moves no block's shares by more than its `room`."""
-        numerals, unit, point = self._numerals, mpq(self._programme.unit), self._point.tolist()
+        numerals, scales = self._numerals, self._scales
+        point = [mpq(a) / scale for a, scale in zip(self._point.tolist(), scales, strict=True)]
         for bits in _GRID_BITS:
-            grid = numerals.arithmetic.one * to_fmpq(unit / 2**bits)
-            values = system.solution([grid * round(a * 2**bits) for a in point])
-            moved = [float(min(abs(numerals.value(a) / unit - mpq(b)), 2)) for a, b in zip(values, point, strict=True)]
+            nearest = (scale * round(a * 2**bits) / 2**bits for a, scale in zip(point, scales, strict=True))
+            values = system.solution([numerals.arithmetic.one * to_fmpq(a) for a in nearest])
+            found = zip(values, scales, point, strict=True)
+            moved = [float(min(abs(numerals.value(a) / scale - b), 2)) for a, scale, b in found]
             if (np.array(moved)[self._unknowns[:, :6]].sum(axis=1) <= room).all():
                 break
         else:

@@ -20,8 +20,8 @@ from qsat2.hamiltonians.division.float_terms import rounded_terms, terms_from
 from qsat2.hamiltonians.division.frustration import Conflict
 from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.newton import agreeing_densities, polished
-from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds, solved
+from qsat2.hamiltonians.division.newton import agreeing_densities, central, polished
+from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds
 from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
 from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
 from qsat2.hamiltonians.terms.sums_in_doubles import largest, to_double
@@ -95,11 +95,11 @@ class _Search:
     def _within(self, colouring: Colouring) -> Outcome | None:
         judge, network, meter = self._judge, self._network, self._meter
         meter.enter(f"sharing the fields among {len(colouring.first_bonds):,} kinds of bond")
-        if (programme := programme_for(network, colouring)) is None or (rough := solved(programme, meter)) is None:
+        if (programme := programme_for(network, colouring)) is None or (rough := central(programme, meter)) is None:
             return None
         meter.enter("refining the shares")
         solution = polished(programme, rough, meter)
-        shares = shares_of_bonds(network, colouring, solution.shares * programme.unit)
+        shares = shares_of_bonds(network, colouring, solution.shares)
         hopeless, may_prove = judge.is_hopeless(shares), colouring.complete or len(network.pairs) > _SMALL
         if hopeless and not may_prove:
             return None
