@@ -19,7 +19,7 @@ from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.result_reader import parse_result
 from qsat2.formats.result_writer import json_chunks
 from qsat2.formats.text import plain
-from qsat2.hamiltonians.division.record import Balanced, Ceiling, Division, Evidence, Margin, Patches
+from qsat2.hamiltonians.division.record import Balanced, Ceiling, Division, Evidence, Margin, Patches, Polarised
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex
@@ -80,6 +80,8 @@ def ground_chunks(ground: StoredGround, only: Iterable[int] | None, max_bytes: i
 def _evidence_data(evidence: Evidence | None) -> dict[str, object] | None:
     if evidence is None or isinstance(evidence, Balanced):
         return None if evidence is None else {"kind": "balanced"}
+    if isinstance(evidence, Polarised):
+        return {"kind": "polarised", "axis": "XYZ"[evidence.axis], "occupations": evidence.occupations.T.tolist()}
     densities, kinds = evidence.ceiling
     ceiling = {"densities": np.stack([densities.real, densities.imag], axis=-1).tolist(), "kinds": kinds.tolist()}
     if isinstance(evidence, Patches):
@@ -160,8 +162,12 @@ def _evidence(data: Any, num_terms: int) -> Evidence | None:
         return None
     if (kind := member(data, "kind", str)) == "balanced":
         return Balanced()
+    if kind == "polarised":
+        if (axis := member(data, "axis", str)) not in ("X", "Y", "Z"):
+            raise InputError(f"the axis must be X, Y or Z, not {excerpt(axis)}")
+        return Polarised("XYZ".index(axis), float_array(data, "occupations", 2).T)
     if kind not in ("patches", "margin"):
-        raise InputError(f"the kind must be balanced, patches or margin, not {excerpt(kind)}")
+        raise InputError(f"the kind must be balanced, patches, margin or polarised, not {excerpt(kind)}")
     densities = float_array(data, "densities", 4, 4, 2) @ np.array([1, 1j])
     ceiling = Ceiling(densities, index_array(data, "kinds", range(len(densities))))
     if kind == "patches":

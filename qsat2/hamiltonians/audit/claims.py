@@ -19,8 +19,9 @@ from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
 from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
+from qsat2.hamiltonians.audit.polarised import check_polarised
 from qsat2.hamiltonians.audit.rounded_model import rounded_model
-from qsat2.hamiltonians.division.record import Balanced, Margin, Patches
+from qsat2.hamiltonians.division.record import Balanced, Margin, Patches, Polarised
 from qsat2.hamiltonians.ground import GroundState, basis_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
 from qsat2.hamiltonians.terms.sums import summed
@@ -68,6 +69,10 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
     if ground.frustration_free is None:
         _check_incidental_result(ground, tolerance)
         return
+    if isinstance(evidence, Polarised):
+        check_polarised(model, evidence)
+        _check_incidental_result(ground, tolerance)
+        return
     needed = Status.SAT if ground.frustration_free else None if isinstance(evidence, Patches) else Status.UNSAT
     if needed not in (None, ground.result.status):
         raise VerificationError(f"the verdict does not follow from a result that is {ground.result.status}")
@@ -87,7 +92,8 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
             _check_incidental_result(ground, tolerance)
             return
         tolerance = ground.result.tolerance or DEFAULT_TOLERANCE
-        if not margin_tolerance(terms, evidence) <= tolerance * (1 + 1e-3) <= limits.TOLERANCE:
+        cited = division.owners[np.isin(np.arange(len(division.owners)), ground.result.core or [])]
+        if not margin_tolerance(terms, evidence, cited) <= tolerance * (1 + 1e-3) <= limits.TOLERANCE:
             raise VerificationError("the conflict is small enough that a better division might remove it")
     elif isinstance(evidence, Balanced):
         terms.check_balanced()

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from qsat2.errors import VerificationError
-from qsat2.graphs.buffers import Indices
+from qsat2.graphs.buffers import Floats, Indices
+from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.audit.float_audit import FloatAudit, spins_of
 from qsat2.hamiltonians.division.record import Ceiling, Margin, Patches
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, STRINGS
@@ -16,8 +17,8 @@ _PATCH_QUBITS = 12
 _RANK_ONE = 1e-12
 
 
-def gap(terms: FloatAudit, ceiling: Ceiling) -> float:
-    """The most by which the bound of any division can exceed this one's."""
+def gaps(terms: FloatAudit, ceiling: Ceiling, parts: Indices) -> Floats:
+    """For each part, the most by which the bound of any division can exceed this one's. No bond joins two `parts`."""
     bonds = terms.qubits[:, 1] >= 0
     if len(ceiling.kinds) != bonds.sum() or not np.isfinite(ceiling.densities).all():
         raise VerificationError("the evidence does not have a density matrix for each bond")
@@ -34,9 +35,15 @@ def gap(terms: FloatAudit, ceiling: Ceiling) -> float:
     np.maximum.at(distance, qubits, np.linalg.norm(spins - mean[qubits], axis=2))
     # This is the operator norm of a bond's two-qubit part.
     norms = np.linalg.svd(couplings.reshape(-1, 3, 3), compute_uv=False).sum(axis=1)
-    repair = distance @ np.linalg.norm(terms.fields, axis=1) + 2 * distance[qubits].sum(axis=1) @ norms
-    highest = (correlations * couplings).sum() + (mean * terms.fields).sum() + repair
-    return max(float(highest - terms.levels[bonds, 0].sum()), 0)
+    at_bonds = (correlations * couplings).sum(axis=1) + 2 * distance[qubits].sum(axis=1) * norms
+    at_qubits = (mean * terms.fields).sum(axis=1) + distance * np.hypot.reduce(terms.fields, axis=1)
+    total = np.bincount(parts[qubits[:, 0]], at_bonds - terms.levels[bonds, 0], len(parts))
+    return np.asarray(np.maximum(total + np.bincount(parts, at_qubits, len(parts)), 0))
+
+
+def _parts(terms: FloatAudit, *links: Indices) -> Indices:
+    """The connected part of each qubit, if these pairs are joined too."""
+    return component_labels(len(terms.fields), np.vstack([terms.qubits[terms.qubits[:, 1] >= 0], *links]))
 
 
 def check_patches(terms: FloatAudit, patches: Patches) -> None:
@@ -45,10 +52,13 @@ def check_patches(terms: FloatAudit, patches: Patches) -> None:
         raise VerificationError("the patches are not made of the bonds")
     order = np.flatnonzero(labels >= 0)
     order = order[np.argsort(labels[order], kind="stable")]
-    excess, needed = 0.0, gap(terms, patches.ceiling) + terms.rounding()
-    for patch in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else ():
-        excess += _lowest_energy(terms, patch) - terms.levels[patch, 0].sum()
-        if excess > needed:
+    firsts, same = terms.qubits[order, 0], np.diff(labels[order]) == 0
+    parts = _parts(terms, np.column_stack([firsts[:-1], firsts[1:]])[same])
+    needed = gaps(terms, patches.ceiling, parts) + terms.rounding(parts)
+    for patch in np.split(order, np.flatnonzero(~same) + 1) if len(order) else ():
+        part = parts[terms.qubits[patch[0], 0]]
+        needed[part] -= _lowest_energy(terms, patch) - terms.levels[patch, 0].sum()
+        if needed[part] < 0:
             return
     raise VerificationError("the conflicts in the patches cost no more energy than a better division might gain")
 
@@ -68,10 +78,15 @@ def _lowest_energy(terms: FloatAudit, patch: Indices) -> float:
     return float(levels[0] - len(states) * np.finfo(float).eps * np.abs(levels).max())
 
 
-def margin_tolerance(terms: FloatAudit, margin: Margin) -> float:
-    """The least tolerance at which a refutation is too strong for the gap to explain."""
+def margin_tolerance(terms: FloatAudit, margin: Margin, cited: Indices) -> float:
+    """The least tolerance at which a refutation from the `cited` terms is too strong for their gap to explain."""
     if not margin.step > 0:
         raise VerificationError("the step of the evidence is not positive")
-    residual = math.sqrt((gap(terms, margin.ceiling) + terms.mismatch().sum()) * terms.unit / margin.step)
-    values = np.linalg.svd(terms.couplings[terms.qubits[:, 1] >= 0].reshape(-1, 3, 3), compute_uv=False)
+    parts = _parts(terms)
+    involved = np.isin(parts, parts[terms.qubits[cited, 0]])
+    gap = (gaps(terms, margin.ceiling, parts) + terms.mismatch().sum(axis=1))[involved].sum()
+    residual = math.sqrt(gap * terms.unit / margin.step)
+    values = np.linalg.svd(
+        terms.couplings[(terms.qubits[:, 1] >= 0) & involved[terms.qubits[:, 0]]].reshape(-1, 3, 3), compute_uv=False
+    )
     return 3 * math.sqrt(residual) if (values[:, 1] <= _RANK_ONE * values[:, 0]).any() else residual

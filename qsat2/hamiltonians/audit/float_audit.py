@@ -44,7 +44,7 @@ class FloatAudit:
 
     def __init__(self, rounded: RoundedModel, division: Division, tolerance: float, resolution: float) -> None:
         self._resolution = resolution
-        model = rounded.doubles
+        model, self._summands = rounded.doubles, rounded.summands
         self._model, self._division, self.tolerance = model, division, tolerance
         self.qubits = division.qubits
         largest = max(np.abs(array).max(initial=0) for array in (model.couplings, model.fields))
@@ -90,9 +90,12 @@ class FloatAudit:
         sums = [self.by_qubit(self.shares[:, axis::3]) for axis in range(3)]
         return np.abs(np.column_stack(sums) - self.fields)
 
-    def rounding(self) -> float:
-        """A bound on how far rounding can have moved the sum of the local terms, or their eigenvalues."""
-        return float(self.mismatch().sum() + self._noise.sum() + self._model.traceless_error / self.unit)
+    def rounding(self, parts: Indices) -> Floats:
+        """How far rounding can have moved each part's sum of terms, or their eigenvalues. Each qubit has a part."""
+        noise = np.bincount(parts[self.qubits[:, 0]], self._noise, len(parts))
+        noise = noise + np.bincount(parts, self._qubit_noise, len(parts))
+        summing = np.minimum(self._model.traceless_error / self.unit, noise * (1 + self._summands * EPSILON / NOISE))
+        return np.asarray(np.bincount(parts, self.mismatch().sum(axis=1), len(parts)) + noise + summing)
 
     def check_sum(self) -> None:
         fits = self.mismatch().max(axis=1) <= self._resolution * self._at_qubit + self._qubit_noise

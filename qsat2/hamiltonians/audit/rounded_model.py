@@ -30,6 +30,8 @@ class RoundedModel(NamedTuple):
     doubles: Doubles
     sizes: Extents
     noise: Extents
+    # The most numbers that were added into one.
+    summands: int
 
 
 def rounded_model(terms: Terms) -> RoundedModel:
@@ -47,6 +49,7 @@ def rounded_model(terms: Terms) -> RoundedModel:
         model = model._replace(traceless_error=2 * EPSILON * float(sizes.sum()))
     at_sites = np.zeros(terms.num_qubits)
     at_sites[bonds.sites] = noise[count:]
+    summands = int(np.bincount(bonds.places).max(initial=0) + bonds.degrees.max(initial=0))
     return RoundedModel(
-        model, Extents(sizes[:count], np.abs(model.fields).sum(axis=1)), Extents(noise[:count], at_sites)
+        model, Extents(sizes[:count], np.abs(model.fields).sum(axis=1)), Extents(noise[:count], at_sites), summands
     )

@@ -10,6 +10,7 @@ from itertools import chain, islice
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.division.float_terms import Levels, levels_of, local_matrices
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.network import Network
@@ -33,13 +34,13 @@ class Conflict:
         self._network, self._shares, self._ceiling, self._meter = network, shares, ceiling, meter
         self.levels: Levels = levels_of(network.numbers.couplings, shares)
         self._minima = self.levels.minima
-        self.gap = self._gap()
+        self._parts = component_labels(len(network.degrees), network.pairs)
+        self._gaps = self._gaps_of_parts()
 
-    def _gap(self) -> float:
+    def _gaps_of_parts(self) -> Floats:
         """With room for all rounding, the checker's included."""
         network, (densities, kinds) = self._network, self._ceiling
         couplings, fields, pairs = network.numbers.couplings, network.fields, network.pairs
-        unit = float(self.levels.scales.max()) or 1.0
         expectations = 4 * expansions_of(densities)
         spins = expectations[:, SHARES][kinds].reshape(-1, 2, 3)
         means = np.column_stack([network.at_qubits(spins[..., axis]) for axis in range(3)])
@@ -47,17 +48,19 @@ class Conflict:
         spreads = np.zeros(len(means))
         np.maximum.at(spreads, pairs, np.linalg.norm(spins - means[pairs], axis=2))
         norms = np.abs(couplings).sum(axis=1)
-        stakes = unit * np.linalg.norm(fields / unit, axis=1) + 2 * network.at_qubits(norms)
+        stakes = np.hypot.reduce(fields, axis=1) + 2 * network.at_qubits(norms)
         energies = np.einsum("ek,ek->e", couplings, expectations[:, BOTH][kinds]) - self._minima
-        rounding = 4 * ROUNDING * (norms.sum() + np.abs(self._shares).sum() + np.abs(network.numbers.inside).sum())
-        return max(0.0, float(energies.sum() + (fields * means).sum() + spreads @ stakes)) + float(rounding)
+        sizes = norms + np.abs(self._shares).sum(axis=1) + np.abs(network.numbers.inside).sum(axis=1)
+        parts, at_qubits = self._parts, (fields * means).sum(axis=1) + spreads * stakes
+        gaps = np.bincount(parts[pairs[:, 0]], energies, len(parts)) + np.bincount(parts, at_qubits, len(parts))
+        return np.asarray(gaps.clip(0) + 4 * ROUNDING * np.bincount(parts[pairs[:, 0]], sizes, len(parts)))
 
     def _tilings(self, core: Indices, thoroughly: bool) -> Iterator[tuple[Iterable[list[int]], int]]:
         """From the cheapest on: some patches, and how many different ones may be diagonalised."""
         pairs = self._network.pairs
         qubits = np.unique(pairs[core])
         for size, most in _TILINGS if thoroughly else _TILINGS[:1]:
-            if 0 < len(qubits) <= size:
+            if 0 < len(qubits) <= size and not np.ptp(self._parts[qubits]):
                 yield [np.flatnonzero(np.isin(pairs, qubits).all(axis=1)).tolist()], 1
                 qubits = qubits[:0]
             yield self._tiles(size, core), most
@@ -66,7 +69,8 @@ class Conflict:
         """`core` has the bonds of a conflict. A patch's excess counts only beyond `slack` times its size."""
         pairs = self._network.pairs
         for patches, most in self._tilings(core, thoroughly):
-            labels, total, known = np.full(len(pairs), -1, np.int32), 0.0, dict[bytes, float]()
+            labels, known = np.full(len(pairs), -1, np.int32), dict[bytes, float]()
+            totals, best = np.zeros(len(self._gaps)), 0.0
             for label, bonds in enumerate(islice(patches, _MOST_PATCHES)):
                 self._meter.step()
                 local = np.unique(pairs[bonds], return_inverse=True)[1].reshape(-1, 2)
@@ -76,10 +80,13 @@ class Conflict:
                         break
                     known[key] = self._excess(bonds, local, slack)
                 if known[key] > 0:
-                    labels[bonds], total = label, total + known[key]
-                if total > 2 * self.gap:
+                    part = self._parts[pairs[bonds[0], 0]]
+                    labels[bonds] = label
+                    totals[part] += known[key]
+                    best = max(best, totals[part] / self._gaps[part])
+                if best > 2:
                     return Patches(self._ceiling, labels)
-                if label >= _FAIR_SAMPLE and total * _MOST_PATCHES < label * self.gap:
+                if label >= _FAIR_SAMPLE and best * _MOST_PATCHES < label:
                     break
         return None
 
@@ -114,18 +121,20 @@ class Conflict:
             if len(bonds) > 1:
                 yield bonds
 
-    def margins(self, tolerance: float) -> Iterator[tuple[float, Floats, float]]:
+    def margins(self, core: Indices, tolerance: float) -> Iterator[tuple[float, Floats, float]]:
         """Each a step, the weights that forbid the levels above it, and a tolerance that the gap cannot explain."""
-        levels, couplings = self.levels, self._network.numbers.couplings
+        levels, parts = self.levels, self._parts[self._network.pairs[:, 0]]
+        chosen = np.isin(parts, parts[core[core < len(parts)]]) if len(core) else np.ones(len(parts), bool)
+        couplings, gap = self._network.numbers.couplings[chosen], self._gaps[np.unique(parts[chosen])].sum()
         heights, least = levels.steps(0.0), np.full(len(levels.values), np.inf)
         np.minimum.at(least, levels.kinds, levels.scales)
-        heights *= least[:, None]
+        heights *= (least * np.isin(np.arange(len(least)), levels.kinds[chosen]))[:, None]
         directions = couplings / largest(couplings).clip(1e-300)[:, None]
         may_hide_pairs = (np.linalg.svd(directions.reshape(-1, 3, 3), compute_uv=False)[:, 1] < 1e-6).any()
         choices = [heights > fraction * heights.max() for fraction in (1e-2, 1e-5)]
         for forbidden in choices[: 1 if np.array_equal(*choices) else 2]:
             step = float(heights[forbidden].min(initial=np.inf)) * (1 - 1e-9)
-            residual = math.sqrt(2 * self.gap / step)
+            residual = math.sqrt(2 * gap / step)
             needed = max(3 * math.sqrt(residual) if may_hide_pairs else residual, tolerance)
             if forbidden.any() and needed <= _WIDEST_TOLERANCE:
                 yield step, forbidden.astype(float), needed

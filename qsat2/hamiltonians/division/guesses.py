@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -19,6 +20,9 @@ from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
 from qsat2.numbers import expression as ex
+
+# Over a wider range of couplings, the programme's error in strong bonds can spoil the degenerate levels of weak ones.
+_WIDE_RANGE = 1e3
 
 
 class Guess(NamedTuple):
@@ -47,6 +51,8 @@ def others(network: Network) -> Iterator[Guess]:
         yield in_proportion(network)
     if network.has_inside:
         yield even(network)
+    if network.strengths.max() > _WIDE_RANGE * network.strengths.min() and (order := _leaves_first(network)):
+        yield _passed_on(network, order)
 
 
 def in_proportion(network: Network) -> Guess:
@@ -57,6 +63,46 @@ def in_proportion(network: Network) -> Guess:
         return np.asarray(network.fields[network.pairs] * parts[..., None]).reshape(-1, 6)
 
     return Guess(rounded, lambda: _exactly_in_proportion(network))
+
+
+def _leaves_first(network: Network) -> list[tuple[int, int, bool]]:
+    """Each bond of a forest, its end that is by then a leaf, and whether the other is too. Empty if there is a cycle.
+
+    Weak bonds come first, so that no rounding is passed on to them from strong ones.
+    """
+    pairs, degrees, strengths = network.pairs.tolist(), network.degrees.tolist(), network.strengths.tolist()
+    # The sum of the numbers of a qubit's bonds names the last one.
+    bonds = network.at_qubits(np.arange(len(pairs), dtype=float)).astype(np.int64).tolist()
+    waiting, order = sorted((strengths[bonds[q]], q) for q, degree in enumerate(degrees) if degree == 1), []
+    while waiting:
+        if degrees[leaf := heapq.heappop(waiting)[1]]:
+            bond = bonds[leaf]
+            other = sum(pairs[bond]) - leaf
+            degrees[leaf], degrees[other], bonds[other] = 0, degrees[other] - 1, bonds[other] - bond
+            order.append((bond, pairs[bond].index(leaf), not degrees[other]))
+            if degrees[other] == 1:
+                heapq.heappush(waiting, (strengths[bonds[other]], other))
+    return order if len(order) == len(pairs) else []
+
+
+def _passed_on(network: Network, order: list[tuple[int, int, bool]]) -> Guess:
+    """Each bond takes opposite shares at its two ends, as in a kink chain. On a tree, the fields fix them."""
+
+    def shares(fields: list[Any], add: Callable[[Any, Any], Any], negate: Callable[[Any], Any]) -> list[Any]:
+        rows: list[Any] = [None] * len(order)
+        for bond, end, last in order:
+            own, other = fields[network.pairs[bond, end]], network.pairs[bond, 1 - end]
+            far = fields[other] if last else map(negate, own)
+            rows[bond] = (*far, *own) if end else (*own, *far)
+            fields[other] = tuple(map(add, fields[other], own))
+        return rows
+
+    def exact() -> ExactShares:
+        kinds, rows = network.sums.fields
+        found = shares([rows[kind] for kind in kinds.tolist()], plus, ex.negate)
+        return ExactShares(listed(np.arange(len(order), dtype=np.int32), found))
+
+    return Guess(lambda: np.array(shares(network.fields.tolist(), np.add, np.negative)), exact)
 
 
 def is_balanced(network: Network) -> bool:

@@ -1,9 +1,10 @@
-"""From the conic solver's shares, right to half the digits, to shares whose lowest states are right to all of them.
+"""The best shares, by a primal interior-point method to half the digits, and by Newton's method to all of them.
 
 At the optimum each bond's density matrix p lives on the lowest levels of its term h. That is so just if p is the
 density matrix nearest to `p - stiffness * h`, and Newton's method solves these equations for shares and densities
 together. "Nearest" is softened by a barrier that is lowered step by step, which keeps apart the levels that need not
 meet. So no rank has to be guessed, and the densities end as a dual solution that is as accurate as the shares.
+Each bond's barrier is in proportion to its size, so bonds and parts of any scales converge together.
 """
 
 from __future__ import annotations
@@ -23,7 +24,10 @@ _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
 _NOISE, _DAMPING = 2.0**-49, 1e-13
 # The barrier alone moves the densities by up to about this, times itself and the stiffness.
 _BARRIER_PUSH = 100
-_PATH_STEPS, _CENTRED, _PATH_FALL = 400, 0.5, 10
+# The barrier falls by this factor once no decrement is above `_CENTRED`, within which Newton's method converges fast.
+_PATH_FALL, _CENTRED = 10, 0.5
+# A path takes 10 to 40 steps. One that is cut short is still a start for polishing.
+_PATH_STEPS = 400
 _STEPS, _TRIES = 120, 20
 _SINGULAR = RuntimeError, np.linalg.LinAlgError
 
@@ -139,7 +143,7 @@ class _Newton:
 
 def central(programme: Programme, meter: Meter) -> Solution | None:
     """To about half the digits of doubles, along the central path of the barrier."""
-    mixed = np.tile(np.eye(4, dtype=complex) / 4, (len(programme.ends), 1, 1))
+    mixed = np.tile(np.eye(4) / 4, (len(programme.ends), 1, 1)).astype(complex)
     newton = _Newton(programme, Solution(np.zeros((len(programme.scales), 3)), mixed), 1.0, 1.0)
     for _ in range(_PATH_STEPS):
         meter.step(newton.barrier)

@@ -48,7 +48,8 @@ class Ceiling(NamedTuple):
     `p[q]` their greatest distance from it. Replacing the qubit's state with probability `p[q]` makes them all agree.
     So with `C[e]` the bond's two-qubit part and `f[q]` the qubit's whole field, no division's bonds have minima that
     add up to more than the sum of `tr(C[e] density[e])`, of `f[q] . r[q]`, and of `p[q] (|f[q]| + 2 sum |C[e]|)`.
-    The *gap* is that, less the sum of the bonds' minima in the division at hand.
+    The *gap* is that, less the sum of the bonds' minima in the division at hand. All this holds for each
+    connected part by itself, and one frustrated part is enough, so evidence is weighed against its own part's gap.
     """
 
     densities: Complexes
@@ -87,4 +88,17 @@ class Margin(NamedTuple):
     step: float
 
 
-Evidence: TypeAlias = Balanced | Patches | Margin
+class Polarised(NamedTuple):
+    """A connected part of three qubits or more conserves its magnetisation along `axis`, and each bond exchanges spins.
+
+    Some best division has that symmetry. Each of its bonds forbids an entangled state, so a solution is a product
+    state, and then so is all up or all down. But `occupations[0]` gives each qubit a small relative probability of
+    being flipped from up, and `occupations[1]` from down. Each extends to density matrices that agree on every qubit,
+    and have less energy than that polarised state, which therefore minimises the terms of no division.
+    """
+
+    axis: int
+    occupations: Floats
+
+
+Evidence: TypeAlias = Balanced | Patches | Margin | Polarised

@@ -21,6 +21,7 @@ from qsat2.hamiltonians.division.frustration import Conflict
 from qsat2.hamiltonians.division.judge import Judge, Outcome
 from qsat2.hamiltonians.division.meter import Meter
 from qsat2.hamiltonians.division.newton import agreeing_densities, central, polished
+from qsat2.hamiltonians.division.polarisation import unstable_polarisation
 from qsat2.hamiltonians.division.programme import programme_for, shares_of_bonds
 from qsat2.hamiltonians.division.recognition import NearMissError, Recogniser
 from qsat2.hamiltonians.division.record import Balanced, Ceiling, Margin
@@ -32,6 +33,8 @@ from qsat2.runtime.deadline import TimeLimitError
 _SMALL = 1000
 # How far apart the search may leave equal levels, relative to the terms around them.
 _LEVEL_ERROR = 2.0**-40
+# An instability must exceed this, relative to its terms: far above rounding, and in floats above the tolerance too.
+_INSTABILITY = 1e-12
 
 _TOO_SLIGHT = (
     "the best sharing of the one-qubit terms that was found has no common ground state, but the conflict is too slight "
@@ -47,7 +50,7 @@ def best_division(judge: Judge, meter: Meter) -> Outcome:
     search = _Search(judge, meter)
     with closing(meter):
         try:
-            return search.guessed() or search.optimised()
+            return search.guessed() or search.unstable() or search.optimised()
         except TimeLimitError:
             reason = f"the search for a sharing of the one-qubit terms reached its time limit of {meter.time_limit:g} s"
         except _UnsettledError as error:
@@ -79,6 +82,15 @@ class _Search:
             if not judge.is_hopeless(guess.rounded()) and (outcome := judge.tried(guess)).free:
                 return outcome
         return None
+
+    def unstable(self) -> Outcome | None:
+        judge, network = self._judge, self._network
+        self._meter.enter("trying the polarised states")
+        slack = _INSTABILITY if judge.exact else max(_INSTABILITY, judge.tolerance)
+        if (evidence := unstable_polarisation(network, slack)) is None:
+            return None
+        outcome = judge.solved(rounded_terms(network, guesses.in_proportion(network).rounded()))
+        return None if outcome.free else outcome._replace(evidence=evidence)
 
     def optimised(self) -> Outcome:
         self._meter.enter("sorting the bonds")
@@ -130,7 +142,7 @@ class _Search:
         core = np.unique(outcome.local.division.owners[cited or []])
         if patches := conflict.patches(core, 0.0 if network.literal else judge.tolerance, thoroughly):
             return outcome._replace(evidence=patches)
-        for step, weights, tolerance in conflict.margins(judge.tolerance):
+        for step, weights, tolerance in conflict.margins(core, judge.tolerance):
             loose = judge.solved(terms_from(network, shares, conflict.levels, weights), tolerance)
             if loose.result.status == Status.UNSAT:
                 return loose._replace(evidence=Margin(ceiling, step))

@@ -143,7 +143,10 @@ def test_exact_input_that_just_misses_is_not_called_free(digits):
     off = Fraction(1, 10**digits)
     kink = model(6, chain(6), KINK, None, "Z", (Fraction(3, 4) + off) * np.array([1, 0, 0, 0, 0, -1]))
     ring = model(6, chain(6, True), "-2/5 XX - 1/10 YY", [1, 2] * 3, "-Z", Fraction(3, 5) + off)
-    assert [checked(h).frustration_free for h in (kink, ring)] == [False if digits == 3 else None] * 2
+    assert [checked(h).frustration_free for h in (kink, ring)] == [
+        False if digits < 12 else None,
+        False if digits == 3 else None,
+    ]
 
 
 def test_a_search_that_is_cut_short_says_why(monkeypatch):
