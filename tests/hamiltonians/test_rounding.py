@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import qsat2
@@ -146,6 +146,7 @@ CLEAN = {"-XX - YY - ZZ": 0, "XX + YY + ZZ": 0, "-ZZ": 0, "ZZ": 0, "-XX - YY - 1
 
 
 @settings(max_examples=EXAMPLES)
+@example("-XX - YY - 1.25 ZZ", 2, 0, False, 190)
 @given(st.sampled_from(list(CLEAN)), st.integers(2, 4), st.integers(0, 2), st.booleans(), st.integers(0, 2**32))
 def test_a_few_roundings_change_no_answer(bond, active, idle, closed, seed):
     rng, n, scale = np.random.default_rng(seed), active + idle, 10.0 ** (seed % 7 - 3)

@@ -41,8 +41,9 @@ def rounded_lowest(rows: Vectors) -> tuple[Entry, Vectors]:
 
 
 def listed_matrix(matrix: Complexes) -> Vectors:
-    """Its Hermitian part, as entries."""
-    entries = ((matrix + matrix.conj().T) / 2).tolist()
+    """Its Hermitian part, as entries. Parts that are rounding become 0, since `count` could take them as meant."""
+    parts = np.ascontiguousarray((matrix + matrix.conj().T) / 2, complex).view(float)
+    entries = np.where(np.abs(parts) > ROUNDING * np.abs(parts).max(), parts, 0.0).view(complex).tolist()
     return tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in entries)
 
 
