@@ -191,3 +191,10 @@ def test_exact_input_is_not_freed_by_a_conflict_too_weak_for_doubles(bond, qubit
     h.add_bonds([(0, 1), (1, 2), (2, 3)], bond)
     h.add_fields(qubits, letter, [sign + weak for sign in signs])
     assert qsat2.ground_state(h).frustration_free is not True
+
+
+def test_simple_shares_are_recognised_where_the_states_are_not():
+    """The polarised state along the field has a square root that the model's own numbers lack."""
+    pairs, couplings, fields = [(0, 1), (0, 3), (1, 2), (2, 3)], [3, 1, 3, 3], np.array([1, 6, 6, -3])
+    ground = checked(model(4, pairs, "-XX - YY - ZZ", couplings, "1/2 (X + Y)", fields))
+    assert ground.exact and ground.energy == -sum(couplings) - abs(int(fields.sum())) / sympy.sqrt(2)
