@@ -245,7 +245,7 @@ def ferromagnetic_ring(algorithm: str) -> Callable[[int, Path], Job]:
 
 def field_products(n: int, scratch: Path) -> Job:
     """Products in Q(zeta_8), through the Field protocol."""
-    from qsat2.numbers.roots import parse_root
+    from qsat2.evaluation.roots import parse_root
     from qsat2_backends import NumberFieldBackend
 
     root = parse_root("w : w^4 + 1 near 1 + i")

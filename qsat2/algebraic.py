@@ -9,15 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.contract import to_mpc
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Field, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import ball_parts, escalate, precision, refine
-from qsat2.numbers.contract import to_mpc
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import exact_field, real_sign
+from qsat2.numbers.algebra.balls import ball_parts, escalate, precision, refine
 from qsat2.numbers.expression import generators, split_square
-from qsat2.numbers.printer import format_entry, sum_text, times
+from qsat2.numbers.notation.printer import format_entry, sum_text, times
 
 __all__ = [
     "Entry",
@@ -79,7 +79,7 @@ def conjugate(entry: Entry) -> Entry:
         real, imag = ex.parts(entry)
         return ex.gaussian(real, -imag)
     if type(entry) is Root:
-        from qsat2.numbers.roots import conjugate_root
+        from qsat2.evaluation.roots import conjugate_root
 
         return conjugate_root(entry)
     mirrored = ex.Node(entry.operation, tuple(map(conjugate, entry.operands)))

@@ -163,7 +163,7 @@ class Root(NamedTuple):
         Returns:
             Its real and imaginary parts as gmpy2 fractions. The second is 0 exactly if the root is real.
         """
-        from qsat2.numbers.roots import approximate_root
+        from qsat2.evaluation.roots import approximate_root
 
         return approximate_root(self, bits)
 

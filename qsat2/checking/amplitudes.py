@@ -7,13 +7,13 @@ from functools import reduce
 
 from qsat2.checking.rows import ROUNDING, dot, length
 from qsat2.errors import LimitError, VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import rounded_entry
 from qsat2.field import Entry, Vector
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import rounded_entry
-from qsat2.numbers.floats import unit_vector
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.wide_floats import unit_vector
 from qsat2.results.factor import Amplitudes
 
 APPROX_AGREES = 1e-12

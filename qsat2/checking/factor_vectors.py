@@ -7,10 +7,10 @@ import numpy as np
 from qsat2.checking.amplitudes import AmplitudeReader, fault
 from qsat2.checking.plain_amplitudes import PlainReader
 from qsat2.errors import InputError, VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Bools, Complexes, Indices
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.results.factor import Amplitudes
 from qsat2.results.listing import Listing
 

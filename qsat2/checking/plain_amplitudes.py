@@ -11,14 +11,14 @@ import numpy as np
 
 from qsat2.checking.amplitudes import APPROX_AGREES
 from qsat2.checking.rows import ROUNDING
+from qsat2.conversion.term_arrays import Basis, Terms
 from qsat2.errors import InputError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Entry, Root, Vector
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Longs
 from qsat2.instances.kets import basis_sums
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.term_arrays import Basis, Terms
-from qsat2.numbers.term_scanner import without_norms
+from qsat2.numbers.notation.term_scanner import without_norms
 
 
 class PlainReader:

@@ -8,9 +8,9 @@ from qsat2.checking.amplitudes import fault
 from qsat2.checking.factor_vectors import FactorVectors
 from qsat2.checking.residuals import check_residuals
 from qsat2.errors import VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.graphs.buffers import Indices
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.results.factor import Amplitudes, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState

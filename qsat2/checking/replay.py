@@ -13,9 +13,9 @@ import numpy as np
 from qsat2.checking.rows import cofactors, determinant, length
 from qsat2.checking.walks import Cited, Ray, Walker
 from qsat2.errors import VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 
 
 class _Path(NamedTuple):

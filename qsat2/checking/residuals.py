@@ -10,11 +10,11 @@ import numpy as np
 
 from qsat2.checking.rows import ROUNDING, rows_of
 from qsat2.errors import VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 
 # Constraints are checked in blocks that fit in the cache.
 _BLOCK = 2**14

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.exact import exact_field
 from qsat2.field import Element, Vector
 from qsat2.instances.constraint import ROUNDING_SLACK, Constraint
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.exact import exact_field
 
 # The rounding of the input and of a dozen operations, in units of the field's epsilon.
 ROUNDING = 8

@@ -11,11 +11,11 @@ from qsat2.checking.products import check_product
 from qsat2.checking.replay import check_proof
 from qsat2.checking.residuals import check_residuals
 from qsat2.errors import LimitError, VerificationError, counted, wrong_type
+from qsat2.evaluation.arithmetic import Arithmetic, with_square_roots
 from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest, Root
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
+from qsat2.numbers.isolation import isolated
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result, Status, StoredResult
 from qsat2.results.state import BackedState, State, backing_of

@@ -8,9 +8,9 @@ import numpy as np
 
 from qsat2.checking.rows import ROUNDING, RowSet, dot, length, rows_of
 from qsat2.errors import VerificationError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 
 _BLOCK = 2**12
 

@@ -14,8 +14,8 @@ from qsat2.errors import Qsat2Error
 from qsat2.probe import Events
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 
 def bravyi(problem: Problem, events: Events) -> Assignment:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qsat2.core.problem import Ring
+    from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
     from qsat2.field import Element, Vector
-    from qsat2.numbers.arithmetic import Arithmetic, ArrayArithmetic
 
 
 def transpose(c: Vector) -> Vector:

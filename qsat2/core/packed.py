@@ -10,8 +10,8 @@ from qsat2.graphs.buffers import Bools, Indices, Ints, grown, int_array
 from qsat2.graphs.distinct import RowNumbers
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 
 class PackedStates:

@@ -15,8 +15,8 @@ from qsat2.core.walk_matrix import Walks, arc_forms, walk_matrix
 from qsat2.graphs.buffers import Bools, Indices, Ints, cells, grown, int_array
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 # A state this small is reduced at once, so that equal states share a number.
 SMALL_BITS = 256

@@ -16,8 +16,8 @@ import numpy as np
 from qsat2.graphs.buffers import Indices, Ints, int_array
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Element, Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from qsat2.core import linear
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 
 class Contradiction(Exception):

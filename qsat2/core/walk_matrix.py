@@ -8,9 +8,9 @@ from qsat2.core import linear
 
 if TYPE_CHECKING:
     from qsat2.core.problem import Problem
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Ints
-    from qsat2.numbers.arithmetic import Arithmetic
 
 # Below this many matrices, array calls cost more than they save.
 _ARRAY_WIDTH = 16

@@ -20,12 +20,12 @@ from qsat2.counting.moves import Moves, moves_of
 from qsat2.counting.outline import outline_of
 from qsat2.counting.rules import Ladders
 from qsat2.errors import InputWarning
+from qsat2.evaluation.arithmetic import with_square_roots
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.buffers import Indices
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import with_square_roots
+from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events
 from qsat2.runtime.deadline import Deadline
 from qsat2.solving.lowering import lower

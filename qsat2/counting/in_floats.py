@@ -11,11 +11,11 @@ from qsat2.core.problem import Problem
 from qsat2.counting.squeezing import require_unsqueezed
 from qsat2.counting.twin import TwinDoubles, rounding_doubt
 from qsat2.errors import LimitError, UndecidedError
+from qsat2.evaluation.arithmetic import with_square_roots
 from qsat2.field import BackendLike
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.table import Table
-from qsat2.numbers.arithmetic import with_square_roots
 from qsat2.probe import Events
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError

@@ -13,8 +13,8 @@ from typing import TypeAlias
 
 from qsat2.core.linear import determinant
 from qsat2.errors import UndecidedError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import FieldRequest, Vector
-from qsat2.numbers.arithmetic import Arithmetic
 
 # The value, the disturbed value, and the *slack*: how large the value could be through rounded input alone, if it
 # stood for zero. The slack is 0 only for a number that is zero beyond doubt.

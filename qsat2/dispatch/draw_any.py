@@ -16,7 +16,7 @@ from qsat2.hamiltonians.division.record import Patches
 from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state, headline
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.instance import Instance
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result
 from qsat2.solving.solver import solve
 

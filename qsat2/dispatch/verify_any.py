@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, overload
 from qsat2.checking import verification
 from qsat2.errors import wrong_type
 from qsat2.instances.instance import Instance
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from qsat2.numbers.printer import grouped, sum_text
-from qsat2.numbers.simplify import QUICK, THOROUGH, simplified_texts
+from qsat2.evaluation.simplify import QUICK, THOROUGH, simplified_texts
+from qsat2.numbers.notation.printer import grouped, sum_text
 from qsat2.results.factor import Factor, amplitudes_of
 
 LONGEST_AMPLITUDE = 70

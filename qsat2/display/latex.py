@@ -10,15 +10,15 @@ from gmpy2 import mpq
 from qsat2.display.ket_text import basis_labels, listing, readable_amplitudes
 from qsat2.display.summary import SHOWN_FACTORS
 from qsat2.errors import InputError, counted
+from qsat2.evaluation.simplify import QUICK, simplified
 from qsat2.field import Entry, Root
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
 from qsat2.numbers.angles import turn_of
-from qsat2.numbers.floats import context
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.printer import grouped, sum_text
-from qsat2.numbers.simplify import QUICK, simplified
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.notation.printer import grouped, sum_text
+from qsat2.numbers.wide_floats import context
 from qsat2.results.factor import Factor, amplitudes_of
 from qsat2.results.result import Result
 from qsat2.results.state import State, backing_of

@@ -15,7 +15,7 @@ from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.text import statements
 from qsat2.instances.instance import Instance
 from qsat2.instances.table import Table
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 
 # Without a header: a comment, a clause, or a line of one of DIMACS's relatives, which its reader names.
 _DIMACS_START = re.compile(r"[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]", re.IGNORECASE)

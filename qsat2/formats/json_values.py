@@ -90,7 +90,7 @@ def roots_in(data: Any) -> dict[str, Root]:
         return {}
     if len(definitions) > _MOST_ROOTS:
         raise LimitError(f"'fields' names more than {_MOST_ROOTS} roots, which is the limit")
-    from qsat2.numbers.roots import parse_root
+    from qsat2.evaluation.roots import parse_root
 
     with located("'fields'"):
         return {root.name: root for root in map(parse_root, definitions)}

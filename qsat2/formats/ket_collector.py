@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qsat2.conversion.term_arrays import Basis, Terms
 from qsat2.field import Entry, Root
 from qsat2.graphs.buffers import Bools, Complexes, Indices, Ints, Longs
 from qsat2.graphs.distinct import number_rows, number_spans
 from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
 from qsat2.instances.written_kets import WrittenKets, without_unused_numbers
 from qsat2.numbers import expression as ex
-from qsat2.numbers.term_arrays import Basis, Terms
-from qsat2.numbers.term_scanner import without_norms
+from qsat2.numbers.notation.term_scanner import without_norms
 
 # Decimals beyond this, or its inverse, must be scaled before they are rounded.
 _SMALLEST = 1e-280

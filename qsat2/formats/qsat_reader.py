@@ -22,7 +22,7 @@ from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.kets import NO_KETS, Kets
 from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.instances.table import Source, Table
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.notation.parser import parse_entry
 
 FORMAT = 1
 VERBS = ("forbid", "allow", "projector")
@@ -155,7 +155,7 @@ class _Reader:
                 raise InputError("the number of qubits is given twice")
             self._declared = checked_size(whole_number(rest, "the number of qubits"))
         elif verb == "field":
-            from qsat2.numbers.roots import add_root, parse_root
+            from qsat2.evaluation.roots import add_root, parse_root
 
             root = parse_root(rest)
             if root.name.lower() == "j" and self._constrained:

@@ -16,7 +16,7 @@ from qsat2.instances.kets import FloatKets, IntegerKets
 from qsat2.instances.table import Table
 from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
-from qsat2.numbers.printer import format_entry, format_root, sum_text
+from qsat2.numbers.notation.printer import format_entry, format_root, sum_text
 
 _BLOCK = 2**14
 # A file with more distinct kets than this keeps its own spelling of them.

@@ -6,6 +6,7 @@ from contextlib import suppress
 from typing import Any
 
 from qsat2.errors import InputError, excerpt, located
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Root
 from qsat2.formats.factor_lines import split_factors
 from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
@@ -14,9 +15,8 @@ from qsat2.formats.json_values import NotJsonError, list_of, loaded, member, req
 from qsat2.formats.result_writer import FORMAT
 from qsat2.formats.text import plain, without_collection
 from qsat2.instances.qubits import checked_size
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.exact import approximate_entry
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.listing import Listing
 from qsat2.results.proof import Proof

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.formats.files import PathName, write_text
 from qsat2.formats.text import without_collection
 from qsat2.instances.qubits import qubit_numbers
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import is_real
-from qsat2.numbers.printer import format_root
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.printer import format_root
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.result import Result

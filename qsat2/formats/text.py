@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from gmpy2 import mpz
 
 from qsat2.errors import InputError, excerpt
-from qsat2.numbers.parser import TYPOGRAPHY
+from qsat2.numbers.notation.parser import TYPOGRAPHY
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (

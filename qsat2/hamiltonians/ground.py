@@ -26,7 +26,7 @@ from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import State
 from qsat2.space.averages import average
@@ -298,6 +298,6 @@ def ground_state(
 def _number(value: Entry, exact: bool) -> Any:
     if not exact:
         return to_double(value)
-    from qsat2.numbers.symbolic import to_sympy
+    from qsat2.conversion.symbolic import to_sympy
 
     return to_sympy(value)

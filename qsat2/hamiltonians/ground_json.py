@@ -23,9 +23,9 @@ from qsat2.hamiltonians.division.record import Balanced, Ceiling, Division, Evid
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.printer import format_entry, format_root
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.notation.printer import format_entry, format_root
 from qsat2.results.result import Result
 
 FORMAT = 1

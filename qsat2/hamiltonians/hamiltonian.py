@@ -7,6 +7,7 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
+from qsat2.conversion.convert import fingerprint
 from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
 from qsat2.hamiltonians.division.confirmation import even_instance
@@ -23,8 +24,7 @@ from qsat2.instances.exchange import is_symmetric_matrix, symmetric_choices, sym
 from qsat2.instances.instance import Instance
 from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.numbers.aliases import MatrixLike, Number, PairsLike, QubitsLike, VectorLike
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import fingerprint
+from qsat2.numbers.isolation import isolated
 
 
 class Hamiltonian:

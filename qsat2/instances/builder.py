@@ -9,6 +9,7 @@ from typing import cast
 
 import numpy as np
 
+from qsat2.conversion.convert import fingerprint, to_matrix, to_vectors
 from qsat2.errors import InputError, at
 from qsat2.field import Root
 from qsat2.instances.constraint import Constraint, Verb, checked_constraint
@@ -17,8 +18,7 @@ from qsat2.instances.exchange import is_symmetric_constraint, unordered_pair
 from qsat2.instances.qubits import checked_qubits
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import QubitsLike
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import fingerprint, to_matrix, to_vectors
+from qsat2.numbers.isolation import isolated
 
 
 class Builder:
@@ -48,7 +48,7 @@ class Builder:
         return self._table
 
     def define(self, root: Root) -> None:
-        from qsat2.numbers.roots import add_root
+        from qsat2.evaluation.roots import add_root
 
         roots = dict(self._table.roots)
         add_root(roots, root)

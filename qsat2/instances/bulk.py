@@ -10,7 +10,10 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from qsat2.conversion.convert import to_vector
+from qsat2.conversion.quantum_objects import plain_kets
 from qsat2.errors import InputError, at, located
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
@@ -23,9 +26,6 @@ from qsat2.instances.qubits import pairs_and_sets, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.aliases import Number, PairsLike
-from qsat2.numbers.convert import to_vector
-from qsat2.numbers.exact import approximate_entry
-from qsat2.numbers.quantum_objects import plain_kets
 
 # The kind of each row that was given, then the distinct ones: in an array, or else one by one.
 _Kinds = tuple[Ints, Kets, tuple[Constraint, ...]]

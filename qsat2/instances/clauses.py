@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2 import limits
+from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
@@ -17,7 +18,6 @@ from qsat2.instances.containers import has_values, is_graph_view, is_series, war
 from qsat2.instances.qubits import check_constraint_count, checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike
-from qsat2.numbers.convert import is_real
 from qsat2.numbers.expression import ONE, ZERO
 
 

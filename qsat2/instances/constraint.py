@@ -8,10 +8,10 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError
+from qsat2.evaluation.exact import approximate_entry, are_all_zero, exact_field, real_sign
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
 from qsat2.numbers import expression as ex
-from qsat2.numbers.exact import approximate_entry, are_all_zero, exact_field, real_sign
 
 Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
 Vectors: TypeAlias = tuple[tuple[Entry, ...], ...]

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Mapping, MappingView, Set, Sized
 from itertools import islice
 from typing import Any
 
+from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, InputWarning
-from qsat2.numbers.quantum_objects import library_of
 
 _UNDIRECTED_VIEWS = {"EdgeView", "EdgeDataView", "MultiEdgeView", "MultiEdgeDataView"}
 

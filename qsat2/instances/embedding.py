@@ -9,16 +9,16 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import BackendError, InputError, LimitError, at
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.contract import check_field
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import rounded_entry
 from qsat2.field import Backend, Entry, Field, FieldRequest, Vector
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import columns_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.contract import check_field
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import rounded_entry
-from qsat2.numbers.scale import without_common_root
+from qsat2.numbers.algebra.scale import without_common_root
 
 
 class Embedding:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qsat2.errors import InputError
+from qsat2.evaluation.exact import are_all_zero, exact_field
 from qsat2.graphs.buffers import Complexes, Floats, Ints
 from qsat2.instances.constraint import Constraint, Vectors, rounded_matrix
 from qsat2.instances.containers import warn_of_reading
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.exact import are_all_zero, exact_field
+from qsat2.numbers.isolation import isolated
 
 _EXCHANGED = [0, 2, 1, 3]
 # Floats that differ by this little, for their size, differ by a few roundings.

@@ -9,6 +9,7 @@ from typing import SupportsIndex
 import numpy as np
 
 from qsat2 import limits
+from qsat2.conversion.convert import is_real, to_entry
 from qsat2.errors import InputError, LimitError, counted, located, wrong_type
 from qsat2.instances.builder import Builder
 from qsat2.instances.bulk import table_from_arrays
@@ -17,9 +18,8 @@ from qsat2.instances.containers import has_values, warn_of_reading
 from qsat2.instances.qubits import checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike, KetsLike, MatrixLike, Number, PairsLike, QubitsLike, VectorLike
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import is_real, to_entry
-from qsat2.numbers.printer import format_entry
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.printer import format_entry
 
 
 class Instance:
@@ -120,7 +120,7 @@ class Instance:
             >>> instance.define_root("w", "w^3 - 2", 1.26)
             >>> instance.allow(0, [1, "w^2"])
         """
-        from qsat2.numbers.roots import parse_root
+        from qsat2.evaluation.roots import parse_root
 
         with located(f"the root {name}"):
             point, _ = to_entry(near, {})

@@ -9,13 +9,13 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import BackendError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices, Longs
 from qsat2.instances.constraint import rounded_matrix
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import approximate_entry
 
 _LEADING_BITS = 24
 

@@ -9,11 +9,11 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from qsat2 import limits
+from qsat2.conversion.convert import refuse_times
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.graphs.buffers import Ints
 from qsat2.instances.containers import has_values, is_unordered, listed
 from qsat2.numbers.aliases import PairsLike
-from qsat2.numbers.convert import refuse_times
 
 
 def checked_size(num_qubits: object) -> int:

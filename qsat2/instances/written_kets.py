@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Entry, Root, Vector
 from qsat2.graphs.buffers import Indices, Longs
 from qsat2.graphs.distinct import pieces
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import FloatKets, IntegerKets
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.notation.parser import parse_entry
 
 
 @dataclass(frozen=True, eq=False)

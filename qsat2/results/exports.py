@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from qsat2.extras import require
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit

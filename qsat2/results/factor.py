@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
+from qsat2.evaluation.simplify import THOROUGH, simplified
 from qsat2.field import Root
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.simplify import THOROUGH, simplified
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
 
 if TYPE_CHECKING:
     import sympy
@@ -84,7 +84,7 @@ class Factor:
         Returns:
             Exact numbers, simplified where that is cheap, or Floats if the result is approximate.
         """
-        from qsat2.numbers.symbolic import to_sympy
+        from qsat2.conversion.symbolic import to_sympy
 
         texts, roots = self._amplitudes.texts, self._amplitudes.roots
         if (entries := simplified(texts, roots, THOROUGH)) is not None:

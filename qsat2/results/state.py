@@ -13,7 +13,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
 from qsat2.results.listing import Listing

@@ -14,10 +14,10 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.core.assignment import Assignment
 from qsat2.core.readout import Values
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.floats import context, unit_vector
+from qsat2.numbers.wide_floats import context, unit_vector
 from qsat2.solving.error_bounds import error_after, extend_upwards, propagate
 
 ACCURACY = 1e-12

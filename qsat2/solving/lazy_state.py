@@ -12,11 +12,11 @@ from qsat2.core import linear
 from qsat2.core.assignment import Assignment
 from qsat2.core.pool import SMALL_BITS
 from qsat2.core.readout import Values
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Bools, Complexes, Indices, cells
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.floats import unit_vector
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.wide_floats import unit_vector
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.listing import Listing
 from qsat2.solving.doubles import rounded_values

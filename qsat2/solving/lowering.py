@@ -8,11 +8,11 @@ from qsat2 import limits
 from qsat2.core import linear
 from qsat2.core.problem import Problem, Rows
 from qsat2.errors import LimitError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.embedding import Embedding
-from qsat2.numbers.arithmetic import Arithmetic
 
 
 def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:

@@ -14,9 +14,9 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.core.problem import Problem
 from qsat2.core.walk_matrix import arc_forms
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import int_array
-from qsat2.numbers.arithmetic import Arithmetic
 
 
 def with_product_bases(problem: Problem) -> Problem | None:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Element, Vector
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.arithmetic import Arithmetic
 
 # Doubles cannot meet a finer tolerance than this.
 FINEST_TOLERANCE = 1e-14

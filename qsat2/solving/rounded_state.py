@@ -12,7 +12,7 @@ from qsat2.core.readout import all_values
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.solving.polishing import Polisher

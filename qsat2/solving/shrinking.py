@@ -14,7 +14,7 @@ from qsat2.graphs.components import component_labels
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.proof import renumbered
 from qsat2.results.result import Result, Status
 from qsat2.solving.lowering import lower

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from qsat2.core.assignment import Assignment
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Element, Root, Vector
 from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.graphs.distinct import number_rows
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.printer import grouped
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.printer import grouped
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState

@@ -10,11 +10,11 @@ from qsat2.core.problem import Problem
 from qsat2.core.refutation import Unsatisfiable
 from qsat2.core.solveq import solveq
 from qsat2.errors import InputError
+from qsat2.evaluation.arithmetic import with_square_roots
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import with_square_roots
+from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events, ObserverLike, Wiring
 from qsat2.results.result import Result, Status
 from qsat2.solving.lazy_state import ExactState

@@ -7,10 +7,10 @@ from itertools import chain
 import gmpy2
 import numpy as np
 
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.printer import grouped
+from qsat2.numbers.notation.printer import grouped
 
 
 def is_square_integer(text: str) -> bool:

@@ -13,7 +13,7 @@ from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.buffers import Indices, int_array
 from qsat2.instances.instance import Instance, check_instance
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.observables import pauli_letters
 from qsat2.runtime.deadline import Deadline
 from qsat2.space.assembly import Assembly

@@ -11,8 +11,8 @@ from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.space.trees import Tree, orthogonal, rounded_unit
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
     from qsat2.runtime.deadline import Deadline
 
 # What rounding may leave of a zero in a matrix of unit norm, and of a right angle after many steps.

@@ -8,7 +8,7 @@ from qsat2.counting.dimension import analysed, warn_of_dialect
 from qsat2.counting.odometer import Odometer
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.instances.instance import Instance, check_instance
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
 from qsat2.space.assembly import Assembly, settings_in

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from qsat2.checking.residuals import check_residuals
 from qsat2.counting.twin import rounding_doubt
 from qsat2.errors import VerificationError
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import BackedState
 from qsat2.solving.rounded_state import RoundedState

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from qsat2 import limits
 from qsat2.errors import UndecidedError
-from qsat2.numbers.balls import escalate, to_fmpq
+from qsat2.numbers.algebra.balls import escalate, to_fmpq
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
     from qsat2.runtime.deadline import Deadline
 
 # An array of FLINT's complex balls.

@@ -9,7 +9,7 @@ import numpy as np
 
 from qsat2.errors import counted
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.exports import to_qutip
 from qsat2.results.observables import PAULI, pauli_letters
 from qsat2.results.state import State

@@ -10,13 +10,13 @@ import numpy as np
 from qsat2.core import linear
 from qsat2.core.walk_matrix import arc_forms
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.floats import context, unit_vector
+from qsat2.numbers.wide_floats import context, unit_vector
 from qsat2.solving.doubles import unit_rows
 
 if TYPE_CHECKING:
     from qsat2.counting.clusters import Clusters, Seed
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.numbers.arithmetic import Arithmetic
 
 
 def rounded_unit(field: Arithmetic, vector: Vector) -> list[complex]:

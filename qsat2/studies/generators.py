@@ -11,7 +11,7 @@ from qsat2.errors import InputError
 from qsat2.graphs.buffers import Bools, Indices, Longs
 from qsat2.instances.instance import Instance
 from qsat2.instances.qubits import checked_size
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.studies.interaction_graphs import GraphLike, graph_edges
 
 # NumPy promises that RandomState's methods never change their output, so a seed names one instance for good.

@@ -10,13 +10,13 @@ from typing import Protocol, TypeAlias, runtime_checkable
 import numpy as np
 
 from qsat2 import limits
+from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt, wrong_type
 from qsat2.formats.files import PathName
 from qsat2.graphs.buffers import Indices, Ints
 from qsat2.instances.containers import has_values, is_graph_view, warn_of_reading
 from qsat2.instances.qubits import check_constraint_count, checked_pairs, checked_size
 from qsat2.numbers.aliases import PairsLike
-from qsat2.numbers.convert import is_real
 from qsat2.studies.edge_lists import end_columns, read_edges, warn_of_unused
 
 

@@ -11,7 +11,7 @@ from qsat2.display.figures import new_figure, save_figure
 from qsat2.errors import InputError
 from qsat2.formats.files import PathName, display_name
 from qsat2.graphs.buffers import Floats, Longs
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.studies.sweep_table import SweepPoint, read_points
 
 if TYPE_CHECKING:

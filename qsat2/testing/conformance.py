@@ -12,10 +12,10 @@ from typing import Any
 from gmpy2 import mpq
 
 import qsat2
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import BackendLike
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import approximate_entry
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.notation.parser import parse_entry
 from qsat2.testing import array_laws
 from qsat2.testing.known_answers import KNOWN
 from qsat2.testing.specimens import ROOT, Specimen, require, specimens

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 from qsat2 import registry
 from qsat2.errors import BackendError
+from qsat2.evaluation.arithmetic import Arithmetic, with_square_roots
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import rounded_entry
+from qsat2.evaluation.roots import parse_root
 from qsat2.field import BackendLike, Element, FieldRequest
-from qsat2.numbers.arithmetic import Arithmetic, with_square_roots
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import rounded_entry
 from qsat2.numbers.expression import generators
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.roots import parse_root
+from qsat2.numbers.notation.parser import parse_entry
 
 ROOT = parse_root("w : w^3 - 2 near -0.63 + 1.09*i")
 _RATIONALS: dict[str, complex] = {"0": 0, "1": 1, "-3": -3, "7/4": 1.75}

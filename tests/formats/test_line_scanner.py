@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import qsat2
 from planting import RequiredOnly
+from qsat2.evaluation.exact import approximate_entry, exact_field
 from qsat2.formats import qsat_reader
 from qsat2.instances.instance import table_of
 from qsat2.instances.kets import IntegerKets
-from qsat2.numbers.exact import approximate_entry, exact_field
 
 EDGES = [2**31, 2**53 + 1, 10**17, 10**18 - 1, 10**18, 2**62, 2**63 - 1, 2**63, 2**64 + 1, 10**30]
 INTEGERS = st.one_of(st.integers(0, 12), st.integers(0, 12), st.sampled_from([*EDGES, "007"])).map(str)

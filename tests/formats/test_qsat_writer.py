@@ -7,9 +7,9 @@ import numpy as np
 import oracle
 import qsat2
 import samples
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.formats.qsat_writer import format_vectors
 from qsat2.instances.instance import table_of
-from qsat2.numbers.exact import approximate_entry
 
 
 def test_writing_and_reading_loses_nothing(tmp_path):

@@ -7,9 +7,9 @@ import pytest
 import sympy
 
 import qsat2
-from qsat2.numbers.convert import to_entry
-from qsat2.numbers.exact import approximate_entry
-from qsat2.numbers.parser import parse_entry
+from qsat2.conversion.convert import to_entry
+from qsat2.evaluation.exact import approximate_entry
+from qsat2.numbers.notation.parser import parse_entry
 
 
 def value(text, **options):

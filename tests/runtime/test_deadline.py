@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import qsat2
-from qsat2.numbers.exact import exact_field
-from qsat2.numbers.parser import parse_entry
+from qsat2.evaluation.exact import exact_field
+from qsat2.numbers.notation.parser import parse_entry
 from qsat2.runtime import deadline
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 

@@ -10,8 +10,10 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.checking.verification import check_consistent, verify
+from qsat2.conversion.convert import to_entry
 from qsat2.counting.dimension import analysed, count_alike
 from qsat2.errors import InputError, UndecidedError, VerificationError, counted
+from qsat2.evaluation.exact import exact_field
 from qsat2.field import DEFAULT_TOLERANCE, Entry
 from qsat2.graphs.buffers import Indices
 from qsat2.hamiltonians.audit.bond_matching import check_owners, place
@@ -28,8 +30,6 @@ from qsat2.hamiltonians.terms.sums import summed
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import check_instance, table_of
 from qsat2.numbers import expression as ex
-from qsat2.numbers.convert import to_entry
-from qsat2.numbers.exact import exact_field
 from qsat2.results.result import Status, StoredResult
 from qsat2.runtime.deadline import Deadline
 from qsat2.space.implied import adds_no_solution
@@ -146,7 +146,7 @@ def _exact_audit(model: Terms, ground: GroundState) -> ExactAudit:
 
 
 def _is_exactly(claimed: object, total: Entry) -> bool:
-    from qsat2.numbers.symbolic import to_sympy
+    from qsat2.conversion.symbolic import to_sympy
 
     if claimed == to_sympy(total):
         return True

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from qsat2.checking.rows import dot, rows_of
 from qsat2.errors import VerificationError
+from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
@@ -20,7 +21,6 @@ from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string
 from qsat2.hamiltonians.terms.sums import Numbers, Sums
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.exact import exact_field, real_sign
 
 Matrix = Sequence[Vector]
 _NO_COUPLINGS = (ex.ZERO,) * 9

@@ -22,7 +22,7 @@ from qsat2.hamiltonians.ground import basis_of, ground_state
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, in_doubles
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
 

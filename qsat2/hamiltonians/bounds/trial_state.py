@@ -10,7 +10,7 @@ from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.hamiltonians.bounds.landscape import Product
 from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
-from qsat2.numbers.printer import sum_text
+from qsat2.numbers.notation.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState, State
 from qsat2.solving.solved_state import BYTES_PER_FACTOR

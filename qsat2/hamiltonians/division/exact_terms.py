@@ -10,6 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import LimitError
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Element, Entry, Root
 from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.division.network import Network
@@ -24,7 +25,6 @@ from qsat2.instances.constraint import Constraint, Vectors, without_disguised_ze
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
-from qsat2.numbers.exact import approximate_entry
 from qsat2.runtime.deadline import check_enforced
 
 _Value = TypeVar("_Value")

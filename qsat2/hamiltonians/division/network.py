@@ -10,6 +10,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import LimitError
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
@@ -19,7 +20,6 @@ from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
 from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, Doubles, in_doubles, largest, to_double
 from qsat2.hamiltonians.terms.term_store import Terms
-from qsat2.numbers.exact import approximate_entry
 
 _TRANSPOSED = [0, 3, 6, 1, 4, 7, 2, 5, 8]
 

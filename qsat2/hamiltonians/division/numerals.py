@@ -10,12 +10,12 @@ from typing import Any
 import gmpy2
 from gmpy2 import mpq
 
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry
 from qsat2.hamiltonians.division.spectra import number_field
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import from_fmpq, to_fmpq
-from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.algebra.balls import from_fmpq, to_fmpq
 
 # A relation is believed if a random number would have one as simple no more often than this.
 _CHANCE = 1e-3

@@ -26,7 +26,7 @@ from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansio
 from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex
-from qsat2.numbers.balls import to_fmpq
+from qsat2.numbers.algebra.balls import to_fmpq
 
 # In a block's own scale: levels and singular values that count as zero, and how far off the shares may be.
 _ZERO, _ERRORS = 1e-8, (2.0**-47, 2.0**-38, 2.0**-28)

@@ -11,16 +11,16 @@ from gmpy2 import mpq
 from qsat2 import limits, registry
 from qsat2.checking.rows import determinant
 from qsat2.errors import LimitError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
+from qsat2.evaluation.exact import exact_field
+from qsat2.evaluation.roots import all_roots, unnamed_root
 from qsat2.field import Entry, FieldRequest
 from qsat2.graphs.buffers import Complexes
 from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.balls import ball_parts, escalate
-from qsat2.numbers.evaluate import Evaluator
-from qsat2.numbers.exact import exact_field
-from qsat2.numbers.roots import all_roots, unnamed_root
+from qsat2.numbers.algebra.balls import ball_parts, escalate
 
 
 def shifted(rows: Vectors, shift: Entry) -> Vectors:

@@ -18,7 +18,7 @@ from qsat2.hamiltonians.division.network import Network
 from qsat2.hamiltonians.terms.recipes import plus, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
-from qsat2.numbers.monomials import collect, expand
+from qsat2.numbers.algebra.monomials import collect, expand
 
 
 def along_a_tree(network: Network) -> Guess:

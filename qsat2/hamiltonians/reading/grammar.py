@@ -15,7 +15,7 @@ from qsat2.formats.text import plain, whole_number
 from qsat2.hamiltonians.reading.paulis import Factors, PauliSum, Term, power, product
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
-from qsat2.numbers.parser import parse_entry
+from qsat2.numbers.notation.parser import parse_entry
 
 # PennyLane's identity has any number of wires, and qulacs puts a space before the qubit.
 _WIRE = r"(?:[0-9]+|np\.int[0-9]+\([0-9]+\))"

@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from gmpy2 import mpq
 
+from qsat2.conversion.convert import to_entry
+from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, at, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
@@ -18,9 +20,7 @@ from qsat2.hamiltonians.terms.precision import ROUNDING
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.convert import to_entry
-from qsat2.numbers.quantum_objects import library_of
+from qsat2.numbers.isolation import isolated
 
 # Qiskit's names for the projectors (I + P) / 2 and (I - P) / 2.
 _PROJECTORS = {"+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1), "0": ("Z", 1), "1": ("Z", -1)}

@@ -16,7 +16,7 @@ from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
 from qsat2.hamiltonians.reading.paulis import PauliSum
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
-from qsat2.numbers.ambient import isolated
+from qsat2.numbers.isolation import isolated
 
 _NUMBER = r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?|\([-+0-9./ej]+\))"
 _PAIR = r"(?P<a>[XYZ])_?(?P<u>[0-9]{1,9})(?:[ \t]*(?:\* ?)?(?P<b>[XYZ])_?(?P<v>[0-9]{1,9}))?"

@@ -11,6 +11,7 @@ from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, at, excerpt, located
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
@@ -22,7 +23,6 @@ from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.constraint import Vectors
 from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
-from qsat2.numbers.exact import approximate_entry
 
 # Each factor is a qubit and a letter. They are multiplied in this order.
 Factors: TypeAlias = tuple[tuple[int, str], ...]

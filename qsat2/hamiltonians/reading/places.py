@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qsat2.conversion.convert import refuse_times
 from qsat2.errors import InputError, at
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.terms.matrices import as_stack
@@ -23,7 +24,6 @@ from qsat2.instances.containers import (
 )
 from qsat2.instances.exchange import unordered_pair, warn_of_undirected
 from qsat2.instances.qubits import check_constraint_count, checked_qubits, pairs_and_sets, rectangular
-from qsat2.numbers.convert import refuse_times
 
 
 def placed_terms(

@@ -9,14 +9,14 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from qsat2.conversion.convert import to_entry
 from qsat2.errors import InputError, located
+from qsat2.evaluation.arithmetic import object_array
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
 from qsat2.hamiltonians.terms.precision import ROUNDINGS, hermitian_slack, precision_of
 from qsat2.instances.constraint import require_hermitian
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import object_array
-from qsat2.numbers.convert import to_entry
 
 
 class Couplings(NamedTuple):

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from qsat2.conversion.convert import fingerprint, to_matrix
+from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, at, counted, located
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.precision import ROUNDINGS, apparent_precision, hermitian_slack, precision_of
 from qsat2.hamiltonians.terms.recipes import hermitian_part
 from qsat2.instances.constraint import Vectors, require_hermitian
-from qsat2.numbers.convert import fingerprint, to_matrix
-from qsat2.numbers.quantum_objects import library_of
 
 Stack = NDArray[Any] | Sequence[Any]
 # Small enough for the processor's cache.

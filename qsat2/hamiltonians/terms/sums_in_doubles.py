@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.errors import LimitError
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices, Ints
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
@@ -19,7 +20,6 @@ from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coeffic
 from qsat2.hamiltonians.terms.precision import DOUBLE
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
-from qsat2.numbers.exact import approximate_entry
 
 EPSILON = DOUBLE
 BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from gmpy2 import mpq
 
 from qsat2.errors import LimitError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry, FieldRequest
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.evaluate import Evaluator
+from qsat2.numbers.algebra.monomials import collect, expand
 from qsat2.numbers.expression import gaussian, generators, is_constant
-from qsat2.numbers.monomials import collect, expand
 from qsat2.registry import resolve_backend
 
 
@@ -27,7 +27,7 @@ def approximate_entry(entry: Entry, bits: int) -> tuple[mpq, mpq]:
         real, imag = field.field.approximate(evaluate(entry), bits)
         return mpq(real), mpq(imag)
     except LimitError:
-        from qsat2.numbers.enclosure import approximate_by_balls
+        from qsat2.numbers.algebra.enclosure import approximate_by_balls
 
         if (parts := approximate_by_balls(entry, bits)) is not None:
             return parts

@@ -7,11 +7,11 @@ from functools import reduce
 from gmpy2 import mpq
 
 from qsat2.errors import BackendError, InputError, excerpt
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Element, Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.arithmetic import Arithmetic
 from qsat2.numbers.expression import Gaussian
-from qsat2.numbers.printer import format_entry
+from qsat2.numbers.notation.printer import format_entry
 
 _REMEMBERED = 2**17
 

@@ -11,8 +11,8 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.numbers import expression as ex
-from qsat2.numbers.monomials import Monomial, Sum, collect, expand, product
-from qsat2.numbers.printer import format_for_reading
+from qsat2.numbers.algebra.monomials import Monomial, Sum, collect, expand, product
+from qsat2.numbers.notation.printer import format_for_reading
 
 _AWKWARD_DIVISION = re.compile(r"/sqrt\((?![0-9]+\)(?!/))")
 

@@ -13,7 +13,7 @@ from qsat2.field import Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Gaussian
-from qsat2.numbers.floats import binary_value
+from qsat2.numbers.wide_floats import binary_value
 
 # SymPy factors what is under a root, which stalls on large numbers.
 _SIMPLIFIED_BITS = 200
@@ -94,7 +94,7 @@ def _exponential(exponent: sympy.Expr) -> sympy.Expr:
 def _named_root(value: sympy.Expr) -> Root:
     import flint
 
-    from qsat2.numbers.roots import unnamed_root
+    from qsat2.evaluation.roots import unnamed_root
 
     # SymPy would take hours to find that these are too much.
     orders = [power.exp for power in value.atoms(sympy.Pow)] + [call.args[0] for call in value.atoms(sympy.Function)]
@@ -135,7 +135,7 @@ def _symbolic(entry: Entry, evaluate: bool) -> sympy.Expr:
 
 @lru_cache(maxsize=256)
 def _root(root: Root) -> sympy.Expr:
-    from qsat2.numbers.roots import real_rank
+    from qsat2.evaluation.roots import real_rank
 
     if turn := angles.turn_of(root):
         return sympy.cos(2 * sympy.pi / turn)

@@ -7,8 +7,8 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.numbers import expression as ex
-from qsat2.numbers.balls import precision, to_fmpq
-from qsat2.numbers.lowest_terms import length, lowest_terms
+from qsat2.numbers.algebra.balls import precision, to_fmpq
+from qsat2.numbers.algebra.lowest_terms import length, lowest_terms
 
 # Enough for coefficients of about 20 digits at degree 8. Larger ones would not give a short expression.
 BITS = 896

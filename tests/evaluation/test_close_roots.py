@@ -5,10 +5,10 @@ import pytest
 import sympy
 from gmpy2 import mpq
 
+from qsat2.conversion.symbolic import to_sympy
+from qsat2.evaluation import roots
 from qsat2.numbers import expression as ex
-from qsat2.numbers import roots
-from qsat2.numbers.balls import escalate, precision, to_fmpq
-from qsat2.numbers.symbolic import to_sympy
+from qsat2.numbers.algebra.balls import escalate, precision, to_fmpq
 
 
 def close_pair(square, gap):

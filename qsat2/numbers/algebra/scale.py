@@ -6,8 +6,8 @@ from functools import reduce
 
 from qsat2.field import Entry
 from qsat2.numbers import expression as ex
+from qsat2.numbers.algebra.monomials import Monomial, collect, expand, product
 from qsat2.numbers.expression import Gaussian, Node
-from qsat2.numbers.monomials import Monomial, collect, expand, product
 
 
 def without_common_root(vector: tuple[Entry, ...]) -> tuple[Entry, ...]:

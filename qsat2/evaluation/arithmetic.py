@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from qsat2 import registry
 from qsat2.errors import PluginError
+from qsat2.evaluation import contract
 from qsat2.field import Element, Field, Vector
-from qsat2.numbers import contract
 from qsat2.runtime.deadline import check_enforced, enforced_seconds
 
 Column: TypeAlias = NDArray[Any]

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import qsat2
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.simplify import THOROUGH, simplified_texts
-from qsat2.numbers.symbolic import to_sympy
+from qsat2.conversion.symbolic import to_sympy
+from qsat2.evaluation.simplify import THOROUGH, simplified_texts
+from qsat2.numbers.notation.parser import parse_entry
 
 
 def value(text):

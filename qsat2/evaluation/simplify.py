@@ -16,15 +16,15 @@ from typing import NamedTuple
 from gmpy2 import gcd, mpq, mpz
 
 from qsat2.errors import InputError
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.exact import approximate_entry, exact_field
 from qsat2.field import Element, Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.arithmetic import Arithmetic
-from qsat2.numbers.exact import approximate_entry, exact_field
-from qsat2.numbers.lowest_terms import length, lowest_terms
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.printer import format_for_reading
+from qsat2.numbers.algebra.lowest_terms import length, lowest_terms
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.notation.printer import format_for_reading
 
 
 class Effort(NamedTuple):
@@ -137,7 +137,7 @@ def _rewritten(entry: Entry) -> Iterator[Entry]:
 
 def _recognised(entry: Entry, degree: int) -> Iterator[Entry]:
     """From minimal polynomials: by real and imaginary part, and by modulus and direction."""
-    from qsat2.numbers.surd_guesses import BITS, in_square_roots
+    from qsat2.numbers.algebra.surd_guesses import BITS, in_square_roots
 
     def from_parts(real: mpq, imag: mpq) -> Entry | None:
         if (a := in_square_roots(real, degree)) is None or (b := in_square_roots(imag, degree)) is None:

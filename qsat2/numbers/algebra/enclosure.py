@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.balls import ball_parts, precision, to_fmpq
+from qsat2.numbers.algebra.balls import ball_parts, precision, to_fmpq
 
 _SPARE_BITS = (64, 512, 4096)
 

@@ -8,14 +8,14 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from qsat2.errors import InputError
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Root
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Longs
 from qsat2.graphs.distinct import number_spans, pieces
 from qsat2.numbers import expression as ex
-from qsat2.numbers.decimals import nearest_doubles
-from qsat2.numbers.exact import approximate_entry
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.term_scanner import TermScanner
+from qsat2.numbers.notation.decimals import nearest_doubles
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.notation.term_scanner import TermScanner
 
 # Each number of a basis costs every vector a coordinate, so it must be used by one vector in this many.
 _RAREST = 64

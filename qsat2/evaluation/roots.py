@@ -15,14 +15,14 @@ from gmpy2 import mpq, mpz
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
+from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.ambient import isolated
-from qsat2.numbers.balls import ball_parts, escalate, from_fmpq, precision, to_fmpq
-from qsat2.numbers.exact import approximate_entry
+from qsat2.numbers.algebra.balls import ball_parts, escalate, from_fmpq, precision, to_fmpq
 from qsat2.numbers.expression import Node
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.printer import format_root
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.notation.printer import format_root
 
 CONJUGATE_SUFFIX = "_conj"
 _RESERVED = ("", "i", "sqrt", "near", "nan", "inf")

@@ -5,8 +5,8 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from qsat2.numbers.decimals import nearest_doubles
-from qsat2.numbers.term_arrays import Basis, Terms
+from qsat2.conversion.term_arrays import Basis, Terms
+from qsat2.numbers.notation.decimals import nearest_doubles
 
 
 def rounded(texts):

@@ -11,13 +11,13 @@ from typing import Any, SupportsFloat, TypeGuard
 import numpy as np
 from gmpy2 import mpq
 
+from qsat2.conversion.quantum_objects import library_of, plain
 from qsat2.errors import InputError, excerpt
 from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.balls import ball_parts, from_fmpq
-from qsat2.numbers.floats import binary_value
-from qsat2.numbers.parser import parse_entry
-from qsat2.numbers.quantum_objects import library_of, plain
+from qsat2.numbers.algebra.balls import ball_parts, from_fmpq
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.wide_floats import binary_value
 
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
@@ -32,7 +32,7 @@ def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
         return value, False
     library = str(type(value).__module__).partition(".")[0]
     if library == "sympy":
-        from qsat2.numbers.symbolic import from_sympy
+        from qsat2.conversion.symbolic import from_sympy
 
         return from_sympy(value)
     if library == "flint":

@@ -1,0 +1,1 @@
+"""Rewriting and enclosing entries by their form alone, with no field."""

@@ -1,0 +1,1 @@
+"""Entries as text: reading and printing them."""
