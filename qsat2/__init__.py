@@ -37,8 +37,8 @@ if TYPE_CHECKING:
     from qsat2.results.proof import Proof
     from qsat2.results.result import Result, Status
     from qsat2.results.state import State
-    from qsat2.solving.shrinking import minimal_core
-    from qsat2.solving.solver import solve
+    from qsat2.solver.solve import solve
+    from qsat2.solver.unsat_core.minimal import minimal_core
     from qsat2.space.averages import average
     from qsat2.space.basis import solutions
     from qsat2.studies.generators import generate, lower_bound_chain
@@ -68,12 +68,12 @@ _HOMES = {
     "generate": "studies.generators",
     "ground_state": "hamiltonians.ground",
     "lower_bound_chain": "studies.generators",
-    "minimal_core": "solving.shrinking",
+    "minimal_core": "solver.unsat_core.minimal",
     "parse": "formats.detection",
     "plot_sweep": "studies.sweep_plot",
     "read": "formats.detection",
     "register": "registry",
-    "solve": "solving.solver",
+    "solve": "solver.solve",
     "sweep": "studies.sweep",
     "unregister": "registry",
     "verify": "dispatch.verify_any",

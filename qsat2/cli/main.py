@@ -34,7 +34,7 @@ COMMANDS = {
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
         # Not at the top: NumPy comes with it, and must see the thread setting that `main` makes.
-        from qsat2.core.adjacency import COMPILED
+        from qsat2.solver.core.adjacency import COMPILED
 
         print(f"qsat2 {__version__} ({'compiled core' if COMPILED else 'pure Python core'})")
         parser.exit()

@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qsat2.core.adjacency import Graph
-from qsat2.core.reaction import Reaction
-from qsat2.core.solveq import Solver
 from qsat2.graphs.buffers import Indices, Ints, cells, int_array
 from qsat2.graphs.components import component_labels
+from qsat2.solver.core.adjacency import Graph
+from qsat2.solver.core.reaction import Reaction
+from qsat2.solver.core.solveq import Solver
 
 if TYPE_CHECKING:
-    from qsat2.core.cycles import Cycle
+    from qsat2.solver.core.cycles import Cycle
 
 
 class Seed(NamedTuple):

@@ -10,9 +10,6 @@ import numpy as np
 from gmpy2 import mpz
 
 from qsat2 import registry
-from qsat2.core.problem import Problem
-from qsat2.core.refutation import Unsatisfiable
-from qsat2.core.solveq import Solver
 from qsat2.counting.clusters import Clusters
 from qsat2.counting.in_floats import analysed_in_floats
 from qsat2.counting.models import count_models
@@ -28,7 +25,10 @@ from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events
 from qsat2.runtime.deadline import Deadline
-from qsat2.solving.lowering import lower
+from qsat2.solver.core.problem import Problem
+from qsat2.solver.core.refutation import Unsatisfiable
+from qsat2.solver.core.solveq import Solver
+from qsat2.solver.lowering import lower
 
 
 @isolated

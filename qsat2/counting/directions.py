@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.core import linear
 from qsat2.counting.clusters import Clusters, Seed
 from qsat2.counting.survivors import require_all_apart
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.solver.core import linear
 
 if TYPE_CHECKING:
-    from qsat2.core.pool import StatePool
     from qsat2.field import Vector
     from qsat2.runtime.deadline import Deadline
+    from qsat2.solver.core.lazy.state_pool import StatePool
 
 # Each pass finds one direction of every cluster. After this many, the ports left are sorted modulo a prime.
 _PLAIN_PASSES = 3

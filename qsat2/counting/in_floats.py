@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import TypeVar
 
 from qsat2 import registry
-from qsat2.core.problem import Problem
 from qsat2.counting.squeezing import require_unsqueezed
 from qsat2.counting.twin import TwinDoubles, rounding_doubt
 from qsat2.errors import LimitError, UndecidedError
@@ -19,10 +18,11 @@ from qsat2.instances.table import Table
 from qsat2.probe import Events
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
-from qsat2.solving.lowering import lower
-from qsat2.solving.pencils import with_product_bases
-from qsat2.solving.precision import unrounded
-from qsat2.solving.solver import solve
+from qsat2.solver.core.problem import Problem
+from qsat2.solver.floats.pencils import with_product_bases
+from qsat2.solver.floats.precision import unrounded
+from qsat2.solver.lowering import lower
+from qsat2.solver.solve import solve
 
 T = TypeVar("T")
 

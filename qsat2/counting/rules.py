@@ -16,7 +16,7 @@ from qsat2.counting.models import Formula
 from qsat2.graphs.buffers import Indices, Ints, Longs, int_array
 from qsat2.graphs.components import component_labels
 from qsat2.instances.instance import Instance
-from qsat2.solving.solver import solve
+from qsat2.solver.solve import solve
 
 # In place of a value that its cluster cannot take.
 NEVER = -1

@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.core import linear
-from qsat2.core.assignment import Assignment
-from qsat2.core.problem import Problem
-from qsat2.core.readout import all_values
-from qsat2.core.refutation import Unsatisfiable
-from qsat2.core.solveq import Solver
 from qsat2.counting.twin import TwinDoubles, is_surely_zero, rounding_doubt
 from qsat2.graphs.buffers import Floats, int_array
 from qsat2.probe import Events
-from qsat2.solving.rounded_columns import as_doubles
+from qsat2.solver.core import linear
+from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.lazy.values import all_values
+from qsat2.solver.core.problem import Problem
+from qsat2.solver.core.refutation import Unsatisfiable
+from qsat2.solver.core.solveq import Solver
+from qsat2.solver.floats.rounded_columns import as_doubles
 
 
 def require_unsqueezed(problem: Problem, twins: TwinDoubles, events: Events) -> None:

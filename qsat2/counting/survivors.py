@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qsat2.core import linear
-from qsat2.core.cycles import closed_by
 from qsat2.counting.clusters import Clusters, Seed
 from qsat2.counting.twin import require_apart
 from qsat2.graphs.distinct import number_rows
+from qsat2.solver.core import linear
+from qsat2.solver.core.cycles import closed_by
 
 if TYPE_CHECKING:
-    from qsat2.core.pool import StatePool
-    from qsat2.core.reaction import Reaction
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Ints
+    from qsat2.solver.core.lazy.state_pool import StatePool
+    from qsat2.solver.core.reaction import Reaction
 
 
 class Survivors(NamedTuple):

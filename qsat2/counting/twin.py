@@ -11,10 +11,10 @@ import cmath
 import random
 from typing import TypeAlias
 
-from qsat2.core.linear import determinant
 from qsat2.errors import UndecidedError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import FieldRequest, Vector
+from qsat2.solver.core.linear import determinant
 
 # The value, the disturbed value, and the *slack*: how large the value could be through rounded input alone, if it
 # stood for zero. The slack is 0 only for a number that is zero beyond doubt.

@@ -18,7 +18,7 @@ from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.instance import Instance
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result
-from qsat2.solving.solver import solve
+from qsat2.solver.solve import solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2 import limits, registry
-from qsat2.core import linear
 from qsat2.display.canvas import INK, Canvas, Pair
 from qsat2.display.placement import graph_positions, lattice_width
 from qsat2.errors import LimitError, counted
@@ -20,7 +19,8 @@ from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_qubits, qubit_numbers
 from qsat2.results.result import Result
 from qsat2.results.state import State
-from qsat2.solving.lowering import lower
+from qsat2.solver.core import linear
+from qsat2.solver.lowering import lower
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

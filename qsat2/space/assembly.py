@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2 import registry
-from qsat2.core.assignment import Assignment
-from qsat2.core.pool import StatePool
 from qsat2.instances.embedding import Embedding
-from qsat2.solving.lazy_state import ExactState
-from qsat2.solving.rounded_columns import as_columns, as_doubles
-from qsat2.solving.rounded_state import RoundedState
+from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.lazy.state_pool import StatePool
+from qsat2.solver.floats.rounded_columns import as_columns, as_doubles
+from qsat2.solver.floats.rounded_state import RoundedState
+from qsat2.solver.readout.exact_state import ExactState
 from qsat2.space.departures import Departures
 
 if TYPE_CHECKING:
-    from qsat2.core.problem import Problem
     from qsat2.counting.clusters import Seed
     from qsat2.counting.outline import Outline
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Indices, Ints
-    from qsat2.solving.solved_state import SolvedState
+    from qsat2.solver.core.problem import Problem
+    from qsat2.solver.readout.solved_state import SolvedState
 
 # A pool keeps every number that reading a state has computed, so later states get a new one when it has this many more.
 _POOLED_STATES = 2**18

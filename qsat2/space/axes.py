@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.core import linear
 from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.solver.core import linear
 from qsat2.space.trees import Tree, orthogonal, rounded_unit
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from qsat2.errors import VerificationError
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import BackedState
-from qsat2.solving.rounded_state import RoundedState
-from qsat2.solving.verdicts import result_for
+from qsat2.solver.floats.rounded_state import RoundedState
+from qsat2.solver.verdicts import result_for
 from qsat2.space.assembly import Assembly, settings_in
 from qsat2.space.trees import rounded_unit
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from qsat2.graphs.buffers import Complexes, Indices, Ints
     from qsat2.results.factor import Factor
     from qsat2.results.listing import Listing
-    from qsat2.solving.solved_state import SolvedState
+    from qsat2.solver.readout.solved_state import SolvedState
 
 
 class StateMaker:

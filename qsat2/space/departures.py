@@ -12,9 +12,9 @@ from math import gcd
 
 import numpy as np
 
-from qsat2.core import linear
 from qsat2.counting.clusters import Clusters, Seed
 from qsat2.graphs.buffers import Complexes, int_array
+from qsat2.solver.core import linear
 from qsat2.space.trees import Tree, rounded_unit
 
 _SEARCHED_QUBITS = 64

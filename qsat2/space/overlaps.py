@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.core.readout import Values
 from qsat2.counting.twin import rounding_doubt
 from qsat2.results.observables import PAULI
+from qsat2.solver.core.lazy.values import Values
 from qsat2.space.assembly import settings_in
 from qsat2.space.gram_inverse import Balls, as_balls, mean_in_balls, require_small
 
 if TYPE_CHECKING:
     from qsat2.graphs.buffers import Bools, Indices
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solving.solved_state import SolvedState
+    from qsat2.solver.readout.solved_state import SolvedState
     from qsat2.space.teams import Teams
 
 # Doubles suffice while the inverse of the overlaps is below the first size. Past the next, rounded states do not.

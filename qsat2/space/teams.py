@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qsat2.counting.moves import Moves
     from qsat2.graphs.buffers import Bools, Complexes, Indices
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solving.solved_state import SolvedState
+    from qsat2.solver.readout.solved_state import SolvedState
     from qsat2.space.assembly import Assembly
 
 # States in doubles are right to this much, so a smaller overlap counts as none.

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import gmpy2
 import numpy as np
 
-from qsat2.core import linear
-from qsat2.core.walk_matrix import arc_forms
 from qsat2.graphs.buffers import Complexes
 from qsat2.numbers.wide_floats import context, unit_vector
-from qsat2.solving.doubles import unit_rows
+from qsat2.solver.core import linear
+from qsat2.solver.core.lazy.walk_matrix import arc_forms
+from qsat2.solver.readout.doubles import unit_rows
 
 if TYPE_CHECKING:
     from qsat2.counting.clusters import Clusters, Seed

@@ -14,7 +14,7 @@ from qsat2 import registry
 from qsat2.display.figures import new_figure, save_figure
 from qsat2.formats.files import PathName, write_text
 from qsat2.probe import summary_of
-from qsat2.solving.solver import solve
+from qsat2.solver.solve import solve
 from qsat2.studies.generators import generate
 
 FORMAT = 1

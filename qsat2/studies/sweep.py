@@ -15,7 +15,7 @@ from qsat2.formats.files import PathName
 from qsat2.instances.instance import check_instance
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.isolation import isolated
-from qsat2.solving.solver import algorithm_named
+from qsat2.solver.solve import algorithm_named
 from qsat2.studies.engines import run_batches
 from qsat2.studies.generators import CHAINS, generate
 from qsat2.studies.interaction_graphs import DEFAULT_DENSITY, GRAPHS, GraphLike, edge_count, given_edges

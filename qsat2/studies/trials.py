@@ -17,7 +17,7 @@ from qsat2.graphs.buffers import Ints
 from qsat2.instances.instance import Instance
 from qsat2.probe import Observer, summary_of
 from qsat2.results.result import Result, Status, UnconfirmedResult
-from qsat2.solving.solver import solve
+from qsat2.solver.solve import solve
 from qsat2.studies.generators import generate
 
 # Spreadsheets write longer integers in exponent form, which would lose digits.

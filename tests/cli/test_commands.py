@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import qsat2
-from qsat2.core.solveq import solveq
+from qsat2.solver.core.solveq import solveq
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 QSAT2 = [sys.executable, "-m", "qsat2"]

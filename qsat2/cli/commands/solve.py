@@ -20,7 +20,7 @@ from qsat2.display.summary import summary_lines
 from qsat2.errors import InputError, require_arguments
 from qsat2.formats.dimacs import dimacs_chunks
 from qsat2.formats.files import write_text
-from qsat2.solving.shrinking import shrunk
+from qsat2.solver.unsat_core.minimal import shrunk
 
 _SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
 _PROGRESS_AFTER = "progress:delay=1"

@@ -13,7 +13,7 @@ from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 from qsat2.numbers.notation.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState, State
-from qsat2.solving.solved_state import BYTES_PER_FACTOR
+from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR
 
 
 class TrialState(BackedState):

@@ -1,0 +1,20 @@
+cimport cython
+
+from qsat2.solver.core.lazy.state_pool cimport StatePool
+from qsat2.solver.core.lazy.trail cimport Trail
+
+cdef int _ON_THE_WAY, _WANTED, _SINGLE_STEPS
+
+@cython.final
+cdef class Plan:
+    cdef readonly int start, stop
+    cdef int _swept
+    cdef unsigned char[::1] _mark
+    cdef int[::1] _path
+
+    cdef void cover(self, int start, int stop) noexcept
+    cdef void want(self, Trail trail, int position) noexcept
+    @cython.locals(top=int, index=int)
+    cdef int evaluate(self, Trail trail, int position, announce) except -1
+    @cython.locals(states=StatePool, computed=int, index=int)
+    cdef void _descend(self, Trail trail, int top, int bottom) except *

@@ -1,0 +1,72 @@
+"""The matrix of a long walk, as a balanced product: nearly linear time where one by one is quadratic."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from qsat2.solver.core import linear
+
+if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
+    from qsat2.field import Vector
+    from qsat2.graphs.buffers import Ints
+    from qsat2.solver.core.problem import Problem
+
+# Below this many matrices, array calls cost more than they save.
+_ARRAY_WIDTH = 16
+_REMEMBERED_LENGTH = 1000
+_REMEMBERED_WALKS = 16
+
+
+def arc_forms(problem: Problem, arcs: Ints) -> Vector:
+    """The forms of many arcs, as four arrays."""
+    c00, c01, c10, c11 = problem.edges.coefficients
+    forms, backward = arcs >> 1, (arcs & 1).astype(bool)
+    upper, lower, where = c01.take(forms), c10.take(forms), problem.field.arrays.where
+    return c00.take(forms), where(backward, lower, upper), where(backward, upper, lower), c11.take(forms)
+
+
+def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
+    """The product of the arcs' transfer matrices, up to a factor."""
+    field, arrays = problem.field, problem.field.arrays
+    level = linear.transfer_matrix(arrays, arc_forms(problem, arcs))
+    odd_ones: list[Vector] = []
+    while (count := len(level[0])) > _ARRAY_WIDTH:
+        if count % 2:
+            odd_ones += arrays.to_vectors(tuple(column[count - 1 :] for column in level))
+        earlier, later = (tuple(column[start : count - count % 2 : 2] for column in level) for start in (0, 1))
+        level = linear.compose(arrays, later, earlier)
+        if not field.exact:
+            level = arrays.rescale(level)
+    matrices = arrays.to_vectors(level)
+    if odd_ones:
+        matrices.append(_balanced(field, odd_ones[::-1]))
+    return _balanced(field, matrices)
+
+
+def _balanced(field: Arithmetic, matrices: list[Vector]) -> Vector:
+    while len(matrices) > 1:
+        pairs = zip(matrices[::2], matrices[1::2], strict=False)
+        products = [linear.compose(field, later, earlier) for earlier, later in pairs]
+        if not field.exact:
+            products = [field.rescale(product) for product in products]
+        matrices = products + matrices[2 * len(products) :]
+    return matrices[0]
+
+
+class Walks:
+    """Both reactions from a cycle follow the same long walks, so the last few matrices are kept."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._recent: dict[bytes, Vector] = {}
+
+    def matrix(self, arcs: Ints) -> Vector:
+        if not self._problem.cache or len(arcs) < _REMEMBERED_LENGTH:
+            return walk_matrix(self._problem, arcs)
+        key = arcs.tobytes()
+        if key not in self._recent:
+            if len(self._recent) >= _REMEMBERED_WALKS:
+                del self._recent[next(iter(self._recent))]
+            self._recent[key] = walk_matrix(self._problem, arcs)
+        return self._recent[key]

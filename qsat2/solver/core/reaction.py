@@ -1,0 +1,269 @@
+"""A chain reaction that can be advanced one edge at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qsat2.graphs.buffers import Ints, blank, cells, int_array
+from qsat2.probe import Events
+from qsat2.solver.core.adjacency import Graph
+from qsat2.solver.core.lazy.batched_checks import decide_in_bulk, furthest_position
+from qsat2.solver.core.lazy.deferred_checks import FORCES, MET, OPEN, Agenda
+from qsat2.solver.core.lazy.levels import WIDE
+from qsat2.solver.core.lazy.modular_filter import screen_products
+from qsat2.solver.core.lazy.plan import Plan
+from qsat2.solver.core.lazy.state_pool import StatePool
+from qsat2.solver.core.lazy.trail import Trail
+
+_PULSE_MASK = 0xFFFF
+_OPEN, _MET, _FORCES = OPEN, MET, FORCES
+# The checks that wait are made early when a reaction reaches this size, and each time it has grown by that factor.
+_FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
+# After this many answers that the memo did not have, checks are decided in batches. A wrong guess has
+# usually failed by then. A batch is as long as the checks that are done, within these bounds.
+_SINGLE_ANSWERS = 16
+_SHORTEST_BATCH, _LONGEST_BATCH = 2**10, 2**14
+# Once states are this large and this many checks wait, the checks are screened modulo a prime.
+_SCREENED_BITS = 4096
+_SCREENED_CHECKS = 16
+
+
+class Reaction(Trail):
+    """Breadth first, which keeps paths, and so numbers and rounding errors, small.
+
+    It crosses entangled edges without arithmetic. What needs a value, which is a product edge or an edge that
+    closes a cycle, waits on the agenda until the spreading stops. Those checks may reach more qubits, and so on.
+    """
+
+    def __init__(self, graph: Graph, states: StatePool, events: Events, flags: memoryview, side: int) -> None:
+        Trail.__init__(self, states, events, graph.num_qubits)
+        self.graph = graph
+        self.side = side
+        self.qubit: memoryview = blank(graph.num_qubits)
+        self.edge: memoryview = blank(graph.num_qubits)
+        # One byte a qubit says "settled" (bit 0) and "in this reaction", so most looks miss the cache once.
+        self._flags = flags
+        self._bit = 2 << side
+        self._position: memoryview = blank(graph.num_qubits)
+        self._agenda = Agenda(len(graph.far) // 2 + 1)
+        self._plan = Plan(graph.num_qubits)
+        self._on_reaction = events.reaction
+        self._on_edge = events.edge
+        self._on_state = events.state
+        self._ticks = 0
+        self._screened = False
+        self.settled_count = 0
+        self.reset()
+
+    def reset(self) -> None:
+        """Undo the reaction, in time proportional to its work."""
+        for position in range(self.size):
+            self._flags[self.qubit[position]] &= ~self._bit
+        self.size = 0
+        self.failed = False
+        self.conflict_position = self.conflict_slot = -1
+        self._agenda.clear()
+        self._early_size, self._unplanned = _FIRST_EARLY_SIZE, 0
+        self._opened = self._slot = self._end = 0
+        self._decided = self._single_answers = 0
+
+    def begin(self, qubit: int, state: int, reason: str) -> None:
+        self.reset()
+        self.seed(qubit, state, -1, reason)
+
+    def seed(self, qubit: int, state: int, origin: int, reason: str) -> None:
+        """Start from one more qubit. A root keeps the caller's `origin` in place of an edge."""
+        self.append(qubit, state, -1, -1, origin)
+        if self._on_reaction is not None:
+            self._on_reaction(self.side, qubit, self.states.ket(state), reason)
+
+    def append(self, qubit: int, state: int, parent: int, arc: int, edge: int) -> None:
+        position = self.size
+        self.size += 1
+        self._flags[qubit] |= self._bit
+        self._position[qubit] = position
+        self.qubit[position] = qubit
+        self.state[position] = state
+        self.parent[position] = parent
+        self.arc[position] = arc
+        self.edge[position] = edge
+
+    def position_of(self, qubit: int) -> int:
+        return self._position[qubit] if self._flags[qubit] & self._bit else -1
+
+    def step(self) -> bool:
+        """Do one edge's work. False means that the reaction is over, with a conflict if `failed`."""
+        if self.failed:
+            return False
+        agenda = self._agenda
+        if agenda.checked < agenda.planned:
+            self._check_next()
+        elif agenda.checked < agenda.count and self.size >= self._early_size:
+            self._check_early()
+        elif not self._spread_one():
+            if agenda.checked == agenda.count:
+                return False
+            self._start_checks()
+            self._unplanned = self.size
+        return not self.failed
+
+    def run(self) -> bool:
+        """Finish the reaction, and say whether it is free of conflict."""
+        while self.step():
+            pass
+        return not self.failed
+
+    def spread(self, most_waiting: int = 2**31 - 1) -> None:
+        """Reach every qubit that entangled edges lead to, leaving all checks waiting, unless too many do."""
+        while self._agenda.count <= most_waiting and self._spread_one():
+            pass
+
+    @property
+    def waiting_count(self) -> int:
+        return self._agenda.count
+
+    def waiting(self, index: int) -> tuple[int, int]:
+        """The position and the slot of a check that waits."""
+        return self._agenda.source[index], self._agenda.slot[index]
+
+    def _tick(self) -> None:
+        self._ticks = (self._ticks + 1) & _PULSE_MASK
+        if self._ticks == 0:
+            self.events.pulse(self.settled_count + self.size)
+
+    def _spread_one(self) -> bool:
+        self._tick()
+        if self._slot == self._end:
+            if self._opened == self.size:
+                return False
+            qubit = self.qubit[self._opened]
+            self._opened += 1
+            self._slot, self._end = self.graph.first[qubit], self.graph.first[qubit + 1]
+            if self._slot == self._end:
+                return True
+        self._slot += 1
+        self._traverse(self._opened - 1, self._slot - 1)
+        return True
+
+    def _traverse(self, source: int, slot: int) -> None:
+        qubit, arc = self.graph.far[slot], self.graph.arc[slot]
+        # Seeing this first spares a look at the far qubit, which is likely to miss the cache.
+        released = self.state[source] >= 0 and self.states.is_known_kernel(arc, self.state[source])
+        if (released and self._on_edge is None) or self._flags[qubit] & 1:
+            return
+        target = self.position_of(qubit)
+        # An earlier position has dealt with this edge from its side. A parallel edge is dealt with there too.
+        if 0 <= target < source:
+            return
+        if self._on_edge is not None:
+            self._on_edge(self.side, self.qubit[source], qubit, self._constraint(slot))
+        if released:
+            return
+        if target < 0 and not self.states.is_product[arc >> 1]:
+            self.append(qubit, -1, source, arc, self.graph.edge[slot])
+        elif self.state[source] >= 0 and (target < 0 or self.state[target] >= 0):
+            self._check(source, slot, False)
+        else:
+            self._agenda.append(source, slot)
+
+    def _check(self, source: int, slot: int, forces: bool) -> None:
+        qubit, arc = self.graph.far[slot], self.graph.arc[slot]
+        target = self.position_of(qubit)
+        if target < 0:
+            if forces or not self.states.is_kernel(arc, self.value(source)):
+                self.append(qubit, self.states.kernel(arc ^ 1), source, arc, self.graph.edge[slot])
+                if self._on_state is not None:
+                    self._announce(self.size - 1)
+            return
+        if forces:
+            self.failed = not self.states.is_kernel(arc ^ 1, self.value(target))
+        else:
+            self.failed = not self.states.satisfy(arc, self.value(source), self.value(target))
+        if self.failed:
+            self.conflict_position, self.conflict_slot = source, slot
+            if self.events.conflict is not None:
+                self.events.conflict(self.side, qubit, self._constraint(slot))
+
+    def value(self, position: int) -> int:
+        """The number of the position's state, which is evaluated if need be."""
+        if self.state[position] < 0:
+            self._plan.evaluate(self, position, self._listener())
+        return self.state[position]
+
+    def values_at(self, qubits: Ints) -> Ints:
+        """The states of some qubits that `spread` has reached, for no more arithmetic than they need."""
+        positions = cells(np.asarray(self._position).take(qubits))
+        self._plan.cover(0, self.size)
+        for index in range(len(positions)):
+            self._plan.want(self, positions[index])
+        if self.states.in_bulk and len(positions) >= WIDE:
+            self._plan.sweep(self, self.size, None)
+        return int_array([self.value(positions[index]) for index in range(len(positions))])
+
+    def _check_early(self) -> None:
+        """A wrong guess should fail before it has spread over the whole graph. Large values are not worth that."""
+        self._early_size = _EARLY_GROWTH * self.size
+        if self.states.largest <= _SCREENED_BITS:
+            self._start_checks()
+
+    def _start_checks(self) -> None:
+        agenda = self._agenda
+        agenda.planned = agenda.count
+        for index in range(agenda.checked, agenda.planned):
+            agenda.arc[index] = self.graph.arc[agenda.slot[index]]
+            agenda.target[index] = self.position_of(self.graph.far[agenda.slot[index]])
+            agenda.outcome[index] = _OPEN
+        self._screened = False
+        self._want_values(self._unplanned, self.size)
+
+    def _want_values(self, start: int, stop: int) -> None:
+        agenda = self._agenda
+        self._plan.cover(start, stop)
+        for index in range(agenda.checked, agenda.planned):
+            if agenda.outcome[index] == _OPEN:
+                self._plan.want(self, agenda.source[index])
+            if agenda.outcome[index] != _MET and agenda.target[index] >= 0:
+                self._plan.want(self, agenda.target[index])
+
+    def _check_next(self) -> None:
+        self._tick()
+        agenda, states = self._agenda, self.states
+        if states.largest > _SCREENED_BITS and not self._screened:
+            self._screen()
+        if self._single_answers >= _SINGLE_ANSWERS and agenda.checked >= self._decided:
+            self._decide_batch()
+        index, computed = agenda.checked, states.computed
+        agenda.checked += 1
+        if agenda.outcome[index] != _MET:
+            self._check(agenda.source[index], agenda.slot[index], agenda.outcome[index] == _FORCES)
+            self._single_answers += states.computed - computed
+
+    def _decide_batch(self) -> None:
+        agenda = self._agenda
+        length = min(max(agenda.checked, _SHORTEST_BATCH), _LONGEST_BATCH, agenda.planned - agenda.checked)
+        self._decided = agenda.checked + length
+        if self.states.in_bulk and length >= WIDE:
+            # If the memo knows the next few answers, it is quicker than arrays.
+            self._single_answers = _SINGLE_ANSWERS - 1
+            self._plan.sweep(self, furthest_position(agenda, self._decided) + 1, self._listener())
+            decide_in_bulk(self, agenda, self._decided)
+
+    def _screen(self) -> None:
+        """Not without the cache, so that counts then show the plain algorithm."""
+        self._screened = True
+        agenda, problem = self._agenda, self.states.problem
+        if agenda.planned - agenda.checked > _SCREENED_CHECKS and problem.cache and problem.field.residue is not None:
+            screen_products(self, agenda)
+            self._want_values(self._plan.start, self._plan.stop)
+
+    def _listener(self) -> Callable[[int], None] | None:
+        return None if self._on_state is None else self._announce
+
+    def _announce(self, position: int) -> None:
+        if self._on_state is not None:
+            self._on_state(self.side, self.qubit[position], self.states.ket(self.state[position]))
+
+    def _constraint(self, slot: int) -> int:
+        return int(self.states.problem.edges.constraint[self.graph.edge[slot]])

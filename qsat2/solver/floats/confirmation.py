@@ -1,0 +1,60 @@
+"""Reaching a verdict in floats that the checker confirms."""
+
+from __future__ import annotations
+
+from qsat2.checking.residuals import check_residuals
+from qsat2.errors import VerificationError
+from qsat2.instances.embedding import Embedding
+from qsat2.probe import Events
+from qsat2.results.result import Result, Status
+from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.problem import Problem
+from qsat2.solver.core.refutation import Unsatisfiable
+from qsat2.solver.floats.pencils import with_product_bases
+from qsat2.solver.floats.retracing import Retracer, Unconfirmed
+from qsat2.solver.floats.rounded_columns import FINEST_TOLERANCE
+from qsat2.solver.floats.rounded_state import RoundedState
+from qsat2.solver.verdicts import refuted, result_for
+
+
+def decide(embedding: Embedding, problem: Problem, events: Events) -> Result:
+    """Sat or unsat, or else raise `Unconfirmed`."""
+    try:
+        return _attempt(embedding, problem, events)
+    except Unconfirmed as doubt:
+        # The traceback would keep the whole first solver alive.
+        first = doubt.with_traceback(None)
+    if (rewritten := with_product_bases(problem)) is not None:
+        try:
+            return _attempt(embedding, rewritten, events)
+        except Unconfirmed as doubt:
+            first.miss = min(first.miss, doubt.miss)
+    raise first
+
+
+def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
+    retracer = Retracer(embedding, problem, events)
+    try:
+        return confirmed_state(embedding, problem, retracer.solve(), retracer.suspects)
+    except Unsatisfiable as refutation:
+        return refuted(embedding, refutation)
+    except Unconfirmed as doubt:
+        first = retracer.doubt or doubt.with_traceback(None)
+    raise first
+
+
+def confirmed_state(embedding: Embedding, problem: Problem, solution: Assignment, suspects: list[int] | None) -> Result:
+    """Sat, if the residuals pass as they are or after polishing. Else raise `Unconfirmed` with these suspects."""
+    state = RoundedState(solution)
+    solution.events.enter("check")
+    try:
+        check_residuals(embedding, problem.closure, *state.elements())
+    except VerificationError as first:
+        if embedding.field.tolerance < FINEST_TOLERANCE:
+            raise Unconfirmed(first, suspects) from None
+        miss = state.polish(any_solution=True)
+        try:
+            check_residuals(embedding, problem.closure, *state.elements())
+        except VerificationError as objection:
+            raise Unconfirmed(objection, suspects, miss) from None
+    return result_for(embedding, Status.SAT, state=state)

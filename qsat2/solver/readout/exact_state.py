@@ -1,0 +1,174 @@
+"""The exact state of a fresh result, evaluated as it is read."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
+
+import numpy as np
+
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.field import Root, Vector
+from qsat2.graphs.buffers import Bools, Complexes, Indices, cells
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.wide_floats import unit_vector
+from qsat2.results.factor import Amplitudes, Factor
+from qsat2.results.listing import Listing
+from qsat2.solver.core import linear
+from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.lazy.state_pool import SMALL_BITS
+from qsat2.solver.core.lazy.values import Values
+from qsat2.solver.readout.amplitude_text import is_square_integer, unit_doubles, unit_texts
+from qsat2.solver.readout.doubles import rounded_values
+from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+
+# Each of two amplitudes shows its numerator, and the squared norm, which is twice as long.
+_BYTES_PER_BIT = 6 * 0.30103
+_HEAVY_PATH = 20_000
+_SHARED_FACTORS = 2**16
+# The first states get their shortest spelling. Later small ones are written as they are held, which arrays can do too.
+_TIDIED = 2**8
+_BLOCK = 2**13
+
+
+class ExactState(SolvedState):
+    """Nothing is evaluated or normalised until it is read."""
+
+    def __init__(self, solution: Assignment, roots: Mapping[str, Root]) -> None:
+        super().__init__(solution, roots)
+        self._values = Values(solution)
+        self._shared: dict[int, Amplitudes] = {}
+        self._small_ones_known = self._read_before = False
+        self._lock = threading.RLock()
+
+    def __iter__(self) -> Iterator[Factor]:
+        self._evaluate_small()
+        return self._each(self._single)
+
+    @isolated
+    def _evaluate_small(self) -> None:
+        with self._lock:
+            if not self._small_ones_known:
+                self._events.enter("evaluate")
+                self._solution.resolve_cycles()
+                self._solution.evaluate_small()
+                self._small_ones_known = True
+
+    def _factor(self, qubit: int) -> Factor:
+        pair = self._pair_of.get(qubit)
+        if pair is None:
+            return Factor((qubit,), self._single(qubit))
+        vector = self._solution.pairs[pair]
+        with self._lock:
+            # Pairs under equal constraints hold the very same tuple.
+            return Factor(pair, self._shared.get(-id(vector)) or self._of_pair(pair, vector))
+
+    @isolated
+    def _of_pair(self, pair: tuple[int, int], vector: Vector) -> Amplitudes:
+        return self._normalised(-id(vector), pair, vector)[0]
+
+    def _single(self, qubit: int) -> Amplitudes:
+        position, alone = self._solution.position[qubit], False
+        if self._solution.state[position] < 0 and not self._small_ones_known:
+            # The first read may well be the only one. From the second on, it pays to prepare for all.
+            alone, self._read_before = not self._read_before, True
+            if not alone and self._field.sees_growth:
+                self._evaluate_small()
+        state = self._solution.state[position]
+        if state in self._shared:
+            return self._shared[state]
+        return self._evaluated(qubit, state, alone)
+
+    @isolated
+    def _evaluated(self, qubit: int, state: int, alone: bool) -> Amplitudes:
+        position = self._solution.position[qubit]
+        with self._lock:
+            self._events.enter("evaluate")
+            vector = self._values.at(position, alone)
+            amplitudes, reduced = self._normalised(state if state >= 0 else None, (qubit,), vector)
+            if state < 0:
+                self._values.keep(position, reduced)
+        return amplitudes
+
+    def _normalised(self, key: int | None, qubits: tuple[int, ...], vector: Vector) -> tuple[Amplitudes, Vector]:
+        """Step 3 of SOLVE_Q. The norm's root is only written down: nothing computes with it."""
+        self._events.enter("normalise")
+        field = self._field
+        if in_base := all(map(field.is_base, vector)):
+            field = self._solution.states.problem.field
+        late = key is not None and key >= _TIDIED and self._is_spelt_in_bulk(np.array([key]))[0]
+        vector = vector if late else _tidied(field, field.rescale(vector), in_base)
+        square = linear.norm_squared(field, vector)
+        norm = None if late and not is_square_integer(field.to_text(square)) else field.exact_sqrt(square)
+        written = (vector, square) if norm is None else (tuple(field.div(a, norm) for a in vector), None)
+        amplitudes = Amplitudes(partial(amplitude_texts, field, *written), partial(_floats, field, vector), self.roots)
+        if key is not None and self._solution.states.cache and len(self._shared) < _SHARED_FACTORS:
+            self._shared[key] = amplitudes
+        if self._events.factor is not None:
+            self._events.factor(qubits, tuple(amplitudes.texts))
+        return amplitudes, vector
+
+    def _is_spelt_in_bulk(self, states: Indices) -> Bools:
+        pool = self._solution.states
+        return (states >= _TIDIED) & pool.suit_arrays(states) & pool.in_bulk
+
+    def _rows_by_position(self) -> Complexes:
+        with self._lock:
+            self._events.enter("evaluate")
+            return rounded_values(self._solution, self._values)
+
+    @isolated
+    def listing(self) -> Listing:
+        self._evaluate_small()
+        pool, position = self._solution.states, np.asarray(self._solution.position)
+        states = self._solution.view("state")[position]
+        used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
+        late = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
+        texts, floats = [], np.empty((len(late), 2), complex)
+        with self._lock:
+            self._events.enter("normalise")
+            for start in range(0, len(late), _BLOCK):
+                columns = pool.gather(late[start : start + _BLOCK])
+                texts += unit_texts(pool.problem.field, columns)
+                floats[start : start + _BLOCK] = unit_doubles(pool.problem.field, columns)
+        numbers = len(late) + np.arange(pool.count)
+        numbers[late] = np.arange(len(late))
+        return self._listing(np.where(states >= 0, numbers[states], len(late) + pool.count + position), texts, floats)
+
+    def is_heavy(self) -> bool:
+        return self._longest_way > _HEAVY_PATH
+
+    @cached_property
+    def _longest_way(self) -> int:
+        return int(self._solution.depths().max())
+
+    @isolated
+    def written_bytes(self) -> int:
+        self._evaluate_small()
+        solution, field = self._solution, self._solution.states.problem.field
+        state, arc = solution.view("state"), solution.view("arc")
+        half_bits = 2 * np.asarray(solution.states.sizes)[np.maximum(state, 0)]
+        forms, which = np.unique(arc[state < 0] >> 1, return_inverse=True)
+        bits = [field.arrays.bits(column.take(forms)) for column in solution.states.problem.edges.coefficients]
+        half_bits[state < 0] = np.maximum(2 * np.maximum.reduce(bits) - 2, 1)[which]
+        solution.accumulate(cells(half_bits))
+        return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + BYTES_PER_FACTOR * self.num_qubits
+
+
+def _tidied(field: Arithmetic, vector: Vector, divides_cheaply: bool) -> Vector:
+    """What is smallest inside a field is not always shortest on paper."""
+    if not 0 < max(map(field.bits, vector)) <= SMALL_BITS:
+        return vector
+    text = "".join(map(field.to_text, vector))
+    if text.replace("-", "").isdigit():
+        return vector
+    lead = next(a for a in vector if not field.is_zero(a))
+    if not (divides_cheaply or field.to_text(lead).isdigit()):
+        return vector
+    divided = tuple(field.div(a, lead) for a in vector)
+    return divided if len("".join(map(field.to_text, divided))) < len(text) else vector
+
+
+def _floats(field: Arithmetic, vector: Vector) -> list[complex]:
+    return [complex(a) + 0.0 for a in unit_vector([field.to_mpc(a, 64) for a in vector])]

@@ -1,0 +1,98 @@
+"""What the exact and the rounded state of a fresh result share."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.field import Element, Root, Vector
+from qsat2.graphs.buffers import Complexes, Indices
+from qsat2.graphs.distinct import number_rows
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.printer import grouped
+from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.listing import Listing
+from qsat2.results.state import BackedState
+from qsat2.solver.core.assignment import Assignment
+
+BYTES_PER_FACTOR = 120
+
+
+class SolvedState(BackedState):
+    def __init__(self, solution: Assignment, roots: Mapping[str, Root]) -> None:
+        self.num_qubits = solution.states.problem.num_qubits
+        self._solution = solution
+        self._field = solution.states.field
+        self._events = solution.events
+        self.roots = roots
+        self._pair_of = {qubit: pair for pair in solution.pairs for qubit in pair}
+
+    @property
+    def solution(self) -> Assignment:
+        return self._solution
+
+    def __len__(self) -> int:
+        return self.num_qubits - len(self._solution.pairs)
+
+    def pairs(self) -> list[Factor]:
+        return [self._factor(first) for first, _ in sorted(self._solution.pairs)]
+
+    def _each(self, single: Callable[[int], Amplitudes]) -> Iterator[Factor]:
+        for qubit in range(self.num_qubits):
+            pair = self._pair_of.get(qubit)
+            if pair is None:
+                yield Factor((qubit,), single(qubit))
+            elif qubit == min(pair):
+                yield self._factor(qubit)
+
+    def _listing(self, numbers: Indices, texts: list[str], floats: Complexes) -> Listing:
+        """Unless it is in a pair, qubit `q` has the amplitudes `numbers[q]`.
+
+        Those past the end of `floats` will come from `_factor`, once for all qubits that have the same number.
+        """
+        qubits = np.column_stack([np.arange(self.num_qubits), np.full(self.num_qubits, -1)])
+        numbers = numbers.astype(np.int64)
+        if pairs := self._solution.pairs:
+            ends = np.array(list(pairs))
+            # Pairs under equal constraints hold the very same tuple.
+            shared = np.unique(list(map(id, pairs.values())), return_inverse=True)[1]
+            lower = ends.min(axis=1)
+            qubits[lower], numbers[lower] = ends, max(numbers.max() + 1, len(floats)) + shared
+            qubits, numbers = (np.delete(a, ends.max(axis=1), axis=0) for a in (qubits, numbers))
+        others = np.flatnonzero(numbers >= len(floats))
+        kinds, firsts = number_rows(numbers[others, None])
+        numbers[others], holders = len(floats) + kinds, qubits[others[firsts], 0].tolist()
+
+        def other(index: int) -> Amplitudes:
+            return amplitudes_of(self._factor(holders[index]))
+
+        return Listing(qubits, numbers, texts, floats, self.roots, len(holders), other)
+
+    def to_array(self) -> Complexes:
+        rows = self._all_rows.take(np.asarray(self._solution.position), axis=0)
+        rows[list(self._pair_of)] = np.nan
+        return rows
+
+    def _rows(self, qubits: list[int]) -> Complexes:
+        rows = self._all_rows.take(np.asarray(self._solution.position)[qubits], axis=0)
+        rows[[qubit in self._pair_of for qubit in qubits]] = np.nan
+        return rows
+
+    @cached_property
+    @isolated
+    def _all_rows(self) -> Complexes:
+        return self._rows_by_position()
+
+    @abstractmethod
+    def _rows_by_position(self) -> Complexes: ...
+
+
+def amplitude_texts(field: Arithmetic, vector: Vector, square: Element) -> list[str]:
+    if square is None:
+        return [field.to_text(a) for a in vector]
+    divisor = f"/sqrt({field.to_text(square)})"
+    return ["0" if field.is_zero(a) else grouped(field.to_text(a)) + divisor for a in vector]

@@ -1,0 +1,1 @@
+"""`minimal_core`: a set of constraints that cannot be met, from which none can be left out."""

@@ -1,0 +1,115 @@
+"""Shrinking an unsat core until every constraint in it is needed."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from qsat2 import registry
+from qsat2.errors import InputError, UndecidedError
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
+from qsat2.graphs.buffers import Indices, Ints
+from qsat2.graphs.components import component_labels
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, instance_of, table_of
+from qsat2.instances.table import Table
+from qsat2.numbers.isolation import isolated
+from qsat2.results.proof import renumbered
+from qsat2.results.result import Result, Status
+from qsat2.solver.lowering import lower
+from qsat2.solver.readout.solved_state import SolvedState
+from qsat2.solver.solve import solve
+from qsat2.solver.unsat_core.model_rotation import Rotation
+
+
+@isolated
+def minimal_core(instance: Instance, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE) -> list[int]:
+    """Constraints that are unsatisfiable together, but not once any one of them is dropped.
+
+    Args:
+        instance: Constraints that cannot all be met.
+        backend: As for `solve`.
+        tolerance: As for `solve`.
+
+    Returns:
+        Their indices, in rising order. The set is minimal, which need not be the smallest.
+
+    Raises:
+        InputError: The instance is satisfiable.
+        UndecidedError: A verdict in floats was unknown.
+
+    Example:
+        >>> qsat2.minimal_core(qsat2.parse("allow 0 : 1, 0\\nallow 1 : 1, 1\\nallow 0 : 0, 1"))
+        [0, 2]
+    """
+    result = solve(instance, backend, tolerance=tolerance)
+    if result.status == Status.SAT:
+        raise InputError("the instance is satisfiable, so it has no unsat core")
+    if result.status == Status.UNKNOWN:
+        raise UndecidedError(f"the verdict is unknown: {result.reason}")
+    return shrunk(instance, result, backend, tolerance).core or []
+
+
+def shrunk(instance: Instance, result: Result, backend: BackendLike, tolerance: float) -> Result:
+    """The unsat result with a minimal core, and a proof that uses no other constraint."""
+    if backend == "auto" and not instance.exact:
+        # A subset without the decimals would be solved in other arithmetic than the whole.
+        backend = "complex"
+    core = np.array(result.core)
+    needed = np.zeros(len(instance), bool)
+    series = None
+    while len(core) > 1 and not needed[core].all():
+        if series is None:
+            table = _compact(instance, core)
+            series = _series(table, backend, tolerance)
+        known = needed[core]
+        dropped = int(known.argmin())
+        trial = solve(_set_aside(table, dropped), backend, tolerance=tolerance)
+        if trial.status == Status.UNKNOWN:
+            raise UndecidedError(f"it is unknown whether constraint {core[dropped]} is needed: {trial.reason}")
+        if isinstance(trial.state, SolvedState):
+            Rotation(trial.state.solution, table.qubits).mark_needed(dropped, known)
+            needed[core[np.isin(series, series[known])]] = True
+        else:
+            core, series = core[trial.core], None
+    if len(core) == len(result.core or ()):
+        return result
+    final = solve(instance.subset(core), backend, tolerance=tolerance)
+    if final.proof is None:
+        raise UndecidedError(f"the smaller core has no proof: {final.reason}")
+    return replace(result, core=core.tolist(), proof=renumbered(final.proof, core))
+
+
+def _compact(instance: Instance, indices: Indices) -> Table:
+    """The subset on just the qubits that it uses, in their order."""
+    table = table_of(instance).take(indices)
+    used = np.unique(table.qubits[table.qubits >= 0])
+    qubits = np.where(table.qubits >= 0, np.searchsorted(used, table.qubits), -1).astype(np.int32)
+    return replace(table, num_qubits=len(used), qubits=qubits)
+
+
+def _set_aside(table: Table, index: int) -> Instance:
+    """One constraint moves to qubits of its own. It binds nothing there, but its numbers are in the solve's field."""
+    qubits = table.qubits.copy()
+    qubits[index] = np.where(qubits[index] >= 0, table.num_qubits + np.arange(2), -1)
+    return instance_of(replace(table, num_qubits=table.num_qubits + 2, qubits=qubits))
+
+
+def _series(table: Table, backend: BackendLike, tolerance: float) -> Ints:
+    """Label alike the rank-1 constraints along each unbranched path, so that a path costs one trial.
+
+    Without one of them the others dangle, and a dangling rank-1 constraint can always be met, except
+    beside a pair of rank 3. So all are needed or none is.
+    """
+    embedding = Embedding(table, registry.resolve_backend(backend), tolerance)
+    edges, qubits = lower(embedding, embedding.field, cache=True).edges, embedding.qubits
+    pairs, ranks = np.unique(np.sort(edges.qubits, axis=1).astype(np.int64) @ [2**32, 1], return_counts=True)
+    fixed = np.concatenate(np.divmod(pairs[ranks > 2], 2**32))
+    simple = (np.bincount(edges.constraint, minlength=len(qubits)) == 1) & ~np.isin(qubits, fixed).any(axis=1)
+
+    ends = qubits.ravel()
+    order = np.argsort(ends, kind="stable")
+    passed_through = np.flatnonzero(np.bincount(ends[ends >= 0]) == 2)
+    links = order[np.isin(ends[order], passed_through)].reshape(-1, 2) // 2
+    return component_labels(len(qubits), links[simple[links].all(axis=1)])

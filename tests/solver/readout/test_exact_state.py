@@ -1,0 +1,70 @@
+"""Reading exact states."""
+
+import numpy as np
+import pytest
+from gmpy2 import mpz
+
+import families
+import qsat2
+from qsat2_plugins import OperationCounter
+
+
+def counted(instance, **options):
+    counter = OperationCounter()
+    return qsat2.solve(instance, observers=[counter], **options), counter
+
+
+def test_numbers_past_the_limit_of_str():
+    big = 7**6000
+    instance = qsat2.Instance(1)
+    instance.allow(0, [1, big])
+    copy = qsat2.parse(instance.to_text())
+    result = qsat2.Result.from_json(qsat2.solve(copy).to_json())
+    assert result.state[0].amplitudes[1].startswith(f"{mpz(big)}/sqrt(")
+    qsat2.verify(instance, result)
+
+
+def test_one_factor_costs_nearly_linear_bits():
+    costs = []
+    for n in (1000, 8000):
+        result, counter = counted(qsat2.generate("integer", n, graph="ring"))
+        result.state[2 * n // 3]
+        costs.append(counter.bit_operations)
+    assert 8 < costs[1] / costs[0] < 20
+
+
+@pytest.mark.parametrize("order", ["forward", "backward", "shuffled"])
+def test_all_ways_of_reading_agree(order, monkeypatch):
+    monkeypatch.setattr("qsat2.solver.core.lazy.values._KEPT_BITS", 2**17)
+    n = 400
+    labels = {
+        "forward": np.arange(n),
+        "backward": np.arange(n)[::-1],
+        "shuffled": np.random.default_rng(0).permutation(n),
+    }
+    pairs, kets = labels[order][families.ring_pairs(n)], families.entangled_kets(n, 1)
+    instance = qsat2.Instance.from_arrays(n, pairs, kets)
+    streamed = np.array([factor.to_numpy() for factor in qsat2.solve(instance).state])
+    assert families.residual(pairs, kets, streamed) < 1e-14
+    state = qsat2.solve(instance).state
+    assert np.abs((state.to_array().conj() * streamed).sum(axis=1)) == pytest.approx(1, abs=1e-14)
+    assert all(abs(np.vdot(state[q].to_numpy(), streamed[q])) == pytest.approx(1) for q in (7, 399, 200, 201))
+
+
+@pytest.mark.parametrize("n", [30, 300, 3000])
+def test_doubles_stay_right_where_errors_grow(n):
+    """The state 1/3 : 1 is a fixed point that every link pushes away from, fourfold."""
+    instance = qsat2.Instance.from_arrays(n, families.ring_pairs(n)[:-1], [0, 4, -1, -1])
+    instance.allow(0, [1, 3])
+    rows = qsat2.solve(instance).state.to_array()
+    assert np.abs(rows[:, 1] / rows[:, 0] - 3).max() < 1e-10
+
+
+def test_output_too_large_is_refused_first(tmp_path):
+    result = qsat2.solve(qsat2.generate("binary-chain", 200_000))
+    with pytest.raises(qsat2.LimitError, match=r"about \d+\.\d GB.*--only"):
+        result.write(tmp_path / "state.json")
+    assert not list(tmp_path.iterdir())
+    assert len(result.to_json(only=[199_999])) > 100_000
+    with pytest.raises(qsat2.LimitError, match="2\\^200000"):
+        result.state.to_numpy()
