@@ -23,7 +23,6 @@ from qsat2.hooks import hookimpl
 from qsat2.version import __version__
 
 if TYPE_CHECKING:
-    from qsat2.counting.dimension import count
     from qsat2.dispatch.draw_any import draw
     from qsat2.dispatch.verify_any import verify
     from qsat2.formats.detection import parse, read
@@ -37,10 +36,11 @@ if TYPE_CHECKING:
     from qsat2.results.proof import Proof
     from qsat2.results.result import Result, Status
     from qsat2.results.state import State
+    from qsat2.solution_space.averaging.averages import average
+    from qsat2.solution_space.dimension import count
+    from qsat2.solution_space.enumeration.basis import solutions
     from qsat2.solver.solve import solve
     from qsat2.solver.unsat_core.minimal import minimal_core
-    from qsat2.space.averages import average
-    from qsat2.space.basis import solutions
     from qsat2.studies.generators import generate, lower_bound_chain
     from qsat2.studies.sweep import sweep
     from qsat2.studies.sweep_plot import plot_sweep
@@ -59,11 +59,11 @@ _HOMES = {
     "State": "results.state",
     "Status": "results.result",
     "SweepPoint": "studies.sweep_table",
-    "average": "space.averages",
+    "average": "solution_space.averaging.averages",
     "backends": "registry",
     "energy_bounds": "hamiltonians.bounds.interval",
-    "solutions": "space.basis",
-    "count": "counting.dimension",
+    "solutions": "solution_space.enumeration.basis",
+    "count": "solution_space.dimension",
     "draw": "dispatch.draw_any",
     "generate": "studies.generators",
     "ground_state": "hamiltonians.ground",

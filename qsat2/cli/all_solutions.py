@@ -14,7 +14,7 @@ from qsat2.formats.files import write_text
 
 if TYPE_CHECKING:
     from qsat2.results.state import State
-    from qsat2.space.tangents import EntangledState
+    from qsat2.solution_space.enumeration.one_magnon import EntangledState
 
 _HEADINGS = {"text": (["unsat"], ["sat"]), "json": ([], []), "dimacs": (["s UNSATISFIABLE"], ["s SATISFIABLE"])}
 
@@ -39,7 +39,7 @@ def write_basis(
     heading: Sequence[str] | None = None,
 ) -> bool:
     """Write the states to `options.output` as they come, up to `options.limit`. Return whether there is any."""
-    from qsat2.space.basis_writer import json_lines, model_lines, text_lines
+    from qsat2.solution_space.enumeration.basis_writer import json_lines, model_lines, text_lines
 
     first = next(states, None)
     if first is not None:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from gmpy2 import mpq
 
 from qsat2 import limits, registry
-from qsat2.counting.dimension import count
 from qsat2.display.latex import lines, state_latex, text
 from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
@@ -29,9 +28,10 @@ from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result, Status
 from qsat2.results.state import State
-from qsat2.space.averages import average
-from qsat2.space.basis import solutions
-from qsat2.space.tangents import EntangledState
+from qsat2.solution_space.averaging.averages import average
+from qsat2.solution_space.dimension import count
+from qsat2.solution_space.enumeration.basis import solutions
+from qsat2.solution_space.enumeration.one_magnon import EntangledState
 
 SHARINGS = ("best", "even")
 SHARING_NOTE = (

@@ -11,7 +11,6 @@ import numpy as np
 from qsat2 import limits
 from qsat2.checking.verification import check_consistent, verify
 from qsat2.conversion.convert import to_entry
-from qsat2.counting.dimension import analysed, count_alike
 from qsat2.errors import InputError, UndecidedError, VerificationError, counted
 from qsat2.evaluation.exact import exact_field
 from qsat2.field import DEFAULT_TOLERANCE, Entry
@@ -32,7 +31,8 @@ from qsat2.instances.instance import check_instance, table_of
 from qsat2.numbers import expression as ex
 from qsat2.results.result import Status, StoredResult
 from qsat2.runtime.deadline import Deadline
-from qsat2.space.implied import adds_no_solution
+from qsat2.solution_space.dimension import analysed, count_alike
+from qsat2.solution_space.implied_constraints import adds_no_solution
 
 _WRONG_BOUND = "the lower bound is not the sum of the local terms' lowest eigenvalues"
 # Doubles cannot check a sum or an eigenvalue more finely.

@@ -13,7 +13,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from qsat2.counting.dimension import count
 from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.buffers import Bools
@@ -30,6 +29,7 @@ from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
+from qsat2.solution_space.dimension import count
 
 # A lowest level this far below the next, for the size of its term, is simple, and doubles give its state to 12 digits.
 _CLEAR_GAP = 1e-4

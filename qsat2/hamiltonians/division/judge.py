@@ -29,8 +29,8 @@ from qsat2.hamiltonians.division.record import Evidence, LocalTerms
 from qsat2.hamiltonians.division.spectra import degree_note
 from qsat2.results.result import Result, Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
+from qsat2.solution_space.implied_constraints import adds_no_solution
 from qsat2.solver.solve import solve
-from qsat2.space.implied import adds_no_solution
 
 # With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
 _FEW_TERMS = 200

@@ -1,0 +1,1 @@
+"""`average`: the mean of a Pauli string over all solutions."""

@@ -1,0 +1,1 @@
+"""`solutions`: a basis of the solution space, one state at a time."""

@@ -1,0 +1,77 @@
+"""`solutions`: a basis of the solution space, one state at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike
+from qsat2.instances.instance import Instance, check_instance
+from qsat2.numbers.isolation import isolated
+from qsat2.results.state import State
+from qsat2.runtime.deadline import Deadline
+from qsat2.solution_space.dimension import analysed, warn_of_dialect
+from qsat2.solution_space.enumeration.assembly import Assembly, settings_in
+from qsat2.solution_space.enumeration.basis_state import BasisState, StateMaker
+from qsat2.solution_space.enumeration.one_magnon import EntangledState, flip_of
+from qsat2.solution_space.enumeration.spanning_tree import Tree
+from qsat2.solution_space.reduction.enumerator import Odometer
+
+
+@isolated
+def solutions(
+    instance: Instance, backend: BackendLike = "auto", tolerance: float = DEFAULT_TOLERANCE
+) -> Iterator[State | EntangledState]:
+    """A basis of the space of all states that meet every constraint. For a CNF formula, its models.
+
+    There are `count(instance)` states, which are independent but need not be orthogonal. They come one at a time,
+    without being counted first, so the first few are cheap however many there are.
+
+    Args:
+        instance: The constraints.
+        backend: The arithmetic, as for `solve`.
+        tolerance: In floats, how large a residual counts as zero.
+
+    Returns:
+        An iterator. Wherever products span the space, each item is a `State`, which `verify` accepts. Any other item
+        has `num_qubits`, `to_numpy()`, `to_qutip()`, `expectation()` and `bloch_vectors()`.
+
+    Raises:
+        UndecidedError: Rounding could change the answer.
+
+    Example:
+        >>> for state in qsat2.solutions(qsat2.Instance.from_cnf([[1, 2]])):
+        ...     print([round(state.expectation({qubit: "Z"})) for qubit in range(2)])
+        [-1, -1]
+        [-1, 1]
+        [1, -1]
+    """
+    check_instance(instance, tolerance)
+    warn_of_dialect(instance)
+    embedding, moves = analysed(instance, backend, tolerance, Deadline(None))
+    if moves is None:
+        return iter(())
+    return _listed(StateMaker(Assembly(moves.outline, embedding), moves.home), moves.odometer())
+
+
+def _listed(maker: StateMaker, odometer: Odometer) -> Iterator[State | EntangledState]:
+    plain = maker.assembly.embedding.field.exact and not maker.assembly.outline.tangent.any()
+    while True:
+        away = odometer.away()
+        yield BasisState(maker, away) if plain else _worked_out(maker, away)
+        if not odometer.advance():
+            return
+
+
+@isolated
+def _worked_out(maker: StateMaker, away: bytes) -> State | EntangledState:
+    """In floats, a state is checked before it is handed out."""
+    assembly, product = maker.assembly, BasisState(maker, away)
+    clusters = settings_in(away)[0]
+    flipped = clusters[assembly.outline.tangent[clusters]].tolist()
+    with assembly.lock:
+        solved = product.solved
+        if not flipped:
+            return product
+        rows = solved.to_array()
+        trees = (Tree(assembly.clusters, assembly.outline.seed(maker.home_values[cluster])) for cluster in flipped)
+        return EntangledState(product, [flip_of(tree, rows) for tree in trees])

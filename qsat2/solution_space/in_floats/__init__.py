@@ -1,0 +1,1 @@
+"""The solution space in floats, which is either found beyond the reach of rounding or refused."""

@@ -1,0 +1,97 @@
+"""The solution space of an instance in floats, which is either found beyond doubt or refused."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from qsat2 import registry
+from qsat2.errors import LimitError, UndecidedError
+from qsat2.evaluation.arithmetic import with_square_roots
+from qsat2.field import BackendLike
+from qsat2.instances.embedding import Embedding
+from qsat2.instances.instance import Instance, table_of
+from qsat2.instances.table import Table
+from qsat2.probe import Events
+from qsat2.results.result import Status
+from qsat2.runtime.deadline import Deadline, TimeLimitError
+from qsat2.solution_space.in_floats.contraction import require_unsqueezed
+from qsat2.solution_space.in_floats.stochastic_arithmetic import TwinDoubles, rounding_doubt
+from qsat2.solver.core.problem import Problem
+from qsat2.solver.floats.pencils import with_product_bases
+from qsat2.solver.floats.precision import unrounded
+from qsat2.solver.lowering import lower
+from qsat2.solver.solve import solve
+
+T = TypeVar("T")
+
+
+def analysed_in_floats(
+    instance: Instance,
+    backend: BackendLike,
+    tolerance: float,
+    deadline: Deadline,
+    analyse: Callable[[Problem], T | None],
+    count_alike: Callable[[T, T], bool],
+) -> T | None:
+    """What `analyse` makes of the instance in twin doubles, or None if the instance is unsatisfiable.
+
+    `analyse` gives None where it finds no solution, which is believed only of the solver, with its proof.
+    If a small number was taken for zero and the input has an exact meaning, that is analysed too, and the two must
+    `count_alike`. Otherwise no such number may come from a squeezing path.
+    """
+    verdict = solve(instance, backend, tolerance=tolerance)
+    if verdict.status == Status.UNSAT:
+        return None
+    if verdict.status == Status.UNKNOWN:
+        raise UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
+    table, twins = table_of(instance), TwinDoubles(tolerance)
+    problem, found = _in_twins(table, twins, analyse)
+    if not twins.rounded_to_zero:
+        return found
+    if (exact := _exact_problem(table, tolerance)) is None:
+        require_unsqueezed(problem, twins, Events(progress=lambda done: deadline.check()))
+    elif (truth := analyse(exact)) is None or not count_alike(truth, found):
+        raise UndecidedError(
+            "the count depends on numbers that are below the tolerance but not zero: "
+            "choose an exact backend to take them as they stand, or write 0 for them"
+        )
+    return found
+
+
+def _in_twins(table: Table, twins: TwinDoubles, analyse: Callable[[Problem], T | None]) -> tuple[Problem, T]:
+    embedding = _embedded(table, twins)
+    problem = lower(embedding, embedding.field, cache=True)
+    for rewrite in (lambda same: same, with_product_bases):
+        try:
+            if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
+                return attempt, found
+        except TimeLimitError:
+            raise
+        except UndecidedError:
+            continue
+    raise rounding_doubt()
+
+
+def _embedded(table: Table, twins: TwinDoubles) -> Embedding:
+    embedding = Embedding(table, twins, twins.tolerance)
+    if not table.exact:
+        arrays, marked = embedding.field.arrays, twins.with_noise_marked
+        embedding.kets = arrays.to_columns(list(map(marked, arrays.to_vectors(embedding.kets))), 4)
+        for constraint, vectors in embedding.others:
+            if constraint.verb == "projector":
+                flat, width = twins.as_matrix(sum(vectors, ())), len(vectors)
+                vectors[:] = [flat[start : start + width] for start in range(0, len(flat), width)]
+            else:
+                vectors[:] = map(marked, vectors)
+    return embedding
+
+
+def _exact_problem(table: Table, tolerance: float) -> Problem | None:
+    """None if the numbers are rounded, or too many roots for exact arithmetic."""
+    if (meant := unrounded(table, tolerance)) is not None:
+        with suppress(LimitError):
+            embedding = Embedding(meant, registry.resolve_backend("auto"), tolerance)
+            return lower(embedding, with_square_roots(embedding.field), cache=True)
+    return None

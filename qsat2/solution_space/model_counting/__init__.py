@@ -1,0 +1,1 @@
+"""Counting the models of a weighted 2-CNF formula."""

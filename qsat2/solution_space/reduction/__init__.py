@@ -1,0 +1,1 @@
+"""Reducing an instance to a classical problem that has as many solutions."""

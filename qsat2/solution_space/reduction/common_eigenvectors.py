@@ -1,0 +1,102 @@
+"""Which states survive the cycles of a cluster.
+
+A change of basis on each qubit makes a spanning tree all singlets, which leaves the k + 1 symmetric states of k qubits.
+Each further edge is then a binary quadratic form, and a product state survives if it is a root of them all. A double
+root also lets its derivative survive, the *tangent*: an entangled state like W.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qsat2.graphs.distinct import number_rows
+from qsat2.solution_space.in_floats.stochastic_arithmetic import require_apart
+from qsat2.solution_space.reduction.clusters import Clusters, Seed
+from qsat2.solver.core import linear
+from qsat2.solver.core.cycles import closed_by
+
+if TYPE_CHECKING:
+    from qsat2.field import Vector
+    from qsat2.graphs.buffers import Ints
+    from qsat2.solver.core.lazy.state_pool import StatePool
+    from qsat2.solver.core.reaction import Reaction
+
+
+class Survivors(NamedTuple):
+    """At most two products, or one and its tangent."""
+
+    seeds: list[Seed]
+    tangent: bool = False
+
+
+def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
+    """None if every state survives."""
+    states, field, qubit = clusters.states, clusters.states.field, int(clusters.roots[cluster])
+    reaction = clusters.grow(Seed(qubit, states.zero))
+    if reaction.waiting_count == 1:
+        cycle = closed_by(reaction, *reaction.waiting(0))
+        if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)}:
+            clusters.route_round(cycle, *seeds.values())
+            return Survivors([seeds[state] for state in states.shortest_first(list(seeds))], tangent=len(seeds) == 1)
+        if field.exact:
+            return None
+
+    def spread_of(seed: Seed) -> Ints | None:
+        """The states that a reaction gives, or None if it has a conflict."""
+        reaction.begin(*seed, "free")
+        return np.asarray(reaction.state)[: reaction.size].copy() if reaction.run() else None
+
+    # A quadratic form with three roots is zero.
+    trials = (field.one, field.zero), (field.zero, field.one), (field.one, field.one)
+    spreads: list[Ints] = []
+    found = None
+    for trial in trials:
+        if (spread := spread_of(Seed(qubit, states.add(trial, -1)))) is None:
+            break
+        spreads.append(spread)
+    if len(spreads) < len(trials):
+        cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
+        roots = [Seed(int(cycle.qubits[0]), state) for state in states.shortest_first(states.eigenstates(cycle.arcs))]
+        passed = {root: spread for root in roots if (spread := spread_of(root)) is not None}
+        spreads = list(passed.values())
+        found = Survivors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))
+    for first, second in combinations(() if field.exact else spreads, 2):
+        require_all_apart(states, first, second)
+    return found
+
+
+def require_all_apart(states: StatePool, first: Ints, second: Ints) -> None:
+    """In floats, refuse if two states of a cluster have come close on some qubit where both are evaluated."""
+    pairs = np.column_stack([first, second])[(first >= 0) & (second >= 0)]
+    for x, y in pairs[number_rows(pairs)[1]].tolist():
+        require_apart(states.field, states.vector(x) + states.vector(y))
+
+
+def _keeps_slopes(reaction: Reaction) -> bool:
+    """Whether the tangent to a surviving state survives too: every cycle must have the derivative 1 there.
+
+    A *slope* is a fraction: how far a qubit's state turns when the seed's does.
+    """
+    states, f = reaction.states, reaction.states.field
+
+    def slope_after(source: int, arc: int, target: int) -> Vector:
+        form, state = states.form(arc), states.vector(reaction.value(target))
+        image = linear.transfer(f, form, states.vector(reaction.value(source)))
+        index = int(f.weight(state[1]) > f.weight(state[0]))
+        above = f.mul(f.mul(slopes[source][0], linear.determinant(f, form)), f.mul(state[index], state[index]))
+        slope = f.rescale((above, f.mul(slopes[source][1], f.mul(image[index], image[index]))))
+        require_apart(f, (slope[0], f.zero, f.zero, slope[1]))
+        return slope
+
+    slopes: list[Vector] = [(f.one, f.one)]
+    for index in range(reaction.waiting_count):
+        source, slot = reaction.waiting(index)
+        target = reaction.position_of(reaction.graph.far[slot])
+        for position in range(len(slopes), max(source, target) + 1):
+            slopes.append(slope_after(reaction.parent[position], reaction.arc[position], position))
+        if not f.is_zero(linear.wedge(f, slope_after(source, reaction.graph.arc[slot], target), slopes[target])):
+            return False
+    return True
