@@ -12,7 +12,7 @@ from qsat2.display.drawing import draw_bonds, draw_constraints
 from qsat2.display.figures import picture_format, save_figure
 from qsat2.errors import InputError, counted, wrong_type
 from qsat2.formats.files import PathName
-from qsat2.hamiltonians.division.record import Patches
+from qsat2.hamiltonians.decomposition.record import Patches
 from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state, headline
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.instance import Instance

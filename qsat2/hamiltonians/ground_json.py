@@ -19,7 +19,7 @@ from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.result_reader import parse_result
 from qsat2.formats.result_writer import json_chunks
 from qsat2.formats.text import plain
-from qsat2.hamiltonians.division.record import Balanced, Ceiling, Division, Evidence, Margin, Patches, Polarised
+from qsat2.hamiltonians.decomposition.record import Balanced, Ceiling, Division, Evidence, Margin, Patches, Polarised
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex

@@ -6,7 +6,7 @@ import numpy as np
 
 from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Indices, Ints, Longs
-from qsat2.hamiltonians.division.record import Division
+from qsat2.hamiltonians.decomposition.record import Division
 
 UNBALANCED = "the bonds' lowest states disagree, so another division may do better"
 UNEVEN = "the sharing is not the even one, and there is no evidence against other divisions"

@@ -22,7 +22,7 @@ from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.polarised import check_polarised
 from qsat2.hamiltonians.audit.rounded_model import rounded_model
-from qsat2.hamiltonians.division.record import Balanced, Margin, Patches, Polarised
+from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches, Polarised
 from qsat2.hamiltonians.ground import GroundState, basis_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
 from qsat2.hamiltonians.terms.sums import summed

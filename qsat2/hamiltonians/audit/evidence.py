@@ -10,7 +10,7 @@ from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.audit.float_audit import FloatAudit, spins_of
-from qsat2.hamiltonians.division.record import Ceiling, Margin, Patches
+from qsat2.hamiltonians.decomposition.record import Ceiling, Margin, Patches
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, STRINGS
 
 _PATCH_QUBITS = 12

@@ -15,7 +15,7 @@ from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
-from qsat2.hamiltonians.division.record import Division
+from qsat2.hamiltonians.decomposition.record import Division
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
 from qsat2.hamiltonians.terms.sums import Numbers, Sums

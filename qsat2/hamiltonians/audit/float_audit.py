@@ -12,7 +12,7 @@ from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, require_all
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
 from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
-from qsat2.hamiltonians.division.record import Division
+from qsat2.hamiltonians.decomposition.record import Division
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 from qsat2.results.state import State

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.errors import VerificationError
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.division.record import Polarised
+from qsat2.hamiltonians.decomposition.record import Polarised
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.sums import summed
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, SMALLEST, to_doubles

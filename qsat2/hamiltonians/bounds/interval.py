@@ -11,13 +11,13 @@ import numpy as np
 
 from qsat2.errors import LimitError, UndecidedError
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.bounds.certified_bounds import diagonalised, spectral_bound
 from qsat2.hamiltonians.bounds.covers import bond_cover, triple_covers
-from qsat2.hamiltonians.bounds.floors import diagonalised, spectral_bound
-from qsat2.hamiltonians.bounds.landscape import unpaired
 from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel, scaled
 from qsat2.hamiltonians.bounds.split import Split
 from qsat2.hamiltonians.bounds.trial_search import TrialSearch
 from qsat2.hamiltonians.bounds.trial_state import TrialState, as_product
+from qsat2.hamiltonians.bounds.variational_energy import unpaired
 from qsat2.hamiltonians.ground import basis_of, ground_state
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices, int_array
-from qsat2.hamiltonians.bounds.landscape import bond_matrices
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.bounds.variational_energy import bond_matrices
 from qsat2.runtime.deadline import Deadline
 from qsat2.runtime.interrupts import interruptibly
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.bounds.certified_bounds import floors_of
 from qsat2.hamiltonians.bounds.covers import Cover, pair_keys
-from qsat2.hamiltonians.bounds.floors import floors_of
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS

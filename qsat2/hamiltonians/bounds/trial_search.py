@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
-from qsat2.hamiltonians.bounds.landscape import Landscape, Product, energy_ceiling, spins_of, unpaired
 from qsat2.hamiltonians.bounds.pairing import entanglement, gains, heavy_matching
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.bounds.variational_energy import Landscape, Product, energy_ceiling, spins_of, unpaired
 from qsat2.runtime.deadline import Deadline
 
 # In qubits plus bonds: how much is annealed side by side, and how much one search may visit over all of its steps.

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Indices
-from qsat2.hamiltonians.bounds.landscape import Product
 from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel
+from qsat2.hamiltonians.bounds.variational_energy import Product
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 from qsat2.numbers.notation.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor

@@ -16,7 +16,7 @@ from qsat2.errors import InputError, at, wrong_type
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
 from qsat2.hamiltonians.reading.paulis import POWERS_OF_I, Factors, PauliSum, Term, product, term_name
-from qsat2.hamiltonians.terms.precision import ROUNDING
+from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex

@@ -16,8 +16,8 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.couplings import Couplings, real_part
+from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
-from qsat2.hamiltonians.terms.precision import DOUBLE, ROUNDINGS, apparent_precision
 from qsat2.hamiltonians.terms.rounding import is_leftover
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.constraint import Vectors

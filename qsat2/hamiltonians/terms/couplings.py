@@ -14,7 +14,7 @@ from qsat2.errors import InputError, located
 from qsat2.evaluation.arithmetic import object_array
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
-from qsat2.hamiltonians.terms.precision import ROUNDINGS, hermitian_slack, precision_of
+from qsat2.hamiltonians.terms.input_precision import ROUNDINGS, hermitian_slack, precision_of
 from qsat2.instances.constraint import require_hermitian
 from qsat2.numbers import expression as ex
 

@@ -13,8 +13,8 @@ from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, at, counted, located
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.terms.precision import ROUNDINGS, apparent_precision, hermitian_slack, precision_of
-from qsat2.hamiltonians.terms.recipes import hermitian_part
+from qsat2.hamiltonians.terms.distinct_terms import hermitian_part
+from qsat2.hamiltonians.terms.input_precision import ROUNDINGS, apparent_precision, hermitian_slack, precision_of
 from qsat2.instances.constraint import Vectors, require_hermitian
 
 Stack = NDArray[Any] | Sequence[Any]

@@ -17,8 +17,8 @@ from qsat2.errors import counted
 from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
+from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision, rounding_level
 from qsat2.hamiltonians.terms.pauli_basis import coefficients_of, expansions_of
-from qsat2.hamiltonians.terms.precision import DOUBLE, ROUNDINGS, apparent_precision, rounding_level
 from qsat2.hamiltonians.terms.sums_in_doubles import Doubles, coupling_values, in_doubles, largest, resummed, to_doubles
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 from qsat2.numbers import expression as ex

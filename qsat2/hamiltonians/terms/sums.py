@@ -11,8 +11,8 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of, grouped
+from qsat2.hamiltonians.terms.distinct_terms import Recipes, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SECOND
-from qsat2.hamiltonians.terms.recipes import Recipes, times
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers import expression as ex
 

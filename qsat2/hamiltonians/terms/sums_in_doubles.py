@@ -16,8 +16,8 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices, Ints
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
+from qsat2.hamiltonians.terms.input_precision import DOUBLE
 from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of
-from qsat2.hamiltonians.terms.precision import DOUBLE
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 

@@ -11,8 +11,8 @@ import numpy as np
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Ints, int_array
 from qsat2.hamiltonians.terms.couplings import Couplings
+from qsat2.hamiltonians.terms.input_precision import DOUBLE, precision_of
 from qsat2.hamiltonians.terms.pauli_basis import string_matrix
-from qsat2.hamiltonians.terms.precision import DOUBLE, precision_of
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 

@@ -15,13 +15,13 @@ from gmpy2 import mpq
 from qsat2.errors import InputError, UndecidedError
 from qsat2.field import Element, Entry
 from qsat2.graphs.buffers import Bools, Floats
-from qsat2.hamiltonians.division.colouring import Colouring
-from qsat2.hamiltonians.division.echelon import ONE, Echelon, Equation, equation_of
-from qsat2.hamiltonians.division.exact_terms import ExactShares
-from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.network import Network
-from qsat2.hamiltonians.division.numerals import Numerals
-from qsat2.hamiltonians.division.programme import Programme
+from qsat2.hamiltonians.decomposition.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.colouring import Colouring
+from qsat2.hamiltonians.decomposition.echelon import ONE, Echelon, Equation, equation_of
+from qsat2.hamiltonians.decomposition.exact_terms import ExactShares
+from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.programme import Programme
+from qsat2.hamiltonians.decomposition.search_progress import Meter
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, matrix_of
 from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint

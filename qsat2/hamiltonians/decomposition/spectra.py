@@ -17,7 +17,7 @@ from qsat2.evaluation.exact import exact_field
 from qsat2.evaluation.roots import all_roots, unnamed_root
 from qsat2.field import Entry, FieldRequest
 from qsat2.graphs.buffers import Complexes
-from qsat2.hamiltonians.terms.precision import ROUNDING
+from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.instances.constraint import Vectors, require_hermitian, rounded_matrix
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import ball_parts, escalate

@@ -13,7 +13,7 @@ import sympy
 import qsat2
 import spin_models as models
 from qsat2 import limits
-from qsat2.hamiltonians.division import meter
+from qsat2.hamiltonians.decomposition import search_progress
 from spin_models import chain, model
 
 KNOWN = models.known_models()
@@ -163,7 +163,7 @@ def test_a_long_search_shows_progress_on_a_terminal(terminal, monkeypatch):
     screen = io.StringIO()
     screen.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", screen)
-    monkeypatch.setattr(meter, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(search_progress, "_QUIET_SECONDS", 0)
     qsat2.ground_state(model(4, chain(4), KINK, None, "3/4 Z", [1, 0, 0, -1]))
     assert ("sharing the fields" in screen.getvalue()) is terminal
 

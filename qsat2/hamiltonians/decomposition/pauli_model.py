@@ -14,8 +14,8 @@ from qsat2.evaluation.exact import approximate_entry
 from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.precision import ROUNDING
-from qsat2.hamiltonians.terms.recipes import Recipes
+from qsat2.hamiltonians.terms.distinct_terms import Recipes
+from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
 from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, Doubles, in_doubles, largest, to_double

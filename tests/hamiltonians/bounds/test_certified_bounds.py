@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy
 
-from qsat2.hamiltonians.bounds.floors import floors_of, spectral_bound
+from qsat2.hamiltonians.bounds.certified_bounds import floors_of, spectral_bound
 from qsat2.hamiltonians.bounds.scaled_model import SpinModel
 from spins import string_matrix
 

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
-from qsat2.hamiltonians.division.meter import Meter
-from qsat2.hamiltonians.division.programme import Programme, Solution, share_strings
+from qsat2.hamiltonians.decomposition.programme import Programme, Solution, share_strings
+from qsat2.hamiltonians.decomposition.search_progress import Meter
 
 _LEAST_STIFFNESS, _FIRST_STIFFNESS, _LAST_STIFFNESS = 1e2, 1e4, 1e8
 _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30

@@ -5,7 +5,7 @@ import pytest
 
 import qsat2
 from qsat2 import limits
-from qsat2.hamiltonians.division.record import Balanced, Margin, Patches
+from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches
 from qsat2.hamiltonians.ground import basis_of
 from spin_models import chain, model
 
