@@ -14,14 +14,14 @@ from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
 from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
-from qsat2.hamiltonians.decomposition.decomposition_solver import Judge
-from qsat2.hamiltonians.decomposition.exact_claims import confirmed, was_never_confirmed
-from qsat2.hamiltonians.decomposition.pauli_model import network_for
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge
+from qsat2.hamiltonians.decomposition.deciding.exact_claims import confirmed, was_never_confirmed
 from qsat2.hamiltonians.decomposition.record import Division, Evidence
 from qsat2.hamiltonians.decomposition.search import best_division
 from qsat2.hamiltonians.decomposition.search_progress import Meter
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
+from qsat2.hamiltonians.terms.pauli_model import network_for
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike

@@ -10,7 +10,7 @@ import numpy as np
 from qsat2.conversion.convert import fingerprint
 from qsat2.errors import InputError, at, counted, located
 from qsat2.formats.files import PathName
-from qsat2.hamiltonians.decomposition.exact_claims import even_instance
+from qsat2.hamiltonians.decomposition.deciding.exact_claims import even_instance
 from qsat2.hamiltonians.reading.grammar import pauli_matrix
 from qsat2.hamiltonians.reading.operators import from_openfermion, from_operator, from_qiskit
 from qsat2.hamiltonians.reading.pauli_reader import read_paulis

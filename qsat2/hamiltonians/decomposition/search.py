@@ -13,17 +13,17 @@ import numpy as np
 from qsat2 import limits
 from qsat2.errors import LimitError, UndecidedError
 from qsat2.graphs.buffers import Floats
-from qsat2.hamiltonians.decomposition import guesses
-from qsat2.hamiltonians.decomposition.algebraic_reconstruction import NearMissError, Recogniser
-from qsat2.hamiltonians.decomposition.colouring import Colouring, promising_colourings
-from qsat2.hamiltonians.decomposition.decomposition_solver import Judge, Outcome
-from qsat2.hamiltonians.decomposition.exact_terms import exact_terms
-from qsat2.hamiltonians.decomposition.float_terms import rounded_terms, terms_from
-from qsat2.hamiltonians.decomposition.frustration import Conflict
-from qsat2.hamiltonians.decomposition.newton import agreeing_densities, central, polished
-from qsat2.hamiltonians.decomposition.polarisation import unstable_polarisation
-from qsat2.hamiltonians.decomposition.programme import programme_for, shares_of_bonds
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge, Outcome
+from qsat2.hamiltonians.decomposition.deciding.frustration import Conflict
+from qsat2.hamiltonians.decomposition.deciding.polarisation import unstable_polarisation
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import rounded_terms, terms_from
+from qsat2.hamiltonians.decomposition.making_exact.algebraic_reconstruction import NearMissError, Recogniser
+from qsat2.hamiltonians.decomposition.proposing import guesses
+from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring, promising_colourings
+from qsat2.hamiltonians.decomposition.proposing.programme import programme_for, shares_of_bonds
 from qsat2.hamiltonians.decomposition.record import Balanced, Ceiling, Margin
+from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, central, polished
 from qsat2.hamiltonians.decomposition.search_progress import Meter
 from qsat2.hamiltonians.terms.sums_in_doubles import largest, to_double
 from qsat2.results.result import Status, UnconfirmedResult

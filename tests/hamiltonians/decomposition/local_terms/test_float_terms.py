@@ -6,7 +6,7 @@ import sympy
 
 import qsat2
 import spin_models as models
-from qsat2.hamiltonians.decomposition import float_terms
+from qsat2.hamiltonians.decomposition.local_terms import float_terms
 from spin_models import chain, model
 
 

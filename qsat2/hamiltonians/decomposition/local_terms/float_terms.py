@@ -9,11 +9,11 @@ from gmpy2 import mpq
 
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
-from qsat2.hamiltonians.decomposition.spectra import listed_matrix
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.kets import FloatKets

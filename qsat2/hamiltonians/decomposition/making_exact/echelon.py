@@ -8,7 +8,7 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from qsat2.field import Element
-from qsat2.hamiltonians.decomposition.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
 
 # The sum of each coefficient times its unknown is zero. The unknown `ONE` is the number 1.
 Equation: TypeAlias = dict[int, Element]

@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Complexes, Floats
-from qsat2.hamiltonians.decomposition.float_terms import local_matrices
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import local_matrices
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.results.state import State
 
 # Heights and residuals, relative to a bond's largest coefficient.

@@ -16,14 +16,14 @@ import numpy as np
 from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.buffers import Bools
-from qsat2.hamiltonians.decomposition import guesses
-from qsat2.hamiltonians.decomposition.decomposition_solver import Judge, Outcome
-from qsat2.hamiltonians.decomposition.even import local_terms
-from qsat2.hamiltonians.decomposition.exact_terms import exact_terms
-from qsat2.hamiltonians.decomposition.float_terms import levels_of
-from qsat2.hamiltonians.decomposition.pauli_model import Network, network_for
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge, Outcome
+from qsat2.hamiltonians.decomposition.local_terms.even import local_terms
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import levels_of
+from qsat2.hamiltonians.decomposition.proposing import guesses
+from qsat2.hamiltonians.decomposition.proposing.tree_flow import along_a_tree
 from qsat2.hamiltonians.decomposition.record import Balanced
-from qsat2.hamiltonians.decomposition.tree_flow import along_a_tree
+from qsat2.hamiltonians.terms.pauli_model import Network, network_for
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance

@@ -15,14 +15,14 @@ from gmpy2 import mpq
 from qsat2.errors import InputError, UndecidedError
 from qsat2.field import Element, Entry
 from qsat2.graphs.buffers import Bools, Floats
-from qsat2.hamiltonians.decomposition.coefficient_field import Numerals
-from qsat2.hamiltonians.decomposition.colouring import Colouring
-from qsat2.hamiltonians.decomposition.echelon import ONE, Echelon, Equation, equation_of
-from qsat2.hamiltonians.decomposition.exact_terms import ExactShares
-from qsat2.hamiltonians.decomposition.pauli_model import Network
-from qsat2.hamiltonians.decomposition.programme import Programme
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
+from qsat2.hamiltonians.decomposition.making_exact.echelon import ONE, Echelon, Equation, equation_of
+from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring
+from qsat2.hamiltonians.decomposition.proposing.programme import Programme
 from qsat2.hamiltonians.decomposition.search_progress import Meter
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, matrix_of
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex

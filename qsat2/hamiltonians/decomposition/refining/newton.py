@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
-from qsat2.hamiltonians.decomposition.programme import Programme, Solution, share_strings
+from qsat2.hamiltonians.decomposition.proposing.programme import Programme, Solution, share_strings
 from qsat2.hamiltonians.decomposition.search_progress import Meter
 
 _LEAST_STIFFNESS, _FIRST_STIFFNESS, _LAST_STIFFNESS = 1e2, 1e4, 1e8

@@ -12,12 +12,12 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices
-from qsat2.hamiltonians.decomposition.coefficient_field import Numerals
-from qsat2.hamiltonians.decomposition.exact_terms import ExactShares
-from qsat2.hamiltonians.decomposition.pauli_model import Network
-from qsat2.hamiltonians.decomposition.programme import portions
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
+from qsat2.hamiltonians.decomposition.proposing.programme import portions
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums import Listed, listed
 from qsat2.numbers import expression as ex
 

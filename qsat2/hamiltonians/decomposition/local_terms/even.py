@@ -8,12 +8,12 @@ from gmpy2 import mpq
 from qsat2.errors import LimitError
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.spectra import degree_note, exact_minima, rounded_lowest, shifted
 from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
-from qsat2.hamiltonians.decomposition.spectra import degree_note, exact_minima, rounded_lowest, shifted
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import times
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, coefficients_of
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros

@@ -12,9 +12,9 @@ from qsat2.checking.verification import verify
 from qsat2.errors import LimitError, MissingExtraError, UndecidedError, VerificationError
 from qsat2.field import BackendLike
 from qsat2.graphs.buffers import Floats, int_array
-from qsat2.hamiltonians.decomposition.even import local_terms
-from qsat2.hamiltonians.decomposition.exact_terms import exact_terms
-from qsat2.hamiltonians.decomposition.float_terms import (
+from qsat2.hamiltonians.decomposition.local_terms.even import local_terms
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     Levels,
     instance_for,
     levels_of,
@@ -22,11 +22,11 @@ from qsat2.hamiltonians.decomposition.float_terms import (
     rounded_terms,
     terms_from,
 )
-from qsat2.hamiltonians.decomposition.guesses import Guess, as_written
-from qsat2.hamiltonians.decomposition.levelling import levelled
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.spectra import degree_note
+from qsat2.hamiltonians.decomposition.proposing.guesses import Guess, as_written
 from qsat2.hamiltonians.decomposition.record import Evidence, LocalTerms
-from qsat2.hamiltonians.decomposition.spectra import degree_note
+from qsat2.hamiltonians.decomposition.refining.levelling import levelled
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.results.result import Result, Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.implied_constraints import adds_no_solution

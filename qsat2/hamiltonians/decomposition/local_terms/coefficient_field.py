@@ -13,7 +13,7 @@ from gmpy2 import mpq
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry
-from qsat2.hamiltonians.decomposition.spectra import number_field
+from qsat2.hamiltonians.decomposition.local_terms.spectra import number_field
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import from_fmpq, to_fmpq
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.decomposition.float_terms import Levels, levels_of, local_matrices
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of, local_matrices
 from qsat2.hamiltonians.decomposition.record import Ceiling, Patches
 from qsat2.hamiltonians.decomposition.search_progress import Meter
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 PATCH_QUBITS = 10

@@ -13,13 +13,13 @@ from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Element, Entry, Root
 from qsat2.graphs.buffers import int_array
-from qsat2.hamiltonians.decomposition.coefficient_field import Numerals
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.spectra import exact_lowest, exact_minima, number_field, shifted
 from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
-from qsat2.hamiltonians.decomposition.spectra import exact_lowest, exact_minima, number_field, shifted
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of

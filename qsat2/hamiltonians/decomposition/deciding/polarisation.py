@@ -14,8 +14,8 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.decomposition.pauli_model import Network
 from qsat2.hamiltonians.decomposition.record import Polarised
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.numbers import expression as ex
 
 

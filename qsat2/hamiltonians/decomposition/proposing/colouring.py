@@ -16,8 +16,8 @@ import numpy as np
 from qsat2 import limits
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.decomposition.pauli_model import Network
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+from qsat2.hamiltonians.terms.pauli_model import Network
 
 # Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
 _FEW_BONDS, _COARSE_ROUNDS, _COARSE_BLOCKS = 100, 3, 400

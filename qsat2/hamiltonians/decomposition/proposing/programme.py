@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints
-from qsat2.hamiltonians.decomposition.colouring import Colouring
-from qsat2.hamiltonians.decomposition.float_terms import local_matrices
-from qsat2.hamiltonians.decomposition.pauli_model import Network
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import local_matrices
+from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
+from qsat2.hamiltonians.terms.pauli_model import Network
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 _EXCHANGE = [0, 2, 1, 3]
