@@ -13,7 +13,7 @@ from qsat2.display.figures import picture_format, save_figure
 from qsat2.errors import InputError, counted, wrong_type
 from qsat2.formats.files import PathName
 from qsat2.hamiltonians.decomposition.record import Patches
-from qsat2.hamiltonians.ground import GroundState, basis_of, ground_state, headline
+from qsat2.hamiltonians.ground import GroundState, ground_state, headline, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.instances.instance import Instance
 from qsat2.numbers.isolation import isolated
@@ -93,20 +93,20 @@ def _ground_of(model: Hamiltonian | GroundState, given: object) -> GroundState:
 
 
 def _draw_ground(ground: GroundState, around: Iterable[int] | None) -> Figure:
-    basis = basis_of(ground)
-    division, evidence = basis.division, basis.evidence
+    justification = justification_of(ground)
+    decomposition, evidence = justification.decomposition, justification.evidence
     conflict = []
     if ground.frustration_free is False and ground.result.core is not None:
-        conflict = np.unique(division.owners[ground.result.core]).tolist()
+        conflict = np.unique(decomposition.owners[ground.result.core]).tolist()
     elif isinstance(evidence, Patches):
         conflict = np.flatnonzero(evidence.labels >= 0).tolist()
-    return draw_bonds(division.num_qubits, division.qubits, conflict, ground.state, _title(ground), around)
+    return draw_bonds(decomposition.num_qubits, decomposition.qubits, conflict, ground.state, _title(ground), around)
 
 
 def _title(ground: GroundState) -> str:
     relation = {True: "", False: "above ", None: "at least "}[ground.frustration_free]
     verdict = "not known to be frustration-free" if ground.frustration_free is None else headline(ground)
-    evenly = ground.frustration_free is False and basis_of(ground).evidence is None
+    evenly = ground.frustration_free is False and justification_of(ground).evidence is None
     return f"{verdict}{' with fields shared evenly' * evenly}: energy {relation}{_energy_text(ground)}"
 
 

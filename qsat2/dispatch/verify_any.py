@@ -31,7 +31,7 @@ def verify(
 
     For a `Result`, the state meets every constraint, or the proof refutes them. For a `GroundState`, the local terms
     add up to the Hamiltonian, each has the lowest eigenvalue that it claims, and the state reaches them all, or the
-    evidence shows that none can. With `sharing="even"`, "frustrated" is a claim about that one division.
+    evidence shows that none can. With `sharing="even"`, "frustrated" is a claim about that one decomposition.
 
     Args:
         instance: An `Instance`; or a `Hamiltonian`, or an operator of Qiskit or OpenFermion.

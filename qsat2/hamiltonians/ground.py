@@ -14,14 +14,14 @@ from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
 from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
-from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver
 from qsat2.hamiltonians.decomposition.deciding.exact_claims import confirmed, was_never_confirmed
-from qsat2.hamiltonians.decomposition.record import Division, Evidence
-from qsat2.hamiltonians.decomposition.search import best_division
-from qsat2.hamiltonians.decomposition.search_progress import Meter
+from qsat2.hamiltonians.decomposition.record import Decomposition, Evidence
+from qsat2.hamiltonians.decomposition.search import best_decomposition
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
-from qsat2.hamiltonians.terms.pauli_model import network_for
+from qsat2.hamiltonians.terms.pauli_model import pauli_model_for
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
@@ -40,10 +40,10 @@ SHARING_NOTE = (
 )
 
 
-class Basis(NamedTuple):
-    """`evidence` is there if the model was shown to be frustrated for every division, and not just for this one."""
+class Justification(NamedTuple):
+    """`evidence` is there if the model was shown to be frustrated for every decomposition, not just this one."""
 
-    division: Division
+    decomposition: Decomposition
     evidence: Evidence | None
     backend: BackendLike
     lower_bound: Entry | float
@@ -56,14 +56,14 @@ class GroundState:
     """What `ground_state` found. Energies are SymPy numbers if `exact`, and floats if not.
 
     Attributes:
-        frustration_free: True if some division of H into terms on its bonds has a state that minimises them all, False
-            if none has, and None if neither was shown. With `sharing="even"`, it is about that one division.
+        frustration_free: True if some decomposition of H into terms on its bonds has a state that minimises them all,
+            False if none has, and None if neither was shown. With `sharing="even"`, it is about that one.
         energy: If frustration-free, the ground energy.
-        lower_bound: The sum of the lowest eigenvalues of the terms, in the division that was used.
+        lower_bound: The sum of the lowest eigenvalues of the terms, in the decomposition that was used.
         state: If frustration-free, a ground state.
         exact: Whether the answer is free of rounding.
         notes: Its caveats, such as why floats were used or why there is no verdict.
-        instance: The quantum 2-SAT instance of that division: each bond must lie in its term's lowest eigenspace.
+        instance: The quantum 2-SAT instance of that decomposition: each bond must lie in its term's lowest eigenspace.
         result: What `solve` found for that instance.
 
     Example:
@@ -81,7 +81,7 @@ class GroundState:
     notes: tuple[str, ...]
     instance: Instance
     result: Result
-    _basis: Basis
+    _justification: Justification
 
     def degeneracy(self, time_limit: float | None = None) -> int:
         """Count the ground states of a frustration-free model.
@@ -128,7 +128,7 @@ class GroundState:
             raise UndecidedError(f"{wanted} is known only for a frustration-free model")
         if was_never_confirmed(self.notes):
             raise UndecidedError(f"{wanted} was stored only for a rounded copy of the model: call ground_state again")
-        return self._basis.backend, self.result.tolerance or DEFAULT_TOLERANCE
+        return self._justification.backend, self.result.tolerance or DEFAULT_TOLERANCE
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """All that `verify` needs beside the Hamiltonian, as JSON.
@@ -193,13 +193,13 @@ class GroundState:
         return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
 
 
-def basis_of(ground: GroundState) -> Basis:
+def justification_of(ground: GroundState) -> Justification:
     """The other modules read what a ground state rests on through this value."""
-    return ground._basis  # noqa: SLF001
+    return ground._justification  # noqa: SLF001
 
 
 def headline(ground: GroundState) -> str:
-    frustrated = "frustrated" if basis_of(ground).evidence is None else "frustrated on its bonds"
+    frustrated = "frustrated" if justification_of(ground).evidence is None else "frustrated on its bonds"
     return {True: "frustration-free", False: frustrated, None: "unknown"}[ground.frustration_free]
 
 
@@ -212,22 +212,40 @@ def bound_text(ground: GroundState) -> str:
 
 
 def stored_form(ground: GroundState) -> StoredGround:
-    division, evidence, _, bound, remarks = basis_of(ground)
+    decomposition, evidence, _, bound, remarks = justification_of(ground)
     free = ground.frustration_free
     return StoredGround(
-        free, bound if free else None, bound, ground.notes, remarks, division, evidence, ground.instance, ground.result
+        free,
+        bound if free else None,
+        bound,
+        ground.notes,
+        remarks,
+        decomposition,
+        evidence,
+        ground.instance,
+        ground.result,
     )
 
 
 @isolated
 def ground_from(document: Document) -> GroundState:
     stored = parse_ground(document)
-    exact = stored.division.exact
+    exact = stored.decomposition.exact
     energy, bound = (_number(a, exact) if exact and a is not None else a for a in (stored.energy, stored.lower_bound))
-    basis = Basis(stored.division, stored.evidence, "auto" if exact else "complex", stored.lower_bound, stored.remarks)
+    justification = Justification(
+        stored.decomposition, stored.evidence, "auto" if exact else "complex", stored.lower_bound, stored.remarks
+    )
     state = stored.result.state if stored.frustration_free else None
     return GroundState(
-        stored.frustration_free, energy, bound, state, exact, stored.notes, stored.instance, stored.result, basis
+        stored.frustration_free,
+        energy,
+        bound,
+        state,
+        exact,
+        stored.notes,
+        stored.instance,
+        stored.result,
+        justification,
     )
 
 
@@ -241,15 +259,15 @@ def ground_state(
 ) -> GroundState:
     """Decide whether one state minimises every bond at once, and if so give it and its energy.
 
-    A qubit's field can be divided among its bonds in many ways, and the answer depends on the division. By default
+    A qubit's field can be divided among its bonds in many ways, and the answer depends on the decomposition. By default
     all of them are considered, so that it depends on the Hamiltonian alone. docs/hamiltonians.md gives the method.
 
     Args:
         hamiltonian: A `Hamiltonian`, or an operator of Qiskit or OpenFermion.
         backend: The arithmetic, as for `solve`. "auto" is exact unless the Hamiltonian has a float or a decimal.
         tolerance: In floats, how large a residual counts as zero.
-        sharing: "best" looks for a division that is frustration-free. "even" tries only the one of `to_instance`.
-        time_limit: Seconds after which the search for a division ends, and the verdict is None.
+        sharing: "best" looks for a decomposition that is frustration-free. "even" tries only the one of `to_instance`.
+        time_limit: Seconds after which the search for a decomposition ends, and the verdict is None.
 
     Returns:
         A `GroundState`.
@@ -266,32 +284,32 @@ def ground_state(
         >>> qsat2.ground_state(h, sharing="even").frustration_free
         False
     """
-    terms, meter = terms_of(as_hamiltonian(hamiltonian)), Meter(time_limit)
+    terms, progress = terms_of(as_hamiltonian(hamiltonian)), SearchProgress(time_limit)
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
-    network, cleaned = network_for(terms, exact, tolerance)
-    judge = Judge(network, backend, exact, tolerance, meter)
-    outcome = best_division(judge, meter) if sharing == "best" else judge.term_by_term()
-    with meter.enforced():
-        local, result, used, evidence, reason = outcome = confirmed(judge, outcome, sharing == "best")
+    model, cleaned = pauli_model_for(terms, exact, tolerance)
+    solver = DecompositionSolver(model, backend, exact, tolerance, progress)
+    outcome = best_decomposition(solver, progress) if sharing == "best" else solver.term_by_term()
+    with progress.enforced():
+        local, result, used, evidence, reason = outcome = confirmed(solver, outcome, sharing == "best")
     refuted = evidence is not None or (sharing == "even" and result.status == Status.UNSAT)
     free = True if outcome.free else False if refuted else None
-    shared = sharing == "even" and len(network.bonds.lone) < len(network.bonds.sites)
+    shared = sharing == "even" and len(model.bonds.lone) < len(model.bonds.sites)
     notes = local.note, SHARING_NOTE if shared and refuted else None, reason, None if refuted else result.reason
-    division = local.division._replace(rounding=cleaned.level)
-    bound = _number(local.lower_bound, local.division.exact)
+    decomposition = local.decomposition._replace(rounding=cleaned.level)
+    bound = _number(local.lower_bound, local.decomposition.exact)
     return GroundState(
         free,
         bound if free else None,
         bound,
         result.state if free else None,
-        local.division.exact,
+        local.decomposition.exact,
         (*cleaned.notes, *filter(None, notes)),
         local.instance,
         result,
-        Basis(division, evidence, used, local.lower_bound if local.division.exact else bound, {}),
+        Justification(decomposition, evidence, used, local.lower_bound if local.decomposition.exact else bound, {}),
     )
 
 

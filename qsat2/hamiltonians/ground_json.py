@@ -19,7 +19,15 @@ from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.result_reader import parse_result
 from qsat2.formats.result_writer import json_chunks
 from qsat2.formats.text import plain
-from qsat2.hamiltonians.decomposition.record import Balanced, Ceiling, Division, Evidence, Margin, Patches, Polarised
+from qsat2.hamiltonians.decomposition.record import (
+    Balanced,
+    Decomposition,
+    DualCertificate,
+    Evidence,
+    Margin,
+    Patches,
+    Polarised,
+)
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers import expression as ex
@@ -32,14 +40,15 @@ FORMAT = 1
 
 
 class StoredGround(NamedTuple):
-    """Energies are entries if the division is exact. `remarks` are further findings, which `verify` does not check."""
+    """Energies are entries if the decomposition is exact. `remarks` are further findings, which `verify` does not
+    check."""
 
     frustration_free: bool | None
     energy: Entry | float | None
     lower_bound: Entry | float
     notes: tuple[str, ...]
     remarks: Mapping[str, object]
-    division: Division
+    decomposition: Decomposition
     evidence: Evidence | None
     instance: Instance
     result: Result
@@ -48,27 +57,32 @@ class StoredGround(NamedTuple):
 @isolated
 def ground_chunks(ground: StoredGround, only: Iterable[int] | None, max_bytes: int | None) -> Iterator[str]:
     """Whatever can be refused is refused here, before the first chunk."""
-    division, result = ground.division, json_chunks(ground.result, only, max_bytes)
-    spell = format_entry if division.exact else float
-    numbers = [ground.lower_bound, division.constant, *division.minima, *chain(*division.shares)] * division.exact
+    decomposition, result = ground.decomposition, json_chunks(ground.result, only, max_bytes)
+    spell = format_entry if decomposition.exact else float
+    numbers = [
+        ground.lower_bound,
+        decomposition.constant,
+        *decomposition.minima,
+        *chain(*decomposition.shares),
+    ] * decomposition.exact
     head = {
         "format": FORMAT,
         "frustration_free": ground.frustration_free,
-        "exact": division.exact,
-        "num_qubits": division.num_qubits,
+        "exact": decomposition.exact,
+        "num_qubits": decomposition.num_qubits,
         "energy": None if ground.energy is None else spell(ground.energy),
         "lower_bound": spell(ground.lower_bound),
         "notes": ground.notes,
         "remarks": ground.remarks,
         "fields": [format_root(root) for root in ex.generators(numbers) if type(root) is Root],
         "division": {
-            "constant": spell(division.constant),
-            "qubits": division.qubits.tolist(),
-            "kinds": division.kinds.tolist(),
-            "shares": [list(map(spell, row)) for row in division.shares],
-            "minima": list(map(spell, division.minima)),
-            "owners": division.owners.tolist(),
-            **({"rounding": division.rounding} if division.rounding else {}),
+            "constant": spell(decomposition.constant),
+            "qubits": decomposition.qubits.tolist(),
+            "kinds": decomposition.kinds.tolist(),
+            "shares": [list(map(spell, row)) for row in decomposition.shares],
+            "minima": list(map(spell, decomposition.minima)),
+            "owners": decomposition.owners.tolist(),
+            **({"rounding": decomposition.rounding} if decomposition.rounding else {}),
         },
         "evidence": _evidence_data(ground.evidence),
     }
@@ -82,11 +96,11 @@ def _evidence_data(evidence: Evidence | None) -> dict[str, object] | None:
         return None if evidence is None else {"kind": "balanced"}
     if isinstance(evidence, Polarised):
         return {"kind": "polarised", "axis": "XYZ"[evidence.axis], "occupations": evidence.occupations.T.tolist()}
-    densities, kinds = evidence.ceiling
-    ceiling = {"densities": np.stack([densities.real, densities.imag], axis=-1).tolist(), "kinds": kinds.tolist()}
+    densities, kinds = evidence.certificate
+    certificate = {"densities": np.stack([densities.real, densities.imag], axis=-1).tolist(), "kinds": kinds.tolist()}
     if isinstance(evidence, Patches):
-        return {"kind": "patches", "labels": evidence.labels.tolist(), **ceiling}
-    return {"kind": "margin", "step": evidence.step, **ceiling}
+        return {"kind": "patches", "labels": evidence.labels.tolist(), **certificate}
+    return {"kind": "margin", "step": evidence.step, **certificate}
 
 
 @isolated
@@ -99,16 +113,18 @@ def parse_ground(document: Document) -> StoredGround:
             raise InputError("'frustration_free' is missing")
         numbers = _Numbers(member(data, "exact", bool), roots_in(data))
         with located("'division'"):
-            division = _division(member(data, "division", dict), checked_size(member(data, "num_qubits", int)), numbers)
+            decomposition = _decomposition(
+                member(data, "division", dict), checked_size(member(data, "num_qubits", int)), numbers
+            )
         with located("'evidence'"):
-            evidence = _evidence(member(data, "evidence", dict, required=False), len(division.qubits))
+            evidence = _evidence(member(data, "evidence", dict, required=False), len(decomposition.qubits))
         return StoredGround(
             member(data, "frustration_free", bool, required=False),
             None if data.get("energy") is None else numbers.one(data, "energy"),
             numbers.one(data, "lower_bound"),
             tuple(list_of(data, "notes", str, required=False) or ()),
             member(data, "remarks", dict, required=False) or {},
-            division,
+            decomposition,
             evidence,
             parse_qsat(member(data, "instance", str), "'instance'"),
             parse_result(json.dumps(member(data, "result", dict)), "'result'"),
@@ -134,8 +150,8 @@ class _Numbers(NamedTuple):
         return entry
 
 
-def _division(data: Any, num_qubits: int, numbers: _Numbers) -> Division:
-    division = Division(
+def _decomposition(data: Any, num_qubits: int, numbers: _Numbers) -> Decomposition:
+    decomposition = Decomposition(
         num_qubits,
         index_array(data, "qubits", range(-1, num_qubits), 2),
         index_array(data, "kinds", range(len(member(data, "minima", list)))),
@@ -150,11 +166,11 @@ def _division(data: Any, num_qubits: int, numbers: _Numbers) -> Division:
         index_array(data, "owners", range(len(data["qubits"]))),
         float(float_array({"rounding": [member(data, "rounding", float, required=False) or 0.0]}, "rounding")[0]),
     )
-    if len(division.kinds) != len(division.qubits):
+    if len(decomposition.kinds) != len(decomposition.qubits):
         raise InputError("'kinds' must have an item for each of 'qubits'")
-    if len(division.shares) != len(division.minima) or any(len(row) != 6 for row in division.shares):
+    if len(decomposition.shares) != len(decomposition.minima) or any(len(row) != 6 for row in decomposition.shares):
         raise InputError("'shares' must have six numbers for each of 'minima'")
-    return division
+    return decomposition
 
 
 def _evidence(data: Any, num_terms: int) -> Evidence | None:
@@ -169,7 +185,7 @@ def _evidence(data: Any, num_terms: int) -> Evidence | None:
     if kind not in ("patches", "margin"):
         raise InputError(f"the kind must be balanced, patches, margin or polarised, not {excerpt(kind)}")
     densities = float_array(data, "densities", 4, 4, 2) @ np.array([1, 1j])
-    ceiling = Ceiling(densities, index_array(data, "kinds", range(len(densities))))
+    certificate = DualCertificate(densities, index_array(data, "kinds", range(len(densities))))
     if kind == "patches":
-        return Patches(ceiling, index_array(data, "labels", range(-1, num_terms)))
-    return Margin(ceiling, member(data, "step", float))
+        return Patches(certificate, index_array(data, "labels", range(-1, num_terms)))
+    return Margin(certificate, member(data, "step", float))

@@ -35,7 +35,7 @@ def _precision(exact: bool, tolerance: float | None) -> str:
 def _verify_ground(problem: Document, answer: Document, tolerance: float | None) -> None:
     # These load much that a result does not need.
     from qsat2.hamiltonians.audit.claims import energy_tolerance
-    from qsat2.hamiltonians.ground import basis_of, bound_text, ground_from, headline
+    from qsat2.hamiltonians.ground import bound_text, ground_from, headline, justification_of
     from qsat2.hamiltonians.hamiltonian import hamiltonian_of
     from qsat2.hamiltonians.reading.pauli_reader import paulis_from
 
@@ -44,7 +44,7 @@ def _verify_ground(problem: Document, answer: Document, tolerance: float | None)
     claim = f"{'energy' if ground.frustration_free else 'lower bound'} {bound_text(ground)}"
     verdict = "no verdict" if ground.frustration_free is None else headline(ground)
     print(f"verified: {verdict}, {claim}, {_precision(ground.exact, energy_tolerance(ground, tolerance))}")
-    if ground.frustration_free is False and basis_of(ground).evidence is None:
+    if ground.frustration_free is False and justification_of(ground).evidence is None:
         print("not checked: whether another division of the fields is frustration-free")
-    if remarks := basis_of(ground).remarks:
+    if remarks := justification_of(ground).remarks:
         print(f"not checked: {', '.join(map(ascii, remarks))}")

@@ -1,4 +1,4 @@
-"""Matching a division's local terms to the Hamiltonian's bonds, which may have been written in another order."""
+"""Matching a decomposition's local terms to the Hamiltonian's bonds, which may have been written in another order."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Indices, Ints, Longs
-from qsat2.hamiltonians.decomposition.record import Division
+from qsat2.hamiltonians.decomposition.record import Decomposition
 
 UNBALANCED = "the bonds' lowest states disagree, so another division may do better"
 UNEVEN = "the sharing is not the even one, and there is no evidence against other divisions"
@@ -27,13 +27,15 @@ def _keys(qubits: Ints) -> Longs:
     return np.asarray((qubits[:, 0].astype(np.int64) << 32) + qubits[:, 1])
 
 
-def bond_numbers(division: Division, pairs: Ints, coupled: Bools) -> Longs:
+def bond_numbers(decomposition: Decomposition, pairs: Ints, coupled: Bools) -> Longs:
     """For each local term its place in `pairs`, or -1. `coupled` marks the pairs that must have one."""
-    qubits, keys, wanted = division.qubits, _keys(division.qubits), _keys(pairs)
+    qubits, keys, wanted = decomposition.qubits, _keys(decomposition.qubits), _keys(pairs)
     first, second = qubits.T
     alone = second == -1
     require_all((first >= 0) & (alone | (first < second)), qubits, "the lower qubit does not come first")
-    require_all(qubits.max(axis=1) < division.num_qubits, qubits, "there is a term that the Hamiltonian cannot have")
+    require_all(
+        qubits.max(axis=1) < decomposition.num_qubits, qubits, "there is a term that the Hamiltonian cannot have"
+    )
     in_order = np.argsort(keys)
     require_all(np.diff(keys[in_order]) != 0, qubits[in_order], "there are two local terms")
     require_all(~alone | ~np.isin(first, qubits[~alone]), qubits, "a term stands apart from the qubit's bonds")
@@ -45,9 +47,11 @@ def bond_numbers(division: Division, pairs: Ints, coupled: Bools) -> Longs:
     return np.where(wanted[found] == keys, found, -1)
 
 
-def check_owners(division: Division, constrained: Ints) -> None:
+def check_owners(decomposition: Decomposition, constrained: Ints) -> None:
     """Each constraint is on the qubits of the local term that it comes from, and each local term has one."""
-    owners, count = division.owners, len(division.qubits)
+    owners, count = decomposition.owners, len(decomposition.qubits)
     if len(owners) != len(constrained) or not np.array_equal(np.unique(owners), np.arange(count)):
         raise VerificationError("the constraints do not match the local terms in number")
-    require_all((division.qubits[owners] == constrained).all(axis=1), constrained, "a constraint has no local term")
+    require_all(
+        (decomposition.qubits[owners] == constrained).all(axis=1), constrained, "a constraint has no local term"
+    )

@@ -1,4 +1,4 @@
-"""All that a `GroundState` says, checked in order: the division, its bound, and then the state or the evidence."""
+"""All that a `GroundState` says, checked in order: the decomposition, its bound, and then the state or the evidence."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.polarised import check_polarised
 from qsat2.hamiltonians.audit.rounded_model import rounded_model
 from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches, Polarised
-from qsat2.hamiltonians.ground import GroundState, basis_of
+from qsat2.hamiltonians.ground import GroundState, justification_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
 from qsat2.hamiltonians.terms.sums import summed
 from qsat2.hamiltonians.terms.term_store import Terms
@@ -44,13 +44,13 @@ _LISTING_SECONDS = 60
 
 def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> None:
     check_instance(ground.instance, DEFAULT_TOLERANCE if tolerance is None else tolerance)
-    division, evidence = basis_of(ground).division, basis_of(ground).evidence
-    for size in (division.num_qubits, ground.instance.num_qubits):
+    decomposition, evidence = justification_of(ground).decomposition, justification_of(ground).evidence
+    for size in (decomposition.num_qubits, ground.instance.num_qubits):
         if size != model.num_qubits:
             raise VerificationError(
                 f"the result is for {counted(size, 'qubit')}, but the Hamiltonian has {model.num_qubits:,}"
             )
-    if not ground.exact == division.exact == ground.result.exact:
+    if not ground.exact == decomposition.exact == ground.result.exact:
         raise VerificationError("the result does not agree with itself on whether it is exact")
     if ground.energy != (ground.lower_bound if ground.frustration_free else None):
         raise VerificationError("the energy must be the lower bound if the model is frustration-free, and else none")
@@ -60,11 +60,11 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
         raise VerificationError("there is a ground state, but the model is not said to be frustration-free")
     if evidence is not None and ground.frustration_free is not False:
         raise VerificationError("there is evidence of frustration, but the model is not said to be frustrated")
-    if division.rounding and not ground.exact:
+    if decomposition.rounding and not ground.exact:
         # The terms that were dropped must be rounding by the input's own precision, and within the tolerance.
         allowed = max(energy_tolerance(ground, tolerance), ground.result.tolerance or 0)
-        model = without_rounding(model, min(division.rounding, allowed)).terms
-    check_owners(division, table_of(ground.instance).qubits)
+        model = without_rounding(model, min(decomposition.rounding, allowed)).terms
+    check_owners(decomposition, table_of(ground.instance).qubits)
     terms = _exact_audit(model, ground) if ground.exact else _float_audit(model, ground, tolerance)
     if ground.frustration_free is None:
         _check_incidental_result(ground, tolerance)
@@ -92,7 +92,7 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
             _check_incidental_result(ground, tolerance)
             return
         tolerance = ground.result.tolerance or DEFAULT_TOLERANCE
-        cited = division.owners[np.isin(np.arange(len(division.owners)), ground.result.core or [])]
+        cited = decomposition.owners[np.isin(np.arange(len(decomposition.owners)), ground.result.core or [])]
         if not margin_tolerance(terms, evidence, cited) <= tolerance * (1 + 1e-3) <= limits.TOLERANCE:
             raise VerificationError("the conflict is small enough that a better division might remove it")
     elif isinstance(evidence, Balanced):
@@ -101,7 +101,7 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
         terms.check_even()
     verify(ground.instance, ground.result, tolerance)
     if isinstance(terms, FloatAudit):
-        _check_beyond_slips(terms, ground, tolerance or ground.result.tolerance or DEFAULT_TOLERANCE)
+        _check_true_eigenspaces(terms, ground, tolerance or ground.result.tolerance or DEFAULT_TOLERANCE)
 
 
 def _check_incidental_result(ground: GroundState, tolerance: float | None) -> None:
@@ -128,16 +128,16 @@ def _check_own_tolerance(ground: GroundState, tolerance: float | None) -> None:
         raise VerificationError(f"the ground space holds only at the result's own tolerance, {own:g}")
 
 
-def _check_beyond_slips(terms: FloatAudit, ground: GroundState, checked: float) -> None:
+def _check_true_eigenspaces(terms: FloatAudit, ground: GroundState, checked: float) -> None:
     """The refutation must also cover the true lowest eigenspaces, which the constraints only approximate."""
-    if (slip := terms.slip(ground.result.core or [])) > limits.TOLERANCE:
+    if (residual := terms.residual(ground.result.core or [])) > limits.TOLERANCE:
         raise VerificationError("a constraint forbids a level that rounding cannot tell from the lowest")
-    if slip > checked:
-        verify(ground.instance, ground.result, slip)
+    if residual > checked:
+        verify(ground.instance, ground.result, residual)
 
 
 def _exact_audit(model: Terms, ground: GroundState) -> ExactAudit:
-    terms = ExactAudit(summed(model), basis_of(ground).division, table_of(ground.instance))
+    terms = ExactAudit(summed(model), justification_of(ground).decomposition, table_of(ground.instance))
     terms.check_sum()
     if not _is_exactly(ground.lower_bound, terms.total()):
         raise VerificationError(_WRONG_BOUND)
@@ -161,7 +161,7 @@ def _is_exactly(claimed: object, total: Entry) -> bool:
 def energy_tolerance(ground: GroundState, tolerance: float | None) -> float:
     """A `Margin` has a wide tolerance of its own, which is for its refutation alone."""
     if tolerance is None:
-        own = None if isinstance(basis_of(ground).evidence, Margin) else ground.result.tolerance
+        own = None if isinstance(justification_of(ground).evidence, Margin) else ground.result.tolerance
         tolerance = own or DEFAULT_TOLERANCE
         if not 0 < tolerance <= (limits.STORED_TOLERANCE if isinstance(ground.result, StoredResult) else math.inf):
             raise VerificationError(f"the result's own tolerance, {tolerance:g}, is not taken on trust: pass one")
@@ -169,9 +169,11 @@ def energy_tolerance(ground: GroundState, tolerance: float | None) -> float:
 
 
 def _float_audit(model: Terms, ground: GroundState, tolerance: float | None) -> FloatAudit:
-    division, evidence = basis_of(ground).division, basis_of(ground).evidence
+    decomposition, evidence = justification_of(ground).decomposition, justification_of(ground).evidence
     allowed = energy_tolerance(ground, tolerance)
-    terms = FloatAudit(rounded_model(model), division, allowed, allowed if tolerance else min(allowed, _RESOLUTION))
+    terms = FloatAudit(
+        rounded_model(model), decomposition, allowed, allowed if tolerance else min(allowed, _RESOLUTION)
+    )
     terms.check_sum()
     if not terms.has_total(float(ground.lower_bound)):
         raise VerificationError(_WRONG_BOUND)
@@ -186,7 +188,7 @@ def _float_audit(model: Terms, ground: GroundState, tolerance: float | None) -> 
 
 def _check_implied(terms: FloatAudit, ground: GroundState, loose: Indices) -> None:
     """A constraint may leave out a level only if the others keep every solution out of it."""
-    owners, own = basis_of(ground).division.owners, ground.result.tolerance or DEFAULT_TOLERANCE
+    owners, own = justification_of(ground).decomposition.owners, ground.result.tolerance or DEFAULT_TOLERANCE
     if ground.result.status == Status.SAT and ground.result.state is not None:
         verify(ground.instance, ground.result, max(terms.tolerance, own))
         terms.check_state(ground.result.state)

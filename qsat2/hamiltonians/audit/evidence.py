@@ -1,4 +1,4 @@
-"""Evidence in doubles that no division does better than the one at hand. The classes in `record` give the arguments."""
+"""Evidence in doubles that no decomposition beats the one at hand. The classes in `record` give the arguments."""
 
 from __future__ import annotations
 
@@ -10,25 +10,25 @@ from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.audit.float_audit import FloatAudit, spins_of
-from qsat2.hamiltonians.decomposition.record import Ceiling, Margin, Patches
+from qsat2.hamiltonians.decomposition.record import DualCertificate, Margin, Patches
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, STRINGS
 
 _PATCH_QUBITS = 12
 _RANK_ONE = 1e-12
 
 
-def gaps(terms: FloatAudit, ceiling: Ceiling, parts: Indices) -> Floats:
-    """For each part, the most by which the bound of any division can exceed this one's. No bond joins two `parts`."""
+def gaps(terms: FloatAudit, certificate: DualCertificate, parts: Indices) -> Floats:
+    """For each part, how far any decomposition's bound can exceed this one's. No bond joins two `parts`."""
     bonds = terms.qubits[:, 1] >= 0
-    if len(ceiling.kinds) != bonds.sum() or not np.isfinite(ceiling.densities).all():
+    if len(certificate.kinds) != bonds.sum() or not np.isfinite(certificate.densities).all():
         raise VerificationError("the evidence does not have a density matrix for each bond")
     # Whatever was given becomes a density matrix, so the bound is always true, if perhaps useless.
-    weights, vectors = np.linalg.eigh(ceiling.densities)
+    weights, vectors = np.linalg.eigh(certificate.densities)
     weights = np.maximum(weights, 1e-300)
     densities = (vectors * (weights / weights.sum(axis=1, keepdims=True))[:, None]) @ vectors.conj().transpose(0, 2, 1)
-    correlations = np.einsum("sab,eba->es", STRINGS[BOTH], densities).real[ceiling.kinds]
+    correlations = np.einsum("sab,eba->es", STRINGS[BOTH], densities).real[certificate.kinds]
 
-    qubits, couplings, spins = terms.qubits[bonds], terms.couplings[bonds], spins_of(densities)[ceiling.kinds]
+    qubits, couplings, spins = terms.qubits[bonds], terms.couplings[bonds], spins_of(densities)[certificate.kinds]
     degrees = np.bincount(qubits.ravel(), minlength=len(terms.fields))
     mean, distance = np.zeros_like(terms.fields), np.zeros(len(degrees))
     np.add.at(mean, qubits, spins / degrees[qubits, None])
@@ -54,7 +54,7 @@ def check_patches(terms: FloatAudit, patches: Patches) -> None:
     order = order[np.argsort(labels[order], kind="stable")]
     firsts, same = terms.qubits[order, 0], np.diff(labels[order]) == 0
     parts = _parts(terms, np.column_stack([firsts[:-1], firsts[1:]])[same])
-    needed = gaps(terms, patches.ceiling, parts) + terms.rounding(parts)
+    needed = gaps(terms, patches.certificate, parts) + terms.rounding(parts)
     for patch in np.split(order, np.flatnonzero(~same) + 1) if len(order) else ():
         part = parts[terms.qubits[patch[0], 0]]
         needed[part] -= _lowest_energy(terms, patch) - terms.levels[patch, 0].sum()
@@ -84,7 +84,7 @@ def margin_tolerance(terms: FloatAudit, margin: Margin, cited: Indices) -> float
         raise VerificationError("the step of the evidence is not positive")
     parts = _parts(terms)
     involved = np.isin(parts, parts[terms.qubits[cited, 0]])
-    gap = (gaps(terms, margin.ceiling, parts) + terms.mismatch().sum(axis=1))[involved].sum()
+    gap = (gaps(terms, margin.certificate, parts) + terms.mismatch().sum(axis=1))[involved].sum()
     residual = math.sqrt(gap * terms.unit / margin.step)
     values = np.linalg.svd(
         terms.couplings[(terms.qubits[:, 1] >= 0) & involved[terms.qubits[:, 0]]].reshape(-1, 3, 3), compute_uv=False

@@ -1,4 +1,5 @@
-"""The local terms of an exact division. Each distinct one is checked once, through its characteristic polynomial."""
+"""The local terms of an exact decomposition. Each distinct one is checked once, through its characteristic
+polynomial."""
 
 from __future__ import annotations
 
@@ -15,7 +16,7 @@ from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
-from qsat2.hamiltonians.decomposition.record import Division
+from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
 from qsat2.hamiltonians.terms.sums import Numbers, Sums
@@ -38,19 +39,19 @@ def _distinct(*columns: Indices) -> list[int]:
 
 
 class ExactAudit:
-    def __init__(self, model: Sums, division: Division, table: Table) -> None:
-        self._model, self._division, self._table = model, division, table
-        self._shares = cast("Sequence[Numbers]", division.shares)
-        self._minima = cast("Numbers", division.minima)
+    def __init__(self, model: Sums, decomposition: Decomposition, table: Table) -> None:
+        self._model, self._decomposition, self._table = model, decomposition, table
+        self._shares = cast("Sequence[Numbers]", decomposition.shares)
+        self._minima = cast("Numbers", decomposition.minima)
         constraints = map(table.constraint, np.unique(table.kinds).tolist())
         rows = (*model.couplings.rows, *model.fields.rows, *self._shares, *(v for c in constraints for v in c.vectors))
-        known = (ex.gaussian(mpq(0), mpq(1)), model.constant, division.constant, *self._minima)
+        known = (ex.gaussian(mpq(0), mpq(1)), model.constant, decomposition.constant, *self._minima)
         self._f, self._evaluate = exact_field([*known, *(a for row in rows for a in row)])
         coupled = np.array([not all(map(self._vanishes, row)) for row in model.couplings.rows], bool)
-        bonds = bond_numbers(division, model.pairs, coupled[model.couplings.kinds])
+        bonds = bond_numbers(decomposition, model.pairs, coupled[model.couplings.kinds])
         self._bonds = bonds
         self._couplings = np.append(model.couplings.kinds, -1)[bonds]
-        self._kinds, firsts = number_columns(self._couplings, division.kinds)
+        self._kinds, firsts = number_columns(self._couplings, decomposition.kinds)
         self._lowest_of: Callable[[Numbers], _Lowest | None] = cache(self._lowest_space)
         self._lowest = list(map(self._checked_minimum, firsts.tolist()))
 
@@ -58,17 +59,17 @@ class ExactAudit:
         return bool(self._f.is_zero(self._evaluate(ex.add(*terms))))
 
     def _checked_minimum(self, term: int) -> _Lowest:
-        kind, coupling = self._division.kinds[term], self._couplings[term]
+        kind, coupling = self._decomposition.kinds[term], self._couplings[term]
         couplings = self._model.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS
         shares = self._shares[kind]
-        if self._division.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
+        if self._decomposition.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
             raise VerificationError(f"the term on {place(self._division.qubits[term])} acts on a second qubit")
         numbers = (ex.negate(self._minima[kind]), *shares, *couplings)
         if all(type(a) is mpq for a in numbers) and (largest := max(map(abs, numbers))):
             # Disordered bonds are often multiples of one.
             numbers = tuple(a / largest for a in numbers)
         if (lowest := self._lowest_of(numbers)) is None:
-            where = place(self._division.qubits[term])
+            where = place(self._decomposition.qubits[term])
             raise VerificationError(f"on {where}, the bound is not the local term's lowest eigenvalue")
         return lowest
 
@@ -108,12 +109,12 @@ class ExactAudit:
         return all(self._f.is_zero(a) for row in matrix for a in row)
 
     def check_sum(self) -> None:
-        model, division = self._model, self._division
-        if not self._vanishes(model.constant, ex.negate(division.constant)):
+        model, decomposition = self._model, self._decomposition
+        if not self._vanishes(model.constant, ex.negate(decomposition.constant)):
             raise VerificationError("the constant is not the Hamiltonian's")
-        ends = np.flatnonzero(division.qubits.ravel() >= 0)
-        halves = 2 * division.kinds[ends // 2] + ends % 2
-        groups = grouped(division.qubits.ravel()[ends], halves, model.num_qubits)
+        ends = np.flatnonzero(decomposition.qubits.ravel() >= 0)
+        halves = 2 * decomposition.kinds[ends // 2] + ends % 2
+        groups = grouped(decomposition.qubits.ravel()[ends], halves, model.num_qubits)
         lists = groups.lists()
         for qubit in _distinct(groups.kinds, model.fields.kinds):
             shares = [self._shares[half // 2][half % 2 * 3 :] for half in lists[groups.kinds[qubit]]]
@@ -123,9 +124,9 @@ class ExactAudit:
 
     def check_even(self) -> None:
         """Each bond keeps what was written inside it, and has an even share of the rest."""
-        model, division = self._model, self._division
-        paired = np.flatnonzero(division.qubits[:, 1] >= 0)
-        qubits, kinds, bonds = division.qubits[paired], division.kinds[paired], self._bonds[paired]
+        model, decomposition = self._model, self._decomposition
+        paired = np.flatnonzero(decomposition.qubits[:, 1] >= 0)
+        qubits, kinds, bonds = decomposition.qubits[paired], decomposition.kinds[paired], self._bonds[paired]
         require_all(bonds >= 0, qubits, UNEVEN)
         degrees, alone, inside = (
             np.bincount(qubits.ravel())[qubits],
@@ -144,13 +145,13 @@ class ExactAudit:
                 raise VerificationError(f"on {place(qubits[k])}, {UNEVEN}")
 
     def total(self) -> Entry:
-        uses = np.bincount(self._division.kinds, minlength=len(self._minima)).tolist()
+        uses = np.bincount(self._decomposition.kinds, minlength=len(self._minima)).tolist()
         parts = (ex.multiply(mpq(count), a) for count, a in zip(uses, self._minima, strict=True) if count and a)
-        return ex.add(self._division.constant, *parts)
+        return ex.add(self._decomposition.constant, *parts)
 
     def check_constraints(self) -> None:
         """Each allows just the lowest eigenspace of its local term."""
-        f, kinds = self._f, self._kinds[self._division.owners]
+        f, kinds = self._f, self._kinds[self._decomposition.owners]
         for index in _distinct(kinds, self._table.kinds):
             constraint, lowest = self._table.constraint(int(self._table.kinds[index])), self._lowest[kinds[index]]
             rows = list(rows_of(f, constraint, self._elements(constraint.vectors)).rows.values())
@@ -177,9 +178,9 @@ class ExactAudit:
             if id(lowest) not in spins:
                 weight = self._trace(lowest.projector)
                 spins[id(lowest)] = [f.div(self._trace(self._product(s, lowest.projector)), weight) for s in strings]
-        ends = np.flatnonzero(self._division.qubits.ravel() >= 0)
-        qubits, halves = self._division.qubits.ravel()[ends], 2 * self._kinds[ends // 2] + ends % 2
-        chosen = np.zeros(self._division.num_qubits, np.int64)
+        ends = np.flatnonzero(self._decomposition.qubits.ravel() >= 0)
+        qubits, halves = self._decomposition.qubits.ravel()[ends], 2 * self._kinds[ends // 2] + ends % 2
+        chosen = np.zeros(self._decomposition.num_qubits, np.int64)
         chosen[qubits] = halves
 
         def spin(half: int) -> list[Element]:

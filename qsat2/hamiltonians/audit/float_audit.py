@@ -1,4 +1,5 @@
-"""The local terms of a division in doubles. Tolerances are relative to the Hamiltonian's terms, never to a claim's."""
+"""The local terms of a decomposition in doubles. Tolerances are relative to the Hamiltonian's terms, never to a
+claim's."""
 
 from __future__ import annotations
 
@@ -12,7 +13,7 @@ from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, require_all
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
 from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
-from qsat2.hamiltonians.decomposition.record import Division
+from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 from qsat2.results.state import State
@@ -38,22 +39,24 @@ def spins_of(densities: Complexes) -> Floats:
 class FloatAudit:
     """Energies here are in `unit`, a power of two near the largest term, so that nothing overflows.
 
-    A state is held to the `tolerance`. The division and its constraints are held to the `resolution`, which may be
+    A state is held to the `tolerance`. The decomposition and its constraints are held to the `resolution`, which may be
     finer, because a change far below the tolerance can split a degeneracy.
     """
 
-    def __init__(self, rounded: RoundedModel, division: Division, tolerance: float, resolution: float) -> None:
+    def __init__(
+        self, rounded: RoundedModel, decomposition: Decomposition, tolerance: float, resolution: float
+    ) -> None:
         self._resolution = resolution
         model, self._summands = rounded.doubles, rounded.summands
-        self._model, self._division, self.tolerance = model, division, tolerance
-        self.qubits = division.qubits
+        self._model, self._decomposition, self.tolerance = model, decomposition, tolerance
+        self.qubits = decomposition.qubits
         largest = max(np.abs(array).max(initial=0) for array in (model.couplings, model.fields))
         self.unit = math.ldexp(0.5, math.frexp(largest)[1])
-        bonds = bond_numbers(division, model.pairs, np.asarray(model.couplings.any(axis=(1, 2))))
+        bonds = bond_numbers(decomposition, model.pairs, np.asarray(model.couplings.any(axis=(1, 2))))
         self.couplings = np.concatenate([model.couplings.reshape(-1, 9), np.zeros((1, 9))])[bonds] / self.unit
         self.fields = model.fields / self.unit
-        self.shares = np.asarray(division.shares, float).reshape(-1, 6)[division.kinds] / self.unit
-        self.minima = np.asarray(division.minima, float)[division.kinds] / self.unit
+        self.shares = np.asarray(decomposition.shares, float).reshape(-1, 6)[decomposition.kinds] / self.unit
+        self.minima = np.asarray(decomposition.minima, float)[decomposition.kinds] / self.unit
         require_all(np.isfinite(self.shares).all(axis=1), self.qubits, "a share is not a finite number")
         require_all((self.qubits[:, 1] >= 0) | ~self.shares[:, 3:].any(axis=1), self.qubits, "a share has no qubit")
         _, self._at_qubit = self._spread(rounded.sizes, bonds)
@@ -65,7 +68,7 @@ class FloatAudit:
         # A bond that H lacks has no size of its own.
         self._least_width = np.where((bonds < 0) & (self.qubits[:, 1] >= 0), around, 0)
         self._noise = noise + NOISE * np.abs(self.shares).sum(axis=1)
-        self._slips = np.zeros(len(division.owners))
+        self._residuals = np.zeros(len(decomposition.owners))
         self.levels = np.empty((len(bonds), 4))
         for block in _blocks(len(bonds)):
             self.levels[block] = np.linalg.eigvalsh(self.matrices(block))
@@ -100,7 +103,7 @@ class FloatAudit:
     def check_sum(self) -> None:
         fits = self.mismatch().max(axis=1) <= self._resolution * self._at_qubit + self._qubit_noise
         require_all(fits, np.arange(len(fits)), "the shares do not add up to its one-qubit term")
-        if not self._is_near(float(self._division.constant), self._model.constant):
+        if not self._is_near(float(self._decomposition.constant), self._model.constant):
             raise VerificationError("the constant is not the Hamiltonian's")
 
     def check_even(self) -> None:
@@ -147,11 +150,11 @@ class FloatAudit:
 
     def check_constraints(self, rows: ConstraintRows, step: float) -> None:
         """No constraint forbids a level of its local term that is less than `step` above the lowest."""
-        for block in _blocks(len(self._slips)):
-            states, low, mixed = self._eigenstates(self._division.owners[block], step / self.unit)
+        for block in _blocks(len(self._residuals)):
+            states, low, mixed = self._eigenstates(self._decomposition.owners[block], step / self.unit)
             residuals = np.abs(rows.of(block) @ states).max(axis=1)
             seen, unseen = (residuals * low).max(axis=1), (residuals * mixed).sum(axis=1)
-            self._slips[block], allows = seen + unseen, seen <= self._resolution + unseen
+            self._residuals[block], allows = seen + unseen, seen <= self._resolution + unseen
             require_all(allows, rows.qubits[block], "the constraint forbids a lowest state of the local term")
 
     def check_narrow_levels(self, rows: ConstraintRows) -> None:
@@ -159,9 +162,9 @@ class FloatAudit:
         heights = self.levels - self.levels[:, :1]
         widths = np.maximum(heights[:, 3], self._least_width)[:, None]
         narrow = (heights > self._noise[:, None]) & (heights < np.minimum(4 * self._room[:, None], _NARROW * widths))
-        doubtful = np.flatnonzero(narrow.any(axis=1)[self._division.owners])
+        doubtful = np.flatnonzero(narrow.any(axis=1)[self._decomposition.owners])
         for chosen in (doubtful[block] for block in _blocks(len(doubtful))):
-            terms = self._division.owners[chosen]
+            terms = self._decomposition.owners[chosen]
             residuals = np.abs(rows.of(chosen) @ np.linalg.eigh(self.matrices(terms))[1]).max(axis=1)
             most = _PROPORTION * (heights[terms] + self._noise[terms, None]) / widths[terms] + self._resolution
             faint = ((residuals <= most) | ~narrow[terms]).all(axis=1)
@@ -169,8 +172,8 @@ class FloatAudit:
 
     def loose_terms(self, rows: ConstraintRows) -> Indices:
         """Those whose constraints together allow a state above the lowest level, or forbid it too faintly to count."""
-        order = np.argsort(self._division.owners, kind="stable")
-        counts = np.bincount(self._division.owners, minlength=len(self.qubits))
+        order = np.argsort(self._decomposition.owners, kind="stable")
+        counts = np.bincount(self._decomposition.owners, minlength=len(self.qubits))
         starts, loose = np.cumsum(counts) - counts, np.zeros(len(counts), bool)
         for block in _blocks(len(counts)):
             levels, states = np.linalg.eigh(self.matrices(block))
@@ -187,9 +190,9 @@ class FloatAudit:
             loose[block] = np.linalg.svd(filled, compute_uv=False)[:, 3] < 1 / _PROPORTION
         return np.flatnonzero(loose)
 
-    def slip(self, core: list[int]) -> float:
+    def residual(self, core: list[int]) -> float:
         """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""
-        return float(self._slips[core].max(initial=0))
+        return float(self._residuals[core].max(initial=0))
 
     def check_balanced(self) -> None:
         """The even mixtures of the lowest states give each qubit one Bloch vector."""

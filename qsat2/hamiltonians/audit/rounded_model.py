@@ -14,7 +14,7 @@ from qsat2.hamiltonians.terms.term_store import Terms
 # Levels this close, for the size of the terms that were summed, are one level.
 NOISE = 64 * EPSILON
 # In floats, a term that is this near a multiple of the identity may stand for one.
-_SPECK = 4 * EPSILON
+_NEGLIGIBLE = 4 * EPSILON
 
 
 class Extents(NamedTuple):
@@ -44,7 +44,7 @@ def rounded_model(terms: Terms) -> RoundedModel:
     noise = NOISE * (model.sizes if model.faithful else sizes)
     if not terms.exact and model.traces.any():
         largest = np.concatenate([np.abs(np.hstack(parts)).max(axis=1), np.abs(model.alone[bonds.sites]).max(axis=1)])
-        noise += np.where(largest <= _SPECK * np.abs(model.traces), 2 * sizes, 0)
+        noise += np.where(largest <= _NEGLIGIBLE * np.abs(model.traces), 2 * sizes, 0)
     if not model.faithful:
         model = model._replace(traceless_error=2 * EPSILON * float(sizes.sum()))
     at_sites = np.zeros(terms.num_qubits)

@@ -14,7 +14,7 @@ from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
 _TINY = 2.0**-400
 
 
-def floors_of(matrices: Complexes | Floats, estimates: Floats | None = None) -> Floats:
+def certified_lower_bounds(matrices: Complexes | Floats, estimates: Floats | None = None) -> Floats:
     """For each Hermitian matrix A, a number just below its spectrum.
 
     No eigenvalue routine is trusted. If Cholesky's method gets through A - s, its factor R is exact for a matrix
@@ -59,7 +59,7 @@ def diagonalised(model: SpinModel) -> tuple[float, Expectations]:
     images = np.take_along_axis(phases * vectors[:, 0], states ^ flips[..., None], axis=2)
     correlations = np.einsum("eas,ebs->eab", images[model.pairs[:, 0]].conj(), images[model.pairs[:, 1]]).real
     expectations = Expectations(correlations, (images @ vectors[:, 0].conj()).real)
-    return float(floors_of(given[None], values)[0]) - rounding, expectations
+    return float(certified_lower_bounds(given[None], values)[0]) - rounding, expectations
 
 
 def spectral_bound(model: SpinModel) -> float:
@@ -72,6 +72,6 @@ def spectral_bound(model: SpinModel) -> float:
     form[rows[:, 0, :, None], rows[:, 1, None, :]] = model.couplings / 2
     form = form + form.T
     used = np.flatnonzero(form.any(axis=0))
-    couplings = floors_of(form[np.ix_(used, used)][None])[0] * len(used) if len(used) else 0
+    couplings = certified_lower_bounds(form[np.ix_(used, used)][None])[0] * len(used) if len(used) else 0
     fields = math.fsum((np.linalg.norm(model.fields, axis=1) + _TINY).tolist())
     return float((couplings - fields) * (1 + 8 * EPSILON))

@@ -18,7 +18,7 @@ from qsat2.hamiltonians.bounds.split import Split
 from qsat2.hamiltonians.bounds.trial_search import TrialSearch
 from qsat2.hamiltonians.bounds.trial_state import TrialState, as_product
 from qsat2.hamiltonians.bounds.variational_energy import unpaired
-from qsat2.hamiltonians.ground import basis_of, ground_state
+from qsat2.hamiltonians.ground import ground_state, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, in_doubles
@@ -131,7 +131,7 @@ class _Narrowing:
             trial.try_descending(self._deadline.part(1 / 3))
             yield
         bonds = Split(model, bond_cover(model))
-        self._raise_to(bonds.floor(self._deadline.part(1 / 3)))
+        self._raise_to(bonds.lower_bound(self._deadline.part(1 / 3)))
         yield
         self._solve(bonds)
         del bonds
@@ -154,16 +154,16 @@ class _Narrowing:
             return
         if ground.state is not None:
             self.trial.offer(as_product(ground.state, self._model, self._scaling))
-        division = basis_of(ground).division
+        decomposition = justification_of(ground).decomposition
         if len(self._model.pairs) and self._model.fields.any():
             # A bond that was dropped as rounding has no local term, and takes no share.
             rows = number_rows(
-                np.concatenate([division.qubits, self._scaling.qubits[self._model.pairs]], dtype=np.int64)
+                np.concatenate([decomposition.qubits, self._scaling.qubits[self._model.pairs]], dtype=np.int64)
             )[0]
-            known = np.vstack([np.asarray(division.shares)[division.kinds], np.zeros(6)])
-            shares = known[np.minimum(rows[len(division.qubits) :], len(division.qubits))]
+            known = np.vstack([np.asarray(decomposition.shares)[decomposition.kinds], np.zeros(6)])
+            shares = known[np.minimum(rows[len(decomposition.qubits) :], len(decomposition.qubits))]
             bonds.share_fields(np.ldexp(shares, -self._scaling.exponent))
-            self._raise_to(bonds.floor(self._deadline.part(1 / 2)))
+            self._raise_to(bonds.lower_bound(self._deadline.part(1 / 2)))
 
     def _pairing(self) -> Iterator[None]:
         self.trial.try_strong_bonds(self._deadline.part(1 / 3))
@@ -186,13 +186,13 @@ class _Narrowing:
             yield
         for cover in triple_covers(model):
             splits.append(Split(model, cover))
-            self._raise_to(splits[-1].floor(self._deadline.part(1 / 3)))
+            self._raise_to(splits[-1].lower_bound(self._deadline.part(1 / 3)))
             yield
         yield from self._pairing()
         for split in splits:
             if split.effort() <= min(_PROGRAMME_SECONDS, 2 * self._deadline.remaining):
                 values = split.optimise(self._deadline.part(0.8))
-                self._raise_to(split.floor(Deadline(None)))
+                self._raise_to(split.lower_bound(Deadline(None)))
                 yield
                 if values is not None:
                     self.trial.try_resembling(values, self._deadline.part(1 / 2))

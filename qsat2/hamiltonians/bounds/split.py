@@ -1,6 +1,7 @@
 """A model split among clusters. The lowest eigenvalues of the clusters' parts add up to a lower bound.
 
-Any split gives one, so the search for a good split need not be trusted: `floor` charges for whatever the parts miss.
+Any split gives one, so the search for a good split need not be trusted: `lower_bound` charges for whatever the parts
+miss.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.bounds.certified_bounds import floors_of
+from qsat2.hamiltonians.bounds.certified_bounds import certified_lower_bounds
 from qsat2.hamiltonians.bounds.covers import Cover, pair_keys
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
@@ -110,7 +111,7 @@ class Split:
         self._parts[0][:, :6] = shares
         self._make_up()
 
-    def floor(self, deadline: Deadline) -> float:
+    def lower_bound(self, deadline: Deadline) -> float:
         """Past the deadline, a cluster counts as minus the sum of its absolute coefficients."""
         minima = []
         for basis, parts in zip(self._bases, self._parts, strict=True):
@@ -121,7 +122,7 @@ class Split:
                 if not deadline.passed:
                     kinds, firsts = number_rows(some)
                     matrices = np.tensordot(some[firsts], basis, 1)
-                    lowest = floors_of(matrices if matrices.imag.any() else matrices.real)[kinds]
+                    lowest = certified_lower_bounds(matrices if matrices.imag.any() else matrices.real)[kinds]
                 # This covers the rounding of the matrices, and of the sums of their minima.
                 minima.append(math.fsum((lowest - (len(basis) + 4) * EPSILON * sizes).tolist()))
         missed = np.abs(self._targets - self._totals(self._parts))

@@ -7,7 +7,13 @@ import numpy as np
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.bounds.pairing import entanglement, gains, heavy_matching
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
-from qsat2.hamiltonians.bounds.variational_energy import Landscape, Product, energy_ceiling, spins_of, unpaired
+from qsat2.hamiltonians.bounds.variational_energy import (
+    Product,
+    VariationalEnergy,
+    energy_rounded_up,
+    spins_of,
+    unpaired,
+)
 from qsat2.runtime.deadline import Deadline
 
 # In qubits plus bonds: how much is annealed side by side, and how much one search may visit over all of its steps.
@@ -31,19 +37,19 @@ class TrialSearch:
         self._steps = max(_VISITS // size, _FEWEST_STEPS)
         self._tried: set[bytes] = set()
         self.best = unpaired(-model.fields)
-        self.energy = energy_ceiling(model, self.best)
+        self.energy = energy_rounded_up(model, self.best)
 
     def offer(self, product: Product) -> None:
         """It must gain more than rounding, so that a simple state is not given up for a needlessly entangled one."""
-        energy = energy_ceiling(self._model, product)
+        energy = energy_rounded_up(self._model, product)
         if energy < self.energy - 1e-13 * abs(self.energy):
             self.best, self.energy = product, energy
 
     def try_descending(self, deadline: Deadline) -> None:
         """A few steps from parallel spins, for a fair state at once."""
-        model, landscape = self._model, Landscape(self._model, self.best.matching)
+        model, objective = self._model, VariationalEnergy(self._model, self.best.matching)
         spins = self._parallel(1)
-        self.offer(landscape.annealed(spins, np.zeros(model.num_qubits), _FEWEST_STEPS, self._rng, deadline))
+        self.offer(objective.annealed(spins, np.zeros(model.num_qubits), _FEWEST_STEPS, self._rng, deadline))
 
     def try_single_spins(self, deadline: Deadline) -> None:
         self._anneal(self.best.matching[:0], None, deadline)
@@ -85,12 +91,12 @@ class TrialSearch:
         noise = _NOISE * np.arange(count) / max(count - 1, 1) if count > 1 else np.array([_NOISE / 2 * (start is None)])
         spins = self._parallel(count) if start is None else np.tile(start, (count, 1))
         matchings = (matching + len(model.pairs) * np.arange(count)[:, None]).ravel()
-        landscape = Landscape(model.copies(count), matchings)
+        objective = VariationalEnergy(model.copies(count), matchings)
         steps = min(self._steps, _ANNEALING_STEPS)
-        found = landscape.annealed(spins, noise.repeat(model.num_qubits), steps, rng, deadline.part(1 / 2))
-        lowest = int(landscape.energies(found).reshape(count, -1).sum(axis=1).argmin())
+        found = objective.annealed(spins, noise.repeat(model.num_qubits), steps, rng, deadline.part(1 / 2))
+        lowest = int(objective.energies(found).reshape(count, -1).sum(axis=1).argmin())
         spinors, vectors = found.spinors.reshape(count, -1, 2), found.vectors.reshape(count, -1, 4)
         self.offer(product := Product(spinors[lowest], matching, vectors[lowest]))
         if not deadline.passed:
-            landscape = Landscape(model, matching) if count > 1 else landscape
-            self.offer(landscape.polished(product, min(self._steps // 4, _POLISHING_STEPS), rng, deadline))
+            objective = VariationalEnergy(model, matching) if count > 1 else objective
+            self.offer(objective.polished(product, min(self._steps // 4, _POLISHING_STEPS), rng, deadline))

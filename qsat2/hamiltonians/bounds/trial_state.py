@@ -52,7 +52,7 @@ class TrialState(BackedState):
 
 
 def _tidied(vectors: Complexes) -> Complexes:
-    """Unit vectors, whose first large amplitude is positive. `energy_ceiling` allows for these roundings."""
+    """Unit vectors, whose first large amplitude is positive. `energy_rounded_up` allows for these roundings."""
     sizes = np.abs(vectors)
     cells = np.arange(len(vectors)), (sizes >= sizes.max(axis=1, keepdims=True) / 2).argmax(axis=1)
     turned = np.ascontiguousarray(vectors * (vectors[cells].conj() / sizes[cells])[:, None])

@@ -69,7 +69,7 @@ def spins_of(model: SpinModel, product: Product) -> tuple[Floats, Floats]:
     return spins, values[:, 6:].reshape(-1, 3, 3)
 
 
-def energy_ceiling(model: SpinModel, product: Product) -> float:
+def energy_rounded_up(model: SpinModel, product: Product) -> float:
     """The energy, rounded up."""
     spins, correlations = spins_of(model, product)
     bonds = np.einsum("ea,eab,eb->e", spins[model.pairs[:, 0]], model.couplings, spins[model.pairs[:, 1]])
@@ -78,7 +78,7 @@ def energy_ceiling(model: SpinModel, product: Product) -> float:
     return math.fsum(terms.tolist()) + _ROUNDINGS * EPSILON * model.weight()
 
 
-class Landscape:
+class VariationalEnergy:
     """The energy of the products that have one matching. Each factor feels the others only through their spins."""
 
     def __init__(self, model: SpinModel, matching: Indices) -> None:

@@ -1,4 +1,4 @@
-"""What a ground state rests on: the division of H that was used, and why no other would do better."""
+"""What a ground state rests on: the decomposition of H that was used, and why no other would do better."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from qsat2.graphs.buffers import Complexes, Floats, Ints
 from qsat2.instances.instance import Instance
 
 
-class Division(NamedTuple):
+class Decomposition(NamedTuple):
     """H is `constant`, plus a traceless local term for each row of `qubits`.
 
     The rows are the bonds, lower qubit first, and then the qubits that have a term and no bond, with -1 beside them.
@@ -36,20 +36,20 @@ class LocalTerms(NamedTuple):
     """The instance forbids all but the lowest levels of each local term. `note` says why exact input was rounded."""
 
     instance: Instance
-    division: Division
+    decomposition: Decomposition
     lower_bound: Entry
     note: str | None
 
 
-class Ceiling(NamedTuple):
-    """A density matrix `densities[kinds[e]]` for each bond `e`. They bound the lower bound of every division.
+class DualCertificate(NamedTuple):
+    """A density matrix `densities[kinds[e]]` for each bond `e`. They bound the lower bound of every decomposition.
 
     Let `m[e, q]` be the Bloch vector that bond `e` gives its qubit `q`, `r[q]` their mean over the qubit's bonds, and
-    `p[q]` their greatest distance from it. Replacing the qubit's state with probability `p[q]` makes them all agree.
-    So with `C[e]` the bond's two-qubit part and `f[q]` the qubit's whole field, no division's bonds have minima that
-    add up to more than the sum of `tr(C[e] density[e])`, of `f[q] . r[q]`, and of `p[q] (|f[q]| + 2 sum |C[e]|)`.
-    The *gap* is that, less the sum of the bonds' minima in the division at hand. All this holds for each
-    connected part by itself, and one frustrated part is enough, so evidence is weighed against its own part's gap.
+    `p[q]` their greatest distance from it. Replacing the qubit's state with probability `p[q]` makes them all agree. So
+    with `C[e]` the bond's two-qubit part and `f[q]` the qubit's whole field, no decomposition's bonds have minima that
+    add up to more than the sum of `tr(C[e] density[e])`, of `f[q] . r[q]`, and of `p[q] (|f[q]| + 2 sum |C[e]|)`. The
+    *gap* is that, less the sum of the bonds' minima in the decomposition at hand. All this holds for each connected
+    part by itself, and one frustrated part is enough, so evidence is weighed against its own part's gap.
     """
 
     densities: Complexes
@@ -57,10 +57,10 @@ class Ceiling(NamedTuple):
 
 
 class Balanced(NamedTuple):
-    """The division is a best one, so its instance decides.
+    """The decomposition is a best one, so its instance decides.
 
-    The even mixtures of the bonds' lowest states agree on every qubit, so they are a `Ceiling` with no gap. That is
-    so if all shares are zero (flip every spin), and wherever all bonds of a qubit look the same from it.
+    The even mixtures of the bonds' lowest states agree on every qubit, so they are a `DualCertificate` with no gap.
+    That is so if all shares are zero (flip every spin), and wherever all bonds of a qubit look the same from it.
     """
 
 
@@ -68,10 +68,10 @@ class Patches(NamedTuple):
     """The bonds with equal `labels`, other than -1, form a patch that is small enough to diagonalise.
 
     The lowest eigenvalues of the patches exceed the sums of their bonds' minima, in all, by more than the gap. So
-    the ground energy is above the lower bound of every division.
+    the ground energy is above the lower bound of every decomposition.
     """
 
-    ceiling: Ceiling
+    certificate: DualCertificate
     labels: Ints
 
 
@@ -84,17 +84,17 @@ class Margin(NamedTuple):
     pair can stand beside it, and `3 sqrt(t)` takes the place of `t`. The result's tolerance is at least that.
     """
 
-    ceiling: Ceiling
+    certificate: DualCertificate
     step: float
 
 
 class Polarised(NamedTuple):
     """A connected part of three qubits or more conserves its magnetisation along `axis`, and each bond exchanges spins.
 
-    Some best division has that symmetry. Each of its bonds forbids an entangled state, so a solution is a product
+    Some best decomposition has that symmetry. Each of its bonds forbids an entangled state, so a solution is a product
     state, and then so is all up or all down. But `occupations[0]` gives each qubit a small relative probability of
     being flipped from up, and `occupations[1]` from down. Each extends to density matrices that agree on every qubit,
-    and have less energy than that polarised state, which therefore minimises the terms of no division.
+    and have less energy than that polarised state, which therefore minimises the terms of no decomposition.
     """
 
     axis: int

@@ -1,4 +1,4 @@
-"""Deciding whether any division of a Hamiltonian is frustration-free.
+"""Deciding whether any decomposition of a Hamiltonian is frustration-free.
 
 Sharings are proposed from the cheapest to the best, and the solver decides each. One that it satisfies settles the
 matter, however it was found. One that it refutes settles it only with evidence that no other would do.
@@ -13,18 +13,18 @@ import numpy as np
 from qsat2 import limits
 from qsat2.errors import LimitError, UndecidedError
 from qsat2.graphs.buffers import Floats
-from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge, Outcome
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
 from qsat2.hamiltonians.decomposition.deciding.frustration import Conflict
 from qsat2.hamiltonians.decomposition.deciding.polarisation import unstable_polarisation
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import rounded_terms, terms_from
-from qsat2.hamiltonians.decomposition.making_exact.algebraic_reconstruction import NearMissError, Recogniser
+from qsat2.hamiltonians.decomposition.making_exact.algebraic_reconstruction import NearMissError, Reconstruction
 from qsat2.hamiltonians.decomposition.proposing import guesses
 from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring, promising_colourings
 from qsat2.hamiltonians.decomposition.proposing.programme import programme_for, shares_of_bonds
-from qsat2.hamiltonians.decomposition.record import Balanced, Ceiling, Margin
+from qsat2.hamiltonians.decomposition.record import Balanced, DualCertificate, Margin
 from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, central, polished
-from qsat2.hamiltonians.decomposition.search_progress import Meter
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.sums_in_doubles import largest, to_double
 from qsat2.results.result import Status, UnconfirmedResult
 from qsat2.runtime.deadline import TimeLimitError
@@ -46,55 +46,57 @@ class _UnsettledError(UndecidedError):
     pass
 
 
-def best_division(judge: Judge, meter: Meter) -> Outcome:
-    search = _Search(judge, meter)
-    with closing(meter):
+def best_decomposition(solver: DecompositionSolver, progress: SearchProgress) -> Outcome:
+    search = _Search(solver, progress)
+    with closing(progress):
         try:
             return search.guessed() or search.unstable() or search.optimised()
         except TimeLimitError:
-            reason = f"the search for a sharing of the one-qubit terms reached its time limit of {meter.time_limit:g} s"
+            reason = (
+                f"the search for a sharing of the one-qubit terms reached its time limit of {progress.time_limit:g} s"
+            )
         except _UnsettledError as error:
             reason = str(error)
-    last = search.highest or judge.as_written()
+    last = search.highest or solver.as_written()
     return last if last.free else last._replace(reason=reason)
 
 
 class _Search:
-    """`highest` has the highest lower bound of the divisions that failed."""
+    """`highest` has the highest lower bound of the decompositions that failed."""
 
-    def __init__(self, judge: Judge, meter: Meter) -> None:
-        self._judge, self._network, self._meter = judge, judge.network, meter
+    def __init__(self, solver: DecompositionSolver, progress: SearchProgress) -> None:
+        self._solver, self._model, self._progress = solver, solver.model, progress
         self.highest: Outcome | None = None
 
     def guessed(self) -> Outcome | None:
-        judge, network = self._judge, self._network
-        if not (network.has_fields and network.in_range and judge.is_hopeless(guesses.as_written(network).rounded())):
-            self.highest = judge.as_written()
+        solver, model = self._solver, self._model
+        if not (model.has_fields and model.in_range and solver.is_clearly_refuted(guesses.as_written(model).rounded())):
+            self.highest = solver.as_written()
             if self.highest.free:
                 return self.highest
-        if guesses.is_balanced(network) and (network.in_range or not network.has_inside):
-            best = judge.tried(guesses.even(network)) if network.has_inside else self.highest or judge.as_written()
+        if guesses.is_balanced(model) and (model.in_range or not model.has_inside):
+            best = solver.tried(guesses.even(model)) if model.has_inside else self.highest or solver.as_written()
             return best._replace(evidence=Balanced()) if best.result.status == Status.UNSAT else best
-        if not network.in_range:
+        if not model.in_range:
             raise _UnsettledError("the numbers are beyond the range of doubles, so only one sharing was tried")
-        for guess in guesses.others(network):
-            self._meter.enter("trying simple sharings")
-            if not judge.is_hopeless(guess.rounded()) and (outcome := judge.tried(guess)).free:
+        for proposal in guesses.others(model):
+            self._progress.enter("trying simple sharings")
+            if not solver.is_clearly_refuted(proposal.rounded()) and (outcome := solver.tried(proposal)).free:
                 return outcome
         return None
 
     def unstable(self) -> Outcome | None:
-        judge, network = self._judge, self._network
-        self._meter.enter("trying the polarised states")
-        slack = _INSTABILITY if judge.exact else max(_INSTABILITY, judge.tolerance)
-        if (evidence := unstable_polarisation(network, slack)) is None:
+        solver, model = self._solver, self._model
+        self._progress.enter("trying the polarised states")
+        slack = _INSTABILITY if solver.exact else max(_INSTABILITY, solver.tolerance)
+        if (evidence := unstable_polarisation(model, slack)) is None:
             return None
-        outcome = judge.solved(rounded_terms(network, guesses.in_proportion(network).rounded()))
+        outcome = solver.solved(rounded_terms(model, guesses.in_proportion(model).rounded()))
         return None if outcome.free else outcome._replace(evidence=evidence)
 
     def optimised(self) -> Outcome:
-        self._meter.enter("sorting the bonds")
-        for colouring in promising_colourings(self._network):
+        self._progress.enter("sorting the bonds")
+        for colouring in promising_colourings(self._model):
             if (outcome := self._within(colouring)) is not None:
                 return outcome
             if colouring.complete:
@@ -105,25 +107,27 @@ class _Search:
         )
 
     def _within(self, colouring: Colouring) -> Outcome | None:
-        judge, network, meter = self._judge, self._network, self._meter
-        meter.enter(f"sharing the fields among {len(colouring.first_bonds):,} kinds of bond")
-        if (programme := programme_for(network, colouring)) is None or (rough := central(programme, meter)) is None:
+        solver, model, progress = self._solver, self._model, self._progress
+        progress.enter(f"sharing the fields among {len(colouring.first_bonds):,} kinds of bond")
+        if (programme := programme_for(model, colouring)) is None or (rough := central(programme, progress)) is None:
             return None
-        meter.enter("refining the shares")
-        solution = polished(programme, rough, meter)
-        shares = shares_of_bonds(network, colouring, solution.shares)
-        hopeless, may_prove = judge.is_hopeless(shares), colouring.complete or len(network.pairs) > _SMALL
-        if hopeless and not may_prove:
+        progress.enter("refining the shares")
+        solution = polished(programme, rough, progress)
+        shares = shares_of_bonds(model, colouring, solution.shares)
+        refuted, may_prove = solver.is_clearly_refuted(shares), colouring.complete or len(model.pairs) > _SMALL
+        if refuted and not may_prove:
             return None
 
-        sizes = (network.at_qubits(network.strengths) + largest(network.fields)) / np.maximum(network.degrees, 1)
-        doubts = _LEVEL_ERROR * largest(sizes[network.pairs])
-        outcome = judge.steadied(judge.solved(rounded_terms(network, shares, doubts)), shares, doubts)
-        if judge.exact and outcome.result.status != Status.UNSAT:
-            with suppress(LimitError, TimeLimitError, NearMissError), meter.enforced():
-                meter.enter("finding the exact shares")
-                exact = Recogniser(network, colouring, programme, solution.shares, meter).exact_shares()
-                if exact is not None and (confirmed := judge.solved(exact_terms(network, exact))).free:
+        sizes = (model.at_qubits(model.strengths) + largest(model.fields)) / np.maximum(model.degrees, 1)
+        error_bounds = _LEVEL_ERROR * largest(sizes[model.pairs])
+        outcome = solver.with_near_levels(
+            solver.solved(rounded_terms(model, shares, error_bounds)), shares, error_bounds
+        )
+        if solver.exact and outcome.result.status != Status.UNSAT:
+            with suppress(LimitError, TimeLimitError, NearMissError), progress.enforced():
+                progress.enter("finding the exact shares")
+                exact = Reconstruction(model, colouring, programme, solution.shares, progress).exact_shares()
+                if exact is not None and (confirmed := solver.solved(exact_terms(model, exact))).free:
                     return confirmed
         if outcome.free:
             return outcome
@@ -131,19 +135,21 @@ class _Search:
             self.highest = outcome
         if not may_prove:
             return None
-        meter.enter("ruling out other sharings")
-        ceiling = Ceiling(agreeing_densities(programme, solution, meter), colouring.blocks)
-        return self._refuted(outcome, shares, ceiling, colouring.complete)
+        progress.enter("ruling out other sharings")
+        certificate = DualCertificate(agreeing_densities(programme, solution, progress), colouring.blocks)
+        return self._refuted(outcome, shares, certificate, colouring.complete)
 
-    def _refuted(self, outcome: Outcome, shares: Floats, ceiling: Ceiling, thoroughly: bool) -> Outcome | None:
-        judge, network, result = self._judge, self._network, outcome.result
-        conflict = Conflict(network, shares, ceiling, self._meter)
+    def _refuted(
+        self, outcome: Outcome, shares: Floats, certificate: DualCertificate, thoroughly: bool
+    ) -> Outcome | None:
+        solver, model, result = self._solver, self._model, outcome.result
+        conflict = Conflict(model, shares, certificate, self._progress)
         cited = result.suspects if isinstance(result, UnconfirmedResult) else result.core
-        core = np.unique(outcome.local.division.owners[cited or []])
-        if patches := conflict.patches(core, 0.0 if network.literal else judge.tolerance, thoroughly):
+        core = np.unique(outcome.local.decomposition.owners[cited or []])
+        if patches := conflict.patches(core, 0.0 if model.literal else solver.tolerance, thoroughly):
             return outcome._replace(evidence=patches)
-        for step, weights, tolerance in conflict.margins(core, judge.tolerance):
-            loose = judge.solved(terms_from(network, shares, conflict.levels, weights), tolerance)
+        for step, weights, tolerance in conflict.margins(core, solver.tolerance):
+            loose = solver.solved(terms_from(model, shares, conflict.levels, weights), tolerance)
             if loose.result.status == Status.UNSAT:
-                return loose._replace(evidence=Margin(ceiling, step))
+                return loose._replace(evidence=Margin(certificate, step))
         return None

@@ -11,7 +11,7 @@ from qsat2.runtime.deadline import Deadline
 _QUIET_SECONDS = 2.0
 
 
-class Meter(Deadline):
+class SearchProgress(Deadline):
     def __init__(self, time_limit: float | None) -> None:
         super().__init__(time_limit, "sharing")
         self._due = time.monotonic() + _QUIET_SECONDS

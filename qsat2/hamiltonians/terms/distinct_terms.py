@@ -26,8 +26,8 @@ class Term(NamedTuple):
     flipped: bool
 
 
-class Recipes:
-    """Place `p` of `Bonds` has the recipe `groups.kinds[p]`, which is a list of distinct terms."""
+class DistinctTerms:
+    """Place `p` of `Bonds` has the summands `groups.kinds[p]`, which are a list of distinct terms."""
 
     def __init__(self, terms: Terms, bonds: Bonds) -> None:
         self._terms, self._flipped = terms, bonds.flipped
@@ -39,32 +39,32 @@ class Recipes:
         self.groups: Groups = grouped(bonds.places, kinds, len(bonds.pairs) + len(bonds.sites), in_order=True)
 
     def matrices(self) -> list[list[Vectors]]:
-        """For each recipe its matrices, with the lower qubit first."""
+        """For each list of summands its matrices, with the lower qubit first."""
         distinct = []
-        for coupling, rows, flipped in self._distinct_terms():
+        for coupling, rows, flipped in self._each_term():
             if flipped:
                 rows = tuple(tuple(rows[r][c] for c in _EXCHANGE) for r in _EXCHANGE)
             distinct.append(rows if coupling == 1 else tuple(tuple(times(coupling, a) for a in row) for row in rows))
-        return [[distinct[kind] for kind in recipe] for recipe in self.groups.lists()]
+        return [[distinct[kind] for kind in summands] for summands in self.groups.lists()]
 
     def sums(self) -> list[Coefficients]:
-        """For each recipe its sum, with the lower qubit first."""
+        """For each list of summands its sum, with the lower qubit first."""
 
         @cache
         def nonzero(matrix: Vectors, flipped: bool) -> list[tuple[int, Entry]]:
             return [(SWAPPED[k] if flipped else k, a) for k, a in enumerate(coefficients_of(matrix)) if a]
 
-        distinct = [(coupling, nonzero(matrix, flipped)) for coupling, matrix, flipped in self._distinct_terms()]
+        distinct = [(coupling, nonzero(matrix, flipped)) for coupling, matrix, flipped in self._each_term()]
         sums = []
-        for recipe in self.groups.lists():
+        for summands in self.groups.lists():
             total = [ex.ZERO] * 16
-            for coupling, parts in map(distinct.__getitem__, recipe):
+            for coupling, parts in map(distinct.__getitem__, summands):
                 for string, a in parts:
                     total[string] = plus(total[string], times(coupling, a))
             sums.append(tuple(total))
         return sums
 
-    def _distinct_terms(self) -> list[Term]:
+    def _each_term(self) -> list[Term]:
         found = []
         owners = np.searchsorted(self._starts, self._firsts, side="right") - 1
         rows = self._firsts - self._starts[owners]

@@ -14,7 +14,7 @@ from qsat2.evaluation.exact import approximate_entry
 from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.distinct_terms import Recipes
+from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
 from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
@@ -33,7 +33,7 @@ class Numbers(NamedTuple):
     alone: Floats
 
 
-class Network:
+class PauliModel:
     """Each description is worked out when it is first wanted. Those in doubles need it to be `in_range`."""
 
     def __init__(self, terms: Terms, exact: bool) -> None:
@@ -47,12 +47,12 @@ class Network:
         return self.literal or not self.in_range
 
     @cached_property
-    def recipes(self) -> Recipes:
-        return Recipes(self.terms, self.bonds)
+    def distinct_terms(self) -> DistinctTerms:
+        return DistinctTerms(self.terms, self.bonds)
 
     @cached_property
     def sums(self) -> Sums:
-        return summed(self.terms, self.bonds, self.recipes)
+        return summed(self.terms, self.bonds, self.distinct_terms)
 
     @cached_property
     def rows(self) -> Ints:
@@ -142,13 +142,13 @@ class Network:
         return np.bincount(self.pairs.ravel(), ends, len(self.degrees)).astype(float)
 
 
-def network_for(terms: Terms, exact: bool, tolerance: float) -> tuple[Network, Cleaned]:
+def pauli_model_for(terms: Terms, exact: bool, tolerance: float) -> tuple[PauliModel, Cleaned]:
     """Without the terms that are rounding, unless the numbers are taken at their word."""
-    network, cleaned = Network(terms, exact), Cleaned(terms, 0.0, terms.notes)
-    if not network.literal:
+    model, cleaned = PauliModel(terms, exact), Cleaned(terms, 0.0, terms.notes)
+    if not model.literal:
         with suppress(LimitError):
-            cleaned = without_rounding(terms, tolerance, network.bonds, network.doubles)
-    return Network(cleaned.terms, exact) if cleaned.level else network, cleaned
+            cleaned = without_rounding(terms, tolerance, model.bonds, model.doubles)
+    return PauliModel(cleaned.terms, exact) if cleaned.level else model, cleaned
 
 
 def _rounded(listed: Listed, width: int) -> Floats:

@@ -64,7 +64,7 @@ def without_rounding(
         total, smallest, identity = _parts(terms, bonds, len(sizes))
         dropped = is_leftover(sizes, total, smallest, rounding_level(apparent, tolerance))
         dropped = (dropped | (sizes <= _OF_IDENTITY * level * identity)) & (sizes > 0)
-    dropped |= _are_specks(np.where(dropped, 0.0, sizes), ends, terms.num_qubits, level)
+    dropped |= _are_negligible(np.where(dropped, 0.0, sizes), ends, terms.num_qubits, level)
     kept = np.where(dropped, 0.0, sizes)
     doubtful = (kept > 0) & (kept <= _MOST * rounding_level(DOUBLE, 0) * kept.max(initial=0))
 
@@ -84,7 +84,7 @@ def without_rounding(
     return Cleaned(terms.chosen(~dropped[bonds.places])._replace(constant=constant), level, tuple(notes))
 
 
-def _are_specks(sizes: Floats, ends: Ints, num_qubits: int, level: float) -> Bools:
+def _are_negligible(sizes: Floats, ends: Ints, num_qubits: int, level: float) -> Bools:
     """Which terms are rounding beside the others. A field has its qubit at both `ends`."""
     limit = level * sizes.max(initial=0)
     weak = (sizes > 0) & (sizes <= limit)

@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of, grouped
-from qsat2.hamiltonians.terms.distinct_terms import Recipes, times
+from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SECOND
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers import expression as ex
@@ -45,11 +45,11 @@ class Sums(NamedTuple):
     inside: Listed
 
 
-def summed(terms: Terms, bonds: Bonds | None = None, recipes: Recipes | None = None) -> Sums:
+def summed(terms: Terms, bonds: Bonds | None = None, distinct_terms: DistinctTerms | None = None) -> Sums:
     bonds = bonds or bonds_of(terms)
-    recipes, count = recipes or Recipes(terms, bonds), len(bonds.pairs)
-    sums, kinds = recipes.sums(), recipes.groups.kinds
-    # Recipes are numbered in order of appearance, so those of bonds come first.
+    distinct_terms, count = distinct_terms or DistinctTerms(terms, bonds), len(bonds.pairs)
+    sums, kinds = distinct_terms.sums(), distinct_terms.groups.kinds
+    # Lists of summands are numbered in order of appearance, so those of bonds come first.
     split = int(kinds[:count].max(initial=-1)) + 1
     couplings = listed(kinds[:count], (tuple(row[k] for k in BOTH) for row in sums[:split]))
     inside = listed(kinds[:count], (tuple(row[k] for k in FIRST + SECOND) for row in sums[:split]))

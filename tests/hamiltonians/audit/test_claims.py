@@ -110,9 +110,9 @@ def test_no_evidence_frustrates_a_model_that_a_sharing_frees(one):
     densities = [np.stack([np.diag(d), np.zeros((4, 4))], axis=-1).tolist() for d in ([1, 0, 0, 0], [-9, 9, 9, -9])]
     forged = [{"kind": "balanced"}]
     for kinds in ([0] * 4, [1] * 4, [0, 1, 0, 1]):
-        ceiling = {"densities": densities, "kinds": kinds}
-        forged += [{"kind": "patches", "labels": [0] * 4, **ceiling}]
-        forged += [{"kind": "margin", "step": step, **ceiling} for step in (0.1, 1e30, 0.0)]
+        certificate = {"densities": densities, "kinds": kinds}
+        forged += [{"kind": "patches", "labels": [0] * 4, **certificate}]
+        forged += [{"kind": "margin", "step": step, **certificate} for step in (0.1, 1e30, 0.0)]
     for evidence in forged:
         with pytest.raises(qsat2.VerificationError):
             qsat2.verify(h, qsat2.GroundState.from_json(json.dumps(data | {"evidence": evidence})))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import sympy
 
-from qsat2.hamiltonians.bounds.certified_bounds import floors_of, spectral_bound
+from qsat2.hamiltonians.bounds.certified_bounds import certified_lower_bounds, spectral_bound
 from qsat2.hamiltonians.bounds.scaled_model import SpinModel
 from spins import string_matrix
 
@@ -14,10 +14,10 @@ def test_a_floor_holds_even_from_a_wrong_estimate(misled):
     halves = np.random.default_rng(0).integers(-3, 4, (10, 4, 4))
     matrices = halves + halves.swapaxes(1, 2)
     estimates = np.linalg.eigvalsh(matrices)[:, 0]
-    floors = floors_of(matrices.astype(float), estimates + misled)
-    for matrix, floor in zip(matrices, floors, strict=True):
-        assert (sympy.Matrix(matrix) - sympy.Rational(floor) * sympy.eye(4)).is_positive_definite
-    assert (estimates - floors).max() < 1e-11 + 100 * misled
+    bounds = certified_lower_bounds(matrices.astype(float), estimates + misled)
+    for matrix, lower_bound in zip(matrices, bounds, strict=True):
+        assert (sympy.Matrix(matrix) - sympy.Rational(lower_bound) * sympy.eye(4)).is_positive_definite
+    assert (estimates - bounds).max() < 1e-11 + 100 * misled
 
 
 @pytest.mark.parametrize("seed", range(10))

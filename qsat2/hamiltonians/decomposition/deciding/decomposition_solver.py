@@ -23,10 +23,10 @@ from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     terms_from,
 )
 from qsat2.hamiltonians.decomposition.local_terms.spectra import degree_note
-from qsat2.hamiltonians.decomposition.proposing.guesses import Guess, as_written
+from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal, as_written
 from qsat2.hamiltonians.decomposition.record import Evidence, LocalTerms
 from qsat2.hamiltonians.decomposition.refining.levelling import levelled
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.results.result import Result, Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.implied_constraints import adds_no_solution
@@ -57,96 +57,96 @@ class Outcome(NamedTuple):
         return self.result.status == Status.SAT and self.reason is None
 
 
-class Judge:
+class DecompositionSolver:
     """`exact` says whether the backend is."""
 
     def __init__(
-        self, network: Network, backend: BackendLike, exact: bool, tolerance: float, deadline: Deadline
+        self, model: PauliModel, backend: BackendLike, exact: bool, tolerance: float, deadline: Deadline
     ) -> None:
         self._deadline = deadline
-        self.network, self.exact, self.tolerance = network, exact, tolerance
+        self.model, self.exact, self.tolerance = model, exact, tolerance
         self._backend, self._float_backend = backend, "complex" if exact or backend == "auto" else backend
 
-    def of(self, network: Network) -> Judge:
+    def of(self, model: PauliModel) -> DecompositionSolver:
         """In the same arithmetic, for another model."""
-        return Judge(network, self._backend, self.exact, self.tolerance, self._deadline)
+        return DecompositionSolver(model, self._backend, self.exact, self.tolerance, self._deadline)
 
     def solved(self, local: LocalTerms, tolerance: float | None = None) -> Outcome:
-        backend = self._backend if local.division.exact else self._float_backend
+        backend = self._backend if local.decomposition.exact else self._float_backend
         return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self.tolerance), backend)
 
     def term_by_term(self) -> Outcome:
         if not self.exact:
-            return self.solved(local_terms(self.network, False))
+            return self.solved(local_terms(self.model, False))
         try:
             with self._deadline.enforced():
-                return self.solved(local_terms(self.network, True))
+                return self.solved(local_terms(self.model, True))
         except TimeLimitError:
-            return self.solved(local_terms(self.network, False)._replace(note=_OUT_OF_TIME))
+            return self.solved(local_terms(self.model, False)._replace(note=_OUT_OF_TIME))
 
     def as_written(self) -> Outcome:
-        """The same division, in bulk where that pays."""
-        network = self.network
-        if (self.exact and len(network.recipes.groups.firsts) <= _FEW_TERMS) or not network.in_range:
+        """The same decomposition, in bulk where that pays."""
+        model = self.model
+        if (self.exact and len(model.distinct_terms.groups.firsts) <= _FEW_TERMS) or not model.in_range:
             return self.term_by_term()
-        return self.tried(as_written(network))
+        return self.tried(as_written(model))
 
-    def tried(self, guess: Guess) -> Outcome:
+    def tried(self, proposal: Proposal) -> Outcome:
         if not self.exact:
-            return self.solved(rounded_terms(self.network, guess.rounded()))
+            return self.solved(rounded_terms(self.model, proposal.rounded()))
         try:
             with self._deadline.enforced():
-                return self.solved(exact_terms(self.network, guess.exact()))
+                return self.solved(exact_terms(self.model, proposal.exact()))
         except LimitError:
             note = degree_note()
         except TimeLimitError:
             note = _OUT_OF_TIME
-        return self.solved(rounded_terms(self.network, guess.rounded())._replace(note=note))
+        return self.solved(rounded_terms(self.model, proposal.rounded())._replace(note=note))
 
-    def steadied(self, outcome: Outcome, shares: Floats, doubts: Floats) -> Outcome:
+    def with_near_levels(self, outcome: Outcome, shares: Floats, error_bounds: Floats) -> Outcome:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.
 
         Such levels are allowed too, and the state that the other constraints give is checked against the full ones.
         The search leaves such levels where the best shares are barely determined, and they spoil a count. So the
         looser instance is kept if it has no solution that is not a ground state.
         """
-        levels, tried = levels_of(self.network.numbers.couplings, shares), -1
+        levels, tried = levels_of(self.model.numbers.couplings, shares), -1
         blurred = levels.steps(_CUTS[0]) != levels.steps(_UNSEEN)
         for cut in _CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ():
             weights = np.sign(levels.steps(cut))
             if weights.sum() == tried:
                 continue
-            loose, tried = self.solved(terms_from(self.network, shares, levels, weights)), weights.sum()
+            loose, tried = self.solved(terms_from(self.model, shares, levels, weights)), weights.sum()
             with suppress(VerificationError, UndecidedError, MissingExtraError):
                 if loose.free:
                     verify(outcome.local.instance, loose.result)
                     outcome = outcome._replace(result=loose.result)
                     return loose if self._has_only_ground_states(loose, shares, levels, weights) else outcome
-        return self._levelled(outcome, shares, doubts) if outcome.free and blurred.any() else outcome
+        return self._levelled(outcome, shares, error_bounds) if outcome.free and blurred.any() else outcome
 
-    def _levelled(self, outcome: Outcome, shares: Floats, doubts: Floats) -> Outcome:
+    def _levelled(self, outcome: Outcome, shares: Floats, error_bounds: Floats) -> Outcome:
         """The looser instances cannot be counted either, so the shares themselves are too far off."""
         assert outcome.result.state is not None
-        if (better := levelled(self.network, shares, outcome.result.state)) is None:
+        if (better := levelled(self.model, shares, outcome.result.state)) is None:
             return outcome
-        again = self.solved(rounded_terms(self.network, better, doubts))
+        again = self.solved(rounded_terms(self.model, better, error_bounds))
         return again if again.free else outcome
 
     def _has_only_ground_states(self, loose: Outcome, shares: Floats, levels: Levels, weights: Floats) -> bool:
         bonds = np.flatnonzero(((levels.steps(_UNSEEN) > 0) & (weights == 0)).any(axis=1)[levels.kinds])
-        energies = local_matrices(self.network.numbers.couplings[bonds], shares[bonds])
+        energies = local_matrices(self.model.numbers.couplings[bonds], shares[bonds])
         energies -= levels.minima[bonds, None, None] * np.eye(4)
         room = _SLIGHT * levels.scales[bonds]
         return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, _COUNTING_SECONDS)
 
-    def is_hopeless(self, shares: Floats) -> bool:
+    def is_clearly_refuted(self, shares: Floats) -> bool:
         """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""
-        network, chosen = self.network, slice(_SAMPLED_BONDS)
+        model, chosen = self.model, slice(_SAMPLED_BONDS)
         tolerance = 1e-7 if self.exact else max(1e-7, 100 * self.tolerance)
         if tolerance > limits.TOLERANCE / 10 or not (self.exact or len(shares) > _SAMPLED_BONDS):
             return False
-        qubits, pairs = np.unique(network.pairs[chosen], return_inverse=True)
-        levels = levels_of(network.numbers.couplings[chosen], shares[chosen])
+        qubits, pairs = np.unique(model.pairs[chosen], return_inverse=True)
+        levels = levels_of(model.numbers.couplings[chosen], shares[chosen])
         weights = np.sign(levels.steps(max(1e-3, tolerance)))
         instance, _ = instance_for(len(qubits), int_array(pairs).reshape(-1, 2), levels, weights)
         return solve(instance, "complex", tolerance=tolerance).status == Status.UNSAT

@@ -2,7 +2,7 @@
 
 A refutation in floats carries over as it is, since it holds for all numbers near the rounded ones. A common ground
 state does not: an exact term, however weak, can split levels or frustrate them. So it counts only if the solver also
-satisfies an exact division. That is built with each local term in a number field of its own, so that the terms
+satisfies an exact decomposition. That is built with each local term in a number field of its own, so that the terms
 together may have any degree.
 """
 
@@ -16,14 +16,14 @@ import numpy as np
 from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.buffers import Bools
-from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import Judge, Outcome
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
 from qsat2.hamiltonians.decomposition.local_terms.even import local_terms
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import levels_of
 from qsat2.hamiltonians.decomposition.proposing import guesses
 from qsat2.hamiltonians.decomposition.proposing.tree_flow import along_a_tree
 from qsat2.hamiltonians.decomposition.record import Balanced
-from qsat2.hamiltonians.terms.pauli_model import Network, network_for
+from qsat2.hamiltonians.terms.pauli_model import PauliModel, pauli_model_for
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance
@@ -38,30 +38,34 @@ _COUNTING_SECONDS = 2
 _CONFIRMED = "; exact arithmetic confirmed the ground space"
 _OUT_OF_TIME = "the model is frustration-free to within the tolerance, but the exact proof reached the time limit"
 _UNPROVED = (
-    "the model is frustration-free to within the tolerance, but no exact division was found that proves it; "
+    "the model is frustration-free to within the tolerance, but no exact decomposition was found that proves it; "
     "the backend 'complex' answers for the rounded numbers"
 )
 
 
-def confirmed(judge: Judge, outcome: Outcome, any_sharing: bool) -> Outcome:
+def confirmed(solver: DecompositionSolver, outcome: Outcome, any_sharing: bool) -> Outcome:
     """The outcome if it holds for the input as given, or else an exact one, or else one with no verdict."""
-    if not judge.exact or outcome.local.division.exact or not outcome.free:
+    if not solver.exact or outcome.local.decomposition.exact or not outcome.free:
         return outcome
     try:
-        return _proved(judge, outcome, any_sharing) or outcome._replace(reason=_UNPROVED)
+        return _proved(solver, outcome, any_sharing) or outcome._replace(reason=_UNPROVED)
     except TimeLimitError:
         return outcome._replace(reason=_OUT_OF_TIME)
 
 
 def even_instance(terms: Terms) -> Instance:
-    """That of the division as it was written. If exact terms had to be rounded, it has the same solutions."""
-    judge = Judge(
-        network_for(terms, terms.exact, DEFAULT_TOLERANCE)[0], "auto", terms.exact, DEFAULT_TOLERANCE, Deadline(None)
+    """That of the decomposition as it was written. If exact terms had to be rounded, it has the same solutions."""
+    solver = DecompositionSolver(
+        pauli_model_for(terms, terms.exact, DEFAULT_TOLERANCE)[0],
+        "auto",
+        terms.exact,
+        DEFAULT_TOLERANCE,
+        Deadline(None),
     )
-    local = local_terms(judge.network, terms.exact)
-    if local.division.exact == terms.exact:
+    local = local_terms(solver.model, terms.exact)
+    if local.decomposition.exact == terms.exact:
         return local.instance
-    outcome = confirmed(judge, judge.solved(local), False)
+    outcome = confirmed(solver, solver.solved(local), False)
     if outcome.reason is not None:
         raise UndecidedError(outcome.reason)
     return outcome.local.instance
@@ -72,28 +76,28 @@ def was_never_confirmed(notes: tuple[str, ...]) -> bool:
     return any(note.endswith("so floats were used") for note in notes)
 
 
-def _proved(judge: Judge, outcome: Outcome, any_sharing: bool) -> Outcome | None:
+def _proved(solver: DecompositionSolver, outcome: Outcome, any_sharing: bool) -> Outcome | None:
     """Past the degree limit the floats are kept if they are right, since exact energies are unwieldy there."""
     if (note := outcome.local.note) is None:
-        return _exact_outcome(judge, any_sharing)
-    settled = _settled_qubits(judge.network)
-    rest = judge.of(Network(judge.network.terms.on(~settled), exact=True)) if settled.any() else judge
+        return _exact_outcome(solver, any_sharing)
+    settled = _settled_qubits(solver.model)
+    rest = solver.of(PauliModel(solver.model.terms.on(~settled), exact=True)) if settled.any() else solver
     exact = _exact_outcome(rest, any_sharing)
-    if exact is not None and exact.free and _counts_agree(outcome, exact, int(settled.sum()), judge.tolerance):
+    if exact is not None and exact.free and _counts_agree(outcome, exact, int(settled.sum()), solver.tolerance):
         return outcome._replace(local=outcome.local._replace(note=note + _CONFIRMED))
-    return exact if rest is judge or exact is None else _exact_outcome(judge, any_sharing)
+    return exact if rest is solver or exact is None else _exact_outcome(solver, any_sharing)
 
 
-def _settled_qubits(network: Network) -> Bools:
+def _settled_qubits(model: PauliModel) -> Bools:
     """Those of a local term that touches no other, and plainly has just one lowest state."""
-    settled = np.zeros(len(network.degrees), bool)
-    if network.in_range:
-        numbers, lone = network.numbers, network.bonds.lone
+    settled = np.zeros(len(model.degrees), bool)
+    if model.in_range:
+        numbers, lone = model.numbers, model.bonds.lone
         settled[lone] = numbers.fields[lone].any(axis=1)
-        bonds = np.flatnonzero((network.degrees[network.pairs] == 1).all(axis=1))
-        levels = levels_of(numbers.couplings[bonds], numbers.fields[network.pairs[bonds]].reshape(-1, 6))
+        bonds = np.flatnonzero((model.degrees[model.pairs] == 1).all(axis=1))
+        levels = levels_of(numbers.couplings[bonds], numbers.fields[model.pairs[bonds]].reshape(-1, 6))
         gaps = levels.scales * levels.steps(0.0)[levels.kinds, 1]
-        settled[network.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(numbers.inside[bonds]))]]] = True
+        settled[model.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(numbers.inside[bonds]))]]] = True
     return settled
 
 
@@ -105,12 +109,12 @@ def _counts_agree(rounded: Outcome, exact: Outcome, idle: int, tolerance: float)
     return False
 
 
-def _exact_outcome(judge: Judge, any_sharing: bool) -> Outcome | None:
+def _exact_outcome(solver: DecompositionSolver, any_sharing: bool) -> Outcome | None:
     """Only one that is a verdict."""
-    for guess, decides in _sharings(judge, any_sharing):
+    for proposal, decides in _sharings(solver, any_sharing):
         # The numbers may be past a limit, or past what a backend that was named can hold.
         with suppress(InputError, LimitError):
-            outcome = judge.solved(exact_terms(judge.network, guess.exact(), separately=True))
+            outcome = solver.solved(exact_terms(solver.model, proposal.exact(), separately=True))
             if outcome.free:
                 return outcome
             if decides and outcome.result.status == Status.UNSAT:
@@ -118,15 +122,15 @@ def _exact_outcome(judge: Judge, any_sharing: bool) -> Outcome | None:
     return None
 
 
-def _sharings(judge: Judge, any_sharing: bool) -> Iterator[tuple[guesses.Guess, bool]]:
+def _sharings(solver: DecompositionSolver, any_sharing: bool) -> Iterator[tuple[guesses.Proposal, bool]]:
     """Each with whether its failure settles the question."""
-    network = judge.network
+    model = solver.model
     if not any_sharing:
-        yield guesses.as_written(network), True
-    elif guesses.is_balanced(network):
-        yield guesses.even(network), True
-    elif not network.in_range:
-        yield guesses.as_written(network), False
+        yield guesses.as_written(model), True
+    elif guesses.is_balanced(model):
+        yield guesses.even(model), True
+    elif not model.in_range:
+        yield guesses.as_written(model), False
     else:
-        tried = guesses.as_written(network), *guesses.others(network), along_a_tree(network)
-        yield from ((guess, False) for guess in tried if not judge.is_hopeless(guess.rounded()))
+        tried = guesses.as_written(model), *guesses.others(model), along_a_tree(model)
+        yield from ((proposal, False) for proposal in tried if not solver.is_clearly_refuted(proposal.rounded()))

@@ -1,4 +1,5 @@
-"""Showing that no division is frustration-free, from a nearly best one. `record.py` states what each proof claims."""
+"""Showing that no decomposition is frustration-free, from a nearly best one. `record.py` states what each proof
+claims."""
 
 from __future__ import annotations
 
@@ -12,11 +13,11 @@ import numpy as np
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of, local_matrices
-from qsat2.hamiltonians.decomposition.record import Ceiling, Patches
-from qsat2.hamiltonians.decomposition.search_progress import Meter
+from qsat2.hamiltonians.decomposition.record import DualCertificate, Patches
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 PATCH_QUBITS = 10
@@ -28,36 +29,38 @@ _WIDEST_TOLERANCE = 0.05
 
 
 class Conflict:
-    """A division in doubles whose instance has no solution, and how far its bound may be from the best."""
+    """A decomposition in doubles whose instance has no solution, and how far its bound may be from the best."""
 
-    def __init__(self, network: Network, shares: Floats, ceiling: Ceiling, meter: Meter) -> None:
-        self._network, self._shares, self._ceiling, self._meter = network, shares, ceiling, meter
-        self.levels: Levels = levels_of(network.numbers.couplings, shares)
+    def __init__(
+        self, model: PauliModel, shares: Floats, certificate: DualCertificate, progress: SearchProgress
+    ) -> None:
+        self._model, self._shares, self._certificate, self._progress = model, shares, certificate, progress
+        self.levels: Levels = levels_of(model.numbers.couplings, shares)
         self._minima = self.levels.minima
-        self._parts = component_labels(len(network.degrees), network.pairs)
+        self._parts = component_labels(len(model.degrees), model.pairs)
         self._gaps = self._gaps_of_parts()
 
     def _gaps_of_parts(self) -> Floats:
         """With room for all rounding, the checker's included."""
-        network, (densities, kinds) = self._network, self._ceiling
-        couplings, fields, pairs = network.numbers.couplings, network.fields, network.pairs
+        model, (densities, kinds) = self._model, self._certificate
+        couplings, fields, pairs = model.numbers.couplings, model.fields, model.pairs
         expectations = 4 * expansions_of(densities)
         spins = expectations[:, SHARES][kinds].reshape(-1, 2, 3)
-        means = np.column_stack([network.at_qubits(spins[..., axis]) for axis in range(3)])
-        means /= np.maximum(network.degrees, 1)[:, None]
+        means = np.column_stack([model.at_qubits(spins[..., axis]) for axis in range(3)])
+        means /= np.maximum(model.degrees, 1)[:, None]
         spreads = np.zeros(len(means))
         np.maximum.at(spreads, pairs, np.linalg.norm(spins - means[pairs], axis=2))
         norms = np.abs(couplings).sum(axis=1)
-        stakes = np.hypot.reduce(fields, axis=1) + 2 * network.at_qubits(norms)
+        sensitivities = np.hypot.reduce(fields, axis=1) + 2 * model.at_qubits(norms)
         energies = np.einsum("ek,ek->e", couplings, expectations[:, BOTH][kinds]) - self._minima
-        sizes = norms + np.abs(self._shares).sum(axis=1) + np.abs(network.numbers.inside).sum(axis=1)
-        parts, at_qubits = self._parts, (fields * means).sum(axis=1) + spreads * stakes
+        sizes = norms + np.abs(self._shares).sum(axis=1) + np.abs(model.numbers.inside).sum(axis=1)
+        parts, at_qubits = self._parts, (fields * means).sum(axis=1) + spreads * sensitivities
         gaps = np.bincount(parts[pairs[:, 0]], energies, len(parts)) + np.bincount(parts, at_qubits, len(parts))
         return np.asarray(gaps.clip(0) + 4 * ROUNDING * np.bincount(parts[pairs[:, 0]], sizes, len(parts)))
 
     def _tilings(self, core: Indices, thoroughly: bool) -> Iterator[tuple[Iterable[list[int]], int]]:
         """From the cheapest on: some patches, and how many different ones may be diagonalised."""
-        pairs = self._network.pairs
+        pairs = self._model.pairs
         qubits = np.unique(pairs[core])
         for size, most in _TILINGS if thoroughly else _TILINGS[:1]:
             if 0 < len(qubits) <= size and not np.ptp(self._parts[qubits]):
@@ -67,12 +70,12 @@ class Conflict:
 
     def patches(self, core: Indices, slack: float, thoroughly: bool) -> Patches | None:
         """`core` has the bonds of a conflict. A patch's excess counts only beyond `slack` times its size."""
-        pairs = self._network.pairs
+        pairs = self._model.pairs
         for patches, most in self._tilings(core, thoroughly):
             labels, known = np.full(len(pairs), -1, np.int32), dict[bytes, float]()
             totals, best = np.zeros(len(self._gaps)), 0.0
             for label, bonds in enumerate(islice(patches, _MOST_PATCHES)):
-                self._meter.step()
+                self._progress.step()
                 local = np.unique(pairs[bonds], return_inverse=True)[1].reshape(-1, 2)
                 key = b"".join(a.tobytes() for a in (local, self.levels.kinds[bonds], self.levels.scales[bonds]))
                 if key not in known:
@@ -85,13 +88,13 @@ class Conflict:
                     totals[part] += known[key]
                     best = max(best, totals[part] / self._gaps[part])
                 if best > 2:
-                    return Patches(self._ceiling, labels)
+                    return Patches(self._certificate, labels)
                 if label >= _FAIR_SAMPLE and best * _MOST_PATCHES < label:
                     break
         return None
 
     def _excess(self, bonds: list[int], local: Indices, slack: float) -> float:
-        matrices = local_matrices(self._network.numbers.couplings[bonds], self._shares[bonds])
+        matrices = local_matrices(self._model.numbers.couplings[bonds], self._shares[bonds])
         whole = _assembled(local, matrices)
         lowest = np.linalg.eigvalsh(whole if whole.imag.any() else whole.real)[0]
         size = np.abs(self._minima[bonds]).sum()
@@ -99,9 +102,9 @@ class Conflict:
 
     def _tiles(self, size: int, core: Indices) -> Iterator[list[int]]:
         """Patches that share no bond, each grown breadth first. The first ones start in the core."""
-        pairs = self._network.pairs
+        pairs = self._model.pairs
         incident = np.argsort(pairs.ravel(), kind="stable")
-        starts, taken = np.append(0, np.cumsum(self._network.degrees)), np.zeros(len(pairs), bool)
+        starts, taken = np.append(0, np.cumsum(self._model.degrees)), np.zeros(len(pairs), bool)
         for seed in chain(core.tolist(), range(len(pairs))):
             if taken[seed]:
                 continue
@@ -123,9 +126,9 @@ class Conflict:
 
     def margins(self, core: Indices, tolerance: float) -> Iterator[tuple[float, Floats, float]]:
         """Each a step, the weights that forbid the levels above it, and a tolerance that the gap cannot explain."""
-        levels, parts = self.levels, self._parts[self._network.pairs[:, 0]]
+        levels, parts = self.levels, self._parts[self._model.pairs[:, 0]]
         chosen = np.isin(parts, parts[core[core < len(parts)]]) if len(core) else np.ones(len(parts), bool)
-        couplings, gap = self._network.numbers.couplings[chosen], self._gaps[np.unique(parts[chosen])].sum()
+        couplings, gap = self._model.numbers.couplings[chosen], self._gaps[np.unique(parts[chosen])].sum()
         heights, least = levels.steps(0.0), np.full(len(levels.values), np.inf)
         np.minimum.at(least, levels.kinds, levels.scales)
         heights *= (least * np.isin(np.arange(len(least)), levels.kinds[chosen]))[:, None]

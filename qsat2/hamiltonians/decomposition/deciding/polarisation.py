@@ -15,43 +15,43 @@ import numpy as np
 from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.decomposition.record import Polarised
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.numbers import expression as ex
 
 
-def unstable_polarisation(network: Network, slack: float) -> Polarised | None:
+def unstable_polarisation(model: PauliModel, slack: float) -> Polarised | None:
     """An instability counts only beyond `slack` times the terms that it involves."""
-    pairs, couplings = network.pairs, network.numbers.couplings.reshape(-1, 3, 3)
-    parts = component_labels(len(network.degrees), pairs)
+    pairs, couplings = model.pairs, model.numbers.couplings.reshape(-1, 3, 3)
+    parts = component_labels(len(model.degrees), pairs)
     for axis in range(3):
         a, b = (axis + 1) % 3, (axis + 2) % 3
         hopping, along = np.hypot(couplings[:, a, a], couplings[:, a, b]), couplings[:, axis, axis]
         unfit = (hopping == 0) | (couplings[:, a, a] != couplings[:, b, b])
         fit = np.bincount(parts, minlength=len(parts)) > 2
-        fit[parts[pairs[unfit, 0]]] = fit[parts[network.fields[:, [a, b]].any(axis=1)]] = False
+        fit[parts[pairs[unfit, 0]]] = fit[parts[model.fields[:, [a, b]].any(axis=1)]] = False
         if not fit.any():
             continue
-        fit[parts[_asymmetric(network, axis)]] = False
-        fields, found = network.fields[:, axis], []
-        costs = slack * (np.abs(fields) + network.at_qubits(hopping + np.abs(along))) - network.at_qubits(along)
+        fit[parts[_asymmetric(model, axis)]] = False
+        fields, found = model.fields[:, axis], []
+        costs = slack * (np.abs(fields) + model.at_qubits(hopping + np.abs(along))) - model.at_qubits(along)
         for sign in (1, -1):
-            found.append(_Elimination(network, parts, fit, costs - sign * fields, hopping, -2 * along))
+            found.append(_Elimination(model, parts, fit, costs - sign * fields, hopping, -2 * along))
             fit = found[-1].failures >= 0
         if fit.any():
             return Polarised(axis, np.array([each.occupations(int(fit.argmax())) for each in found]))
     return None
 
 
-def _asymmetric(network: Network, axis: int) -> Bools:
+def _asymmetric(model: PauliModel, axis: int) -> Bools:
     """The qubits where a rotation about the axis changes a term, before any rounding."""
-    a, b, couplings, fields = (axis + 1) % 3, (axis + 2) % 3, network.sums.couplings, network.sums.fields
+    a, b, couplings, fields = (axis + 1) % 3, (axis + 2) % 3, model.sums.couplings, model.sums.fields
     crossed = [3 * axis + a, 3 * axis + b, 3 * a + axis, 3 * b + axis]
     changed = [
         row[4 * a] != row[4 * b] or row[3 * a + b] != ex.negate(row[3 * b + a]) or any(row[k] for k in crossed)
         for row in couplings.rows
     ]
     found: Bools = np.array([bool(row[a] or row[b]) for row in fields.rows])[fields.kinds]
-    found[network.pairs[np.array(changed)[couplings.kinds]]] = True
+    found[model.pairs[np.array(changed)[couplings.kinds]]] = True
     return found
 
 
@@ -59,17 +59,17 @@ class _Elimination:
     """`failures` has, for each of the `chosen` parts, a qubit that was left with nothing, or -1."""
 
     def __init__(
-        self, network: Network, parts: Ints, chosen: Bools, costs: Floats, hopping: Floats, binding: Floats
+        self, model: PauliModel, parts: Ints, chosen: Bools, costs: Floats, hopping: Floats, binding: Floats
     ) -> None:
-        pairs = network.pairs
+        pairs = model.pairs
         self.failures = np.full(len(parts), -1)
         # A leaf, the next qubit, and the logarithm of the ratio of their occupations.
         self._steps: list[tuple[int, int, float]] = []
-        left, degrees, ends = costs.tolist(), network.degrees.tolist(), pairs.sum(axis=1, dtype=np.int64).tolist()
+        left, degrees, ends = costs.tolist(), model.degrees.tolist(), pairs.sum(axis=1, dtype=np.int64).tolist()
         # The sum of the numbers of a qubit's bonds names the last one.
         bonds = np.zeros(len(parts), np.int64)
         np.add.at(bonds, pairs, np.arange(len(pairs))[:, None])
-        waiting = np.flatnonzero(chosen[parts] & ((network.degrees == 1) | (costs <= 0))).tolist()
+        waiting = np.flatnonzero(chosen[parts] & ((model.degrees == 1) | (costs <= 0))).tolist()
         for leaf in waiting:
             if self.failures[parts[leaf]] >= 0:
                 continue

@@ -21,7 +21,7 @@ from qsat2.numbers.algebra.balls import from_fmpq, to_fmpq
 _CHANCE = 1e-3
 
 
-class Numerals:
+class CoefficientField:
     """Elements add, subtract and scale by FLINT's operators. Raises `LimitError` if the degree is too high."""
 
     def __init__(self, entries: Iterable[Entry]) -> None:
@@ -65,7 +65,7 @@ class Numerals:
         parts = [c for a in elements for c in self._coordinates(a)]
         return mpq(reduce(gmpy2.gcd, (c.numerator for c in parts), 0), math.lcm(*(c.denominator for c in parts)))
 
-    def recognised(self, values: Iterable[float], error: float, unit: mpq = ex.ONE) -> list[Element] | None:
+    def reconstructed(self, values: Iterable[float], error: float, unit: mpq = ex.ONE) -> list[Element] | None:
         """Simple real multiples of `unit`, each within `error` of its value. They tend to share a denominator."""
         found = []
         for value in values:

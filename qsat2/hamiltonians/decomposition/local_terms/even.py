@@ -1,4 +1,4 @@
-"""The division as it was written, term by term: each qubit's own terms are shared evenly among its bonds."""
+"""The decomposition as it was written, term by term: each qubit's own terms are shared evenly among its bonds."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ from qsat2.errors import LimitError
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.hamiltonians.decomposition.local_terms.spectra import degree_note, exact_minima, rounded_lowest, shifted
-from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
+from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import times
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, coefficients_of
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
@@ -22,11 +22,11 @@ from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
 
-def local_terms(network: Network, exact: bool) -> LocalTerms:
-    terms, bonds = network.terms, network.bonds
-    recipes, pairs, lone = network.recipes, bonds.pairs, bonds.lone
-    own, at_site = recipes.groups.kinds[: len(pairs)], np.full(terms.num_qubits, -1, np.int64)
-    at_site[bonds.sites] = recipes.groups.kinds[len(pairs) :]
+def local_terms(model: PauliModel, exact: bool) -> LocalTerms:
+    terms, bonds = model.terms, model.bonds
+    distinct_terms, pairs, lone = model.distinct_terms, bonds.pairs, bonds.lone
+    own, at_site = distinct_terms.groups.kinds[: len(pairs)], np.full(terms.num_qubits, -1, np.int64)
+    at_site[bonds.sites] = distinct_terms.groups.kinds[len(pairs) :]
     shares = np.where(at_site < 0, -1, at_site << 32 | bonds.degrees)
     none = np.full(len(lone), -1, np.int64)
     columns: list[Longs] = [
@@ -34,10 +34,10 @@ def local_terms(network: Network, exact: bool) -> LocalTerms:
         for parts in ((own, at_site[lone]), (shares[pairs[:, 0]], none), (shares[pairs[:, 1]], none))
     ]
     kinds, firsts = number_columns(*columns)
-    parts = recipes.matrices()
+    parts = distinct_terms.matrices()
     matrices = [
-        _summed(parts[recipe], *(None if share < 0 else (parts[share >> 32], share & 0xFFFFFFFF) for share in ends))
-        for recipe, *ends in zip(*(column[firsts].tolist() for column in columns), strict=True)
+        _summed(parts[summands], *(None if share < 0 else (parts[share >> 32], share & 0xFFFFFFFF) for share in ends))
+        for summands, *ends in zip(*(column[firsts].tolist() for column in columns), strict=True)
     ]
 
     note = None
@@ -51,25 +51,27 @@ def local_terms(network: Network, exact: bool) -> LocalTerms:
     if not exact:
         spectra = list(map(rounded_lowest, matrices))
     listed = [Constraint("projector", without_disguised_zeros(rows), not exact) for _, rows in spectra]
-    qubits = network.rows
+    qubits = model.rows
     instance = instance_of(Table(terms.num_qubits, qubits, int_array(kinds), listed=tuple(listed)))
     minima = (ex.multiply(mpq(uses), spectra[kind][0]) for kind, uses in enumerate(np.bincount(kinds).tolist()))
-    division = _division(terms, qubits, kinds, matrices, [lowest for lowest, _ in spectra], exact)
-    return LocalTerms(instance, division, ex.add(terms.constant, *minima), note)
+    decomposition = _decomposition(terms, qubits, kinds, matrices, [lowest for lowest, _ in spectra], exact)
+    return LocalTerms(instance, decomposition, ex.add(terms.constant, *minima), note)
 
 
-def _division(
+def _decomposition(
     terms: Terms, qubits: Ints, kinds: Ints, matrices: list[Vectors], lowest: list[Entry], exact: bool
-) -> Division:
+) -> Decomposition:
     rows = list(map(coefficients_of, matrices))
     shares = tuple(tuple(row[k] for k in SHARES) for row in rows)
     minima = tuple(ex.add(value, ex.negate(row[0])) for value, row in zip(lowest, rows, strict=True))
     traces = (times(mpq(uses), row[0]) for uses, row in zip(np.bincount(kinds).tolist(), rows, strict=True))
     constant, owners = ex.add(terms.constant, *traces), np.arange(len(kinds), dtype=np.int32)
     if exact:
-        return Division(terms.num_qubits, qubits, kinds, shares, minima, constant, True, owners)
+        return Decomposition(terms.num_qubits, qubits, kinds, shares, minima, constant, True, owners)
     rounded = to_doubles(a for row in shares for a in row).reshape(-1, 6)
-    return Division(terms.num_qubits, qubits, kinds, rounded, to_doubles(minima), to_double(constant), False, owners)
+    return Decomposition(
+        terms.num_qubits, qubits, kinds, rounded, to_doubles(minima), to_double(constant), False, owners
+    )
 
 
 def _summed(terms: list[Vectors], *shares: tuple[list[Vectors], int] | None) -> Vectors:

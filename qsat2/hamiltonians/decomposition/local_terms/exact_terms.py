@@ -13,13 +13,13 @@ from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Element, Entry, Root
 from qsat2.graphs.buffers import int_array
-from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.spectra import exact_lowest, exact_minima, number_field, shifted
-from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
+from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of
@@ -38,13 +38,13 @@ class ExactShares(NamedTuple):
     minima: Sequence[Entry | None] | None = None
 
 
-def exact_terms(network: Network, shares: ExactShares, separately: bool = False) -> LocalTerms:
+def exact_terms(model: PauliModel, shares: ExactShares, separately: bool = False) -> LocalTerms:
     """Raises `LimitError` if the eigenvalues need too large a field.
 
     If they are found `separately`, that limit is for each term by itself.
     """
-    sums, (own, rows) = network.sums, shares.listed
-    lone = sums.fields.kinds[network.bonds.lone]
+    sums, (own, rows) = model.sums, shares.listed
+    lone = sums.fields.kinds[model.bonds.lone]
     columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(own, lone)
     kinds, firsts = number_columns(*columns)
     parts, scales, directions = [], [], []
@@ -70,7 +70,7 @@ def exact_terms(network: Network, shares: ExactShares, separately: bool = False)
     if any(type(root) is Root for root in roots):
         # The solver can keep square roots apart, but for other roots it needs one field, and a large one takes minutes.
         number_field(roots)
-    instance = instance_of(Table(sums.num_qubits, network.rows, int_array(chosen[kinds]), listed=listed))
+    instance = instance_of(Table(sums.num_qubits, model.rows, int_array(chosen[kinds]), listed=listed))
 
     minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
     weights = [ex.ZERO] * len(lowest)
@@ -78,11 +78,11 @@ def exact_terms(network: Network, shares: ExactShares, separately: bool = False)
         weights[k] = plus(weights[k], times(mpq(uses), scale))
     bound = ex.add(sums.constant, *map(times, weights, lowest))
     with suppress(LimitError):
-        numerals = Numerals([bound])
-        bound = numerals.entry(numerals.element(bound))
+        domain = CoefficientField([bound])
+        bound = domain.entry(domain.element(bound))
     owners = np.arange(len(kinds), dtype=np.int32)
-    division = Division(sums.num_qubits, network.rows, kinds, tuple(parts), minima, sums.constant, True, owners)
-    return LocalTerms(instance, division, bound, None)
+    decomposition = Decomposition(sums.num_qubits, model.rows, kinds, tuple(parts), minima, sums.constant, True, owners)
+    return LocalTerms(instance, decomposition, bound, None)
 
 
 def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> list[_Value]:
@@ -95,9 +95,9 @@ def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> lis
 
 def _by_reduced_kets(rows: Vectors) -> Constraint:
     """Forbid the span of the columns, in reduced echelon form. The solver then needs no root that only sets a level."""
-    numerals = Numerals(a for row in rows for a in row)
-    f, kets = numerals.arithmetic, list[list[Element]]()
-    rest = [list(map(numerals.element, column)) for column in zip(*rows, strict=True)]
+    domain = CoefficientField(a for row in rows for a in row)
+    f, kets = domain.arithmetic, list[list[Element]]()
+    rest = [list(map(domain.element, column)) for column in zip(*rows, strict=True)]
     for place in range(len(rows)):
         if (pivot := next((ket for ket in rest if not f.is_zero(ket[place])), None)) is not None:
             pivot = [f.div(a, pivot[place]) for a in pivot]
@@ -106,7 +106,7 @@ def _by_reduced_kets(rows: Vectors) -> Constraint:
             kets.append(pivot)
     if not kets:
         return Constraint("projector", rows)
-    return Constraint("forbid", tuple(tuple(map(numerals.short_entry, ket)) for ket in kets))
+    return Constraint("forbid", tuple(tuple(map(domain.short_entry, ket)) for ket in kets))
 
 
 def _common_root(numbers: Numbers) -> tuple[Entry, Numbers]:

@@ -10,10 +10,10 @@ from gmpy2 import mpq
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
-from qsat2.hamiltonians.decomposition.record import Division, LocalTerms
+from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.kets import FloatKets
@@ -72,28 +72,28 @@ def levels_of(couplings: Floats, shares: Floats) -> Levels:
     return Levels(kinds, scales, values, vectors)
 
 
-def rounded_terms(network: Network, shares: Floats, doubts: Floats | None = None) -> LocalTerms:
-    """Levels of bond `e` that are within `doubts[e]` of the lowest, or within rounding, count as lowest."""
-    levels = levels_of(network.numbers.couplings, shares)
+def rounded_terms(model: PauliModel, shares: Floats, error_bounds: Floats | None = None) -> LocalTerms:
+    """Levels of bond `e` that are within `error_bounds[e]` of the lowest, or within rounding, count as lowest."""
+    levels = levels_of(model.numbers.couplings, shares)
     least = ROUNDING * (levels.values[:, 3] - levels.values[:, 0])
-    if doubts is not None:
+    if error_bounds is not None:
         relative = np.full(len(least), np.inf)
-        np.minimum.at(relative, levels.kinds, doubts / np.maximum(levels.scales, doubts).clip(1e-300))
+        np.minimum.at(relative, levels.kinds, error_bounds / np.maximum(levels.scales, error_bounds).clip(1e-300))
         least = np.maximum(least, np.where(relative < 1, relative, np.inf))
-    return terms_from(network, shares, levels, levels.steps(least))
+    return terms_from(model, shares, levels, levels.steps(least))
 
 
-def terms_from(network: Network, shares: Floats, levels: Levels, weights: Floats) -> LocalTerms:
+def terms_from(model: PauliModel, shares: Floats, levels: Levels, weights: Floats) -> LocalTerms:
     """The instance forbids the levels that have a weight."""
-    minima, fields = levels.minima, network.numbers.fields[network.bonds.lone]
+    minima, fields = levels.minima, model.numbers.fields[model.bonds.lone]
     lone = levels_of(np.zeros((len(fields), 9)), np.hstack([fields, np.zeros_like(fields)]))
     if len(fields):
         shares = np.vstack([shares, np.hstack([fields, np.zeros_like(fields)])])
         minima = np.append(minima, lone.minima)
-    instance, owners = instance_for(network.terms.num_qubits, network.rows, levels, weights, lone)
-    kinds, constant = np.arange(len(minima), dtype=np.int32), network.constant
-    division = Division(network.terms.num_qubits, network.rows, kinds, shares, minima, constant, False, owners)
-    return LocalTerms(instance, division, mpq(constant) + mpq(float(minima.sum())), None)
+    instance, owners = instance_for(model.terms.num_qubits, model.rows, levels, weights, lone)
+    kinds, constant = np.arange(len(minima), dtype=np.int32), model.constant
+    decomposition = Decomposition(model.terms.num_qubits, model.rows, kinds, shares, minima, constant, False, owners)
+    return LocalTerms(instance, decomposition, mpq(constant) + mpq(float(minima.sum())), None)
 
 
 def instance_for(

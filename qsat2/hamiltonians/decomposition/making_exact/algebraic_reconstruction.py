@@ -15,14 +15,14 @@ from gmpy2 import mpq
 from qsat2.errors import InputError, UndecidedError
 from qsat2.field import Element, Entry
 from qsat2.graphs.buffers import Bools, Floats
-from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.making_exact.echelon import ONE, Echelon, Equation, equation_of
 from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring
 from qsat2.hamiltonians.decomposition.proposing.programme import Programme
-from qsat2.hamiltonians.decomposition.search_progress import Meter
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, matrix_of
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex
@@ -41,13 +41,15 @@ class NearMissError(UndecidedError):
     """Floats would call the model frustration-free, but there are signs that its exact numbers just miss."""
 
 
-class Recogniser:
+class Reconstruction:
     """The unknowns are three shares for each colour, then the lowest eigenvalue of each block."""
 
-    def __init__(self, network: Network, colouring: Colouring, programme: Programme, shares: Floats, meter: Meter):
-        self._sums, self._programme, self._kinds, self._meter = network.sums, programme, colouring.blocks, meter
+    def __init__(
+        self, model: PauliModel, colouring: Colouring, programme: Programme, shares: Floats, progress: SearchProgress
+    ):
+        self._sums, self._programme, self._kinds, self._progress = model.sums, programme, colouring.blocks, progress
         couplings = self._sums.couplings
-        self._numerals = Numerals(a for part in (couplings, self._sums.fields) for row in part.rows for a in row)
+        self._domain = CoefficientField(a for part in (couplings, self._sums.fields) for row in part.rows for a in row)
         self._couplings = [couplings.rows[kind] for kind in couplings.kinds[colouring.first_bonds].tolist()]
         self._sizes = programme.block_scales
         levels, vectors = np.linalg.eigh(programme.matrices(shares) / self._sizes[:, None, None])
@@ -60,10 +62,10 @@ class Recogniser:
         self._unknowns = np.column_stack([own, shares.size + np.arange(len(levels))])
 
     def exact_shares(self) -> ExactShares | None:
-        """Raises `NearMissError` if all lowest states are recognised, and no exact shares keep them."""
+        """Raises `NearMissError` if all lowest states are reconstructed, and no exact shares keep them."""
         for error in _ERRORS:
             equations, by_states, loose = self._equations(error)
-            system = Echelon(self._numerals, self._scales)
+            system = Echelon(self._domain, self._scales)
             if self._is_consistent(system, chain(equations, self._adding_up())):
                 if (
                     found := self._rounded(system, by_states, np.where(loose, 16 * _ERRORS[0], self._gaps / 4))
@@ -75,17 +77,17 @@ class Recogniser:
 
     def _is_consistent(self, system: Echelon, equations: Iterator[Equation]) -> bool:
         for equation in equations:
-            self._meter.step()
+            self._progress.step()
             if not system.add(equation):
                 return False
         return True
 
     def _equations(self, error: float) -> tuple[list[Equation], Bools, Bools]:
-        """With the blocks whose states were recognised, and those of which nothing was."""
+        """With the blocks whose states were reconstructed, and those of which nothing was."""
         equations: list[Equation] = []
         by_states, loose = np.zeros((2, len(self._gaps)), bool)
         for block, gap in enumerate(self._gaps.tolist()):
-            self._meter.step()
+            self._progress.step()
             found = self._keeping_states(block, error / gap)
             by_states[block] = found is not None
             found = found or self._keeping_shares(block, error / gap)
@@ -95,11 +97,11 @@ class Recogniser:
 
     def _keeping_states(self, block: int, error: float) -> list[Equation] | None:
         # The parts on one qubit come first, because their denominators are the smallest.
-        order, projector, numerals = [0, *SHARES, *BOTH], self._projectors[block], self._numerals
-        if (found := numerals.recognised(projector[order].tolist(), error, mpq(1, 4))) is None:
+        order, projector, domain = [0, *SHARES, *BOTH], self._projectors[block], self._domain
+        if (found := domain.reconstructed(projector[order].tolist(), error, mpq(1, 4))) is None:
             return None
-        f, exact, equations = numerals.arithmetic, dict(zip(order, found, strict=True)), []
-        couplings = dict(zip(BOTH, map(numerals.element, self._couplings[block]), strict=True))
+        f, exact, equations = domain.arithmetic, dict(zip(order, found, strict=True)), []
+        couplings = dict(zip(BOTH, map(domain.element, self._couplings[block]), strict=True))
         for table in _TABLE[_leading_rows(_coefficients(projector))]:
             factors = [f.zero] * 16
             for string, other in np.argwhere(table).tolist():
@@ -111,47 +113,47 @@ class Recogniser:
 
     def _keeping_shares(self, block: int, error: float) -> list[Equation] | None:
         """The shares that keep some states can be simple where the states are not, as for a field along (1, 1, 0)."""
-        numerals, unit, unknowns = self._numerals, float(self._sizes[block]), self._unknowns[block]
+        domain, unit, unknowns = self._domain, float(self._sizes[block]), self._unknowns[block]
         _, sizes, rows = np.linalg.svd(_coefficients(self._projectors[block]))
         span, point = rows[sizes <= _ZERO, :6].T, self._point[unknowns]
-        free, scale = _leading_rows(span), numerals.content(map(numerals.element, self._couplings[block]))
+        free, scale = _leading_rows(span), domain.content(map(domain.element, self._couplings[block]))
         slopes, equations = span @ np.linalg.pinv(span[free]), []
         for k in sorted(set(range(6)) - set(free)):
             offset = float(point[k] - slopes[k] @ point[free])
-            factors = numerals.recognised(slopes[k].tolist(), error)
-            constant = numerals.recognised([offset], 4 * error * unit, scale or mpq(unit))
+            factors = domain.reconstructed(slopes[k].tolist(), error)
+            constant = domain.reconstructed([offset], 4 * error * unit, scale or mpq(unit))
             if factors is None or constant is None:
                 return None
-            row: list[Element] = [-numerals.arithmetic.one, *factors, *constant]
+            row: list[Element] = [-domain.arithmetic.one, *factors, *constant]
             equations.append(equation_of([*unknowns[[k, *free]].tolist(), ONE], row))
         return equations
 
     def _adding_up(self) -> Iterator[Equation]:
-        fields, counts, one = self._sums.fields, self._programme.counts.tolil(), self._numerals.arithmetic.one
+        fields, counts, one = self._sums.fields, self._programme.counts.tolil(), self._domain.arithmetic.one
         kinds = fields.kinds[self._programme.sites].tolist()
         for colours, uses, kind in zip(counts.rows, counts.data, kinds, strict=True):
             for axis, total in enumerate(fields.rows[kind]):
                 terms = {3 * colour + axis: one * int(k) for colour, k in zip(colours, uses, strict=True)}
-                yield terms | {ONE: -self._numerals.element(total)}
+                yield terms | {ONE: -self._domain.element(total)}
 
     def _rounded(self, system: Echelon, with_minimum: Bools, room: Floats) -> ExactShares | None:
         """The solution on the coarsest grid that moves no block's shares by more than its `room`."""
-        numerals, scales = self._numerals, self._scales
+        domain, scales = self._domain, self._scales
         point = [mpq(a) / scale for a, scale in zip(self._point.tolist(), scales, strict=True)]
         for bits in _GRID_BITS:
             nearest = (scale * round(a * 2**bits) / 2**bits for a, scale in zip(point, scales, strict=True))
-            values = system.solution([numerals.arithmetic.one * to_fmpq(a) for a in nearest])
+            values = system.solution([domain.arithmetic.one * to_fmpq(a) for a in nearest])
             found = zip(values, scales, point, strict=True)
-            moved = [float(min(abs(numerals.value(a) / scale - b), 2)) for a, scale, b in found]
+            moved = [float(min(abs(domain.value(a) / scale - b), 2)) for a, scale, b in found]
             if (np.array(moved)[self._unknowns[:, :6]].sum(axis=1) <= room).all():
                 break
         else:
             return None
-        entries = list(map(numerals.entry, values))
+        entries = list(map(domain.entry, values))
         rows = [tuple(entries[k] for k in unknowns) for unknowns in self._unknowns.tolist()]
         shares = tuple(row[:6] for row in rows)
         minima = [row[6] if known else None for row, known in zip(rows, with_minimum, strict=True)]
-        proved = all(map(_is_floor, self._couplings, shares, minima))
+        proved = all(map(_is_lower_bound, self._couplings, shares, minima))
         return ExactShares(Listed(self._kinds, shares), minima) if proved else None
 
 
@@ -170,7 +172,7 @@ def _leading_rows(matrix: Floats) -> list[int]:
     return list(order[: (np.abs(triangle.diagonal()) > _ZERO).sum()].tolist())
 
 
-def _is_floor(couplings: Numbers, shares: Numbers, lowest: Entry | None) -> bool:
+def _is_lower_bound(couplings: Numbers, shares: Numbers, lowest: Entry | None) -> bool:
     """Whether nothing is below it. That it is reached is shown by the solver's state, or the sharing is dropped."""
     if lowest is None:
         return True

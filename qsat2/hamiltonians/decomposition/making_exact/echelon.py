@@ -8,7 +8,7 @@ from typing import TypeAlias
 from gmpy2 import mpq
 
 from qsat2.field import Element
-from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import Numerals
+from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 
 # The sum of each coefficient times its unknown is zero. The unknown `ONE` is the number 1.
 Equation: TypeAlias = dict[int, Element]
@@ -26,9 +26,9 @@ def equation_of(unknowns: list[int], factors: list[Element]) -> Equation:
 class Echelon:
     """Unknown `k` is about as large as `scales[k]`."""
 
-    def __init__(self, numerals: Numerals, scales: list[mpq]) -> None:
+    def __init__(self, domain: CoefficientField, scales: list[mpq]) -> None:
         self._scales = scales
-        self._numerals, self._f = numerals, numerals.arithmetic
+        self._domain, self._f = domain, domain.arithmetic
         self._ranks: dict[int, int] = {}
         # An unknown, and what it equals.
         self._solved: list[tuple[int, Equation]] = []
@@ -48,7 +48,7 @@ class Echelon:
         if not row.keys() - {ONE}:
             return not row
         # The largest pivot keeps the rounding of the free unknowns from growing.
-        pivot = max(row.keys() - {ONE}, key=lambda k: abs(self._numerals.value(row[k])) * self._scales[k])
+        pivot = max(row.keys() - {ONE}, key=lambda k: abs(self._domain.value(row[k])) * self._scales[k])
         factor = f.div(-f.one, row.pop(pivot))
         self._ranks[pivot] = len(self._solved)
         self._solved.append((pivot, {k: f.mul(factor, a) for k, a in row.items()}))

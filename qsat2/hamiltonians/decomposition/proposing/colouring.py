@@ -17,7 +17,7 @@ from qsat2 import limits
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.bonds import grouped, number_columns
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 
 # Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
 _FEW_BONDS, _COARSE_ROUNDS, _COARSE_BLOCKS = 100, 3, 400
@@ -39,16 +39,16 @@ class Colouring(NamedTuple):
     complete: bool = False
 
 
-def promising_colourings(network: Network) -> Iterator[Colouring]:
+def promising_colourings(model: PauliModel) -> Iterator[Colouring]:
     """Coarse ones that are far smaller than the model, and then a complete one, unless that is beyond the limit."""
-    count = len(network.pairs)
-    regular = count > _FEW_BONDS and max(network.views.max() // 2, network.field_kinds.max()) <= _COARSE_BLOCKS
-    for backwards in _directions(network) if regular else ():
-        for colouring in islice(_refinements(network, backwards), _COARSE_ROUNDS):
+    count = len(model.pairs)
+    regular = count > _FEW_BONDS and max(model.views.max() // 2, model.field_kinds.max()) <= _COARSE_BLOCKS
+    for backwards in _directions(model) if regular else ():
+        for colouring in islice(_refinements(model, backwards), _COARSE_ROUNDS):
             if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(_COARSE_BLOCKS, count // 4):
                 break
             yield colouring
-    for colouring in islice(_refinements(network), _ROUNDS):
+    for colouring in islice(_refinements(model), _ROUNDS):
         if len(colouring.first_bonds) > limits.SHARING_BONDS:
             return
         if colouring.complete:
@@ -56,17 +56,17 @@ def promising_colourings(network: Network) -> Iterator[Colouring]:
             return
     if count <= limits.SHARING_BONDS:
         ends = np.arange(2 * count, dtype=np.int32).reshape(-1, 2)
-        yield _coloured(network, ends)._replace(complete=True)
+        yield _coloured(model, ends)._replace(complete=True)
 
 
-def _refinements(network: Network, backwards: Bools | None = None) -> Iterator[Colouring]:
+def _refinements(model: PauliModel, backwards: Bools | None = None) -> Iterator[Colouring]:
     """Ever finer ones. With `backwards`, each bond has a direction, and its two ends start with different colours."""
-    views = network.views
+    views = model.views
     sides = np.zeros_like(views) if backwards is None else np.column_stack([backwards, ~backwards])
     ends = number_columns((2 * views + sides).ravel())[0].reshape(-1, 2)
     while True:
-        colouring = _coloured(network, ends)
-        sites = colouring.sites[network.pairs]
+        colouring = _coloured(model, ends)
+        sites = colouring.sites[model.pairs]
         finer, firsts = number_columns(ends.ravel(), ends[:, ::-1].ravel(), sites.ravel(), sites[:, ::-1].ravel())
         stable = len(firsts) == ends.max() + 1
         yield colouring._replace(complete=stable)
@@ -75,17 +75,17 @@ def _refinements(network: Network, backwards: Bools | None = None) -> Iterator[C
         ends = finer.reshape(-1, 2)
 
 
-def _coloured(network: Network, ends: Ints) -> Colouring:
-    around = grouped(network.pairs.ravel(), ends.ravel(), len(network.degrees)).kinds
-    return Colouring(ends, *number_columns(*ends.T), *number_columns(around, network.field_kinds))
+def _coloured(model: PauliModel, ends: Ints) -> Colouring:
+    around = grouped(model.pairs.ravel(), ends.ravel(), len(model.degrees)).kinds
+    return Colouring(ends, *number_columns(*ends.T), *number_columns(around, model.field_kinds))
 
 
-def _directions(network: Network) -> Iterator[Bools | None]:
+def _directions(model: PauliModel) -> Iterator[Bools | None]:
     """None, then from the lower qubit to the higher, then away from a far end of the graph if that differs."""
     from scipy import sparse
     from scipy.sparse.csgraph import dijkstra
 
-    pairs, count = network.pairs, len(network.degrees)
+    pairs, count = model.pairs, len(model.degrees)
     yield None
     yield np.zeros(len(pairs), bool)
     graph = sparse.csr_array((np.ones(len(pairs)), tuple(int_array(pairs.T))), (count, count))

@@ -12,7 +12,7 @@ from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
 _EXCHANGE = [0, 2, 1, 3]
@@ -78,19 +78,19 @@ def share_strings(axes: list[int]) -> Complexes:
     return STRINGS[[SHARES[3 * end + axis] for end in (0, 1) for axis in axes]]
 
 
-def programme_for(network: Network, colouring: Colouring) -> Programme | None:
+def programme_for(model: PauliModel, colouring: Colouring) -> Programme | None:
     """None if no shares of these colours add up to the fields."""
     from scipy import linalg, sparse
 
-    sites = colouring.first_qubits[network.degrees[colouring.first_qubits] > 0]
-    row_of = np.full(len(network.degrees), -1)
+    sites = colouring.first_qubits[model.degrees[colouring.first_qubits] > 0]
+    row_of = np.full(len(model.degrees), -1)
     row_of[sites] = np.arange(len(sites))
-    rows = row_of[network.pairs]
+    rows = row_of[model.pairs]
     places = rows[rows >= 0], colouring.ends[rows >= 0]
     counts = sparse.csr_array((np.ones(len(places[0])), places), (len(sites), colouring.ends.max() + 1))
-    couplings, fields = network.numbers.couplings[colouring.first_bonds], network.fields[sites]
+    couplings, fields = model.numbers.couplings[colouring.first_bonds], model.fields[sites]
     scales, independent = np.zeros(counts.shape[1]), np.arange(len(sites))
-    np.maximum.at(scales, colouring.ends, bond_sizes(network)[:, None])
+    np.maximum.at(scales, colouring.ends, bond_sizes(model)[:, None])
     scales = np.ldexp(1.0, np.frexp(scales)[1])
     if not colouring.complete:
         dense = counts.toarray()
@@ -104,24 +104,24 @@ def programme_for(network: Network, colouring: Colouring) -> Programme | None:
     return Programme(couplings, ends, weights, counts, fields, sites, independent, scales)
 
 
-def bond_sizes(network: Network) -> Floats:
+def bond_sizes(model: PauliModel) -> Floats:
     """A bond's largest coupling, or its part of a field that is shared in proportion to those, if that is more."""
-    fields = largest(network.fields)[network.pairs] * portions(network, network.strengths)
-    sizes = np.maximum(network.strengths, largest(fields))
+    fields = largest(model.fields)[model.pairs] * portions(model, model.strengths)
+    sizes = np.maximum(model.strengths, largest(fields))
     # A bond with no term at all needs no share, so it must not be coarser than any other.
     return np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
 
 
-def portions(network: Network, sizes: Floats) -> Floats:
+def portions(model: PauliModel, sizes: Floats) -> Floats:
     """For each end of each bond, its fraction of the sizes of that qubit's bonds."""
-    totals = network.at_qubits(sizes)[network.pairs]
-    return np.asarray(np.divide(sizes[:, None], totals, out=1 / network.degrees[network.pairs], where=totals > 0))
+    totals = model.at_qubits(sizes)[model.pairs]
+    return np.asarray(np.divide(sizes[:, None], totals, out=1 / model.degrees[model.pairs], where=totals > 0))
 
 
-def shares_of_bonds(network: Network, colouring: Colouring, shares: Floats) -> Floats:
+def shares_of_bonds(model: PauliModel, colouring: Colouring, shares: Floats) -> Floats:
     """Six numbers for each bond. Whatever the programme left over of a field goes mostly to the strongest bonds."""
-    ends, parts = shares.take(colouring.ends, axis=0), portions(network, bond_sizes(network))
+    ends, parts = shares.take(colouring.ends, axis=0), portions(model, bond_sizes(model))
     for axis in range(3):
-        missing = network.fields[:, axis] - network.at_qubits(ends[..., axis])
-        ends[..., axis] += missing[network.pairs] * parts
+        missing = model.fields[:, axis] - model.at_qubits(ends[..., axis])
+        ends[..., axis] += missing[model.pairs] * parts
     return ends.reshape(-1, 6)

@@ -13,26 +13,26 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
-from qsat2.hamiltonians.decomposition.proposing.guesses import Guess
+from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
 from qsat2.numbers.algebra.monomials import collect, expand
 
 
-def along_a_tree(network: Network) -> Guess:
+def along_a_tree(model: PauliModel) -> Proposal:
     @cache
     def exact() -> ExactShares:
-        return ExactShares(Listed(*numbered(_shares(network))))
+        return ExactShares(Listed(*numbered(_shares(model))))
 
-    return Guess(
+    return Proposal(
         lambda: to_doubles(a for row in exact().listed.rows for a in row).reshape(-1, 6)[exact().listed.kinds], exact
     )
 
 
-def _shares(network: Network) -> list[Numbers]:
-    (kinds, rows), degrees, ends = network.sums.fields, network.degrees.tolist(), network.pairs.ravel().tolist()
+def _shares(model: PauliModel) -> list[Numbers]:
+    (kinds, rows), degrees, ends = model.sums.fields, model.degrees.tolist(), model.pairs.ravel().tolist()
     incident, starts = np.argsort(ends, kind="stable").tolist(), np.append(0, np.cumsum(degrees)).tolist()
     shares, seen = [NO_FIELD] * len(ends), set[int]()
     for root in ends:

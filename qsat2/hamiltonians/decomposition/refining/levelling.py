@@ -12,7 +12,7 @@ import numpy as np
 from qsat2.graphs.buffers import Bools, Complexes, Floats
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import local_matrices
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
-from qsat2.hamiltonians.terms.pauli_model import Network
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.results.state import State
 
 # Heights and residuals, relative to a bond's largest coefficient.
@@ -23,12 +23,12 @@ _SPIN = STRINGS[SHARES[:3]][:, ::2, ::2]
 _UNKNOWNS = 11
 
 
-def levelled(network: Network, shares: Floats, state: State) -> Floats | None:
+def levelled(model: PauliModel, shares: Floats, state: State) -> Floats | None:
     """None if the levels cannot be made equal."""
     from scipy import sparse
     from scipy.sparse.linalg import lsmr
 
-    pairs, couplings, count, n = network.pairs, network.numbers.couplings, len(shares), state.num_qubits
+    pairs, couplings, count, n = model.pairs, model.numbers.couplings, len(shares), state.num_qubits
     scales = np.abs(np.hstack([couplings, shares])).max(axis=1, keepdims=True).clip(1e-300)
     # Each qubit's state is the first column. A qubit of an entangled pair occupies both.
     frames = np.linalg.eigh(-np.tensordot(state.bloch_vectors(), _SPIN, 1))[1]

@@ -1,7 +1,7 @@
 """The best shares, by a primal interior-point method to half the digits, and by Newton's method to all of them.
 
 At the optimum each bond's density matrix p lives on the lowest levels of its term h. That is so just if p is the
-density matrix nearest to `p - stiffness * h`, and Newton's method solves these equations for shares and densities
+density matrix nearest to `p - penalty * h`, and Newton's method solves these equations for shares and densities
 together. "Nearest" is softened by a barrier that is lowered step by step, which keeps apart the levels that need not
 meet. So no rank has to be guessed, and the densities end as a dual solution that is as accurate as the shares.
 Each bond's barrier is in proportion to its size, so bonds and parts of any scales converge together.
@@ -16,13 +16,13 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.hamiltonians.decomposition.proposing.programme import Programme, Solution, share_strings
-from qsat2.hamiltonians.decomposition.search_progress import Meter
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 
-_LEAST_STIFFNESS, _FIRST_STIFFNESS, _LAST_STIFFNESS = 1e2, 1e4, 1e8
+_LEAST_PENALTY, _FIRST_PENALTY, _LAST_PENALTY = 1e2, 1e4, 1e8
 _FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
-# Both relative to the stiffness. The damping keeps rounding from moving the shares that the optimum leaves free.
+# Both relative to the penalty. The damping keeps rounding from moving the shares that the optimum leaves free.
 _NOISE, _DAMPING = 2.0**-49, 1e-13
-# The barrier alone moves the densities by up to about this, times itself and the stiffness.
+# The barrier alone moves the densities by up to about this, times itself and the penalty.
 _BARRIER_PUSH = 100
 # The barrier falls by this factor once no decrement is above `_CENTRED`, within which Newton's method converges fast.
 _PATH_FALL, _CENTRED = 10, 0.5
@@ -70,7 +70,7 @@ def _nearest(matrices: Complexes, barrier: float) -> _Nearest:
 class _Newton:
     """`x` holds the shares. `slope` is the gradient of the softened bound, which `multipliers` must balance."""
 
-    def __init__(self, programme: Programme, start: Solution, stiffness: float, barrier: float) -> None:
+    def __init__(self, programme: Programme, start: Solution, penalty: float, barrier: float) -> None:
         self._programme, self._axes = programme, programme.axes()
         self._strings = share_strings(self._axes)
         self._placement, self._equations, self._targets = programme.linear_maps(self._axes)
@@ -78,7 +78,7 @@ class _Newton:
         self._sizes, self._scales = programme.block_scales, programme.scales.repeat(len(self._axes))
         self._totals = self._equations @ self._scales
         self._multipliers = np.zeros(len(self._targets))
-        self.shares, self.stiffness, self.barrier = start.shares.copy(), stiffness, barrier
+        self.shares, self.penalty, self.barrier = start.shares.copy(), penalty, barrier
         self.recentre(start.densities)
 
     def recentre(self, densities: Complexes) -> None:
@@ -87,8 +87,8 @@ class _Newton:
 
     def _move(self, x: Floats) -> None:
         self._x, self.shares[:, self._axes] = x, x.reshape(-1, len(self._axes))
-        pushes = (self.stiffness / self._sizes)[:, None, None] * self._programme.matrices(self.shares)
-        self._nearest = _nearest(self.centres - pushes, self.stiffness * self.barrier)
+        pushes = (self.penalty / self._sizes)[:, None, None] * self._programme.matrices(self.shares)
+        self._nearest = _nearest(self.centres - pushes, self.penalty * self.barrier)
         self.densities = self._nearest.densities()
         expectations = np.einsum("jab,cba->cj", self._strings, self.densities).real
         self._slope = self._placement.T @ (expectations * self._programme.weights[:, None]).ravel()
@@ -109,12 +109,12 @@ class _Newton:
             return sparse.dia_array((values[None], [0]), (len(values), len(values)))
 
         count, sizes = len(self._sizes), self._sizes[:, None]
-        blocks = self._nearest.curvatures(self._strings) * self.stiffness
+        blocks = self._nearest.curvatures(self._strings) * self.penalty
         weighted = blocks * self._programme.weights[:, None, None]
         # The unknowns and the equations are each in their own scale.
         placement = diagonal(1 / sizes.repeat(len(self._strings))) @ self._placement @ diagonal(self._scales)
         curvature = self._placement.T @ sparse.bsr_array((weighted, np.arange(count), np.arange(count + 1))) @ placement
-        curvature += diagonal(_DAMPING * self.stiffness * self._uses)
+        curvature += diagonal(_DAMPING * self.penalty * self._uses)
         equations = diagonal(1 / self._totals) @ self._equations @ diagonal(self._scales)
         system = sparse.bmat([[curvature, self._equations.T], [equations, None]], "csc")
         right = np.concatenate([self._force(), (self._targets - self._equations @ self._x) / self._totals])
@@ -132,7 +132,7 @@ class _Newton:
     def step(self) -> bool:
         """Whether it could be taken whole."""
         start, step = self._x, self._direction()[0]
-        gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.stiffness * _NOISE)
+        gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.penalty * _NOISE)
         # Values would drown in rounding, so the search along the step goes by the slope.
         for halvings in range(_TRIES):
             self._move(start + step / 2**halvings)
@@ -141,12 +141,12 @@ class _Newton:
         return False
 
 
-def central(programme: Programme, meter: Meter) -> Solution | None:
+def central(programme: Programme, progress: SearchProgress) -> Solution | None:
     """To about half the digits of doubles, along the central path of the barrier."""
     mixed = np.tile(np.eye(4) / 4, (len(programme.ends), 1, 1)).astype(complex)
     newton = _Newton(programme, Solution(np.zeros((len(programme.scales), 3)), mixed), 1.0, 1.0)
     for _ in range(_PATH_STEPS):
-        meter.step(newton.barrier)
+        progress.step(newton.barrier)
         try:
             decrement = newton.damped_step()
         except _SINGULAR:
@@ -155,31 +155,31 @@ def central(programme: Programme, meter: Meter) -> Solution | None:
             if newton.barrier <= _FIRST_BARRIER:
                 break
             newton.barrier = max(newton.barrier / _PATH_FALL, _FIRST_BARRIER)
-            newton.stiffness = min(1 / newton.barrier, _FIRST_STIFFNESS)
+            newton.penalty = min(1 / newton.barrier, _FIRST_PENALTY)
             newton.recentre(newton.densities)
     return Solution(newton.shares, newton.densities)
 
 
-def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
-    newton, last_drift = _Newton(programme, start, _FIRST_STIFFNESS, _FIRST_BARRIER), np.inf
+def polished(programme: Programme, start: Solution, progress: SearchProgress) -> Solution:
+    newton, last_drift = _Newton(programme, start, _FIRST_PENALTY, _FIRST_BARRIER), np.inf
     settled = start
     for _ in range(_STEPS):
         try:
             whole = newton.step()
         except _SINGULAR:
             break
-        imbalance, noise = newton.imbalance(), newton.stiffness * _NOISE
+        imbalance, noise = newton.imbalance(), newton.penalty * _NOISE
         drift = float(np.abs(newton.densities - newton.centres).max())
-        meter.step(max(imbalance, newton.barrier))
+        progress.step(max(imbalance, newton.barrier))
         if newton.barrier == _LAST_BARRIER and max(imbalance, drift) < noise:
             return Solution(newton.shares, newton.densities)
         if whole and imbalance < max(drift, noise):
-            # Stiffness makes the densities settle sooner, but costs them digits.
+            # A high penalty makes the densities settle sooner, but costs them digits.
             if (
-                drift > max(noise, last_drift / 4, _BARRIER_PUSH * newton.stiffness * newton.barrier)
-                and newton.stiffness < _LAST_STIFFNESS
+                drift > max(noise, last_drift / 4, _BARRIER_PUSH * newton.penalty * newton.barrier)
+                and newton.penalty < _LAST_PENALTY
             ):
-                newton.stiffness *= 10
+                newton.penalty *= 10
             else:
                 newton.barrier = max(newton.barrier / _BARRIER_FALL, _LAST_BARRIER)
             newton.recentre(newton.densities)
@@ -187,16 +187,16 @@ def polished(programme: Programme, start: Solution, meter: Meter) -> Solution:
     return settled
 
 
-def agreeing_densities(programme: Programme, solution: Solution, meter: Meter) -> Complexes:
-    """Those of a polished solution, with the digits back that the stiffness cost them."""
-    newton = _Newton(programme, solution, _LEAST_STIFFNESS, _LAST_BARRIER)
+def agreeing_densities(programme: Programme, solution: Solution, progress: SearchProgress) -> Complexes:
+    """Those of a polished solution, with the digits back that the penalty cost them."""
+    newton = _Newton(programme, solution, _LEAST_PENALTY, _LAST_BARRIER)
     best, least = solution.densities, np.inf
     with suppress(*_SINGULAR):
         for _ in range(3):
             newton.step()
-            meter.step(imbalance := newton.imbalance())
+            progress.step(imbalance := newton.imbalance())
             if imbalance < least:
                 best, least = newton.densities, imbalance
-            if least < _LEAST_STIFFNESS * _NOISE:
+            if least < _LEAST_PENALTY * _NOISE:
                 break
     return programme.symmetrised(best)

@@ -6,7 +6,7 @@ import pytest
 import qsat2
 from qsat2 import limits
 from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches
-from qsat2.hamiltonians.ground import basis_of
+from qsat2.hamiltonians.ground import justification_of
 from spin_models import chain, model
 
 
@@ -26,7 +26,7 @@ from spin_models import chain, model
 def test_evidence(h, kind, monkeypatch):
     monkeypatch.setattr(limits, "SHARING_BONDS", 100)
     ground = qsat2.ground_state(h)
-    assert ground.frustration_free is False and type(basis_of(ground).evidence) is kind
+    assert ground.frustration_free is False and type(justification_of(ground).evidence) is kind
     qsat2.verify(h, ground)
 
 
