@@ -1,6 +1,6 @@
 """Reading and checking the amplitudes of many qubits at once.
 
-These functions only accept. Whatever they cannot read, or find wrong, is judged singly by `AmplitudeReader`.
+These functions only accept. Whatever they cannot read, or find wrong, is checked singly by `AmplitudeReader`.
 """
 
 from __future__ import annotations

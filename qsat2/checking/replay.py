@@ -94,16 +94,16 @@ class _Replay:
         cited, ends = self.walker.cited(rows, qubit), self.walker.ends(rows, 2)
         partners = set((ends.sum(axis=1) - qubit).tolist())
         _require(len(partners) == 1, "the proof's rows are not on one pair")
-        doubt = math.expm1(sum(map(math.log1p, cited.doubt))) + 4 * self.walker.rounding
-        return self.walker.field.arrays.to_vectors(cited.columns), doubt, partners.pop()
+        error_bound = math.expm1(sum(map(math.log1p, cited.error_bound))) + 4 * self.walker.rounding
+        return self.walker.field.arrays.to_vectors(cited.columns), error_bound, partners.pop()
 
     def check_full_rank(self, rows: Any) -> None:
-        forms, doubt, _ = self._on_one_pair(rows, int(self.walker.ends(rows, 2)[0, 0]))
+        forms, error_bound, _ = self._on_one_pair(rows, int(self.walker.ends(rows, 2)[0, 0]))
         value, f = determinant(self._f, forms), self._f
         if f.exact:
             _require(not f.is_zero(value), "the proof's four rows are not independent")
         else:
-            _require(f.magnitude(value) > doubt, self._unconvincing)
+            _require(f.magnitude(value) > error_bound, self._unconvincing)
 
     def _start(self, path: _Path) -> tuple[list[Ray], int | None]:
         """States that occur on the path's first qubit in every solution, and its partner in a fixed pair."""
@@ -111,17 +111,17 @@ class _Replay:
         if len(path.premise) == 1:
             [(constraint, label)] = path.premise.tolist()
             _require(self.walker.ends(path.premise, 1)[0, 0] == path.qubit, "a premise is about another qubit")
-            row, doubt = self.walker.row(int(self._embedding.kinds[constraint]), label)
-            return [Ray((f.neg(row[1]), row[0]), doubt)], None
+            row, error_bound = self.walker.row(int(self._embedding.kinds[constraint]), label)
+            return [Ray((f.neg(row[1]), row[0]), error_bound)], None
         _require(len(path.premise) == 3, "a premise is one row on a qubit, or three on a pair")
-        forms, doubt, partner = self._on_one_pair(path.premise, path.qubit)
+        forms, error_bound, partner = self._on_one_pair(path.premise, path.qubit)
         leaves_pair = not len(path.steps) or partner not in self.walker.ends(path.steps[:1], 2)[0]
         _require(leaves_pair, "a path from a fixed pair must leave that pair")
         kernel = cofactors(f, forms)
         columns = [kernel[0::2], kernel[1::2]]
         if f.exact:
             return [Ray(column) for column in columns], partner
-        return [Ray(f.rescale(c), doubt / length(f, c)) for c in columns if length(f, c) > doubt], partner
+        return [Ray(f.rescale(c), error_bound / length(f, c)) for c in columns if length(f, c) > error_bound], partner
 
     def check_forced(self, first: _Path, second: _Path) -> None:
         (rays, partner), (other_rays, other_partner) = self._start(first), self._start(second)
@@ -155,13 +155,13 @@ class _Replay:
         """A product row is met only if one of its qubits meets its own half."""
         _require(len(rows) == 1, "the proof must split on one row")
         f, (first, second) = self._f, self.walker.ends(rows, 2)[0].tolist()
-        [c], doubt, _ = self._on_one_pair(rows, first)
+        [c], error_bound, _ = self._on_one_pair(rows, first)
         weights = list(map(f.weight, c))
         a, b = divmod(weights.index(max(weights)), 2)
         # Without the pivot's row and column, at most 2 |det| is left of a unit matrix.
         rest = 2 * self.walker.wedge(c[:2], c[2:])
         _require(max(weights) > 0 and rest < 0.5, "the proof splits on a row that is not a product")
-        radius = math.sqrt((doubt + rest) / (1 - rest))
+        radius = math.sqrt((error_bound + rest) / (1 - rest))
         halves = (first, (f.neg(c[2 + b]), c[b])), (second, (f.neg(c[2 * a + 1]), c[2 * a]))
         return [(qubit, Ray(state if f.exact else f.rescale(state), radius)) for qubit, state in halves]
 
@@ -171,7 +171,7 @@ class _Replay:
         assert f.sqrt is not None
         walk, end = self.walker.walk(start, rows)
         _require(len(rows) and end == start, "the proof's cycle is not closed")
-        (a, b, c, d), doubt = self.walker.matrix(walk)
+        (a, b, c, d), error_bound = self.walker.matrix(walk)
         form: Vector = c, f.sub(d, a), f.neg(b)
         _require(
             not all(map(f.is_zero, form)), "the proof's cycle excludes no state" if f.exact else self._unconvincing
@@ -187,7 +187,7 @@ class _Replay:
             return [(start, Ray(state)) for state in states]
         x, y = map(f.rescale, states)
         # The sines of a true root's angles to x and y multiply to at most this, and add to at least the gap.
-        bound = math.sqrt(2) * (doubt + 4 * self.walker.rounding) / length(f, form)
+        bound = math.sqrt(2) * (error_bound + 4 * self.walker.rounding) / length(f, form)
         radius = min(math.sqrt(bound), 2 * bound / max(self.walker.wedge(x, y), 1e-300))
         return [(start, Ray(x, radius)), (start, Ray(y, radius))]
 

@@ -1,4 +1,9 @@
-"""Checking a product of one- and two-qubit factors against every constraint."""
+"""Checking a product of one- and two-qubit factors against every constraint.
+
+Each row of a constraint is applied to the states of its two qubits. Half of an entangled pair has one vector for each
+basis state of its partner, and the row must annihilate both. What is left is the residual: exactly zero in an exact
+field, and with floats at most the tolerance, rounding included.
+"""
 
 from __future__ import annotations
 

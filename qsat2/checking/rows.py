@@ -1,4 +1,9 @@
-"""The rows of a constraint: linear forms that vanish on exactly the states that it allows."""
+"""The rows of a constraint: linear forms that vanish on exactly the states that it allows.
+
+A forbidden ket gives its conjugate, and a positive semidefinite matrix its own rows. A state lies in the span of
+allowed kets just if its exterior product with a basis of them is zero, so each coordinate of that product is a row.
+Only determinants are used, where the solver eliminates.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Following the rows that a proof cites: exactly, or with floats under a bound on the error."""
+"""Following the rows that a proof cites: exactly, or with floats under a bound on the error.
+
+A row on two qubits maps a state of one to the only state of the other that it allows: its transfer matrix. A walk
+is the product of such matrices, taken as a balanced tree so that long numbers meet only near its top. With floats,
+each step also carries a bound on its error (running error analysis), so a conflict counts only if it is wider.
+"""
 
 from __future__ import annotations
 
@@ -27,10 +32,10 @@ class Ray(NamedTuple):
 
 
 class Cited(NamedTuple):
-    """Rows as arrays of coefficients. With floats each has unit norm, and may be off by its `doubt`."""
+    """Rows as arrays of coefficients. With floats each has unit norm, and may be off by its `error_bound`."""
 
     columns: Vector
-    doubt: Any
+    error_bound: Any
 
 
 class Walker:
@@ -61,12 +66,12 @@ class Walker:
         table = tuple(arrays.conj(column[used]) for column in kets)
         table = table if self.field.exact else arrays.rescale(table)
         c00, c01, c10, c11 = map(arrays.join, table, arrays.to_columns([row for row, _ in fetched], 4))
-        doubts = np.append(np.full(len(used), self.field.tolerance + self.rounding), [d for _, d in fetched])
+        bounds = np.append(np.full(len(used), self.field.tolerance + self.rounding), [d for _, d in fetched])
 
         place = np.empty(len(rows), np.int64)
         place[plain], place[~plain] = which, len(used) + other_which
         middle, turn = arrays.join(c01, c10), len(c01) * (ends[:, 0] != sources)
-        return Cited((c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), doubts[place])
+        return Cited((c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), bounds[place])
 
     def row(self, kind: int, label: int) -> tuple[Vector, float]:
         f, other = self.field, kind - len(self._embedding.kets[0])
@@ -96,13 +101,13 @@ class Walker:
         f = self.field.arrays
         c00, c01, c10, c11 = walk.columns
         level: Vector = f.neg(c01), f.neg(c11), c00, c10
-        doubt = walk.doubt
-        while (count := len(doubt)) > 1:
+        error_bound = walk.error_bound
+        while (count := len(error_bound)) > 1:
             a, b, c, d = (column[1::2] for column in level)
             p, q, r, s = (column[: count - 1 : 2] for column in level)
             terms = ((a, p, b, r), (a, q, b, s), (c, p, d, r), (c, q, d, s))
             merged = tuple(f.add(f.mul(w, x), f.mul(y, z)) for w, x, y, z in terms)
-            late, early = doubt[1::2], doubt[: count - 1 : 2]
+            late, early = error_bound[1::2], error_bound[: count - 1 : 2]
             if not f.exact:
                 sizes = np.hypot.reduce([f.magnitude(column) for column in merged])
                 error = late + early + late * early + self.rounding
@@ -111,20 +116,20 @@ class Walker:
                 merged = f.rescale(merged)
             odd = slice(count - count % 2, count)
             level = tuple(f.join(new, old[odd]) for new, old in zip(merged, level, strict=True))
-            doubt = np.append(late, doubt[odd])
-        return f.to_vectors(level)[0], float(doubt[0])
+            error_bound = np.append(late, error_bound[odd])
+        return f.to_vectors(level)[0], float(error_bound[0])
 
     def carry(self, rays: list[Ray], walk: Cited) -> list[Ray]:
         """What the walk forces on its last qubit from each ray. A ray that may be let go is left out."""
         f = self.closure
-        if not len(walk.doubt):
+        if not len(walk.error_bound):
             return rays
         if f.exact:
             m, _ = self.matrix(walk)
             return [Ray((dot(f, m[:2], ray.vector), dot(f, m[2:], ray.vector))) for ray in rays]
-        for start in range(0, len(walk.doubt), _BLOCK):
+        for start in range(0, len(walk.error_bound), _BLOCK):
             block = slice(start, start + _BLOCK)
-            part = Cited(tuple(column[block] for column in walk.columns), walk.doubt[block])
+            part = Cited(tuple(column[block] for column in walk.columns), walk.error_bound[block])
             if not (rays := [carried for ray in rays if (carried := self._followed(ray, part)) is not None]):
                 break
         return rays
@@ -143,11 +148,11 @@ class Walker:
         # T takes the state orthogonal to x to |det T| / |T x| across T x. The rest of T's unit norm lies along it.
         across = np.maximum(determinants - self.rounding, 0) / (sizes + self.rounding)
         along = np.sqrt(np.maximum(1 - sizes**2 - across**2, 0) + 8 * max(self.rounding, 2.0**-48))
-        steps, radius = (sizes, determinants + self.rounding, along, walk.doubt), ray.radius
-        for size, determinant, shear, doubt in zip(*(column.tolist() for column in steps), strict=True):
+        steps, radius = (sizes, determinants + self.rounding, along, walk.error_bound), ray.radius
+        for size, determinant, shear, error_bound in zip(*(column.tolist() for column in steps), strict=True):
             # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
-            least = size * (1 - radius * radius) - radius * shear - doubt
-            if not (least > 0 and (radius := (radius * (determinant / size) + doubt) / least) < 1):
+            least = size * (1 - radius * radius) - radius * shear - error_bound
+            if not (least > 0 and (radius := (radius * (determinant / size) + error_bound) / least) < 1):
                 return None
         return Ray((x, y), radius)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from qsat2.evaluation.simplify import QUICK, THOROUGH, simplified_texts
-from qsat2.numbers.notation.printer import grouped, sum_text
+from qsat2.numbers.notation.printer import bracketed, sum_text
 from qsat2.results.factor import Factor, amplitudes_of
 
 LONGEST_AMPLITUDE = 70
@@ -66,7 +66,7 @@ def ket_text(amplitudes: Sequence[str], shorten: bool = True) -> str:
     terms = []
     for text, label in zip(amplitudes, basis_labels(len(amplitudes)), strict=True):
         if text not in ("0", "0.0"):
-            coefficient = text[:-1] if text in ("1", "-1") else grouped(text) + " "
+            coefficient = text[:-1] if text in ("1", "-1") else bracketed(text) + " "
             terms.append(f"{shortened(coefficient) if shorten else coefficient}|{label}>")
     return sum_text(terms)
 

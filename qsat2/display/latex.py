@@ -17,7 +17,7 @@ from qsat2.numbers import expression as ex
 from qsat2.numbers.angles import turn_of
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.notation.parser import parse_entry
-from qsat2.numbers.notation.printer import grouped, sum_text
+from qsat2.numbers.notation.printer import bracketed, sum_text
 from qsat2.numbers.wide_floats import context
 from qsat2.results.factor import Factor, amplitudes_of
 from qsat2.results.result import Result
@@ -71,16 +71,16 @@ def entry_latex(entry: Entry, rounded: bool) -> str:
     numerator, denominator = ex.as_fraction(entry)
     if denominator != ex.ONE:
         return rf"\frac{{{entry_latex(numerator, rounded)}}}{{{entry_latex(denominator, rounded)}}}"
-    return _times(parts[0], r"\,".join(map(_grouped, parts[1:])))
+    return _times(parts[0], r"\,".join(map(_bracketed, parts[1:])))
 
 
-def _grouped(latex: str) -> str:
+def _bracketed(latex: str) -> str:
     outer = latex.translate(str.maketrans("{}", "()"))
-    return latex if grouped(outer) == outer else f"({latex})"
+    return latex if bracketed(outer) == outer else f"({latex})"
 
 
 def _times(coefficient: str, factor: str) -> str:
-    return coefficient[:-1] + factor if coefficient in ("1", "-1") else rf"{_grouped(coefficient)}\,{factor}"
+    return coefficient[:-1] + factor if coefficient in ("1", "-1") else rf"{_bracketed(coefficient)}\,{factor}"
 
 
 def _ket(entries: Sequence[Entry], rounded: bool) -> str:

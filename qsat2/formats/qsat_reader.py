@@ -1,4 +1,8 @@
-"""The `.qsat` format, read."""
+"""The `.qsat` format, read.
+
+The parser takes one statement at a time, and defines the format. In a long text a scanner first takes the plain kets
+straight into arrays. It only accepts, and leaves all else to the parser, so every error and warning is the parser's.
+"""
 
 from __future__ import annotations
 

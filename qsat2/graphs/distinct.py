@@ -1,4 +1,8 @@
-"""Numbering the distinct rows of an array, or pieces of a text. Two are equal if their bytes are."""
+"""Numbering the distinct rows of an array, or pieces of a text, in order of appearance.
+
+Two are equal if their bytes are. A hash table with linear probing finds the candidates, and each is then compared in
+full, so a collision costs time but never changes a number.
+"""
 
 from __future__ import annotations
 

@@ -4,13 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Indices, Ints, blank, cells, int_array
-
-
-def grouped_by(sources: Indices, count: int, items: Indices) -> tuple[Ints, Ints]:
-    """`first` and the sorted items, of which those from `first[v]` up to `first[v + 1]` have the source `v`."""
-    first = np.concatenate([[0], np.cumsum(np.bincount(sources, minlength=count))])
-    return int_array(first), int_array(items[np.argsort(sources, kind="stable")])
+from qsat2.graphs.buffers import Indices, Ints, blank, cells
+from qsat2.graphs.grouping import grouped_by
 
 
 def strong_components(count: int, sources: Indices, targets: Indices) -> tuple[Ints, Ints]:

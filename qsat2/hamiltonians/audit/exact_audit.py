@@ -15,9 +15,10 @@ from qsat2.errors import VerificationError
 from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Indices
+from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
 from qsat2.hamiltonians.decomposition.record import Decomposition
-from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
 from qsat2.hamiltonians.terms.sums import Numbers, Sums
 from qsat2.instances.table import Table
@@ -114,7 +115,7 @@ class ExactAudit:
             raise VerificationError("the constant is not the Hamiltonian's")
         ends = np.flatnonzero(decomposition.qubits.ravel() >= 0)
         halves = 2 * decomposition.kinds[ends // 2] + ends % 2
-        groups = grouped(decomposition.qubits.ravel()[ends], halves, model.num_qubits)
+        groups = number_groups(decomposition.qubits.ravel()[ends], halves, model.num_qubits)
         lists = groups.lists()
         for qubit in _distinct(groups.kinds, model.fields.kinds):
             shares = [self._shares[half // 2][half % 2 * 3 :] for half in lists[groups.kinds[qubit]]]

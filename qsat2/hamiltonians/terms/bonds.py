@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -46,34 +45,3 @@ def bonds_of(terms: Terms) -> Bonds:
 def number_columns(*columns: Indices) -> tuple[Ints, Ints]:
     """A number for each row of these columns, the same for equal rows, and the first row with each number."""
     return number_rows(np.stack(columns, axis=1, dtype=np.int64))
-
-
-class Groups(NamedTuple):
-    """Owners with the same items share a number in `kinds`, and `firsts` has one owner of each kind."""
-
-    kinds: Ints
-    firsts: Ints
-    items: Indices
-    starts: Indices
-
-    def lists(self) -> list[list[int]]:
-        """The items of each kind."""
-        limits = zip(self.starts[self.firsts].tolist(), self.starts[self.firsts + 1].tolist(), strict=True)
-        return [self.items[start:stop].tolist() for start, stop in limits]
-
-
-def grouped(owners: Indices, items: Indices, count: int, in_order: bool = False) -> Groups:
-    """Gather the items of each of `count` owners. Their order matters only if `in_order`."""
-    if in_order:
-        items = items[np.argsort(owners, kind="stable")].astype(np.int64)
-    else:
-        items = np.sort(owners.astype(np.int64) << 32 | items, kind="stable") & 0xFFFFFFFF
-    sizes = np.bincount(owners, minlength=count)
-    starts = np.concatenate([[0], np.cumsum(sizes)])
-    by_size, labels = np.argsort(sizes, kind="stable"), np.zeros(count, np.int64)
-    ends = np.cumsum(np.bincount(sizes))
-    for start, stop in pairwise(np.unique([0, *ends[:1], *np.unique(ends)]).tolist()):
-        chosen = by_size[start:stop]
-        size = sizes[chosen[0]]
-        labels[chosen] = start + (number_rows(items[starts[chosen, None] + np.arange(size)])[0] if size else 0)
-    return Groups(*number_columns(labels), items, starts)

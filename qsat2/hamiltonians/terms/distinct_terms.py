@@ -11,7 +11,8 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.terms.bonds import Bonds, Groups, grouped, number_columns
+from qsat2.graphs.grouping import Groups, number_groups
+from qsat2.hamiltonians.terms.bonds import Bonds, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SWAPPED, Coefficients, coefficients_of
 from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 from qsat2.instances.constraint import Vectors
@@ -36,7 +37,7 @@ class DistinctTerms:
         keys = [_keys(index, batch, numbers) for index, batch in enumerate(terms.batches)]
         choices, factors, places = np.concatenate([np.empty((3, 0), np.int64), *keys], axis=1)
         kinds, self._firsts = number_columns(2 * choices + bonds.flipped, factors, places)
-        self.groups: Groups = grouped(bonds.places, kinds, len(bonds.pairs) + len(bonds.sites), in_order=True)
+        self.groups: Groups = number_groups(bonds.places, kinds, len(bonds.pairs) + len(bonds.sites), in_order=True)
 
     def matrices(self) -> list[list[Vectors]]:
         """For each list of summands its matrices, with the lower qubit first."""

@@ -10,7 +10,8 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
-from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of, grouped
+from qsat2.graphs.grouping import number_groups
+from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SECOND
 from qsat2.hamiltonians.terms.term_store import Terms
@@ -77,6 +78,6 @@ def _with_ends(alone: Listed, pairs: Ints, inside: Listed) -> Listed:
     vectors = [*alone.rows, *(half for row in inside.rows for half in (row[:3], row[3:]))]
     ends = len(alone.rows) + 2 * inside.kinds[:, None] + np.arange(2)
     count = len(alone.kinds)
-    groups = grouped(np.append(np.arange(count), pairs), np.append(alone.kinds, ends), count)
+    groups = number_groups(np.append(np.arange(count), pairs), np.append(alone.kinds, ends), count)
     totals = (tuple(ex.add(*(vectors[item][axis] for item in items)) for axis in range(3)) for items in groups.lists())
     return listed(groups.kinds, totals)

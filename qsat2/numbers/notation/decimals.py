@@ -1,4 +1,8 @@
-"""The nearest doubles to many decimals at once."""
+"""The nearest doubles to many decimals at once.
+
+The digits are multiplied by the power of ten in double-double arithmetic, with Dekker's exact product, which gives
+about 100 bits. Rounding is monotonic, so if both ends of the error round to the same double, the decimal does too.
+"""
 
 from __future__ import annotations
 

@@ -35,7 +35,7 @@ def format_for_reading(entry: Entry) -> str:
     if type(entry) is not Node:
         below = math.lcm(*(part.denominator for part in parts(entry))) if type(entry) is Gaussian else 1
         return (
-            f"{grouped(format_entry(multiply(entry, mpq(below))))}/{mpz(below)}" if below > 1 else format_entry(entry)
+            f"{bracketed(format_entry(multiply(entry, mpq(below))))}/{mpz(below)}" if below > 1 else format_entry(entry)
         )
     if entry.operation == "sum":
         return sum_text(map(format_for_reading, entry.operands))
@@ -74,10 +74,10 @@ def times(coefficient: str, factor: str) -> str:
     """
     if coefficient in ("1", "-1"):
         return coefficient[:-1] + factor
-    return f"{grouped(coefficient)}*{factor}"
+    return f"{bracketed(coefficient)}*{factor}"
 
 
-def grouped(text: str) -> str:
+def bracketed(text: str) -> str:
     """The text, in brackets if it is a sum."""
     depth = 0
     for mark in _SIGN_OR_BRACKET.findall(text) if "+" in text or "-" in text[1:] else ():
@@ -104,7 +104,7 @@ def _product(factors: Iterable[Entry], written: Callable[[Entry], str]) -> str:
         base, exponent = factor.operands if type(factor) is Node and factor.operation == "power" else (factor, 1)
         piece = written(base)
         if exponent == 1:
-            text = times(text, grouped(piece)) if text != "1" else grouped(piece)
+            text = times(text, bracketed(piece)) if text != "1" else bracketed(piece)
             continue
         if not (type(base) is Root or base.operation == "sqrt"):
             piece = f"({piece})"

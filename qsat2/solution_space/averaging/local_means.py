@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.strong import grouped_by
+from qsat2.graphs.grouping import grouped_by
 from qsat2.results.observables import PAULI
 from qsat2.solution_space.averaging.symmetric import symmetric_mean
 from qsat2.solution_space.enumeration.one_magnon import flip_of

@@ -11,7 +11,8 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Ints, int_array
-from qsat2.graphs.strong import grouped_by, strong_components
+from qsat2.graphs.grouping import grouped_by
+from qsat2.graphs.strong import strong_components
 from qsat2.solution_space.reduction.enumerator import Odometer
 from qsat2.solution_space.reduction.order_encoding import NEVER, Rules, one_choice, without_never
 from qsat2.solution_space.reduction.reduced_problem import Outline

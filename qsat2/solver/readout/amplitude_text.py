@@ -10,7 +10,7 @@ import numpy as np
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes
-from qsat2.numbers.notation.printer import grouped
+from qsat2.numbers.notation.printer import bracketed
 
 
 def is_square_integer(text: str) -> bool:
@@ -29,7 +29,7 @@ def unit_texts(field: Arithmetic, columns: Vector) -> list[str]:
     texts = [""] * (2 * len(squares))
     for side, column in enumerate(columns):
         texts[side::2] = [
-            "0" if zero else f"{grouped(text)}/sqrt({square})"
+            "0" if zero else f"{bracketed(text)}/sqrt({square})"
             for text, zero, square in zip(arrays.to_text(column), arrays.is_zero(column).tolist(), squares, strict=True)
         ]
     whole = [index for index, square in enumerate(squares) if is_square_integer(square)]

@@ -13,7 +13,7 @@ from qsat2.field import Element, Root, Vector
 from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.isolation import isolated
-from qsat2.numbers.notation.printer import grouped
+from qsat2.numbers.notation.printer import bracketed
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState
@@ -95,4 +95,4 @@ def amplitude_texts(field: Arithmetic, vector: Vector, square: Element) -> list[
     if square is None:
         return [field.to_text(a) for a in vector]
     divisor = f"/sqrt({field.to_text(square)})"
-    return ["0" if field.is_zero(a) else grouped(field.to_text(a)) + divisor for a in vector]
+    return ["0" if field.is_zero(a) else bracketed(field.to_text(a)) + divisor for a in vector]

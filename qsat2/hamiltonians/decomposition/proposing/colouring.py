@@ -16,7 +16,8 @@ import numpy as np
 from qsat2 import limits
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+from qsat2.graphs.grouping import number_groups
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 
 # Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
@@ -76,7 +77,7 @@ def _refinements(model: PauliModel, backwards: Bools | None = None) -> Iterator[
 
 
 def _coloured(model: PauliModel, ends: Ints) -> Colouring:
-    around = grouped(model.pairs.ravel(), ends.ravel(), len(model.degrees)).kinds
+    around = number_groups(model.pairs.ravel(), ends.ravel(), len(model.degrees)).kinds
     return Colouring(ends, *number_columns(*ends.T), *number_columns(around, model.field_kinds))
 
 

@@ -12,10 +12,11 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices
+from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.proposing.programme import portions
-from qsat2.hamiltonians.terms.bonds import grouped, number_columns
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, listed
@@ -148,7 +149,7 @@ def _exactly_in_proportion(model: PauliModel) -> ExactShares:
         ex.negate(row[k]) if flip else row[k]
         for row, k, flip in zip(couplings.rows, leading.tolist(), negative.tolist(), strict=True)
     ]
-    groups = grouped(model.pairs.ravel(), couplings.kinds.repeat(2), len(model.degrees))
+    groups = number_groups(model.pairs.ravel(), couplings.kinds.repeat(2), len(model.degrees))
     totals = [ex.add(*(strengths[kind] for kind in kinds)) for kinds in groups.lists()]
     # Each qubit has a number field of its own, so the model's degree does not matter.
     domain_of = cache(CoefficientField)
