@@ -64,7 +64,7 @@ class ExactAudit:
         couplings = self._model.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS
         shares = self._shares[kind]
         if self._decomposition.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
-            raise VerificationError(f"the term on {place(self._division.qubits[term])} acts on a second qubit")
+            raise VerificationError(f"the term on {place(self._decomposition.qubits[term])} acts on a second qubit")
         numbers = (ex.negate(self._minima[kind]), *shares, *couplings)
         if all(type(a) is mpq for a in numbers) and (largest := max(map(abs, numbers))):
             # Disordered bonds are often multiples of one.
