@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.arithmetic import Arithmetic, object_array
 from qsat2.evaluation.contract import to_mpc
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.evaluation.exact import exact_field, real_sign
@@ -28,6 +28,7 @@ __all__ = [
     "evaluate",
     "generators",
     "monomial_text",
+    "object_array",
     "precision",
     "radicand",
     "refine",

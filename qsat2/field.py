@@ -14,6 +14,8 @@ Entry: TypeAlias = Any
 Vector: TypeAlias = tuple[Any, ...]
 
 DEFAULT_TOLERANCE = 1e-9
+# A vector with no more `bits` than this is worth rescaling at once, so that equal states are written alike.
+SMALL_BITS = 256
 
 
 @runtime_checkable

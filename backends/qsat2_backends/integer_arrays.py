@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 from gmpy2 import mpz
 
+from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.words import WORD, Column, bit_lengths, height, objects, primitive
+from qsat2_backends.words import WORD, Column, bit_lengths, height, primitive
 
 _FEW, _READY_MADE = 64, 2**12
 
@@ -16,7 +17,7 @@ _FEW, _READY_MADE = 64, 2**12
 @cache
 def _small_integers() -> Column:
     """Looking one up is many times as quick as making it. A negative index counts from the end."""
-    return objects([*map(mpz, range(_READY_MADE)), *map(mpz, range(-_READY_MADE, 0))])
+    return object_array([*map(mpz, range(_READY_MADE)), *map(mpz, range(-_READY_MADE, 0))])
 
 
 class IntegerArrays:
@@ -29,12 +30,12 @@ class IntegerArrays:
     def from_numpy(self, values: Column) -> Column | None:
         if values.dtype != np.int64:
             return None
-        return values if height(values) < WORD else objects(self.unpack(values))
+        return values if height(values) < WORD else object_array(self.unpack(values))
 
     def pack(self, elements: list[Element]) -> Column:
         if all(type(a) is mpz and a.bit_length() <= 62 for a in elements):
             return np.fromiter(map(int, elements), np.int64, len(elements))
-        return objects(elements)
+        return object_array(elements)
 
     def unpack(self, array: Column) -> list[Element]:
         if len(array) > _FEW and array.dtype != object and height(array) < _READY_MADE:
@@ -59,7 +60,9 @@ class IntegerArrays:
     def _wide_enough(self, bound: Callable[[int, int], int], a: Column, b: Column) -> tuple[Column, Column]:
         if a.dtype == b.dtype == np.int64 and bound(height(a), height(b)) < WORD:
             return a, b
-        return a if a.dtype == object else objects(self.unpack(a)), b if b.dtype == object else objects(self.unpack(b))
+        return a if a.dtype == object else object_array(self.unpack(a)), b if b.dtype == object else object_array(
+            self.unpack(b)
+        )
 
     def neg(self, a: Column) -> Column:
         return -a

@@ -1,4 +1,8 @@
-"""Q[x]/p with its embedding in C. An element is an `fmpq_poly` in the primitive element."""
+"""Q[x]/p with its embedding in C. An element is an `fmpq_poly` in the primitive element.
+
+The modulus p is irreducible, so each element has one remainder, and a test for zero only looks at it. Which root of p
+is meant matters for conjugates, principal square roots and approximations: ball arithmetic settles those.
+"""
 
 from __future__ import annotations
 
@@ -15,16 +19,13 @@ from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, ball_parts, escalate, precision, refine, sum_text, times
 from qsat2.field import Root, Vector
 from qsat2_backends import capacity
-from qsat2_backends.numberfield_arrays import CoordinateArrays
 from qsat2_backends.rational import rational_root
 from qsat2_backends.square_roots import SquareRoots
-from qsat2_backends.words import WORD
 
 # Looking for a square root or a common factor, and working in coordinates, pay only in small fields.
-_SMALL_DEGREE = 16
-_MOST_TABLE_STEPS = 600
+SMALL_DEGREE = 16
 # A number that is no square passes for one at each of these primes half of the time.
-_SCREENING_PRIMES = 24
+_RESIDUE_PRIMES = 24
 
 
 class NumberField:
@@ -95,7 +96,7 @@ class NumberField:
     def rescale(self, vector: Vector) -> Vector:
         vector = _without_content(vector)
         lead = next((a for a in vector if not a.is_zero()), None)
-        if lead is not None and lead.degree() > 0 and self.degree <= _SMALL_DEGREE:
+        if lead is not None and lead.degree() > 0 and self.degree <= SMALL_DEGREE:
             # Only division removes a common factor that is itself irrational.
             adjugate = self._adjugate(lead)
             divided = _without_content(tuple(self.mul(a, adjugate) for a in vector))
@@ -116,20 +117,6 @@ class NumberField:
         """Of the powers of the primitive element."""
         x, degree = fmpq_poly([1]), self.degree
         return [sum((x.left_shift(j + k) % self.modulus)[j] for j in range(degree)) for k in range(degree)]
-
-    @cached_property
-    def arrays(self) -> CoordinateArrays | None:
-        if self.degree > _SMALL_DEGREE:
-            return None
-        # Products of the basis can be dear, so a table that is too dense or too large for words is given up early.
-        monomials, steps = list(self.basis.values()), 0
-        products: list[fmpq_mat] = []
-        for a in reversed(monomials):
-            products.insert(0, self.matrix([self.mul(a, b) for b in monomials]) * self._to_basis)
-            weights = [weight for weight in products[0].entries() if weight]
-            if (steps := steps + len(weights)) > _MOST_TABLE_STEPS or any(abs(w.p) >= WORD for w in weights):
-                return None
-        return CoordinateArrays(self, products)
 
     def approximate(self, a: fmpq_poly, bits: int) -> tuple[mpq, mpq | int]:
         if a.degree() < 1:
@@ -177,7 +164,7 @@ class NumberField:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
-        return self.find_sqrt(a) if self.degree <= _SMALL_DEGREE else None
+        return self.find_sqrt(a) if self.degree <= SMALL_DEGREE else None
 
     def remember_sqrt(self, root: fmpq_poly) -> None:
         self._square_roots[self.key(self.mul(root, root))] = root
@@ -211,7 +198,7 @@ class NumberField:
     @cached_property
     def _split_primes(self) -> list[tuple[int, int]]:
         """Most non-squares are not squares at one of these, which is much cheaper to see than a search for a root."""
-        return list(itertools.islice(self._primes_from(1000), _SCREENING_PRIMES))
+        return list(itertools.islice(self._primes_from(1000), _RESIDUE_PRIMES))
 
     @cached_property
     def _large_prime(self) -> tuple[int, int]:

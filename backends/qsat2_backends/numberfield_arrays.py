@@ -5,20 +5,36 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from flint import fmpq_mat, fmpq_poly, fmpz_mat
 
+from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
 from qsat2_backends.coordinates import MultiplicationTable
-from qsat2_backends.words import WORD, Column, bit_lengths, height, objects, primitive
+from qsat2_backends.numberfield import SMALL_DEGREE, NumberField
+from qsat2_backends.words import WORD, Column, bit_lengths, height, primitive
 
-if TYPE_CHECKING:
-    from qsat2_backends.numberfield import NumberField
-
+_MOST_TABLE_STEPS = 600
 # Blocks of this many elements stay in the cache.
 _BLOCK = 2**13
+
+
+class FieldWithArrays(NumberField):
+    @cached_property
+    def arrays(self) -> CoordinateArrays | None:
+        if self.degree > SMALL_DEGREE:
+            return None
+        # Products of the basis can be dear, so a table that is too dense or too large for words is given up early.
+        monomials, steps = list(self.basis.values()), 0
+        products: list[fmpq_mat] = []
+        for a in reversed(monomials):
+            products.insert(0, self.matrix([self.mul(a, b) for b in monomials]) * self._to_basis)
+            weights = [weight for weight in products[0].entries() if weight]
+            if (steps := steps + len(weights)) > _MOST_TABLE_STEPS or any(abs(w.p) >= WORD for w in weights):
+                return None
+        return CoordinateArrays(self, products)
 
 
 class CoordinateArrays:
@@ -54,17 +70,17 @@ class CoordinateArrays:
         return np.ascontiguousarray(words, np.int64).view(self._dtype).reshape(len(words))
 
     def _each(self, operation: Callable[..., Element], *arrays: Column) -> Column:
-        return objects(list(map(operation, *map(self.unpack, arrays))))
+        return object_array(list(map(operation, *map(self.unpack, arrays))))
 
     def pack(self, elements: list[Element]) -> Column:
         if not elements:
             return np.empty(0, self._dtype)
         if any(self._field.bits(a) > 128 for a in elements):
-            return objects(elements)
+            return object_array(elements)
         numerators, denominator = self._coordinates(elements).numer_denom()
         words = list(map(int, numerators.entries()))
         if denominator != 1 or max(map(abs, words)) >= WORD:
-            return objects(elements)
+            return object_array(elements)
         return self._array(np.array(words, np.int64).reshape(-1, self._degree))
 
     def unpack(self, array: Column) -> list[Element]:
@@ -80,7 +96,9 @@ class CoordinateArrays:
         images = self.pack(basis)
         if images.dtype != object and (words := _combined(weights, self._words(images))) is not None:
             return self._array(words)
-        return objects([sum((w * a for w, a in zip(row, basis, strict=True)), fmpq_poly()) for row in weights.tolist()])
+        return object_array(
+            [sum((w * a for w, a in zip(row, basis, strict=True)), fmpq_poly()) for row in weights.tolist()]
+        )
 
     def add(self, a: Column, b: Column) -> Column:
         return self._linear(np.add, self._field.add, a, b)
@@ -172,7 +190,7 @@ class CoordinateArrays:
                 else ""
                 for w in values.tolist()
             ]
-            terms.append(objects(spelt).take(which).tolist())
+            terms.append(object_array(spelt).take(which).tolist())
         sums = map("".join, zip(*terms, strict=True))
         return [(text[3:] if text[1] == "+" else "-" + text[3:]) if text else "0" for text in sums]
 

@@ -1,4 +1,9 @@
-"""Building a number field from square roots and named roots, through one primitive element."""
+"""Building a number field from square roots and named roots, by the primitive element theorem.
+
+If x generates the field so far and y is adjoined, then x + w y generates both for all but finitely many integers w.
+Such a w is known by the powers of x + w y being a basis, and one linear solve then gives their minimal polynomial, and
+x and y as polynomials. Where y's own polynomial splits, the factor that vanishes on a ball around the value is kept.
+"""
 
 from __future__ import annotations
 
@@ -13,6 +18,7 @@ from qsat2.algebraic import Entry, escalate, precision
 from qsat2.field import Root
 from qsat2_backends import capacity
 from qsat2_backends.numberfield import NumberField
+from qsat2_backends.numberfield_arrays import FieldWithArrays
 
 
 @lru_cache(maxsize=64)
@@ -36,7 +42,7 @@ def number_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
 
 class _Builder:
     def __init__(self, max_degree: int) -> None:
-        self.field = NumberField(fmpq_poly([0, 1]), lambda bits: acb(0), {}, [])
+        self.field = FieldWithArrays(fmpq_poly([0, 1]), lambda bits: acb(0), {}, [])
         self._max_degree = max_degree
         # The primitive element is the sum of these multiples of generators.
         self._summands: list[tuple[int, Entry]] = []
@@ -99,7 +105,7 @@ class _Builder:
             modulus = _vanishing_factor(modulus, enclose_primitive)
         known = dict(zip([*below.known, generator], (image % modulus for image in images), strict=True))
         steps = [*below.steps, (generator, modulus.degree() // below.degree)]
-        above = NumberField(modulus, enclose_primitive, known, steps)
+        above = FieldWithArrays(modulus, enclose_primitive, known, steps)
         if above.degree == below.degree:
             terms = zip(above.coordinates(known[generator]), below.basis.values(), strict=True)
             below.known[generator] = sum((c * value for c, value in terms), fmpq_poly())

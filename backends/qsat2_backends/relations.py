@@ -1,4 +1,8 @@
-"""Which square roots of integers are products of others, as sqrt(6) is of sqrt(2) and sqrt(3). Nothing is factored."""
+"""Which square roots of integers are products of others, as sqrt(6) is of sqrt(2) and sqrt(3). Nothing is factored.
+
+Each integer gets its quadratic characters, the Legendre symbols at some fixed primes, as a vector over GF(2). A product
+that is a square has the zero vector, so Gaussian elimination finds every relation. Each is then checked exactly.
+"""
 
 from __future__ import annotations
 
@@ -14,7 +18,7 @@ import gmpy2
 from qsat2_backends import capacity
 
 # A relation that does not hold passes for one at each of these primes half of the time.
-_WITNESSES = 64
+_CHARACTERS = 64
 
 
 class Relation(NamedTuple):
@@ -54,4 +58,4 @@ def _signature(number: int) -> int:
 
 @cache
 def _primes() -> list[int]:
-    return list(itertools.islice(filter(gmpy2.is_prime, itertools.count(2**30)), _WITNESSES))
+    return list(itertools.islice(filter(gmpy2.is_prime, itertools.count(2**30)), _CHARACTERS))

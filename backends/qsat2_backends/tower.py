@@ -10,14 +10,14 @@ from __future__ import annotations
 import itertools
 import weakref
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any
 
 import gmpy2
 
 from qsat2 import InputError, LimitError
 from qsat2.algebraic import sum_text, times, to_mpc
-from qsat2.field import Element, Field, Vector
+from qsat2.field import SMALL_BITS, Element, Field, Vector
 from qsat2_backends import capacity
 from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import Relation, relations
@@ -26,7 +26,6 @@ from qsat2_backends.tower_arrays import TowerArrays
 
 # A sum that loses fewer bits than this is evaluated directly.
 _CANCELLATION_BITS = 12
-_SMALL_BITS = 256
 _SMALL_TERMS = 8
 
 
@@ -48,11 +47,6 @@ class _Base:
 
     def to_mpc(self, a: Element, bits: int) -> gmpy2.mpc:
         return to_mpc(self.field, a, bits)
-
-
-@lru_cache(maxsize=256)
-def _context(bits: int) -> gmpy2.context:
-    return gmpy2.context(precision=bits)
 
 
 class Tower:
@@ -199,7 +193,7 @@ class Tower:
             return self._base.rescale(vector)
         vector = self._without_content(vector)
         size = sum(map(self._bits, vector))
-        if 0 < size <= _SMALL_BITS and all(type(x) is not Surd or x.terms <= _SMALL_TERMS for x in vector):
+        if 0 < size <= SMALL_BITS and all(type(x) is not Surd or x.terms <= _SMALL_TERMS for x in vector):
             # Only division removes a common factor that is itself irrational.
             lead = next((x for x in vector if not self.is_zero(x)), None)
             if type(lead) is Surd and len(lead.serials) <= 3:
@@ -254,7 +248,7 @@ class Tower:
         if type(x) is not Surd:
             return self._base.to_mpc(x, bits)
         working = bits + _CANCELLATION_BITS + 4
-        rounding = _context(working + 4)
+        rounding = gmpy2.context(precision=working + 4)
         first = self._numeric(x.a, working)
         second = rounding.mul(self._numeric(x.b, working), self._root_value(x.root, working))
         total = rounding.add(first, second)
@@ -265,7 +259,7 @@ class Tower:
     def _root_value(self, root: Radical, bits: int) -> gmpy2.mpc:
         if root.precision < bits:
             working = bits + 32
-            rounding = _context(working + 4)
+            rounding = gmpy2.context(precision=working + 4)
             radicand = self._numeric(root.radicand, working + 2)
             if radicand.real >= 0:
                 value = rounding.sqrt(radicand)

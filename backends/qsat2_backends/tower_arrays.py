@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.words import Column, objects
+from qsat2_backends.words import Column
 
 
 class TowerArrays:
@@ -20,16 +21,18 @@ class TowerArrays:
         def operation(*arrays: Column) -> Column:
             if _are_narrow(*arrays):
                 return self._own(getattr(self._base, name)(*arrays))
-            return objects(list(map(getattr(self._tower, name), *map(self.unpack, arrays))))
+            return object_array(list(map(getattr(self._tower, name), *map(self.unpack, arrays))))
 
         return operation
 
     def _own(self, array: Column) -> Column:
         """The objects in the base's arrays need not be its elements."""
-        return array if _are_narrow(array) else objects(self._base.unpack(array))
+        return array if _are_narrow(array) else object_array(self._base.unpack(array))
 
     def pack(self, elements: list[Element]) -> Column:
-        return self._own(self._base.pack(elements)) if all(map(self._tower.is_base, elements)) else objects(elements)
+        return (
+            self._own(self._base.pack(elements)) if all(map(self._tower.is_base, elements)) else object_array(elements)
+        )
 
     def unpack(self, array: Column) -> list[Element]:
         return list(self._base.unpack(array) if _are_narrow(array) else array)

@@ -6,8 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from qsat2.field import Element
-
 # Of int64, of a fixed number of them for each element, or of objects.
 Column: TypeAlias = NDArray[Any]
 
@@ -22,10 +20,6 @@ def height(words: Column) -> int:
         return max(int(words.max()), -int(words.min()))
     # As unsigned, even -2^63 has its size.
     return int(np.maximum.reduce(np.abs(words).view(np.uint64), None, initial=0))
-
-
-def objects(elements: list[Element]) -> Column:
-    return np.fromiter(elements, dtype=object, count=len(elements))
 
 
 def bit_lengths(words: Column) -> Column:

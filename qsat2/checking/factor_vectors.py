@@ -8,7 +8,7 @@ from qsat2.checking.amplitudes import AmplitudeReader, fault
 from qsat2.checking.plain_amplitudes import PlainReader
 from qsat2.errors import InputError, VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
-from qsat2.field import Vector
+from qsat2.field import SMALL_BITS, Vector
 from qsat2.graphs.buffers import Bools, Complexes, Indices
 from qsat2.instances.embedding import Embedding
 from qsat2.results.factor import Amplitudes
@@ -17,7 +17,6 @@ from qsat2.results.listing import Listing
 _BLOCK = 2**13
 # Fewer states than this are read singly, and so are amplitudes with more characters.
 _FEWEST, _LONGEST = 16, 2**10
-_SMALL_BITS = 256
 
 
 class FactorVectors:
@@ -80,7 +79,7 @@ class FactorVectors:
         except (InputError, VerificationError) as error:
             raise fault(self._listing.factor(int(np.argmax(self._listing.numbers == number))).qubits, error) from None
         wide = self._closure is not f and not all(map(self._closure.is_base, vector))
-        if f.exact and not wide and not (wide := max(map(f.bits, vector)) > _SMALL_BITS):
+        if f.exact and not wide and not (wide := max(map(f.bits, vector)) > SMALL_BITS):
             vector = f.rescale(vector)
         wide = wide or not self._is_narrow((f.arrays.pack(list(vector)),) * 2)
         self.is_wide[number], self.is_pair[number] = wide, len(vector) == 4

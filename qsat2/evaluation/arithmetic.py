@@ -219,5 +219,12 @@ def with_square_roots(field: Arithmetic, on_extension: Callable[[str], None] | N
 
 
 def object_array(elements: list[Element]) -> Column:
-    """Unlike `numpy.array`, this never asks an element whether it is a sequence or a number."""
+    """Unlike `numpy.array`, this never asks an element whether it is a sequence or a number.
+
+    Args:
+        elements: Of any field.
+
+    Returns:
+        A one-dimensional array of dtype `object`.
+    """
     return np.fromiter(elements, dtype=object, count=len(elements))

@@ -1,4 +1,8 @@
-"""The passes over a solution's trees that `doubles` needs at compiled speed."""
+"""Running error analysis for states that are sent down a solution's trees in doubles.
+
+An error is the sine of the angle between the computed state and the true one, which no phase changes. For unit x and y,
+that between T x and T y is |det T| / (|T x| |T y|) times that between x and y. Each step adds its own rounding.
+"""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from qsat2.evaluation.arithmetic import Arithmetic
-from qsat2.field import Root, Vector
+from qsat2.field import SMALL_BITS, Root, Vector
 from qsat2.graphs.buffers import Bools, Complexes, Indices, cells
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.wide_floats import unit_vector
@@ -17,7 +17,6 @@ from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.listing import Listing
 from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
-from qsat2.solver.core.lazy.state_pool import SMALL_BITS
 from qsat2.solver.core.lazy.values import Values
 from qsat2.solver.readout.amplitude_text import is_square_integer, unit_doubles, unit_texts
 from qsat2.solver.readout.doubles import rounded_values
@@ -28,7 +27,7 @@ _BYTES_PER_BIT = 6 * 0.30103
 _HEAVY_PATH = 20_000
 _SHARED_FACTORS = 2**16
 # The first states get their shortest spelling. Later small ones are written as they are held, which arrays can do too.
-_TIDIED = 2**8
+_SPELT_SINGLY = 2**8
 _BLOCK = 2**13
 
 
@@ -97,10 +96,10 @@ class ExactState(SolvedState):
         field = self._field
         if in_base := all(map(field.is_base, vector)):
             field = self._solution.states.problem.field
-        late = key is not None and key >= _TIDIED and self._is_spelt_in_bulk(np.array([key]))[0]
-        vector = vector if late else _tidied(field, field.rescale(vector), in_base)
+        in_bulk = key is not None and key >= _SPELT_SINGLY and self._is_spelt_in_bulk(np.array([key]))[0]
+        vector = vector if in_bulk else _shortest_multiple(field, field.rescale(vector), in_base)
         square = linear.norm_squared(field, vector)
-        norm = None if late and not is_square_integer(field.to_text(square)) else field.exact_sqrt(square)
+        norm = None if in_bulk and not is_square_integer(field.to_text(square)) else field.exact_sqrt(square)
         written = (vector, square) if norm is None else (tuple(field.div(a, norm) for a in vector), None)
         amplitudes = Amplitudes(partial(amplitude_texts, field, *written), partial(_floats, field, vector), self.roots)
         if key is not None and self._solution.states.cache and len(self._shared) < _SHARED_FACTORS:
@@ -111,7 +110,7 @@ class ExactState(SolvedState):
 
     def _is_spelt_in_bulk(self, states: Indices) -> Bools:
         pool = self._solution.states
-        return (states >= _TIDIED) & pool.suit_arrays(states) & pool.in_bulk
+        return (states >= _SPELT_SINGLY) & pool.suit_arrays(states) & pool.in_bulk
 
     def _rows_by_position(self) -> Complexes:
         with self._lock:
@@ -124,17 +123,19 @@ class ExactState(SolvedState):
         pool, position = self._solution.states, np.asarray(self._solution.position)
         states = self._solution.view("state")[position]
         used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
-        late = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
-        texts, floats = [], np.empty((len(late), 2), complex)
+        in_bulk = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
+        texts, floats = [], np.empty((len(in_bulk), 2), complex)
         with self._lock:
             self._events.enter("normalise")
-            for start in range(0, len(late), _BLOCK):
-                columns = pool.gather(late[start : start + _BLOCK])
+            for start in range(0, len(in_bulk), _BLOCK):
+                columns = pool.gather(in_bulk[start : start + _BLOCK])
                 texts += unit_texts(pool.problem.field, columns)
                 floats[start : start + _BLOCK] = unit_doubles(pool.problem.field, columns)
-        numbers = len(late) + np.arange(pool.count)
-        numbers[late] = np.arange(len(late))
-        return self._listing(np.where(states >= 0, numbers[states], len(late) + pool.count + position), texts, floats)
+        numbers = len(in_bulk) + np.arange(pool.count)
+        numbers[in_bulk] = np.arange(len(in_bulk))
+        return self._listing(
+            np.where(states >= 0, numbers[states], len(in_bulk) + pool.count + position), texts, floats
+        )
 
     def is_heavy(self) -> bool:
         return self._longest_way > _HEAVY_PATH
@@ -156,7 +157,7 @@ class ExactState(SolvedState):
         return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + BYTES_PER_FACTOR * self.num_qubits
 
 
-def _tidied(field: Arithmetic, vector: Vector, divides_cheaply: bool) -> Vector:
+def _shortest_multiple(field: Arithmetic, vector: Vector, divides_cheaply: bool) -> Vector:
     """What is smallest inside a field is not always shortest on paper."""
     if not 0 < max(map(field.bits, vector)) <= SMALL_BITS:
         return vector

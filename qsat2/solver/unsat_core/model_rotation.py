@@ -10,11 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qsat2.field import Vector
+from qsat2.field import SMALL_BITS, Vector
 from qsat2.graphs.buffers import Bools, Ints
 from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
-from qsat2.solver.core.lazy.state_pool import SMALL_BITS
 from qsat2.solver.core.lazy.values import Values
 
 _FEW_READS = 8

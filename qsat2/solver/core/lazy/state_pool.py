@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qsat2.field import SMALL_BITS
 from qsat2.graphs.buffers import Bools, Indices, Ints, cells, grown, int_array
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.memo import Memo
@@ -18,9 +19,7 @@ if TYPE_CHECKING:
     from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
 
-# A state this small is reduced at once, so that equal states share a number.
-SMALL_BITS = 256
-# A larger one is reduced when its size has doubled, and no sooner than this many steps after the last time.
+# A large state is reduced when its size has doubled, and no sooner than this many steps after the last time.
 _STEPS_BETWEEN_REDUCTIONS = 4
 # Tables of single forms and states start afresh at this length.
 _REMEMBERED = 2**17

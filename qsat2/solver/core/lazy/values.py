@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qsat2.field import SMALL_BITS
 from qsat2.graphs.buffers import cells
 from qsat2.solver.core import linear
-from qsat2.solver.core.lazy.state_pool import SMALL_BITS
 from qsat2.solver.core.lazy.walk_matrix import walk_matrix
 
 if TYPE_CHECKING:
