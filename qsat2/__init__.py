@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from qsat2.results.proof import Proof
     from qsat2.results.result import Result, Status
     from qsat2.results.state import State
+    from qsat2.scanning.scan import scan
+    from qsat2.scanning.scan_result import ScanResult
     from qsat2.solution_space.averaging.averages import average
     from qsat2.solution_space.dimension import count
     from qsat2.solution_space.enumeration.basis import solutions
@@ -56,6 +58,7 @@ _HOMES = {
     "Probe": "probe",
     "Proof": "results.proof",
     "Result": "results.result",
+    "ScanResult": "scanning.scan_result",
     "State": "results.state",
     "Status": "results.result",
     "SweepPoint": "studies.sweep_table",
@@ -73,6 +76,7 @@ _HOMES = {
     "plot_sweep": "studies.sweep_plot",
     "read": "formats.detection",
     "register": "registry",
+    "scan": "scanning.scan",
     "solve": "solver.solve",
     "sweep": "studies.sweep",
     "unregister": "registry",
@@ -102,6 +106,7 @@ __all__ = [
     "Qsat2Error",
     "Result",
     "Root",
+    "ScanResult",
     "State",
     "Status",
     "SweepPoint",
@@ -122,6 +127,7 @@ __all__ = [
     "plot_sweep",
     "read",
     "register",
+    "scan",
     "solutions",
     "solve",
     "sweep",

@@ -83,6 +83,8 @@ def conjugate(entry: Entry) -> Entry:
         from qsat2.evaluation.roots import conjugate_root
 
         return conjugate_root(entry)
+    if type(entry) is ex.Parameter:
+        return entry._replace(multiple=-entry.multiple) if entry.function == "exp" else entry
     mirrored = ex.Node(entry.operation, tuple(map(conjugate, entry.operands)))
     if entry.operation != "sqrt":
         return mirrored

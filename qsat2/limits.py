@@ -10,6 +10,9 @@ OPERATOR_POWER = 64
 POWER_BITS = 2**20
 POWER_BITS_PER_ENTRY = 2**21
 
+PARAMETER_DEGREE = 2000
+PARAMETERS_IN_ANGLE = 8
+
 FIELD_DEGREE = 64
 # The square of the degree, times the bits of the largest coefficient.
 POLYNOMIAL_WEIGHT = 2**16

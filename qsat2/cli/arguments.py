@@ -6,6 +6,7 @@ import argparse
 import re
 from decimal import Decimal
 
+from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.instances.qubits import checked_qubits
 
@@ -51,6 +52,34 @@ def densities(text: str) -> list[float]:
             values += map(float, points + [stop] * (points[-1] != stop))
     except (ArithmeticError, ValueError):
         raise argparse.ArgumentTypeError(f"expected A, or A,B,C, or a rising FROM:TO:STEP, not {text!r}") from None
+    return values
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, _, value = (part.strip() for part in text.partition("="))
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as J=4/5, not {text!r}")
+    return name, value
+
+
+def add_settings(parser: argparse.ArgumentParser) -> None:
+    """The option `--set`, which `settings` reads."""
+    parser.add_argument(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="a parameter's value, such as J=4/5 or t=pi/6",
+    )
+
+
+def settings(arguments: argparse.Namespace) -> dict[str, str]:
+    """The value of each name. Declare the names when the file is read, and then pass the values to `at`."""
+    values: dict[str, str] = {}
+    for name, value in arguments.set:
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives {name} two values")
     return values
 
 

@@ -17,24 +17,25 @@ from qsat2.field import Entry, Root
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import ball_parts, from_fmpq
 from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.parameters import Names
 from qsat2.numbers.wide_floats import binary_value
 
 _IMMUTABLE = frozenset([int, float, complex, str, Fraction])
 
 
-def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
+def to_entry(value: object, names: Names) -> tuple[Entry, bool]:
     """The exact value of a number, and whether it counts as approximate."""
     if type(value) is int:
         return mpq(value), False
     if isinstance(value, str):
-        return parse_entry(value.strip(), roots)
-    if type(value) in (mpq, ex.Gaussian, ex.Node, Root):
+        return parse_entry(value.strip(), names)
+    if type(value) in (mpq, ex.Gaussian, ex.Node, ex.Parameter, Root):
         return value, False
     library = str(type(value).__module__).partition(".")[0]
     if library == "sympy":
         from qsat2.conversion.symbolic import from_sympy
 
-        return from_sympy(value)
+        return from_sympy(value, names)
     if library == "flint":
         return _from_flint(value)
     if isinstance(value, decimal.Decimal):
@@ -43,7 +44,7 @@ def to_entry(value: object, roots: Mapping[str, Root]) -> tuple[Entry, bool]:
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator)), False
     if type(value) is np.ndarray and value.shape == () and value.dtype.kind != "O":
-        return to_entry(value[()], roots)
+        return to_entry(value[()], names)
     if isinstance(value, np.bool_):
         return mpq(int(value)), False
     if isinstance(value, numbers.Complex):
@@ -62,21 +63,21 @@ def refuse_times(values: object) -> None:
         raise InputError(f"a {dtype} is a time, not a number")
 
 
-def to_vector(values: object, roots: Mapping[str, Root]) -> tuple[tuple[Entry, ...], bool]:
-    converted = [to_entry(value, roots) for value in _items(plain(values, "ket"), flatten=True)]
+def to_vector(values: object, names: Names) -> tuple[tuple[Entry, ...], bool]:
+    converted = [to_entry(value, names) for value in _items(plain(values, "ket"), flatten=True)]
     return tuple(entry for entry, _ in converted), any(approximate for _, approximate in converted)
 
 
-def to_matrix(rows: object, roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+def to_matrix(rows: object, names: Names) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
     items = _items(plain(rows, "matrix"), flatten=False)
     for row in items:
         if library_of(row) is not None:
             raise InputError(f"a {type(row).__name__} cannot be a row of a matrix: give the whole operator")
-    return to_vectors(items, roots)
+    return to_vectors(items, names)
 
 
-def to_vectors(vectors: Iterable[object], roots: Mapping[str, Root]) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
-    converted = [to_vector(vector, roots) for vector in vectors]
+def to_vectors(vectors: Iterable[object], names: Names) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
+    converted = [to_vector(vector, names) for vector in vectors]
     return tuple(vector for vector, _ in converted), any(approximate for _, approximate in converted)
 
 

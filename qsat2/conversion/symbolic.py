@@ -13,6 +13,7 @@ from qsat2.field import Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Gaussian
+from qsat2.numbers.parameters import Names, how_to_declare, within_degree
 from qsat2.numbers.wide_floats import binary_value
 
 # SymPy factors what is under a root, which stalls on large numbers.
@@ -22,14 +23,56 @@ _SPARE_DIGITS = 30
 _INVERSE_FUNCTIONS = (sympy.acos, sympy.asin, sympy.atan, sympy.acosh, sympy.asinh, sympy.atanh, sympy.log)
 
 
-def from_sympy(value: object) -> tuple[Entry, bool]:
-    if not isinstance(value, sympy.Expr) or value.free_symbols:
+def from_sympy(value: object, names: Names | None = None) -> tuple[Entry, bool]:
+    """Its symbols must be parameters among the `names`. They count as real, whatever SymPy assumes of them."""
+    if not isinstance(value, sympy.Expr) or value.is_Matrix:
         raise InputError(f"{excerpt(str(value))} is not a number")
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise InputError("NaN and infinity are not allowed")
+    if value.free_symbols:
+        for name in sorted(getattr(symbol, "name", str(symbol)) for symbol in value.free_symbols):
+            if type((names or {}).get(name)) is not ex.Parameter:
+                raise InputError(f"{excerpt(str(value))} is not a number: {name} is unknown{how_to_declare(name)}")
+        real = {symbol: sympy.Symbol(symbol.name, real=True) for symbol in value.free_symbols}
+        return within_degree(_with_parameters(value.xreplace(real))), value.has(sympy.Float)
     if value.has(sympy.Float):
         return _with_floats(value, _SPARE_DIGITS + max(len(str(a)) for a in value.atoms(sympy.Float))), True
     return _exact(value), False
+
+
+def real_from_sympy(value: object) -> tuple[Entry, bool]:
+    """A parameter's value. That may be an angle, with pi, acos, asin and atan in it."""
+    if not isinstance(value, sympy.Expr) or value.free_symbols or value.has(sympy.Float):
+        return from_sympy(value)
+    return _angle(value), False
+
+
+def _angle(value: sympy.Expr) -> Entry:
+    if value is sympy.pi:
+        return angles.PI
+    if type(value).__name__ in angles.INVERSES:
+        return angles.inverse(type(value).__name__, from_sympy(value.args[0])[0])
+    if value.is_Add or value.is_Mul:
+        return (ex.add if value.is_Add else ex.multiply)(*map(_angle, value.args))
+    return _with_parameters(value)
+
+
+def _with_parameters(value: sympy.Expr) -> Entry:
+    if not value.free_symbols:
+        return from_sympy(value)[0]
+    if value.is_Symbol:
+        return ex.Parameter(value.name)
+    if value.is_Add or value.is_Mul:
+        return (ex.add if value.is_Add else ex.multiply)(*map(_with_parameters, value.args))
+    if value.is_Pow:
+        return ex.power(*map(_with_parameters, value.args))
+    if type(value).__name__ in angles.FUNCTIONS:
+        return angles.apply(type(value).__name__, _angle(value.args[0]))
+    if isinstance(value, sympy.cot | sympy.sec | sympy.csc):
+        return _with_parameters(_quotient(value))
+    raise InputError(
+        f"{excerpt(str(value))} is not a rational function of the parameters, and of their cos, sin and exp(i*...)"
+    )
 
 
 def _with_floats(value: sympy.Expr, digits: int) -> Entry:
@@ -121,6 +164,9 @@ def _symbolic(entry: Entry, evaluate: bool) -> sympy.Expr:
         return _symbolic(entry.real, True) + _symbolic(entry.imag, True) * sympy.I
     if type(entry) is Root:
         return _root(entry)
+    if type(entry) is ex.Parameter:
+        angle = entry.multiple * sympy.Symbol(entry.name, real=True) * (sympy.I if entry.function == "exp" else 1)
+        return getattr(sympy, entry.function)(angle) if entry.function else angle
     if entry.operation == "power" and type(base := entry.operands[0]) is ex.Node and base.operation == "sqrt":
         # One power, not a power of a power, so that SymPy can still cancel it.
         return sympy.Pow(to_sympy(base.operands[0]), to_sympy(entry.operands[1] / 2), evaluate=evaluate)

@@ -10,13 +10,17 @@ from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry, FieldRequest
 from qsat2.numbers.algebra.monomials import collect, expand
-from qsat2.numbers.expression import gaussian, generators, is_constant
+from qsat2.numbers.expression import Parameter, gaussian, generators, is_constant
+from qsat2.numbers.parameters import at_sample_point, missing_values, variables
 from qsat2.registry import resolve_backend
 
 
 def exact_field(entries: Iterable[Entry]) -> tuple[Arithmetic, Evaluator]:
     """A field that holds the entries and has square roots, and the map into it."""
-    field = Arithmetic(resolve_backend("tower").field(FieldRequest(generators(entries))))
+    found = generators(entries)
+    if unknown := [generator.name for generator in found if type(generator) is Parameter]:
+        raise missing_values(dict.fromkeys(unknown))
+    field = Arithmetic(resolve_backend("tower").field(FieldRequest(found)))
     return field, Evaluator(field)
 
 
@@ -38,9 +42,11 @@ def approximate_entry(entry: Entry, bits: int) -> tuple[mpq, mpq]:
 
 
 def are_all_zero(entries: Sequence[Entry]) -> bool:
-    """Every entry is evaluated, so that a division by zero is found here."""
+    """Every entry is evaluated, so that a division by zero is found here. Parameters may have any value."""
     if all(map(is_constant, entries)):
         return not any(entries)
+    if variables(entries):
+        return are_all_zero(list(map(at_sample_point, entries)))
     try:
         field, evaluate = exact_field(entries)
         return all(map(field.is_zero, [evaluate(entry) for entry in entries]))

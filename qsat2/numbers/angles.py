@@ -1,4 +1,4 @@
-"""Cosines and sines of rational multiples of pi, as exact entries.
+"""Cosines and sines of rational multiples of pi, and of parameters, as exact entries.
 
 An angle is split into one for each prime power q in its denominator, and each of those is a multiple of 2*pi/q. So
 however many angles an input has, they share two generators a prime power: its cosine, and its sine.
@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from functools import lru_cache
+from typing import TypeAlias
 
 from gmpy2 import mpq
 
@@ -20,22 +21,95 @@ from qsat2.numbers import expression as ex
 # Stands for pi while an angle is being read. It is in no finished entry.
 PI = Root("pi", (1,), ex.ZERO)
 FUNCTIONS = ("cos", "sin", "tan", "exp")
+INVERSES = ("acos", "asin", "atan")
+# The cosine and the sine of an angle.
+Point: TypeAlias = tuple[Entry, Entry]
 
 _HALF = mpq(1, 2)
 _COSINE_NAME = "cos(2*pi/{})"
 
 
 def apply(function: str, argument: Entry) -> Entry:
-    """One of `FUNCTIONS`, at an entry that is written in terms of `PI`."""
-    real, imag = ex.parts(_multiple_of_pi(argument))
-    if real if function == "exp" else imag:
-        raise _not_algebraic()
-    cosine, sine = _point((real + imag) / 2 % 1)
+    """One of `FUNCTIONS`, at an entry that is written in terms of `PI` and parameters."""
+    point, phases = (ex.ONE, ex.ZERO), []
+    for atom, weight in linear_form(argument).items():
+        real, imag = ex.parts(weight)
+        multiple, stray = (imag, real) if function == "exp" else (real, imag)
+        if atom == PI and not stray:
+            point = rotated(point, point_at(multiple / 2 % 1))
+        elif type(atom) is not ex.Parameter or atom.function or stray or multiple.denominator > 1:
+            raise _not_exact(argument)
+        elif function == "exp":
+            phases.append(ex.Parameter(atom.name, "exp", int(multiple)))
+        elif len(phases) == limits.PARAMETERS_IN_ANGLE:
+            raise LimitError(f"an angle has too many parameters: the limit is {limits.PARAMETERS_IN_ANGLE}")
+        else:
+            phases.append(atom)
+            cosine, sine = (ex.Parameter(atom.name, part, abs(int(multiple))) for part in ("cos", "sin"))
+            point = rotated(point, (cosine, sine if multiple > 0 else ex.negate(sine)))
+    return ex.multiply(harmonic(function, *point), *phases) if function == "exp" else harmonic(function, *point)
+
+
+def inverse(function: str, argument: Entry) -> Entry:
+    """One of `INVERSES`, in terms of `PI` and an arc cosine. Like `PI`, that is in no finished entry."""
+    if function == "atan":
+        argument = _product(argument, ex.power(ex.add(ex.ONE, ex.power(argument, mpq(2))), -_HALF))
+    arc = ex.Node("acos", (argument,))
+    return arc if function == "acos" else ex.add(ex.multiply(_HALF, PI), ex.negate(arc))
+
+
+def is_transcendental(entry: Entry) -> bool:
+    """Whether it is written with `PI` or an arc cosine."""
+    if type(entry) is ex.Node:
+        return entry.operation == "acos" or any(map(is_transcendental, entry.operands))
+    return bool(entry == PI)
+
+
+def linear_form(entry: Entry) -> dict[Entry, Entry]:
+    """The entry as a sum of weight times key. A weight is a constant that is not zero, and a key no such multiple."""
+    if ex.is_constant(entry):
+        return {ex.ONE: entry} if entry else {}
+    if type(entry) is ex.Node and entry.operation == "sum":
+        total: dict[Entry, Entry] = {}
+        for atom, weight in (pair for term in entry.operands for pair in linear_form(term).items()):
+            total[atom] = ex.add(total.get(atom, ex.ZERO), weight)
+    elif type(entry) is ex.Node and entry.operation == "product" and ex.is_constant(entry.operands[0]):
+        rest = linear_form(ex.multiply(*entry.operands[1:]))
+        total = {atom: ex.multiply(entry.operands[0], weight) for atom, weight in rest.items()}
+    else:
+        total = {entry: ex.ONE}
+    return {atom: weight for atom, weight in total.items() if weight}
+
+
+def harmonic(function: str, cosine: Entry, sine: Entry) -> Entry:
+    """One of `FUNCTIONS` at the angle that has this cosine and sine."""
     if function == "exp":
         return ex.add(cosine, _product(ex.IMAGINARY_UNIT, sine))
     if function == "tan":
         return _product(sine, ex.power(cosine, ex.MINUS_ONE))
     return cosine if function == "cos" else sine
+
+
+def rotated(first: Point, second: Point) -> Point:
+    """The point at the sum of two angles."""
+    (cosine, sine), (c, s) = first, second
+    return (
+        ex.add(_product(cosine, c), _product(ex.MINUS_ONE, sine, s)),
+        ex.add(_product(sine, c), _product(cosine, s)),
+    )
+
+
+def multiplied(point: Point, count: int) -> Point:
+    """The point at a whole multiple of an angle."""
+    cosine, sine = point if count >= 0 else (point[0], ex.negate(point[1]))
+    if not count or (ex.is_constant(cosine) and ex.is_constant(sine)):
+        return ex.repeated(rotated, (cosine, sine), abs(count), (ex.ONE, ex.ZERO))
+    return _at(_chebyshev(abs(count), 1), cosine), _product(_at(_chebyshev(abs(count) - 1, 2), cosine), sine)
+
+
+def upper_point(cosine: Entry) -> Point:
+    """The point at an arc cosine."""
+    return cosine, ex.square_root(_at([1, 0, -1], cosine))
 
 
 def root_of_unity(multiple: mpq) -> Entry:
@@ -53,38 +127,27 @@ def turn_of(root: Root) -> int | None:
     return int(root.name.rpartition("/")[2][:-1]) if root.name.endswith(")") else None
 
 
-def _not_algebraic() -> InputError:
+def _not_exact(argument: Entry) -> InputError:
+    if any(type(generator) is ex.Parameter for generator in ex.generators([argument])):
+        return InputError(
+            "an angle with parameters must be a sum of their whole multiples and a fraction of pi, as in "
+            "cos(2*t + pi/3) or exp(i*t); for t/2, make the half angle the parameter"
+        )
     return InputError(
         "only cos, sin and tan of a fraction times pi, and exp of i times such an angle, are exact: "
         "write any other value as a decimal"
     )
 
 
-def _multiple_of_pi(entry: Entry) -> Entry:
-    if entry == PI:
-        return ex.ONE
-    if entry == 0:
-        return ex.ZERO
-    if type(entry) is ex.Node and entry.operation == "sum":
-        return ex.add(*map(_multiple_of_pi, entry.operands))
-    if type(entry) is ex.Node and entry.operation == "product" and ex.is_constant(entry.operands[0]):
-        return ex.multiply(entry.operands[0], _multiple_of_pi(ex.multiply(*entry.operands[1:])))
-    raise _not_algebraic()
-
-
 @lru_cache(maxsize=1024)
-def _point(turns: mpq) -> tuple[Entry, Entry]:
+def point_at(turns: mpq) -> Point:
     """The cosine and the sine of a fraction of a whole turn."""
     order = int(turns.denominator)
-    cosine, sine = ex.ONE, ex.ZERO
+    point = ex.ONE, ex.ZERO
     for prime, power in _prime_powers(order):
         steps = int(turns.numerator) * pow(order // power, -1, power) % power
-        c, s = _even_point(steps, power) if prime == 2 else _odd_point(steps, prime, power)
-        cosine, sine = (
-            ex.add(_product(cosine, c), _product(ex.MINUS_ONE, sine, s)),
-            ex.add(_product(sine, c), _product(cosine, s)),
-        )
-    return cosine, sine
+        point = rotated(point, _even_point(steps, power) if prime == 2 else _odd_point(steps, prime, power))
+    return point
 
 
 def _prime_powers(order: int) -> list[tuple[int, int]]:

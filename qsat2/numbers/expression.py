@@ -1,4 +1,4 @@
-"""Entries as expression trees: an `mpq`, a `Gaussian`, a `Root` or a `Node`.
+"""Entries as expression trees: an `mpq`, a `Gaussian`, a `Root`, a `Parameter` or a `Node`.
 
 Arithmetic on fractions and `i` is done at once.
 """
@@ -42,6 +42,19 @@ class Node(NamedTuple):
 
     operation: str
     operands: tuple[Entry, ...]
+
+
+class Parameter(NamedTuple):
+    """A real number t with no value, or a *harmonic* of it: cos(k*t), sin(k*t) or exp(i*k*t) for the `multiple` k."""
+
+    name: str
+    function: str = ""
+    multiple: int = 1
+
+    @property
+    def variable(self) -> Parameter:
+        """What this is a rational function of: t itself, or exp(i*t)."""
+        return Parameter(self.name, "exp") if self.function else self
 
 
 IMAGINARY_UNIT = Gaussian(ZERO, ONE)
@@ -88,6 +101,8 @@ def negate(entry: Entry) -> Entry:
 
 
 def power(base: Entry, exponent: Entry) -> Entry:
+    if type(exponent) is not mpq and _has_parameter(exponent):
+        raise InputError("a parameter cannot stand in an exponent, except as in exp(i*t)")
     if type(exponent) is not mpq or exponent.denominator not in ROOT_ORDERS:
         raise InputError(
             "an exponent must be an integer, or a fraction that square roots can express, such as 1/2; "
@@ -114,6 +129,8 @@ def power(base: Entry, exponent: Entry) -> Entry:
 
 def square_root(radicand: Entry) -> Entry:
     if type(radicand) is not mpq:
+        if _has_parameter(radicand):
+            raise InputError("a parameter cannot stand under a root: make the root the parameter, and square it")
         return Node("sqrt", (radicand,))
     outside, inside = split_square(radicand)
     return multiply(outside, ONE if inside == 1 else IMAGINARY_UNIT if inside == -1 else Node("sqrt", (mpq(inside),)))
@@ -166,6 +183,8 @@ def size(entry: Entry) -> int:
         return size(entry.real) + size(entry.imag)
     if type(entry) is Root:
         return _root_size(entry.coefficients)
+    if type(entry) is Parameter:
+        return 1
     if entry.operation == "power":
         return size(entry.operands[0]) * abs(int(entry.operands[1]))
     return sum(map(size, entry.operands)) + 1
@@ -187,7 +206,7 @@ def root_denominator(coefficients: tuple[int, ...]) -> int:
 
 
 def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
-    """The irrational numbers that entries are built from: `i`, square roots and named roots.
+    """The irrational numbers that entries are built from: `i`, square roots, named roots and parameters.
 
     Args:
         entries: Exact numbers of the input.
@@ -207,11 +226,21 @@ def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
                 visit(operand)
             if entry.operation == "sqrt":
                 found[entry] = None
+        elif type(entry) is Parameter:
+            if entry.function == "sin":
+                found[IMAGINARY_UNIT] = None
+            found[entry.variable] = None
 
     for entry in entries:
         if type(entry) is not mpq:
             visit(entry)
     return tuple(found)
+
+
+def _has_parameter(entry: Entry) -> bool:
+    if type(entry) is Node:
+        return entry.operation != "sqrt" and any(map(_has_parameter, entry.operands))
+    return type(entry) is Parameter
 
 
 def _times(a: Entry, b: Entry) -> Entry:

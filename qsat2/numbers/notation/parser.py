@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 from gmpy2 import mpq, mpz
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, excerpt
-from qsat2.field import Entry, Root
+from qsat2.field import Entry
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import Names, how_to_declare, within_degree
 
 TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\ufe63\uff0d", "-")
@@ -29,28 +30,35 @@ _TOKEN = re.compile(rf"{_NUMBER}|[^\W\d]\w*|\*\*|\S")
 _PLAIN = r"[0-9]+(?:\.[0-9]+)?(?:e[-+]?[0-9]{1,3})?"
 # Nearly every entry of a large file has this shape.
 _COMMON = re.compile(rf"(-?{_PLAIN})(?: ?([-+]) ?({_PLAIN})\*i)?")
+_SUFFIXED = re.compile(r"(?<![\w.])([0-9.]+(?:[eE][-+]?[0-9]+)?)(j\b|[eE](?=[-+][0-9])|[eE][0-9]\w*)")
 # The base of `e^(i*pi/3)`.
 _EULER = object()
 _DECIMAL_MARK = re.compile(r"\.|[0-9]e")
 
 
-def parse_entry(text: str, roots: Mapping[str, Root], *, couplings: bool = False) -> tuple[Entry, bool]:
+def parse_entry(text: str, names: Names, *, couplings: bool = False) -> tuple[Entry, bool]:
     """The value of an entry, and whether it holds a decimal.
 
     `couplings` is for Hamiltonians, where `J`, `j` or `I` on its own is more likely a symbol than the imaginary
     unit, and is refused. `i`, `0.5j` and `exp(I*pi/3)` are read as ever.
     """
-    if common := _COMMON.fullmatch(text):
+    if (common := _COMMON.fullmatch(text)) and "e" not in names:
         real, sign, imag = common.groups()
         value = _number(real)
         if imag:
             value = ex.gaussian(value, -_number(imag) if sign == "-" else _number(imag))
         return value, _DECIMAL_MARK.search(text) is not None
-    parser = _Parser(text.translate(TYPOGRAPHY), roots, couplings)
+    parser = _Parser(text.translate(TYPOGRAPHY), names, couplings)
     try:
         return parser.whole(), parser.saw_decimal
     except InputError as error:
         raise type(error)(f"in the entry {excerpt(text)}: {error}") from None
+
+
+def parse_real(text: str, names: Names) -> tuple[Entry, bool]:
+    """As `parse_entry`, for a parameter's value. That may be an angle, with pi, acos, asin and atan in it."""
+    parser = _Parser(text.translate(TYPOGRAPHY), names, couplings=False, is_value=True)
+    return parser.whole(), parser.saw_decimal
 
 
 def _number(token: str) -> mpq:
@@ -68,21 +76,34 @@ def _is_number(token: str) -> bool:
 
 
 class _Parser:
-    def __init__(self, text: str, roots: Mapping[str, Root], couplings: bool) -> None:
+    def __init__(self, text: str, names: Names, couplings: bool, is_value: bool = False) -> None:
+        self._text = text
         self._tokens = [*_TOKEN.findall(text), ""]
         self._next = 0
-        self._roots = roots
+        self._names = names
+        self._parameters = {name: meaning for name, meaning in names.items() if type(meaning) is ex.Parameter}
         self._couplings = couplings
-        self._in_angle = False
+        self._in_angle = self._is_value = is_value
         self._depth = 0
         self._grown_bits = 0
         self.saw_decimal = False
 
     def whole(self) -> Entry:
+        if self._parameters:
+            self._refuse_ambiguous_suffixes()
         value = self._sum()
         if self._peek():
             raise self._unexpected(self._peek())
-        return value
+        return within_degree(value) if self._parameters else value
+
+    def _refuse_ambiguous_suffixes(self) -> None:
+        """`2j` and `2e-1` are numbers in Python, and products if `j` or `e` is a parameter."""
+        for number, suffix in _SUFFIXED.findall(self._text):
+            if suffix in self._parameters:
+                other = "i for the imaginary unit" if suffix == "j" else "the number without an exponent"
+                raise InputError(
+                    f"{number}{suffix} is ambiguous, as {suffix} is a parameter: write {number}*{suffix}, or {other}"
+                )
 
     def _peek(self) -> str:
         return str(self._tokens[self._next])
@@ -120,6 +141,10 @@ class _Parser:
             return True
         if _is_number(previous):
             return token.isidentifier()
+        if previous in self._parameters:
+            return token.isidentifier() or token == "("
+        if token in self._parameters:
+            return previous in (")", "]") or previous.isidentifier()
         if self._in_angle and previous.lower() in (*IMAGINARY_NAMES, *_PI_NAMES, ")"):
             return token.isidentifier()
         if token.lower() in ("sqrt", *angles.FUNCTIONS):
@@ -169,6 +194,8 @@ class _Parser:
             return ex.square_root(self._bracketed(self._take()))
         if word in angles.FUNCTIONS and self._peek() in _CLOSING:
             return self._of_angle(word, lambda: self._bracketed(self._take()))
+        if self._is_value and word in angles.INVERSES and self._peek() in _CLOSING:
+            return angles.inverse(word, self._bracketed(self._take()))
         return self._bare_radical() if token == "√" else self._named(token)
 
     def _bracketed(self, opening: str) -> Entry:
@@ -184,21 +211,30 @@ class _Parser:
         return angles.apply(function, argument)
 
     def _named(self, token: str) -> Entry:
+        if token in self._parameters:
+            return self._parameters[token]
         word = token.lower()
         if self._in_angle and word in _PI_NAMES:
             return angles.PI
         if self._in_angle and word in ("iπ", "πi"):
             return ex.multiply(ex.IMAGINARY_UNIT, angles.PI)
-        for name, root in self._roots.items():
-            if word == name.lower():
+        for name, root in self._names.items():
+            if word == name.lower() and name not in self._parameters:
                 return root
         if word == "e" and self._peek() in _POWER_SIGNS:
             return _EULER
         if word not in IMAGINARY_NAMES:
             raise self._unexpected(token)
+        previous = self._tokens[self._next - 2]
+        if token.swapcase() in self._parameters and not (_is_number(previous) and f"{previous}j" in self._text):
+            raise InputError(
+                f"{token} is not the parameter {token.swapcase()}, as letter case matters: "
+                "write that, or i for the imaginary unit"
+            )
         if self._couplings and self._may_be_symbol(token):
             raise InputError(
                 f"{token} looks like a symbol: put its value in its place, or write i for the imaginary unit"
+                + how_to_declare(token)
             )
         return ex.IMAGINARY_UNIT
 
@@ -231,6 +267,7 @@ class _Parser:
         if token.lower() in _PI_NAMES:
             return InputError("pi is not algebraic, so it can stand only inside cos, sin, tan or exp: write a decimal")
         if token.isidentifier():
-            known = ", ".join(dict.fromkeys(["i", "sqrt", *self._roots, *angles.FUNCTIONS]))
-            return InputError(f"unexpected name {excerpt(token)}; the names are {known}")
+            hint = "" if self._is_value or token in self._names else how_to_declare(token)
+            known = ", ".join(dict.fromkeys(["i", "sqrt", *self._names, *angles.FUNCTIONS]))
+            return InputError(f"unexpected name {excerpt(token)}; the names are {known}{hint}")
         return InputError(f"unexpected {excerpt(token)}")

@@ -9,7 +9,7 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from qsat2.field import Entry, Root
-from qsat2.numbers.expression import Gaussian, Node, is_constant, multiply, parts
+from qsat2.numbers.expression import Gaussian, Node, Parameter, is_constant, multiply, parts
 
 _SIGN_OR_BRACKET = re.compile(r"[()]|(?<=[^eE(])[-+]|(?<=[^0-9.][eE])[-+]")
 
@@ -20,6 +20,9 @@ def format_entry(entry: Entry, decimal: bool = False) -> str:
         return _decimal(entry) if decimal else str(entry)
     if type(entry) is Root:
         return entry.name
+    if type(entry) is Parameter:
+        angle = times(str(entry.multiple), "i*" * (entry.function == "exp") + entry.name)
+        return f"{entry.function}({angle})" if entry.function else entry.name
     if type(entry) is Gaussian:
         imaginary = times(format_entry(entry.imag, decimal), "i")
         return sum_text([format_entry(entry.real, decimal), imaginary] if entry.real else [imaginary])
@@ -106,7 +109,7 @@ def _product(factors: Iterable[Entry], written: Callable[[Entry], str]) -> str:
         if exponent == 1:
             text = times(text, bracketed(piece)) if text != "1" else bracketed(piece)
             continue
-        if not (type(base) is Root or base.operation == "sqrt"):
+        if not (type(base) in (Root, Parameter) or base.operation == "sqrt"):
             piece = f"({piece})"
         if abs(exponent) != 1:
             piece += f"^{abs(exponent)}"

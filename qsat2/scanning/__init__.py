@@ -1,0 +1,1 @@
+"""The values of a parameter at which a model is frustration-free."""
