@@ -1,2 +1,2 @@
-cdef void _unite(int[::1] leader, const int[:, ::1] links) noexcept
-cdef int _find(int[::1] leader, int vertex) noexcept
+cdef void _unite(int[::1] representative, const int[:, ::1] links) noexcept
+cdef int _find(int[::1] representative, int vertex) noexcept

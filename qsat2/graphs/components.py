@@ -1,4 +1,7 @@
-"""Connected components."""
+"""Connected components, by union-find with path halving.
+
+Each edge joins the trees of its ends under the lower root, so a component's representative is its lowest vertex.
+"""
 
 from __future__ import annotations
 
@@ -14,16 +17,16 @@ def component_labels(count: int, links: Indices) -> Ints:
     return labels
 
 
-def _unite(leader: memoryview, links: memoryview) -> None:
+def _unite(representative: memoryview, links: memoryview) -> None:
     for index in range(len(links)):
-        first, second = _find(leader, links[index, 0]), _find(leader, links[index, 1])
-        leader[max(first, second)] = min(first, second)
-    for vertex in range(len(leader)):
-        leader[vertex] = leader[leader[vertex]]
+        first, second = _find(representative, links[index, 0]), _find(representative, links[index, 1])
+        representative[max(first, second)] = min(first, second)
+    for vertex in range(len(representative)):
+        representative[vertex] = representative[representative[vertex]]
 
 
-def _find(leader: memoryview, vertex: int) -> int:
-    while leader[vertex] != vertex:
-        leader[vertex] = leader[leader[vertex]]
-        vertex = leader[vertex]
+def _find(representative: memoryview, vertex: int) -> int:
+    while representative[vertex] != vertex:
+        representative[vertex] = representative[representative[vertex]]
+        vertex = representative[vertex]
     return vertex

@@ -1,4 +1,8 @@
-"""Strongly connected components, by Tarjan's algorithm without recursion."""
+"""Strongly connected components, by Tarjan's algorithm without recursion.
+
+A depth-first search notes the earliest open vertex that each vertex reaches. One that reaches none before itself closes
+a component, of all that were opened since. So components are found in reverse topological order.
+"""
 
 from __future__ import annotations
 
@@ -9,21 +13,21 @@ from qsat2.graphs.grouping import grouped_by
 
 
 def strong_components(count: int, sources: Indices, targets: Indices) -> tuple[Ints, Ints]:
-    """Each vertex's leader, which is one vertex of its component; and the leaders, each before all that it reaches."""
+    """For each vertex, the one that represents its component; and those representatives in topological order."""
     first, heads = grouped_by(sources, count, targets)
-    leader, finished = np.full(count, -1, np.int32), np.empty(count, np.int32)
-    found = _search(cells(first), cells(heads), cells(leader), cells(finished))
-    return leader, np.flip(finished[:found]).copy()
+    representative, finished = np.full(count, -1, np.int32), np.empty(count, np.int32)
+    found = _search(cells(first), cells(heads), cells(representative), cells(finished))
+    return representative, np.flip(finished[:found]).copy()
 
 
-def _search(first: memoryview, heads: memoryview, leader: memoryview, finished: memoryview) -> int:
-    count = len(leader)
+def _search(first: memoryview, heads: memoryview, representative: memoryview, finished: memoryview) -> int:
+    count = len(representative)
     # The time at which each vertex was entered (0: not yet), and the earliest open vertex that it reaches.
     entered, earliest = blank(count), blank(count)
     cursor, path, open_ = blank(count), blank(count), blank(count)
     clock = opened = found = 0
     for index in range(count):
-        # From the last vertex down, so that leaders which do not reach each other stay in rising order.
+        # From the last vertex down, so that representatives which do not reach each other stay in rising order.
         path[0] = count - 1 - index
         depth = 0 if entered[path[0]] else 1
         while depth:
@@ -41,14 +45,14 @@ def _search(first: memoryview, heads: memoryview, leader: memoryview, finished: 
                     depth += 1
                     continue
                 cursor[vertex] += 1
-                if leader[head] < 0:
+                if representative[head] < 0:
                     earliest[vertex] = min(earliest[vertex], earliest[head])
                 continue
             depth -= 1
             if earliest[vertex] == entered[vertex]:
-                while leader[vertex] < 0:
+                while representative[vertex] < 0:
                     opened -= 1
-                    leader[open_[opened]] = vertex
+                    representative[open_[opened]] = vertex
                 finished[found] = vertex
                 found += 1
     return found

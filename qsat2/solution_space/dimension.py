@@ -1,4 +1,9 @@
-"""`count`: remove what is forced, split the rest into components, and multiply their dimensions."""
+"""`count`: the dimension of the solution space.
+
+Remove what is forced (`reduction/clusters.py`), reduce the rest to a classical problem with as many solutions
+(`reduction/reduced_problem.py`), and count the models of that (`model_counting/`). Parts that share no constraint are
+factors of a tensor product, so their dimensions multiply.
+"""
 
 from __future__ import annotations
 
@@ -22,9 +27,9 @@ from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.in_floats.analysis import analysed_in_floats
 from qsat2.solution_space.model_counting.variable_elimination import count_models
 from qsat2.solution_space.reduction.clusters import Clusters
-from qsat2.solution_space.reduction.implication_graph import Moves, moves_of
-from qsat2.solution_space.reduction.order_encoding import Ladders
-from qsat2.solution_space.reduction.reduced_problem import outline_of
+from qsat2.solution_space.reduction.implication_graph import ImplicationGraph, implication_graph_of
+from qsat2.solution_space.reduction.order_encoding import OrderEncoding
+from qsat2.solution_space.reduction.reduced_problem import reduced_problem_of
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.core.refutation import Unsatisfiable
 from qsat2.solver.core.solveq import Solver
@@ -63,8 +68,8 @@ def count(
     deadline = Deadline(time_limit)
     warn_of_dialect(instance)
     with deadline.enforced():
-        moves = analysed(instance, backend, tolerance, deadline)[1]
-    return 0 if moves is None else dimension_of(moves, deadline)
+        implications = analysed(instance, backend, tolerance, deadline)[1]
+    return 0 if implications is None else dimension_of(implications, deadline)
 
 
 def warn_of_dialect(instance: Instance) -> None:
@@ -76,13 +81,13 @@ def warn_of_dialect(instance: Instance) -> None:
 
 def analysed(
     instance: Instance, backend: BackendLike, tolerance: float, deadline: Deadline, around: Indices | None = None
-) -> tuple[Embedding, Moves | None]:
+) -> tuple[Embedding, ImplicationGraph | None]:
     """The instance in the backend's field, and the structure of its solutions, or None if there are none.
 
     With `around`, the structure is that of those qubits' components alone.
     """
 
-    def analyse(problem: Problem) -> Moves | None:
+    def analyse(problem: Problem) -> ImplicationGraph | None:
         solver = Solver(problem, Events(progress=lambda done: deadline.check()))
         try:
             solver.preprocess()
@@ -93,8 +98,8 @@ def analysed(
                 solver.discretize_on_cycles()
         except Unsatisfiable:
             return None
-        outline = outline_of(clusters, deadline)
-        return None if outline is None else moves_of(outline)
+        reduced = reduced_problem_of(clusters, deadline)
+        return None if reduced is None else implication_graph_of(reduced)
 
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)
     if embedding.field.exact:
@@ -103,20 +108,20 @@ def analysed(
     return embedding, analysed_in_floats(instance, backend, tolerance, deadline, analyse, alike)
 
 
-def count_alike(first: Moves, second: Moves, deadline: Deadline) -> bool:
+def count_alike(first: ImplicationGraph, second: ImplicationGraph, deadline: Deadline) -> bool:
     """Counting comes last, because a listing must not wait for it."""
-    if first.outline.rules.is_like(second.outline.rules):
+    if first.reduced.classical.is_like(second.reduced.classical):
         return True
     return dimension_of(first, deadline) == dimension_of(second, deadline)
 
 
-def dimension_of(moves: Moves, deadline: Deadline) -> int:
-    rules = moves.simplified()
-    ladders = Ladders(rules)
-    alone, times = np.unique(rules.dimension[ladders.listed == 0], return_counts=True)
+def dimension_of(implications: ImplicationGraph, deadline: Deadline) -> int:
+    classical = implications.simplified()
+    encoding = OrderEncoding(classical)
+    alone, times = np.unique(classical.dimension[encoding.listed == 0], return_counts=True)
     factors = Counter(dict(zip(alone.tolist(), times.tolist(), strict=True)))
     known: dict[tuple[object, ...], int] = {}
-    for _, formula in ladders.formulas():
+    for _, formula in encoding.formulas():
         key = *formula.weights, *formula.clauses
         if key not in known:
             known[key] = count_models(formula, deadline)

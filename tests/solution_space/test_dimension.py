@@ -157,7 +157,7 @@ def test_a_count_past_the_limit_of_str(cli, tmp_path):
 
 @pytest.mark.parametrize("length", [10, 40])
 @pytest.mark.parametrize(
-    ("squeeze", "ending"),
+    ("contraction", "ending"),
     [
         (
             "0, 10, -1.0, 0",
@@ -172,8 +172,8 @@ def test_a_count_past_the_limit_of_str(cli, tmp_path):
         ("0, 0.1, -1, 0", [(0, 1, "0, 0, 0, 1"), (0, 2, "1, 1, 1, 1")]),
     ],
 )
-def test_floats_never_miscount_behind_a_squeezing_path(length, squeeze, ending):
-    lines = [f"forbid {k} {k + 1} : {squeeze}" for k in range(length)]
+def test_floats_never_miscount_behind_a_contracting_path(length, contraction, ending):
+    lines = [f"forbid {k} {k + 1} : {contraction}" for k in range(length)]
     instance = qsat2.parse("\n".join(lines + [f"forbid {u + length} {v + length} : {ket}" for u, v, ket in ending]))
     assert qsat2.count(instance, "rational") == (2 if len(ending) == 5 else length + 4)
     if len(ending) == 5:

@@ -14,7 +14,7 @@ from qsat2.instances.instance import Instance, check_instance
 from qsat2.numbers.isolation import isolated
 from qsat2.results.observables import pauli_letters
 from qsat2.runtime.deadline import Deadline
-from qsat2.solution_space.averaging.local_means import Teams
+from qsat2.solution_space.averaging.local_means import LocalMeans
 from qsat2.solution_space.averaging.overlaps import overlap_mean
 from qsat2.solution_space.averaging.regions import trace_by_regions
 from qsat2.solution_space.averaging.weighted_counts import WeightedCount
@@ -64,45 +64,51 @@ def average(
     deadline.reason = "the solutions must be analysed first"
     warn_of_dialect(instance)
     with deadline.enforced():
-        embedding, moves = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
-    if moves is None:
+        embedding, implications = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
+    if implications is None:
         raise InputError("the instance is unsatisfiable, so it has no solutions to average over")
-    assembly, nowhere = Assembly(moves.outline, embedding), int_array([])
+    assembly, nowhere = Assembly(implications.reduced, embedding), int_array([])
     forced = {qubit: letters.pop(qubit) for qubit in list(letters) if assembly.clusters.of[qubit] < 0}
-    value = assembly.state(nowhere, nowhere, moves.home, with_forced=True).expectation(forced) if forced else 1.0
+    value = (
+        assembly.state(nowhere, nowhere, implications.reference, with_forced=True).expectation(forced)
+        if forced
+        else 1.0
+    )
     if letters and value:
-        value *= _free_mean(Teams(assembly, moves, letters, deadline), deadline)
+        value *= _free_mean(LocalMeans(assembly, implications, letters, deadline), deadline)
     return min(max(value, -1.0), 1.0) + 0.0
 
 
-def _free_mean(teams: Teams, deadline: Deadline, by_regions: bool = True) -> float:
-    components, ladders, value = teams.components, teams.ladders, 1.0
-    touched = np.isin(np.arange(len(components)), list(teams.letters))
-    skewed = teams.skewed(touched)
-    for leader in np.flatnonzero(touched & (ladders.listed == 0)).tolist():
-        if skewed[leader]:
-            value *= overlap_mean(teams, components == leader, deadline)
+def _free_mean(means: LocalMeans, deadline: Deadline, by_regions: bool = True) -> float:
+    components, encoding, value = means.components, means.encoding, 1.0
+    touched = np.isin(np.arange(len(components)), list(means.letters))
+    non_orthogonal = means.non_orthogonal(touched)
+    for representative in np.flatnonzero(touched & (encoding.listed == 0)).tolist():
+        if non_orthogonal[representative]:
+            value *= overlap_mean(means, components == representative, deadline)
         else:
-            value *= teams.trace(leader) / int(teams.rules.dimension[leader])
-    for leaders, formula in ladders.formulas():
-        if not value or not touched[leaders].any():
+            value *= means.trace(representative) / int(means.classical.dimension[representative])
+    for representatives, formula in encoding.formulas():
+        if not value or not touched[representatives].any():
             continue
         trace = None
-        if not skewed[leaders].any():
-            count = WeightedCount(ladders, formula, int(ladders.start[leaders[0]]))
-            for leader in leaders[touched[leaders]].tolist():
-                count.touch(teams, leader)
+        if not non_orthogonal[representatives].any():
+            count = WeightedCount(encoding, formula, int(encoding.start[representatives[0]]))
+            for representative in representatives[touched[representatives]].tolist():
+                count.touch(means, representative)
             trace = count.total(deadline)
-        elif by_regions and _has_many_solutions(teams, leaders):
+        elif by_regions and _has_many_solutions(means, representatives):
             # Regions within regions would multiply their cases.
-            trace = trace_by_regions(teams, leaders, partial(_free_mean, deadline=deadline, by_regions=False), deadline)
+            trace = trace_by_regions(
+                means, representatives, partial(_free_mean, deadline=deadline, by_regions=False), deadline
+            )
         if trace is None:
-            value *= overlap_mean(teams, components == components[leaders[0]], deadline)
+            value *= overlap_mean(means, components == components[representatives[0]], deadline)
         else:
             value *= float(trace and trace / count_models(formula, deadline))
     return value
 
 
-def _has_many_solutions(teams: Teams, leaders: Indices) -> bool:
-    odometer = teams.moves.odometer(teams.components == teams.components[leaders[0]])
-    return all(odometer.advance() for _ in range(_FEW_SOLUTIONS))
+def _has_many_solutions(means: LocalMeans, representatives: Indices) -> bool:
+    enumerator = means.implications.enumerator(means.components == means.components[representatives[0]])
+    return all(enumerator.advance() for _ in range(_FEW_SOLUTIONS))

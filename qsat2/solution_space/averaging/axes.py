@@ -1,4 +1,8 @@
-"""Whether the constraints of a cluster keep every axis, or one. Exact input is tested exactly."""
+"""Whether the constraints of a cluster keep every axis, or one. Exact input is tested exactly.
+
+An axis is a pair of orthogonal states. A transfer matrix T keeps them orthogonal if they are eigenvectors of T* T, so a
+multiple of a unitary matrix keeps every axis, and any other keeps just one, which must then suit all the other edges.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
-"""The overlaps of a cluster's symmetric states, and a Pauli string's elements between them, in balls.
+"""The overlaps of a cluster's Dicke states, and a Pauli string's elements between them, in balls.
 
-Between the grades i and j, either is the coefficient of s^i t^j in a product with a factor for each qubit.
+Dicke state number i is the sum of all products with i turned spins. Between numbers i and j, either matrix has the
+coefficient of s^i t^j in a product with a factor for each qubit.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from qsat2.solution_space.enumeration.spanning_tree import Tree
 
 
-def grade_matrices(
+def dicke_matrices(
     tree: Tree, paulis: Mapping[int, Complexes], deadline: Deadline, disturbance: float, bits: int
 ) -> tuple[Balls, Balls]:
     """`paulis` are by position. Each entry of a transfer matrix is first changed by about the share `disturbance`."""
@@ -58,15 +59,15 @@ def _aligned(frames: list[Any]) -> list[Any]:
     """
     import flint
 
-    def most_squeezed() -> list[list[Any]]:
-        def squeeze(frame: Any) -> Any:
+    def most_contracting() -> list[list[Any]]:
+        def contraction(frame: Any) -> Any:
             return (max(abs(a).mid() for a in frame.entries()) ** 2 / abs(frame.det().mid())).mid()
 
-        return list(max(frames, key=squeeze).mid().tolist())
+        return list(max(frames, key=contraction).mid().tolist())
 
-    (a, b), (c, d) = most_squeezed()
+    (a, b), (c, d) = most_contracting()
     basis = flint.acb_mat([[d, -b], [-c, a]])
     frames = [frame * basis for frame in frames]
-    a, b = max(most_squeezed(), key=lambda row: (abs(row[0]) + abs(row[1])).mid())
+    a, b = max(most_contracting(), key=lambda row: (abs(row[0]) + abs(row[1])).mid())
     basis = flint.acb_mat([[a.conjugate(), b], [b.conjugate(), -a]])
     return [frame * basis for frame in frames]

@@ -1,4 +1,7 @@
-"""The mean of a Pauli string over a component whose solutions are not orthogonal, from the overlaps of a basis."""
+"""The mean of a Pauli string over a component whose solutions are not orthogonal, from the overlaps of a basis.
+
+The overlap of two products is the product of their qubits' overlaps, so the Gram matrix needs no state vector.
+"""
 
 from __future__ import annotations
 
@@ -12,13 +15,13 @@ from numpy.typing import NDArray
 from qsat2.results.observables import PAULI
 from qsat2.solution_space.averaging.gram_inverse import Balls, as_balls, mean_in_balls, require_small
 from qsat2.solution_space.enumeration.assembly import settings_in
-from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_doubt
+from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
 from qsat2.solver.core.lazy.values import Values
 
 if TYPE_CHECKING:
     from qsat2.graphs.buffers import Bools, Indices
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solution_space.averaging.local_means import Teams
+    from qsat2.solution_space.averaging.local_means import LocalMeans
     from qsat2.solver.readout.solved_state import SolvedState
 
 # Doubles suffice while the inverse of the overlaps is below the first size. Past the next, rounded states do not.
@@ -26,9 +29,9 @@ _FOR_DOUBLES, _FOR_ROUNDED_STATES = 1e5, 1e12
 _ENTRIES_AT_ONCE = 2**16
 
 
-def overlap_mean(teams: Teams, chosen: Bools, deadline: Deadline) -> float:
-    """`chosen` marks leaders whose teams no clause joins to others."""
-    basis = _Basis(teams, chosen, deadline)
+def overlap_mean(means: LocalMeans, chosen: Bools, deadline: Deadline) -> float:
+    """`chosen` marks representatives whose SCCs no clause joins to others."""
+    basis = _Basis(means, chosen, deadline)
     overlaps, elements = basis.matrices(lambda state: state.to_array()[basis.qubits])
     # This bounds the inverse of the least eigenvalue.
     size = np.inf
@@ -37,8 +40,8 @@ def overlap_mean(teams: Teams, chosen: Bools, deadline: Deadline) -> float:
         size = np.abs(inverse).sum(axis=1).max()
     if size < _FOR_DOUBLES:
         return float((inverse * elements.T).sum().real / len(overlaps))
-    if not teams.assembly.embedding.field.exact and not size < _FOR_ROUNDED_STATES:
-        raise rounding_doubt()
+    if not means.assembly.embedding.field.exact and not size < _FOR_ROUNDED_STATES:
+        raise rounding_refusal()
 
     def in_balls(bits: int) -> tuple[Balls, Balls]:
         def rows(state: SolvedState) -> Balls:
@@ -55,44 +58,44 @@ def overlap_mean(teams: Teams, chosen: Bools, deadline: Deadline) -> float:
 
 
 class _Basis:
-    """A vector of the basis gives each team one of a few settings. *Layer* j has every team in its setting number j."""
+    """A vector of the basis gives each SCC one of a few settings. *Layer* j has every SCC in its setting number j."""
 
-    def __init__(self, teams: Teams, chosen: Bools, deadline: Deadline) -> None:
-        self._teams, self._deadline = teams, deadline
-        moves = teams.moves
-        self._leaders = np.flatnonzero(chosen)
-        odometer = moves.odometer(chosen)
+    def __init__(self, means: LocalMeans, chosen: Bools, deadline: Deadline) -> None:
+        self._teams, self._deadline = means, deadline
+        implications = means.implications
+        self._representatives = np.flatnonzero(chosen)
+        enumerator = implications.enumerator(chosen)
         outcomes: list[tuple[Indices, Indices]] = []
         deadline.reason = "the string touches solutions that are not orthogonal, whose overlaps must be inverted"
-        while not outcomes or odometer.advance():
+        while not outcomes or enumerator.advance():
             deadline.check()
-            clusters, settings = settings_in(odometer.away())
+            clusters, settings = settings_in(enumerator.changes())
             outcomes.append((clusters[chosen[clusters]], settings[chosen[clusters]]))
             require_small(len(outcomes))
-        table = np.tile(moves.home[self._leaders], (len(outcomes), 1))
+        table = np.tile(implications.reference[self._representatives], (len(outcomes), 1))
         for row, (clusters, settings) in zip(table, outcomes, strict=True):
-            row[np.searchsorted(self._leaders, clusters)] = settings
+            row[np.searchsorted(self._representatives, clusters)] = settings
         self._settings = [np.unique(column, return_inverse=True) for column in table.T]
-        self._members = [teams.qubits(leader) for leader in self._leaders.tolist()]
+        self._members = [means.qubits(representative) for representative in self._representatives.tolist()]
         self.qubits = np.concatenate(self._members)
         self._layers = []
         for layer in range(max(len(settings) for settings, _ in self._settings)):
             deadline.check()
             settings = np.array([settings[min(layer, len(settings) - 1)] for settings, _ in self._settings])
-            self._layers.append(teams.state(self._leaders, settings))
+            self._layers.append(means.state(self._representatives, settings))
 
     def matrices(self, rows: Callable[[SolvedState], NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
         """The overlaps and the string's elements, in whatever numbers `rows` gives for the states of `qubits`."""
-        teams, layers = self._teams, np.array([rows(state) for state in self._layers])
+        means, layers = self._teams, np.array([rows(state) for state in self._layers])
         plain, touched, start = 1, [1, 1], 0
-        for leader, qubits, (settings, which) in zip(
-            self._leaders.tolist(), self._members, self._settings, strict=True
+        for representative, qubits, (settings, which) in zip(
+            self._representatives.tolist(), self._members, self._settings, strict=True
         ):
-            letters, grid = teams.letters.get(leader, {}), np.ix_(which, which)
+            letters, grid = means.letters.get(representative, {}), np.ix_(which, which)
             vectors, start = layers[: len(settings), start : start + len(qubits)], start + len(qubits)
-            if teams.assembly.outline.tangent[leader]:
+            if means.assembly.reduced.magnon[representative]:
                 order = (settings < 0).astype(int)
-                local = [m[np.ix_(order, order)] for m in (np.eye(2), teams.tangent_elements(leader))]
+                local = [m[np.ix_(order, order)] for m in (np.eye(2), means.magnon_elements(representative))]
             else:
                 local = [self._between(vectors, qubits, {})]
                 local += [self._between(vectors, qubits, letters)] if letters else []

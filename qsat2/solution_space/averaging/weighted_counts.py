@@ -1,7 +1,7 @@
 """Traces as weighted counts of models.
 
-Where a team's products are orthogonal, the solution space is an orthogonal sum over the rungs of its ladder. A string's
-trace is then the count in which each rung weighs the string's trace on it, whatever the untouched teams are like.
+Where an SCC's products are orthogonal, the solution space is an orthogonal sum over its levels. A string's
+trace is then the count in which each level weighs the string's trace on it, whatever the untouched SCCs are like.
 """
 
 from __future__ import annotations
@@ -17,8 +17,8 @@ from qsat2.solution_space.model_counting.variable_elimination import Formula, co
 
 if TYPE_CHECKING:
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solution_space.averaging.local_means import Teams
-    from qsat2.solution_space.reduction.order_encoding import Ladders
+    from qsat2.solution_space.averaging.local_means import LocalMeans
+    from qsat2.solution_space.reduction.order_encoding import OrderEncoding
 
 # Model counters take integers. Weights are rounded this far above their own errors, so that equal ones stay equal.
 _WEIGHT_BITS = 46
@@ -26,10 +26,10 @@ _NEGLIGIBLE = 1e-15
 
 
 class WeightedCount:
-    """The formula's variables are those of the ladders, less `offset`."""
+    """The formula's variables are those of the encoding, less `offset`."""
 
-    def __init__(self, ladders: Ladders, formula: Formula, offset: int) -> None:
-        self._ladders, self._offset = ladders, offset
+    def __init__(self, encoding: OrderEncoding, formula: Formula, offset: int) -> None:
+        self._encoding, self._offset = encoding, offset
         self._weights, self._clauses = list(formula.weights), list(formula.clauses)
         self._scale = mpq(1)
 
@@ -42,23 +42,23 @@ class WeightedCount:
         self._scale *= mpq(unit) * common
         return [integer // (common or 1) for integer in integers]
 
-    def weigh(self, clusters: Sequence[int], rungs: Sequence[int], weight: int) -> None:
-        """One more variable, of weight w - 1, that can be true only on these rungs gives them the weight w."""
+    def weigh(self, clusters: Sequence[int], levels: Sequence[int], weight: int) -> None:
+        """One more variable, of weight w - 1, that can be true only on these levels gives them the weight w."""
         if weight != 1:
             self._weights.append(weight - 1)
-            literals = np.concatenate(self._ladders.literals(np.array(clusters, int), np.array(rungs, int)))
+            literals = np.concatenate(self._encoding.literals(np.array(clusters, int), np.array(levels, int)))
             literals = literals[literals != 0]
             self._clauses += [(-len(self._weights), a) for a in (literals - np.sign(literals) * self._offset).tolist()]
 
-    def touch(self, teams: Teams, leader: int) -> None:
-        """Weigh the rungs of a team whose products are orthogonal."""
-        ladders = self._ladders
-        traces = [teams.in_value(value) for value in ladders.values_of(leader).tolist()]
-        if ladders.height[leader] == len(traces):
-            traces.append(teams.trace(leader) - math.fsum(traces))
-            self._weights[ladders.start[leader] + ladders.height[leader] - 1 - self._offset] = 1
-        for rung, weight in enumerate(self.in_units(traces)):
-            self.weigh([leader], [rung], weight)
+    def touch(self, means: LocalMeans, representative: int) -> None:
+        """Weigh the levels of an SCC whose products are orthogonal."""
+        encoding = self._encoding
+        traces = [means.in_value(value) for value in encoding.values_of(representative).tolist()]
+        if encoding.top[representative] == len(traces):
+            traces.append(means.trace(representative) - math.fsum(traces))
+            self._weights[encoding.start[representative] + encoding.top[representative] - 1 - self._offset] = 1
+        for level, weight in enumerate(self.in_units(traces)):
+            self.weigh([representative], [level], weight)
 
     def total(self, deadline: Deadline) -> mpq:
         deadline.reason = f"the string touches a formula of {len(self._weights):,} variables, and counting is #P-hard"

@@ -1,4 +1,7 @@
-"""From the settings of the clusters to a product state."""
+"""From the settings of the clusters to a product state.
+
+A setting gives one qubit of a cluster its state. A reaction spreads that over the cluster, and what is forced is added.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +13,7 @@ import numpy as np
 
 from qsat2 import registry
 from qsat2.instances.embedding import Embedding
-from qsat2.solution_space.enumeration.basis_completion import Departures
+from qsat2.solution_space.enumeration.basis_completion import BasisCompletion
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.floats.rounded_columns import as_columns, as_doubles
@@ -21,7 +24,7 @@ if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Indices, Ints
     from qsat2.solution_space.reduction.clusters import Seed
-    from qsat2.solution_space.reduction.reduced_problem import Outline
+    from qsat2.solution_space.reduction.reduced_problem import ReducedProblem
     from qsat2.solver.core.problem import Problem
     from qsat2.solver.readout.solved_state import SolvedState
 
@@ -29,23 +32,23 @@ if TYPE_CHECKING:
 _POOLED_STATES = 2**18
 
 
-def settings_in(away: bytes) -> tuple[Indices, Indices]:
-    """The clusters and the settings that `Odometer.away` packed."""
-    numbers = np.frombuffer(away, np.int32)
+def settings_in(changes: bytes) -> tuple[Indices, Indices]:
+    """The clusters and the settings that `Enumerator.changes` packed."""
+    numbers = np.frombuffer(changes, np.int32)
     return numbers[::2], numbers[1::2]
 
 
 class Assembly:
-    """A cluster's *setting* is a value, or `~way` for a way of leaving its `home` value. A tangent gets its product.
+    """A cluster's *setting* is a value, or `~k` for alternative k to its `reference`. A magnon is left out.
 
     In floats, `embedding` and the states are in plain doubles. Whoever reads states from several threads holds `lock`,
     because they share a pool.
     """
 
-    def __init__(self, outline: Outline, embedding: Embedding) -> None:
-        self.outline, self.clusters = outline, outline.clusters
+    def __init__(self, reduced: ReducedProblem, embedding: Embedding) -> None:
+        self.reduced, self.clusters = reduced, reduced.clusters
         self.lock = threading.RLock()
-        self._departures = Departures(self.clusters)
+        self._completion = BasisCompletion(self.clusters)
         self._problem = self.clusters.states.problem
         if not embedding.field.exact and embedding.name != "complex":
             embedding = Embedding(embedding.table, registry.resolve_backend("complex"), embedding.field.tolerance)
@@ -56,17 +59,17 @@ class Assembly:
         # For states of the analysis, their numbers in the pool.
         self._copies: dict[int, int] = {}
 
-    def seed(self, cluster: int, setting: int, home: Ints) -> Seed:
+    def seed(self, cluster: int, setting: int, reference: Ints) -> Seed:
         if setting >= 0:
-            return self.outline.seed(setting)
-        start = self.outline.seed(home[cluster])
-        return start if self.outline.tangent[cluster] else self._departures.seed(start, ~setting)
+            return self.reduced.seed(setting)
+        start = self.reduced.seed(reference[cluster])
+        return start if self.reduced.magnon[cluster] else self._completion.seed(start, ~setting)
 
-    def state(self, clusters: Indices, settings: Indices, home: Ints, with_forced: bool) -> SolvedState:
+    def state(self, clusters: Indices, settings: Indices, reference: Ints, with_forced: bool) -> SolvedState:
         """It is right on these clusters, and on the forced qubits if they are asked for."""
-        seeds = self.outline.seeds[np.maximum(settings, 0)]
+        seeds = self.reduced.seeds[np.maximum(settings, 0)]
         for index in np.flatnonzero(settings < 0).tolist():
-            seeds[index] = self.seed(int(clusters[index]), int(settings[index]), home)
+            seeds[index] = self.seed(int(clusters[index]), int(settings[index]), reference)
         if self._pool.count > len(self._copies) + _POOLED_STATES:
             self._pool, self._copies = StatePool(self._problem), {}
         forced = self.clusters.forced

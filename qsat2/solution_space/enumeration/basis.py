@@ -14,7 +14,7 @@ from qsat2.solution_space.enumeration.assembly import Assembly, settings_in
 from qsat2.solution_space.enumeration.basis_state import BasisState, StateMaker
 from qsat2.solution_space.enumeration.one_magnon import EntangledState, flip_of
 from qsat2.solution_space.enumeration.spanning_tree import Tree
-from qsat2.solution_space.reduction.enumerator import Odometer
+from qsat2.solution_space.reduction.enumerator import Enumerator
 
 
 @isolated
@@ -47,31 +47,33 @@ def solutions(
     """
     check_instance(instance, tolerance)
     warn_of_dialect(instance)
-    embedding, moves = analysed(instance, backend, tolerance, Deadline(None))
-    if moves is None:
+    embedding, implications = analysed(instance, backend, tolerance, Deadline(None))
+    if implications is None:
         return iter(())
-    return _listed(StateMaker(Assembly(moves.outline, embedding), moves.home), moves.odometer())
+    return _listed(
+        StateMaker(Assembly(implications.reduced, embedding), implications.reference), implications.enumerator()
+    )
 
 
-def _listed(maker: StateMaker, odometer: Odometer) -> Iterator[State | EntangledState]:
-    plain = maker.assembly.embedding.field.exact and not maker.assembly.outline.tangent.any()
+def _listed(maker: StateMaker, enumerator: Enumerator) -> Iterator[State | EntangledState]:
+    plain = maker.assembly.embedding.field.exact and not maker.assembly.reduced.magnon.any()
     while True:
-        away = odometer.away()
-        yield BasisState(maker, away) if plain else _worked_out(maker, away)
-        if not odometer.advance():
+        changes = enumerator.changes()
+        yield BasisState(maker, changes) if plain else _worked_out(maker, changes)
+        if not enumerator.advance():
             return
 
 
 @isolated
-def _worked_out(maker: StateMaker, away: bytes) -> State | EntangledState:
+def _worked_out(maker: StateMaker, changes: bytes) -> State | EntangledState:
     """In floats, a state is checked before it is handed out."""
-    assembly, product = maker.assembly, BasisState(maker, away)
-    clusters = settings_in(away)[0]
-    flipped = clusters[assembly.outline.tangent[clusters]].tolist()
+    assembly, product = maker.assembly, BasisState(maker, changes)
+    clusters = settings_in(changes)[0]
+    flipped = clusters[assembly.reduced.magnon[clusters]].tolist()
     with assembly.lock:
         solved = product.solved
         if not flipped:
             return product
         rows = solved.to_array()
-        trees = (Tree(assembly.clusters, assembly.outline.seed(maker.home_values[cluster])) for cluster in flipped)
+        trees = (Tree(assembly.clusters, assembly.reduced.seed(maker.reference_values[cluster])) for cluster in flipped)
         return EntangledState(product, [flip_of(tree, rows) for tree in trees])

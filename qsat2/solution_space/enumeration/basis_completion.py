@@ -1,7 +1,8 @@
-"""The states to which a cluster of k qubits goes when it leaves home of its own accord.
+"""Basis completion: the k products that make a basis with the reference state of a cluster of k qubits.
 
-Any k different products that are not the home one complete a basis. Those that come from simple states of one qubit can
-be all but parallel, so for a small cluster a search in doubles proposes some that are far apart.
+Any k + 1 different products of the symmetric space are independent, by Vandermonde's determinant. Those that come from
+simple states of one qubit can be all but parallel, so for a small cluster a search in doubles proposes some that are
+far apart.
 """
 
 from __future__ import annotations
@@ -23,36 +24,38 @@ _GOOD_SHARE = 0.5
 _LEAST_DISTANCE = 1e-10
 
 
-class Departures:
+class BasisCompletion:
     def __init__(self, clusters: Clusters) -> None:
         self._clusters = clusters
         self._states = clusters.states
         self._searched: dict[Seed, list[Seed] | None] = {}
 
-    def seed(self, home: Seed, way: int) -> Seed:
-        """The ways count from 0."""
-        if 1 < self._clusters.sizes[self._clusters.of[home.qubit]] <= _SEARCHED_QUBITS:
-            if home not in self._searched:
-                self._searched[home] = self._far_apart(home)
-            if (found := self._searched[home]) is not None:
-                return found[way]
-        f, state = self._states.problem.field, self._states.vector(home.state)
+    def seed(self, reference: Seed, alternative: int) -> Seed:
+        """The alternatives count from 0."""
+        if 1 < self._clusters.sizes[self._clusters.of[reference.qubit]] <= _SEARCHED_QUBITS:
+            if reference not in self._searched:
+                self._searched[reference] = self._far_apart(reference)
+            if (found := self._searched[reference]) is not None:
+                return found[alternative]
+        f, state = self._states.problem.field, self._states.vector(reference.state)
         if not f.exact or not f.is_zero(state[0]):
             turned = f.neg(f.conj(state[1])), f.conj(state[0])
         else:
             state, turned = (f.zero, f.one), (f.one, f.zero)
-        weights = tuple(f.from_rational(part, 1) for part in _fraction(way))
-        return Seed(home.qubit, self._states.add(linear.combine(f, weights, state, turned), -1))
+        weights = tuple(f.from_rational(part, 1) for part in _fraction(alternative))
+        return Seed(reference.qubit, self._states.add(linear.combine(f, weights, state, turned), -1))
 
-    def _far_apart(self, home: Seed) -> list[Seed] | None:
+    def _far_apart(self, reference: Seed) -> list[Seed] | None:
         """Pivoted Cholesky on the overlaps of some simple products. None if doubles cannot tell enough apart."""
-        states, tree = self._states, Tree(self._clusters, home)
+        states, tree = self._states, Tree(self._clusters, reference)
         candidates = [(position, point) for position in range(len(tree)) for point in _points(1)]
         candidates += [(0, point) for point in _points(len(tree) // 2 + 1)[len(_points(1)) :]]
-        starts = np.array([rounded_unit(states.field, states.vector(home.state))] + [point for _, point in candidates])
+        starts = np.array(
+            [rounded_unit(states.field, states.vector(reference.state))] + [point for _, point in candidates]
+        )
         rows = _products(tree, [0] + [position for position, _ in candidates], starts)
         distances, columns = np.ones(len(starts)), np.zeros((len(starts), 0), complex)
-        found, at_home, index = [], [home.state], 0
+        found, at_reference, index = [], [reference.state], 0
         while True:
             overlaps = np.einsum("qca,qa->qc", rows.conj(), rows[:, index]).prod(axis=0)
             column = (overlaps - columns @ columns[index].conj()) / distances[index] ** 0.5
@@ -64,10 +67,10 @@ class Departures:
             vector = tuple(states.problem.field.from_rational(part, 1) for part in point)
             found.append(Seed(int(tree.qubits[position]), states.add(vector, -1)))
             if states.exact:
-                [state] = self._clusters.carried(found[-1], int_array([home.qubit])).tolist()
-                if any(states.are_parallel(state, other) for other in at_home):
+                [state] = self._clusters.carried(found[-1], int_array([reference.qubit])).tolist()
+                if any(states.are_parallel(state, other) for other in at_reference):
                     return None
-                at_home.append(state)
+                at_reference.append(state)
             if len(found) == len(tree):
                 return found
 

@@ -1,4 +1,8 @@
-"""Solutions that are no products: a product in which some clusters each have one flipped spin, anywhere."""
+"""One-magnon states: a product in which some clusters each have one flipped spin, in a superposition of all places.
+
+Such a state is the derivative of a cluster's product state with respect to one qubit's. By the product rule, each
+qubit is flipped with the weight by which it turns when that one does.
+"""
 
 from __future__ import annotations
 
@@ -39,7 +43,7 @@ class Flip(NamedTuple):
 
 
 def flip_of(tree: Tree, rows: Complexes) -> Flip:
-    """The tangent to a cluster's product state. `rows` has the state of every qubit."""
+    """The derivative of a cluster's product state. `rows` has the state of every qubit."""
     rows = rows[tree.qubits]
     slopes = tree.log_slopes(rows)
     weights = np.exp(slopes - slopes.real.max())

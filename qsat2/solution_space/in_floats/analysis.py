@@ -1,4 +1,8 @@
-"""The solution space of an instance in floats, which is either found beyond doubt or refused."""
+"""The solution space of an instance in floats, which is either found beyond the reach of rounding or refused.
+
+The verdict is the solver's. The reduction is the same as for exact numbers, run in stochastic arithmetic, which raises
+where it cannot tell whether a number is zero.
+"""
 
 from __future__ import annotations
 
@@ -16,8 +20,8 @@ from qsat2.instances.table import Table
 from qsat2.probe import Events
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
-from qsat2.solution_space.in_floats.contraction import require_unsqueezed
-from qsat2.solution_space.in_floats.stochastic_arithmetic import TwinDoubles, rounding_doubt
+from qsat2.solution_space.in_floats.contraction import require_uncontracted
+from qsat2.solution_space.in_floats.stochastic_arithmetic import StochasticDoubles, rounding_refusal
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.pencils import with_product_bases
 from qsat2.solver.floats.precision import unrounded
@@ -35,23 +39,23 @@ def analysed_in_floats(
     analyse: Callable[[Problem], T | None],
     count_alike: Callable[[T, T], bool],
 ) -> T | None:
-    """What `analyse` makes of the instance in twin doubles, or None if the instance is unsatisfiable.
+    """What `analyse` makes of the instance in stochastic arithmetic, or None if the instance is unsatisfiable.
 
     `analyse` gives None where it finds no solution, which is believed only of the solver, with its proof.
     If a small number was taken for zero and the input has an exact meaning, that is analysed too, and the two must
-    `count_alike`. Otherwise no such number may come from a squeezing path.
+    `count_alike`. Otherwise no such number may come from a contracting path.
     """
     verdict = solve(instance, backend, tolerance=tolerance)
     if verdict.status == Status.UNSAT:
         return None
     if verdict.status == Status.UNKNOWN:
         raise UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
-    table, twins = table_of(instance), TwinDoubles(tolerance)
-    problem, found = _in_twins(table, twins, analyse)
-    if not twins.rounded_to_zero:
+    table, doubles = table_of(instance), StochasticDoubles(tolerance)
+    problem, found = _stochastically(table, doubles, analyse)
+    if not doubles.rounded_to_zero:
         return found
     if (exact := _exact_problem(table, tolerance)) is None:
-        require_unsqueezed(problem, twins, Events(progress=lambda done: deadline.check()))
+        require_uncontracted(problem, doubles, Events(progress=lambda done: deadline.check()))
     elif (truth := analyse(exact)) is None or not count_alike(truth, found):
         raise UndecidedError(
             "the count depends on numbers that are below the tolerance but not zero: "
@@ -60,8 +64,10 @@ def analysed_in_floats(
     return found
 
 
-def _in_twins(table: Table, twins: TwinDoubles, analyse: Callable[[Problem], T | None]) -> tuple[Problem, T]:
-    embedding = _embedded(table, twins)
+def _stochastically(
+    table: Table, doubles: StochasticDoubles, analyse: Callable[[Problem], T | None]
+) -> tuple[Problem, T]:
+    embedding = _embedded(table, doubles)
     problem = lower(embedding, embedding.field, cache=True)
     for rewrite in (lambda same: same, with_product_bases):
         try:
@@ -71,17 +77,17 @@ def _in_twins(table: Table, twins: TwinDoubles, analyse: Callable[[Problem], T |
             raise
         except UndecidedError:
             continue
-    raise rounding_doubt()
+    raise rounding_refusal()
 
 
-def _embedded(table: Table, twins: TwinDoubles) -> Embedding:
-    embedding = Embedding(table, twins, twins.tolerance)
+def _embedded(table: Table, doubles: StochasticDoubles) -> Embedding:
+    embedding = Embedding(table, doubles, doubles.tolerance)
     if not table.exact:
-        arrays, marked = embedding.field.arrays, twins.with_noise_marked
+        arrays, marked = embedding.field.arrays, doubles.with_noise_marked
         embedding.kets = arrays.to_columns(list(map(marked, arrays.to_vectors(embedding.kets))), 4)
         for constraint, vectors in embedding.others:
             if constraint.verb == "projector":
-                flat, width = twins.as_matrix(sum(vectors, ())), len(vectors)
+                flat, width = doubles.as_matrix(sum(vectors, ())), len(vectors)
                 vectors[:] = [flat[start : start + width] for start in range(0, len(flat), width)]
             else:
                 vectors[:] = map(marked, vectors)

@@ -1,4 +1,9 @@
-"""Counting the models of a weighted 2-CNF formula: by variable elimination where that is cheap, else by Ganak."""
+"""Counting the models of a weighted 2-CNF formula: by variable elimination where that is cheap, else by Ganak.
+
+The count is a sum over all variables of a product of small tables. Multiplying the tables that hold one variable and
+summing it out leaves a sum of the same kind, with a new table on its neighbours (bucket elimination). The variables are
+taken in minimum-degree order, which keeps the tables small on a graph that is nearly a tree.
+"""
 
 from __future__ import annotations
 

@@ -1,8 +1,9 @@
-"""Which states survive the cycles of a cluster.
+"""The solutions of one cluster: the common eigenvectors of the transfer matrices round its cycles.
 
 A change of basis on each qubit makes a spanning tree all singlets, which leaves the k + 1 symmetric states of k qubits.
-Each further edge is then a binary quadratic form, and a product state survives if it is a root of them all. A double
-root also lets its derivative survive, the *tangent*: an entangled state like W.
+Each further edge is then a binary quadratic form, whose roots are the eigenvectors of its cycle, and a product state is
+a solution if it is a root of them all. At a double root its derivative is one too: a *one-magnon state*, which has one
+flipped spin in a superposition of all places, like W.
 """
 
 from __future__ import annotations
@@ -25,22 +26,22 @@ if TYPE_CHECKING:
     from qsat2.solver.core.reaction import Reaction
 
 
-class Survivors(NamedTuple):
-    """At most two products, or one and its tangent."""
+class Eigenvectors(NamedTuple):
+    """At most two products, or one and its one-magnon state."""
 
     seeds: list[Seed]
-    tangent: bool = False
+    magnon: bool = False
 
 
-def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
-    """None if every state survives."""
+def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None:
+    """None if the cycles exclude nothing."""
     states, field, qubit = clusters.states, clusters.states.field, int(clusters.roots[cluster])
     reaction = clusters.grow(Seed(qubit, states.zero))
     if reaction.waiting_count == 1:
         cycle = closed_by(reaction, *reaction.waiting(0))
         if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)}:
             clusters.route_round(cycle, *seeds.values())
-            return Survivors([seeds[state] for state in states.shortest_first(list(seeds))], tangent=len(seeds) == 1)
+            return Eigenvectors([seeds[state] for state in states.shortest_first(list(seeds))], magnon=len(seeds) == 1)
         if field.exact:
             return None
 
@@ -62,7 +63,7 @@ def survivors(clusters: Clusters, cluster: int) -> Survivors | None:
         roots = [Seed(int(cycle.qubits[0]), state) for state in states.shortest_first(states.eigenstates(cycle.arcs))]
         passed = {root: spread for root in roots if (spread := spread_of(root)) is not None}
         spreads = list(passed.values())
-        found = Survivors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))
+        found = Eigenvectors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))
     for first, second in combinations(() if field.exact else spreads, 2):
         require_all_apart(states, first, second)
     return found
@@ -76,7 +77,7 @@ def require_all_apart(states: StatePool, first: Ints, second: Ints) -> None:
 
 
 def _keeps_slopes(reaction: Reaction) -> bool:
-    """Whether the tangent to a surviving state survives too: every cycle must have the derivative 1 there.
+    """Whether a solution's one-magnon state is one too: every cycle must have the derivative 1 there.
 
     A *slope* is a fraction: how far a qubit's state turns when the seed's does.
     """

@@ -1,7 +1,8 @@
 """Telling which ends of product constraints ask for the same state of their cluster.
 
-An end is a *port*: a qubit, and the state in which it meets the constraint alone. A state is carried from port to
-port by a reaction, so a long way between two ports is one balanced product, and a lone port costs nothing.
+An end is a *demand*: a qubit, and the state in which it meets the constraint alone. Transfer matrices are invertible,
+so two demands are the same if one's state, carried to the other's qubit, is parallel to the other's. A reaction carries
+it, so a long way is one balanced product, and a lone demand costs nothing.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from qsat2.runtime.deadline import Deadline
     from qsat2.solver.core.lazy.state_pool import StatePool
 
-# Each pass finds one direction of every cluster. After this many, the ports left are sorted modulo a prime.
+# Each pass finds one direction of every cluster. After this many, the demands left are sorted modulo a prime.
 _PLAIN_PASSES = 3
 
 
@@ -31,42 +32,42 @@ def runs(labels: Indices) -> list[Indices]:
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
 
 
-def matching_seeds(clusters: Clusters, seeds: list[Seed], ports: Ints) -> Ints:
-    """For each port of a cluster with no other product states than these, the index of the one it asks for, or -1."""
-    states, found = clusters.states, np.full(len(ports), -1, np.int32)
-    arrivals = [clusters.carried(seed, ports[:, 0]) for seed in seeds]
+def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Ints:
+    """For each demand of a cluster with no other product states than these, the index of the one it asks for, or -1."""
+    states, found = clusters.states, np.full(len(demands), -1, np.int32)
+    arrivals = [clusters.carried(seed, demands[:, 0]) for seed in seeds]
     for index, arrived in enumerate(arrivals):
-        found[_are_parallel(states, arrived, ports[:, 1])] = index
+        found[_are_parallel(states, arrived, demands[:, 1])] = index
     if len(seeds) == 2 and not states.exact:
         require_all_apart(states, arrivals[0][found >= 0], arrivals[1][found >= 0])
     return found
 
 
-def first_alike(clusters: Clusters, ports: Ints, deadline: Deadline) -> Ints:
-    """For each port of clusters in which every state survives, the first port that asks for the same."""
-    first = np.arange(len(ports), dtype=np.int32)
-    waiting, groups, passes = first.copy(), clusters.of[ports[:, 0]], 0
+def first_alike(clusters: Clusters, demands: Ints, deadline: Deadline) -> Ints:
+    """For each demand of clusters whose cycles exclude nothing, the first demand that asks for the same."""
+    first = np.arange(len(demands), dtype=np.int32)
+    waiting, groups, passes = first.copy(), clusters.of[demands[:, 0]], 0
     while len(waiting):
         deadline.check()
         passes += 1
         if passes == _PLAIN_PASSES + 1 and clusters.states.problem.field.residue is not None:
-            groups = number_rows(np.column_stack([groups, _fingerprints(clusters, ports[waiting], deadline)]))[0]
+            groups = number_rows(np.column_stack([groups, _fingerprints(clusters, demands[waiting], deadline)]))[0]
         numbers, firsts = number_rows(groups.astype(np.int64)[:, None])
-        leaders = waiting[firsts][numbers]
-        alike = waiting == leaders
-        alike[~alike] = _ask_alike(clusters, ports, leaders[~alike], waiting[~alike], deadline)
-        first[waiting[alike]] = leaders[alike]
+        representatives = waiting[firsts][numbers]
+        alike = waiting == representatives
+        alike[~alike] = _ask_alike(clusters, demands, representatives[~alike], waiting[~alike], deadline)
+        first[waiting[alike]] = representatives[alike]
         waiting, groups = waiting[~alike], groups[~alike]
     return first
 
 
-def _ask_alike(clusters: Clusters, ports: Ints, leaders: Ints, others: Ints, deadline: Deadline) -> Bools:
+def _ask_alike(clusters: Clusters, demands: Ints, representatives: Ints, others: Ints, deadline: Deadline) -> Bools:
     states, f = clusters.states, clusters.states.field
-    arrived, (qubits, asked) = ports[leaders, 1], ports[others].T
-    distant = np.flatnonzero(ports[leaders, 0] != qubits)
-    for part in (distant[run] for run in runs(leaders[distant])):
+    arrived, (qubits, asked) = demands[representatives, 1], demands[others].T
+    distant = np.flatnonzero(demands[representatives, 0] != qubits)
+    for part in (distant[run] for run in runs(representatives[distant])):
         deadline.check()
-        seed = Seed(*ports[leaders[part[0]]].tolist())
+        seed = Seed(*demands[representatives[part[0]]].tolist())
         arrived[part] = clusters.carried(seed, qubits[part])
         if not f.exact and len(alike := part[_are_parallel(states, arrived[part], asked[part])]):
             orthogonal = states.add(linear.solution_of(f, tuple(map(f.conj, states.vector(seed.state)))), -1)
@@ -80,10 +81,10 @@ def _are_parallel(states: StatePool, first: Indices, second: Indices) -> Bools:
     return np.array([states.are_parallel(x, y) for x, y in pairs[firsts].tolist()], bool)[numbers]
 
 
-def _fingerprints(clusters: Clusters, ports: Ints, deadline: Deadline) -> Indices:
-    """What each port asks of its cluster's root, modulo a prime. Ports that ask for the same get the same number."""
+def _fingerprints(clusters: Clusters, demands: Ints, deadline: Deadline) -> Indices:
+    """What each demand asks of its cluster's root, modulo a prime. Equal demands get the same number."""
     states, field = clusters.states, clusters.states.problem.field
-    residues, owners = field.residues, clusters.of[ports[:, 0]]
+    residues, owners = field.residues, clusters.of[demands[:, 0]]
 
     def image(vector: Vector) -> Vector:
         assert field.residue is not None
@@ -101,8 +102,8 @@ def _fingerprints(clusters: Clusters, ports: Ints, deadline: Deadline) -> Indice
         step = linear.transfer_matrix(residues, image(states.form(reaction.arc[position] ^ 1)))
         backwards.append(linear.compose(residues, backwards[parent], step))
     numbers: dict[int | None, int] = {}
-    found = np.empty(len(ports), np.int64)
-    for index, (qubit, state) in enumerate(ports.tolist()):
+    found = np.empty(len(demands), np.int64)
+    for index, (qubit, state) in enumerate(demands.tolist()):
         x, y = linear.apply(residues, backwards[reaction.position_of(qubit)], image(states.vector(state)))
         found[index] = numbers.setdefault(residues.div(y, x) if x else None, len(numbers)) if x or y else -1
     # An image of zero says nothing, so its cluster stays one group.

@@ -1,9 +1,9 @@
-"""The rules as seen from one solution, in which every cluster is at *home*.
+"""The implication graph of the classical problem, as seen from one solution: the *reference assignment*.
 
-A clause then says that if one cluster leaves home, another must take a certain value, and it does not matter where the
-first one goes. Clusters that drive each other out of home form a *team*, whose members each have one value to go to.
-Take the teams in an order in which each comes before those that it drives. A team that is not driven can stay, or can
-leave in as many independent ways as it has further dimensions. Each outcome is one vector of a basis.
+A clause then says that if one cluster leaves its reference value, another must take a certain value, and it does not
+matter where the first one goes. Clusters that make each other leave form a strongly connected component (SCC), whose
+members each have one value to go to. Take the SCCs in topological order. One that no earlier one implies can stay, or
+take one of its *alternatives*, which are as many as it has further dimensions. Each outcome is one vector of a basis.
 """
 
 from __future__ import annotations
@@ -13,66 +13,74 @@ import numpy as np
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.grouping import grouped_by
 from qsat2.graphs.strong import strong_components
-from qsat2.solution_space.reduction.enumerator import Odometer
-from qsat2.solution_space.reduction.order_encoding import NEVER, Rules, one_choice, without_never
-from qsat2.solution_space.reduction.reduced_problem import Outline
+from qsat2.solution_space.reduction.enumerator import Enumerator
+from qsat2.solution_space.reduction.order_encoding import NEVER, ClassicalProblem, one_choice, without_never
+from qsat2.solution_space.reduction.reduced_problem import ReducedProblem
 
 _ALWAYS = -2
 
 
-class Moves:
-    """For each cluster: its `home` value, its team's `leader`, and the `only` value it can go to, or NEVER.
+class ImplicationGraph:
+    """For each cluster: its `reference` value, its SCC's `representative`, and the `only` value it can go to, or NEVER.
 
-    `order` has the leaders.
+    `order` has the representatives.
     """
 
-    def __init__(self, outline: Outline, home: Ints) -> None:
-        self.outline, self.home = outline, home
-        dimension, owner, clauses = outline.rules
-        self._is_home = np.zeros(len(owner), bool)
-        self._is_home[home] = True
+    def __init__(self, reduced: ReducedProblem, reference: Ints) -> None:
+        self.reduced, self.reference = reduced, reference
+        dimension, owner, clauses = reduced.classical
+        self._is_reference = np.zeros(len(owner), bool)
+        self._is_reference[reference] = True
         either_way = np.concatenate([clauses, clauses[:, ::-1]])
-        left, demanded = either_way[self._is_home[either_way[:, 0]]].T
-        self._first, self._demanded = grouped_by(owner[left], len(home), demanded)
+        left, demanded = either_way[self._is_reference[either_way[:, 0]]].T
+        self._first, self._demanded = grouped_by(owner[left], len(reference), demanded)
 
-        driving = ~self._is_home[demanded]
-        sources, values = owner[left[driving]], demanded[driving]
-        self.leader, self.order = strong_components(len(home), sources, owner[values])
-        self.only = np.full(len(home), NEVER, np.int32)
-        second_roots = np.flatnonzero(~self._is_home & ~outline.open[owner])
-        for forced in (second_roots, values[self.leader[sources] == self.leader[owner[values]]]):
+        implying = ~self._is_reference[demanded]
+        sources, values = owner[left[implying]], demanded[implying]
+        self.representative, self.order = strong_components(len(reference), sources, owner[values])
+        self.only = np.full(len(reference), NEVER, np.int32)
+        second_roots = np.flatnonzero(~self._is_reference & ~reduced.open[owner])
+        for forced in (second_roots, values[self.representative[sources] == self.representative[owner[values]]]):
             self.only[owner[forced]] = forced
-        self._ways = int_array(np.where(self.only == NEVER, dimension - 1, dimension > 1))
+        self._alternatives = int_array(np.where(self.only == NEVER, dimension - 1, dimension > 1))
 
-    def odometer(self, chosen: Bools | None = None) -> Odometer:
-        """It goes through the outcomes, of the `chosen` clusters' teams alone if those are given."""
+    def enumerator(self, chosen: Bools | None = None) -> Enumerator:
+        """It goes through the outcomes, of the `chosen` clusters' SCCs alone if those are given."""
         order = self.order if chosen is None else self.order[chosen[self.order]]
-        owner = self.outline.rules.owner
-        return Odometer(
-            order[self._ways[order] > 0], self._ways, self.only, self.home, owner, self._first, self._demanded
+        owner = self.reduced.classical.owner
+        return Enumerator(
+            order[self._alternatives[order] > 0],
+            self._alternatives,
+            self.only,
+            self.reference,
+            owner,
+            self._first,
+            self._demanded,
         )
 
-    def simplified(self) -> Rules:
-        """Rules with as many solutions, in which a leader stands for its team, and most that cannot move are gone."""
-        _, owner, clauses = self.outline.rules
-        stuck = np.zeros(len(self.home), bool)
-        stuck[self.leader[self.odometer().find_stuck() | (self._ways == 0)]] = True
-        stuck = stuck[self.leader]
-        values, leader, only = np.arange(len(owner)), self.leader[owner], self.only[owner]
+    def simplified(self) -> ClassicalProblem:
+        """As many solutions, with each SCC as its representative, and without most of those that are frozen."""
+        _, owner, clauses = self.reduced.classical
+        frozen = np.zeros(len(self.reference), bool)
+        frozen[self.representative[self.enumerator().find_frozen() | (self._alternatives == 0)]] = True
+        frozen = frozen[self.representative]
+        values, representative, only = np.arange(len(owner)), self.representative[owner], self.only[owner]
         stand_in = np.select(
-            [stuck[owner] & self._is_home, stuck[owner], self._is_home, only == NEVER, only == values],
-            [_ALWAYS, NEVER, self.home[leader], values, self.only[leader]],
+            [frozen[owner] & self._is_reference, frozen[owner], self._is_reference, only == NEVER, only == values],
+            [_ALWAYS, NEVER, self.reference[representative], values, self.only[representative]],
             NEVER,
         )
         clauses = int_array(stand_in)[clauses]
         clauses = without_never(clauses[(clauses != _ALWAYS).all(axis=1)])
         first, second = clauses.T
         trivial = (owner[first] == owner[second]) & (first != second) & (self.only[owner[first]] != NEVER)
-        moving = ~stuck & (self.leader == np.arange(len(self.home)))
-        return Rules(np.where(moving, self._ways + 1, 1).astype(np.int64), owner, clauses[~trivial])
+        changing = ~frozen & (self.representative == np.arange(len(self.reference)))
+        return ClassicalProblem(
+            np.where(changing, self._alternatives + 1, 1).astype(np.int64), owner, clauses[~trivial]
+        )
 
 
-def moves_of(outline: Outline) -> Moves | None:
+def implication_graph_of(reduced: ReducedProblem) -> ImplicationGraph | None:
     """None if there is no solution."""
-    home = one_choice(outline.rules)
-    return None if home is None else Moves(outline, home)
+    reference = one_choice(reduced.classical)
+    return None if reference is None else ImplicationGraph(reduced, reference)

@@ -24,7 +24,7 @@ def comb(length, ratio, start):
 @pytest.mark.parametrize("turned", [False, True])
 @pytest.mark.parametrize("ratio", [2.0, np.pi])
 @pytest.mark.parametrize("length", [45, 100, 1200])
-def test_a_squeezing_forced_path_releases_nothing(length, ratio, turned):
+def test_a_contracting_forced_path_releases_nothing(length, ratio, turned):
     n, constraints = comb(length, ratio, [1.0, 1.0])
     constraints = samples.rotated(n, constraints, np.random.default_rng(0)) if turned else constraints
     with pytest.raises(qsat2.UndecidedError):
@@ -38,7 +38,7 @@ def test_a_path_that_does_end_in_the_releasing_state(length, turned):
     assert qsat2.count(samples.build(n, constraints)) == 2**TEETH
 
 
-def test_two_states_are_not_equal_for_being_squeezed_together():
+def test_two_states_are_not_equal_for_being_contracted_to_one():
     n, constraints = comb(60, np.pi, [1.0, 1.0])
     constraints = [*constraints[:61], ((60,), "allow", np.array([[1.0, 0]]))]
     with pytest.raises(qsat2.UndecidedError):
