@@ -17,6 +17,7 @@ from qsat2.graphs.buffers import Indices, Ints
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_qubits, qubit_numbers
+from qsat2.linear_algebra.elimination import independent
 from qsat2.results.result import Result
 from qsat2.results.state import State
 from qsat2.solver.core import linear
@@ -116,7 +117,7 @@ def _edge_kinds(instance: Instance) -> dict[Pair, str]:
         forms[min(u, v), max(u, v)].append(table[form] if u < v else linear.transpose(table[form]))
 
     def kind(rows: list[Vector]) -> str:
-        if len(linear.independent(f, rows)) > 1:
+        if len(independent(f, rows)) > 1:
             return "rank 2 or more"
         return "product" if f.is_zero(linear.determinant(f, rows[0])) else "entangled"
 

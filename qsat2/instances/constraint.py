@@ -11,6 +11,7 @@ from qsat2.errors import InputError
 from qsat2.evaluation.exact import approximate_entry, are_all_zero, exact_field, real_sign
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
+from qsat2.linear_algebra.elimination import eliminated
 from qsat2.numbers import expression as ex
 
 Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
@@ -95,14 +96,11 @@ def _require_semidefinite(rows: Vectors, approximate: bool) -> None:
 def _is_semidefinite(rows: Vectors) -> bool:
     """Eliminate on the diagonal: no pivot may be negative, and a zero pivot needs a zero row."""
     f, value = exact_field(entry for row in rows for entry in row)
-    matrix = [[value(entry) for entry in row] for row in rows]
+    matrix = [tuple(map(value, row)) for row in rows]
     while matrix:
-        (pivot, *top), *rest = matrix
-        sign = real_sign(f, pivot)
+        top, *rest = matrix
+        sign = real_sign(f, top[0])
         if sign < 0 or (sign == 0 and not all(map(f.is_zero, top))):
             return False
-        matrix = [
-            [f.sub(f.mul(a, pivot), f.mul(first, b)) if sign else a for a, b in zip(row, top, strict=True)]
-            for first, *row in rest
-        ]
+        matrix = [eliminated(f, row, top, 0) if sign else row[1:] for row in rest]
     return True

@@ -13,6 +13,7 @@ from qsat2.evaluation.exact import are_all_zero, exact_field
 from qsat2.graphs.buffers import Complexes, Floats, Ints
 from qsat2.instances.constraint import Constraint, Vectors, rounded_matrix
 from qsat2.instances.containers import warn_of_reading
+from qsat2.linear_algebra.elimination import independent
 from qsat2.numbers import expression as ex
 from qsat2.numbers.isolation import isolated
 
@@ -62,12 +63,7 @@ def is_symmetric_constraint(constraint: Constraint) -> bool:
         both = np.vstack([rows, rows[:, _EXCHANGED]])
         return bool(np.linalg.matrix_rank(both, _ROUNDING) <= np.linalg.matrix_rank(rows, _ROUNDING))
     f, value = exact_field(entry for vector in vectors for entry in vector)
-    rest = [[value(entry) for entry in vector] for vector in vectors]
-    if all(f.is_zero(f.sub(row[1], row[2])) for row in rest):
+    kets = [tuple(map(value, vector)) for vector in vectors]
+    if all(f.is_zero(f.sub(ket[1], ket[2])) for ket in kets):
         return True
-    rest.append([f.zero, f.one, f.neg(f.one), f.zero])
-    while len(rest) > 1:
-        top, *rest = rest
-        if (k := next((k for k in range(4) if not f.is_zero(top[k])), None)) is not None:
-            rest = [[f.sub(f.mul(a, top[k]), f.mul(b, row[k])) for a, b in zip(row, top, strict=True)] for row in rest]
-    return all(map(f.is_zero, rest[0]))
+    return len(kets) not in independent(f, [*kets, (f.zero, f.one, f.neg(f.one), f.zero)])

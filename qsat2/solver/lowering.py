@@ -1,4 +1,8 @@
-"""From the constraints of an instance to the rank-1 rows that the algorithms take."""
+"""From the constraints of an instance to the rank-1 rows that the algorithms take.
+
+A constraint says that the state is orthogonal to a subspace, which is one linear equation for each vector of a basis.
+The basis is chosen among the forbidden kets or a projector's rows, or is the null space of the allowed kets.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from qsat2.field import Vector
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.embedding import Embedding
-from qsat2.solver.core import linear
+from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.solver.core.problem import Problem, Rows
 
 
@@ -74,9 +78,9 @@ def _basis(field: Arithmetic, constraint: Constraint, vectors: list[Vector]) -> 
         if not field.exact:
             flat, width = field.rescale(sum(vectors, ())), len(vectors)
             vectors = [flat[start : start + width] for start in range(0, len(flat), width)]
-        return {index: field.rescale(vectors[index]) for index in linear.independent(field, vectors)}
+        return {index: field.rescale(vectors[index]) for index in independent(field, vectors)}
     kets = [field.rescale(ket) for ket in vectors]
-    basis = linear.independent(field, kets) if len(kets) > 1 else [0]
+    basis = independent(field, kets) if len(kets) > 1 else [0]
     if constraint.verb == "forbid":
         return {index: tuple(map(field.conj, kets[index])) for index in basis}
-    return linear.null_space(field, [kets[index] for index in basis])
+    return null_space(field, [kets[index] for index in basis])

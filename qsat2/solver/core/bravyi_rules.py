@@ -1,10 +1,15 @@
-"""Bravyi's rules, applied from a work list until nothing changes."""
+"""Bravyi's rules, applied from a work list until nothing changes.
+
+A pair of rank 3 has one state left, and is fixed. A pair of rank 2 has two, and becomes one qubit. Two constraints
+that share a qubit imply one between their other ends. Each rule keeps the solutions, up to that change of basis.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict, deque
 from typing import TYPE_CHECKING, NamedTuple
 
+from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.solver.core import linear
 
 if TYPE_CHECKING:
@@ -53,7 +58,7 @@ class Reduction:
             return
         form = form if f.exact else f.rescale(form)
         known = self.links[u].get(v, [])
-        if known and len(linear.independent(f, [*known, form])) == len(known):
+        if known and len(independent(f, [*known, form])) == len(known):
             return
         if len(known) == 3:
             raise Contradiction
@@ -90,7 +95,7 @@ class Reduction:
 
     def _take_pair(self, u: int, v: int) -> tuple[list[Vector], list[tuple[int, int, Vector]]]:
         """Take the pair out, and return a basis of its kernel and its forms to others, each with its side."""
-        kernel = list(linear.null_space(self._f, self.links[u].pop(v)).values())
+        kernel = list(null_space(self._f, self.links[u].pop(v)).values())
         del self.links[v][u]
         return kernel, [(side, *link) for side, qubit in enumerate((u, v)) for link in self._remove(qubit)]
 
@@ -106,7 +111,7 @@ class Reduction:
         for qubit, partner in ((u, v), (v, u)):
             # Two forms with a common factor only fix that qubit. Merging would hide that it is a product.
             halves = [half for form in self.links[qubit][partner] for half in _halves(form, 0)]
-            if len(basis := linear.independent(f, halves)) == 1:
+            if len(basis := independent(f, halves)) == 1:
                 self.add_unit(qubit, halves[basis[0]])
                 return
         kernel, outward = self._take_pair(u, v)

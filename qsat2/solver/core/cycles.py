@@ -1,4 +1,8 @@
-"""The cycle that an edge closes in a reaction's tree."""
+"""The cycle that an edge closes in a reaction's tree: its fundamental cycle.
+
+The two ends' paths to their common ancestor, with the edge, form a closed walk. A state comes back from it unchanged
+only if it is an eigenvector of the walk's matrix. The paper calls the cycle discretizing if not every state is.
+"""
 
 from __future__ import annotations
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import cells, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.linear_algebra.elimination import annihilators, independent
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
@@ -46,7 +47,7 @@ def find_kernels(states: StatePool) -> None:
             states.find_kernels(np.concatenate([block, block + 1]))
 
 
-def _crowded_qubits(graph: Graph, states: StatePool) -> list[int]:
+def _qubits_with_parallel_edges(graph: Graph, states: StatePool) -> list[int]:
     """The lower qubit of each pair with several edges, but for pairs that are seen in bulk to need no work."""
     qubits, earlier, later = graph.parallel_edges()
     if states.in_bulk and len(qubits) >= WIDE:
@@ -70,7 +71,7 @@ def reduce_pairs(graph: Graph, states: StatePool) -> list[FixedPair]:
     spans: dict[tuple[int, ...], _Span] = {}
     fixed = []
     removed: list[int] = []
-    for qubit in _crowded_qubits(graph, states):
+    for qubit in _qubits_with_parallel_edges(graph, states):
         for other, (arcs, edges) in graph.neighbours(qubit).items():
             if other < qubit or len(arcs) < 2:
                 continue
@@ -99,11 +100,11 @@ def _span(states: StatePool, arcs: list[int]) -> _Span:
     first_places = {arc: index for index, arc in reversed(list(enumerate(arcs)))}
     places = sorted(first_places.values())
     forms = [states.form(arcs[index]) for index in places]
-    chosen = linear.independent(field, forms)
+    chosen = independent(field, forms)
     basis = [places[index] for index in chosen]
     if len(basis) != 3:
         return _Span(basis)
-    [kernel] = linear.annihilators(field, [forms[index] for index in chosen]).values()
+    [kernel] = annihilators(field, [forms[index] for index in chosen]).values()
     kernel = field.rescale(kernel)
     if not field.is_zero(linear.determinant(field, kernel)) or linear.heaviest(field, [kernel]) is None:
         return _Span(basis, kernel)

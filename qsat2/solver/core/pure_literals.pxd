@@ -8,7 +8,7 @@ from qsat2.solver.core.reaction cimport Reaction
 cdef int _LEAST_QUBITS, _PASSES, _LOOKS_PER_QUBIT
 
 @cython.locals(graph=Graph, watched=bint, allowance="long long", qubit=int, state=int)
-cpdef peel(Reaction reaction, Assignment solution)
+cpdef eliminate_pure_literals(Reaction reaction, Assignment solution)
 
 @cython.locals(graph=Graph, states=StatePool, state=int, slot=int, kernel=int)
 cdef int _sufficient_state(Reaction reaction, Assignment solution, int qubit) except -2

@@ -1,4 +1,4 @@
-"""Settling the qubits that force nothing, before any other choice is made.
+"""Pure-literal elimination: settling the qubits that force nothing, before any other choice is made.
 
 If one state meets all of a qubit's open edges by itself, that is a chain reaction of one qubit, like a pure literal in
 classical 2-SAT. These are found by reading the graph in order, where a longer reaction jumps about in memory. Each
@@ -13,11 +13,11 @@ from qsat2.solver.core.reaction import Reaction
 # A smaller graph fits in the cache, and gains nothing.
 _LEAST_QUBITS = 128
 _PASSES = 4
-# Peeling stops once it has looked at this many qubits for each that it settled, beyond the first few.
+# Elimination stops once it has looked at this many qubits for each that it settled, beyond the first few.
 _LOOKS_PER_QUBIT = 8
 
 
-def peel(reaction: Reaction, solution: Assignment) -> None:
+def eliminate_pure_literals(reaction: Reaction, solution: Assignment) -> None:
     """Without the cache, equal kernels are not seen to be equal, and counts then show the plain algorithm."""
     graph, events = reaction.graph, reaction.events
     watched = events.reaction is not None or events.edge is not None or events.commit is not None

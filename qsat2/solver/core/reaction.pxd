@@ -1,13 +1,13 @@
 cimport cython
 
 from qsat2.solver.core.adjacency cimport Graph
-from qsat2.solver.core.lazy.deferred_checks cimport Agenda
-from qsat2.solver.core.lazy.plan cimport Plan
+from qsat2.solver.core.lazy.deferred_checks cimport DeferredChecks
+from qsat2.solver.core.lazy.plan cimport EvaluationPlan
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 from qsat2.solver.core.lazy.trail cimport Trail
 
-cdef int _PULSE_MASK, _OPEN, _MET, _FORCES, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
-cdef int _SCREENED_BITS, _SCREENED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH
+cdef int _PROGRESS_MASK, _OPEN, _MET, _FORCES, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
+cdef int _FILTERED_BITS, _FILTERED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH
 
 @cython.final
 cdef class Reaction(Trail):
@@ -19,12 +19,12 @@ cdef class Reaction(Trail):
     cdef unsigned char[::1] _flags
     cdef int _bit
     cdef int[::1] _position
-    cdef Agenda _agenda
-    cdef Plan _plan
+    cdef DeferredChecks _checks
+    cdef EvaluationPlan _plan
     cdef object _on_reaction, _on_edge, _on_state
     cdef int _ticks, _opened, _slot, _end, _decided, _unplanned
     cdef long long _single_answers, _early_size
-    cdef bint _screened
+    cdef bint _filtered
 
     cpdef void reset(self) noexcept
     cpdef int begin(self, int qubit, int state, reason) except -1
@@ -45,6 +45,6 @@ cdef class Reaction(Trail):
     cdef void _want_values(self, int start, int stop) noexcept
     cdef int _check_next(self) except -1
     cdef int _decide_batch(self) except -1
-    cdef int _screen(self) except -1
+    cdef int _filter(self) except -1
     cdef _listener(self)
     cdef _constraint(self, int slot)

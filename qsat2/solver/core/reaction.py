@@ -1,4 +1,8 @@
-"""A chain reaction that can be advanced one edge at a time."""
+"""A chain reaction, the paper's analogue of unit propagation, which can be advanced one edge at a time.
+
+A qubit's state either meets an edge whatever the neighbour does, or forces the neighbour's state. So every product
+solution with the first state has all the others, and two different states for one qubit, a conflict, rule it out.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +14,14 @@ from qsat2.graphs.buffers import Ints, blank, cells, int_array
 from qsat2.probe import Events
 from qsat2.solver.core.adjacency import Graph
 from qsat2.solver.core.lazy.batched_checks import decide_in_bulk, furthest_position
-from qsat2.solver.core.lazy.deferred_checks import FORCES, MET, OPEN, Agenda
+from qsat2.solver.core.lazy.deferred_checks import FORCES, MET, OPEN, DeferredChecks
 from qsat2.solver.core.lazy.levels import WIDE
-from qsat2.solver.core.lazy.modular_filter import screen_products
-from qsat2.solver.core.lazy.plan import Plan
+from qsat2.solver.core.lazy.modular_filter import filter_products
+from qsat2.solver.core.lazy.plan import EvaluationPlan
 from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.lazy.trail import Trail
 
-_PULSE_MASK = 0xFFFF
+_PROGRESS_MASK = 0xFFFF
 _OPEN, _MET, _FORCES = OPEN, MET, FORCES
 # The checks that wait are made early when a reaction reaches this size, and each time it has grown by that factor.
 _FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
@@ -25,16 +29,16 @@ _FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
 # usually failed by then. A batch is as long as the checks that are done, within these bounds.
 _SINGLE_ANSWERS = 16
 _SHORTEST_BATCH, _LONGEST_BATCH = 2**10, 2**14
-# Once states are this large and this many checks wait, the checks are screened modulo a prime.
-_SCREENED_BITS = 4096
-_SCREENED_CHECKS = 16
+# Once states are this large and this many checks wait, the checks are filtered modulo a prime.
+_FILTERED_BITS = 4096
+_FILTERED_CHECKS = 16
 
 
 class Reaction(Trail):
     """Breadth first, which keeps paths, and so numbers and rounding errors, small.
 
     It crosses entangled edges without arithmetic. What needs a value, which is a product edge or an edge that
-    closes a cycle, waits on the agenda until the spreading stops. Those checks may reach more qubits, and so on.
+    closes a cycle, is deferred until the spreading stops. Those checks may reach more qubits, and so on.
     """
 
     def __init__(self, graph: Graph, states: StatePool, events: Events, flags: memoryview, side: int) -> None:
@@ -47,13 +51,13 @@ class Reaction(Trail):
         self._flags = flags
         self._bit = 2 << side
         self._position: memoryview = blank(graph.num_qubits)
-        self._agenda = Agenda(len(graph.far) // 2 + 1)
-        self._plan = Plan(graph.num_qubits)
+        self._checks = DeferredChecks(len(graph.far) // 2 + 1)
+        self._plan = EvaluationPlan(graph.num_qubits)
         self._on_reaction = events.reaction
         self._on_edge = events.edge
         self._on_state = events.state
         self._ticks = 0
-        self._screened = False
+        self._filtered = False
         self.settled_count = 0
         self.reset()
 
@@ -64,7 +68,7 @@ class Reaction(Trail):
         self.size = 0
         self.failed = False
         self.conflict_position = self.conflict_slot = -1
-        self._agenda.clear()
+        self._checks.clear()
         self._early_size, self._unplanned = _FIRST_EARLY_SIZE, 0
         self._opened = self._slot = self._end = 0
         self._decided = self._single_answers = 0
@@ -97,13 +101,13 @@ class Reaction(Trail):
         """Do one edge's work. False means that the reaction is over, with a conflict if `failed`."""
         if self.failed:
             return False
-        agenda = self._agenda
-        if agenda.checked < agenda.planned:
+        checks = self._checks
+        if checks.checked < checks.planned:
             self._check_next()
-        elif agenda.checked < agenda.count and self.size >= self._early_size:
+        elif checks.checked < checks.count and self.size >= self._early_size:
             self._check_early()
         elif not self._spread_one():
-            if agenda.checked == agenda.count:
+            if checks.checked == checks.count:
                 return False
             self._start_checks()
             self._unplanned = self.size
@@ -117,19 +121,19 @@ class Reaction(Trail):
 
     def spread(self, most_waiting: int = 2**31 - 1) -> None:
         """Reach every qubit that entangled edges lead to, leaving all checks waiting, unless too many do."""
-        while self._agenda.count <= most_waiting and self._spread_one():
+        while self._checks.count <= most_waiting and self._spread_one():
             pass
 
     @property
     def waiting_count(self) -> int:
-        return self._agenda.count
+        return self._checks.count
 
     def waiting(self, index: int) -> tuple[int, int]:
         """The position and the slot of a check that waits."""
-        return self._agenda.source[index], self._agenda.slot[index]
+        return self._checks.source[index], self._checks.slot[index]
 
     def _tick(self) -> None:
-        self._ticks = (self._ticks + 1) & _PULSE_MASK
+        self._ticks = (self._ticks + 1) & _PROGRESS_MASK
         if self._ticks == 0:
             self.events.pulse(self.settled_count + self.size)
 
@@ -166,7 +170,7 @@ class Reaction(Trail):
         elif self.state[source] >= 0 and (target < 0 or self.state[target] >= 0):
             self._check(source, slot, False)
         else:
-            self._agenda.append(source, slot)
+            self._checks.append(source, slot)
 
     def _check(self, source: int, slot: int, forces: bool) -> None:
         qubit, arc = self.graph.far[slot], self.graph.arc[slot]
@@ -199,63 +203,63 @@ class Reaction(Trail):
         for index in range(len(positions)):
             self._plan.want(self, positions[index])
         if self.states.in_bulk and len(positions) >= WIDE:
-            self._plan.sweep(self, self.size, None)
+            self._plan.evaluate_in_bulk(self, self.size, None)
         return int_array([self.value(positions[index]) for index in range(len(positions))])
 
     def _check_early(self) -> None:
         """A wrong guess should fail before it has spread over the whole graph. Large values are not worth that."""
         self._early_size = _EARLY_GROWTH * self.size
-        if self.states.largest <= _SCREENED_BITS:
+        if self.states.largest <= _FILTERED_BITS:
             self._start_checks()
 
     def _start_checks(self) -> None:
-        agenda = self._agenda
-        agenda.planned = agenda.count
-        for index in range(agenda.checked, agenda.planned):
-            agenda.arc[index] = self.graph.arc[agenda.slot[index]]
-            agenda.target[index] = self.position_of(self.graph.far[agenda.slot[index]])
-            agenda.outcome[index] = _OPEN
-        self._screened = False
+        checks = self._checks
+        checks.planned = checks.count
+        for index in range(checks.checked, checks.planned):
+            checks.arc[index] = self.graph.arc[checks.slot[index]]
+            checks.target[index] = self.position_of(self.graph.far[checks.slot[index]])
+            checks.outcome[index] = _OPEN
+        self._filtered = False
         self._want_values(self._unplanned, self.size)
 
     def _want_values(self, start: int, stop: int) -> None:
-        agenda = self._agenda
+        checks = self._checks
         self._plan.cover(start, stop)
-        for index in range(agenda.checked, agenda.planned):
-            if agenda.outcome[index] == _OPEN:
-                self._plan.want(self, agenda.source[index])
-            if agenda.outcome[index] != _MET and agenda.target[index] >= 0:
-                self._plan.want(self, agenda.target[index])
+        for index in range(checks.checked, checks.planned):
+            if checks.outcome[index] == _OPEN:
+                self._plan.want(self, checks.source[index])
+            if checks.outcome[index] != _MET and checks.target[index] >= 0:
+                self._plan.want(self, checks.target[index])
 
     def _check_next(self) -> None:
         self._tick()
-        agenda, states = self._agenda, self.states
-        if states.largest > _SCREENED_BITS and not self._screened:
-            self._screen()
-        if self._single_answers >= _SINGLE_ANSWERS and agenda.checked >= self._decided:
+        checks, states = self._checks, self.states
+        if states.largest > _FILTERED_BITS and not self._filtered:
+            self._filter()
+        if self._single_answers >= _SINGLE_ANSWERS and checks.checked >= self._decided:
             self._decide_batch()
-        index, computed = agenda.checked, states.computed
-        agenda.checked += 1
-        if agenda.outcome[index] != _MET:
-            self._check(agenda.source[index], agenda.slot[index], agenda.outcome[index] == _FORCES)
+        index, computed = checks.checked, states.computed
+        checks.checked += 1
+        if checks.outcome[index] != _MET:
+            self._check(checks.source[index], checks.slot[index], checks.outcome[index] == _FORCES)
             self._single_answers += states.computed - computed
 
     def _decide_batch(self) -> None:
-        agenda = self._agenda
-        length = min(max(agenda.checked, _SHORTEST_BATCH), _LONGEST_BATCH, agenda.planned - agenda.checked)
-        self._decided = agenda.checked + length
+        checks = self._checks
+        length = min(max(checks.checked, _SHORTEST_BATCH), _LONGEST_BATCH, checks.planned - checks.checked)
+        self._decided = checks.checked + length
         if self.states.in_bulk and length >= WIDE:
             # If the memo knows the next few answers, it is quicker than arrays.
             self._single_answers = _SINGLE_ANSWERS - 1
-            self._plan.sweep(self, furthest_position(agenda, self._decided) + 1, self._listener())
-            decide_in_bulk(self, agenda, self._decided)
+            self._plan.evaluate_in_bulk(self, furthest_position(checks, self._decided) + 1, self._listener())
+            decide_in_bulk(self, checks, self._decided)
 
-    def _screen(self) -> None:
+    def _filter(self) -> None:
         """Not without the cache, so that counts then show the plain algorithm."""
-        self._screened = True
-        agenda, problem = self._agenda, self.states.problem
-        if agenda.planned - agenda.checked > _SCREENED_CHECKS and problem.cache and problem.field.residue is not None:
-            screen_products(self, agenda)
+        self._filtered = True
+        checks, problem = self._checks, self.states.problem
+        if checks.planned - checks.checked > _FILTERED_CHECKS and problem.cache and problem.field.residue is not None:
+            filter_products(self, checks)
             self._want_values(self._plan.start, self._plan.stop)
 
     def _listener(self) -> Callable[[int], None] | None:

@@ -1,4 +1,7 @@
-"""Turning conflicts into a proof, in the format of docs/proofs.md with arrays for its long lists."""
+"""Turning conflicts into a proof, in the format of docs/proofs.md with arrays for its long lists.
+
+A reaction keeps each qubit's parent, so a conflict is the two paths from the root that disagree.
+"""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from qsat2.solver.core.reaction cimport Reaction
 from qsat2.solver.core.assignment cimport Assignment
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 
-cdef int _LONG_RACE
+cdef int _LONG_REACTION
 
 @cython.final
 cdef class Solver:
@@ -26,7 +26,7 @@ cdef class Solver:
     cdef bint _ends_quickly(self, Reaction reaction) except -1
 
     @cython.locals(steps=cython.longlong)
-    cdef bint _race(self) except -1
+    cdef bint _run_in_parallel(self) except -1
 
     cdef Reaction _preferred(self, Reaction ended, Reaction rival, long long steps)
     cdef _bits(self, Reaction reaction)

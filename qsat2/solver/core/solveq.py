@@ -1,4 +1,10 @@
-"""SOLVE_Q, from de Beaudrap and Gharibian, "A linear time algorithm for quantum 2-SAT" (2016)."""
+"""SOLVE_Q, Figure 1 of de Beaudrap and Gharibian, "A linear time algorithm for quantum 2-SAT" (2016).
+
+A chain reaction that ends without conflict meets every constraint that touches its qubits, so they can be removed:
+it is an autarky. A product constraint (step 1) or a cycle (step 2) leaves at most two ways to start one. Both run in
+parallel, as in the 2-SAT algorithm of Even, Itai and Shamir, so the one that is dropped costs no more than the one
+that is kept. If both fail there is no product solution, and after preprocessing that means no solution.
+"""
 
 from __future__ import annotations
 
@@ -13,14 +19,14 @@ from qsat2.solver.core.forcing import Forcing
 from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.preprocess import find_kernels, reduce_pairs
 from qsat2.solver.core.problem import Problem
-from qsat2.solver.core.pure_literals import peel
+from qsat2.solver.core.pure_literals import eliminate_pure_literals
 from qsat2.solver.core.reaction import Reaction
 from qsat2.solver.core.refutation import Unsatisfiable, case_conflict
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32
 # A reaction that wins after this many steps gives way to a rival whose first few qubits have far shorter numbers.
-_LONG_RACE, _SAMPLED_QUBITS = 128, 32
+_LONG_REACTION, _SAMPLED_QUBITS = 128, 32
 # All such rivals that fail may together take this many steps for each edge, which keeps the time linear.
 _SPARE_STEPS = 8
 
@@ -62,7 +68,7 @@ class Solver:
         if not np.any(self.states.is_product):
             return
         if self._products_from == 0:
-            peel(self.left, self.solution)
+            eliminate_pure_literals(self.left, self.solution)
         graph, first = self.graph, self.graph.first
         for qubit in range(self._products_from, graph.num_qubits):
             for slot in range(first[qubit], first[qubit + 1]):
@@ -74,7 +80,7 @@ class Solver:
                     if self._ends_quickly(self.left):
                         continue
                     self.right.begin(other, self.states.kernel(arc ^ 1), "product")
-                    if not self._race():
+                    if not self._run_in_parallel():
                         self._products_from = qubit
                         raise self._refute("product", [graph.edge[slot]], [self.left, self.right], None)
 
@@ -103,7 +109,7 @@ class Solver:
         reactions = [self.left, self.right][: len(candidates)]
         for index in range(len(candidates)):
             reactions[index].begin(qubit, candidates[index], "eigenvector")
-        if not (self._race() if len(candidates) == 2 else self._finish(self.left)):
+        if not (self._run_in_parallel() if len(candidates) == 2 else self._finish(self.left)):
             raise self._refute("cycle", cycle.edges, reactions, int(qubit))
 
     def _keep_single_cycle(self, cycle: Cycle) -> None:
@@ -128,7 +134,7 @@ class Solver:
                 return self._finish(reaction)
         return False
 
-    def _race(self) -> bool:
+    def _run_in_parallel(self) -> bool:
         """Keep the first reaction to end without conflict. The other has then done no more work than it."""
         steps = 0
         while True:
@@ -142,7 +148,7 @@ class Solver:
         """Where both succeed, one may stay short all along a path on which the other grows at every qubit."""
         if ended.failed:
             return rival
-        if steps < _LONG_RACE or not self.states.exact or 2 * self._bits(rival) >= self._bits(ended):
+        if steps < _LONG_REACTION or not self.states.exact or 2 * self._bits(rival) >= self._bits(ended):
             return ended
         steps = 0
         while steps < self._spare_steps:

@@ -14,6 +14,7 @@ import numpy as np
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import int_array
+from qsat2.linear_algebra.elimination import independent
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
 from qsat2.solver.core.problem import Problem
@@ -46,11 +47,11 @@ def with_product_bases(problem: Problem) -> Problem | None:
 
 
 def _product_basis(f: Arithmetic, a: Vector, b: Vector) -> list[Vector]:
-    if len(linear.independent(f, [a, b])) < 2:
+    if len(independent(f, [a, b])) < 2:
         return [a, b]
     products = [f.rescale(linear.combine(f, weights, a, b)) for weights in linear.singular_combinations(f, a, b)]
     first = products[0] if products else a
-    second = next(c for c in [*products, a, b] if len(linear.independent(f, [first, c])) == 2)
+    second = next(c for c in [*products, a, b] if len(independent(f, [first, c])) == 2)
     if second is a or second is b:
         # Beside a pencil's only product form, the orthogonal one is the most entangled, and squeezes states least.
         overlap = reduce(f.add, map(f.mul, map(f.conj, first), second))

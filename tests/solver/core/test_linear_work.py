@@ -79,14 +79,14 @@ def test_a_verdict_on_one_cycle_needs_no_large_number():
     assert result.status == "sat" and counter.max_bits < 10
 
 
-def test_product_edges_on_a_long_path_are_screened():
+def test_product_edges_on_a_long_path_are_filtered():
     result, counter = counted(families.comb(20_000))
     assert result.status == "sat" and counter.max_bits < 10_000
     assert result.state[39_999].amplitudes == ["0", "1"]
 
 
 @pytest.mark.parametrize("entries", ["rational", "gaussian"])
-def test_screening_never_changes_a_verdict(entries):
+def test_the_modular_filter_never_changes_a_verdict(entries):
     """Far down the path, one product edge is met by the exact state, so it must not force its target."""
     n, qubit = 2500, 2400
     verdicts = []

@@ -1,4 +1,4 @@
-"""Instances large enough to be peeled get the same verdicts, and the same states whether or not they are watched."""
+"""Pure-literal elimination keeps the verdict, and gives the same states whether or not it is watched."""
 
 import numpy as np
 import pytest

@@ -1,7 +1,7 @@
 cimport cython
 
 @cython.final
-cdef class Agenda:
+cdef class DeferredChecks:
     cdef readonly int count, checked, planned
     cdef readonly int[::1] source, slot, arc, target, outcome
 

@@ -8,7 +8,7 @@ from qsat2.graphs.buffers import blank
 OPEN, MET, FORCES = 0, 1, 2
 
 
-class Agenda:
+class DeferredChecks:
     """Check `k` is of the edge in `slot[k]`, seen from the position `source[k]`.
 
     Those before `checked` are done. Those from there up to `planned` are under way, and have their `arc`, their

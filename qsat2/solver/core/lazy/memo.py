@@ -1,4 +1,4 @@
-"""A fixed amount of memory for answers about states.
+"""Memoisation of answers about states, in a direct-mapped cache of fixed size.
 
 With a few distinct constraints, as in a lattice model or a CNF formula, nearly every question is answered from
 here, and a chain reaction is integer work.

@@ -1,4 +1,4 @@
-"""Showing cheaply that a huge number is not zero: its image modulo a prime is not.
+"""A modular filter: showing cheaply that a huge number is not zero: its image modulo a prime is not.
 
 A zero image shows nothing, and the exact value is then computed, so verdicts stay exact.
 """
@@ -8,23 +8,23 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from qsat2.solver.core import linear
-from qsat2.solver.core.lazy.deferred_checks import FORCES, OPEN, Agenda
+from qsat2.solver.core.lazy.deferred_checks import FORCES, OPEN, DeferredChecks
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.solver.core.lazy.trail import Trail
 
 
-def screen_products(trail: Trail, agenda: Agenda) -> None:
+def filter_products(trail: Trail, checks: DeferredChecks) -> None:
     """Spare a long path with many product edges on it from being evaluated at every one of them."""
-    screen = _Screen(trail)
-    for index in range(agenda.checked, agenda.planned):
-        arc = agenda.arc[index]
-        if agenda.outcome[index] == OPEN and trail.states.is_product[arc >> 1]:
-            agenda.outcome[index] = FORCES if screen.surely_forces(agenda.source[index], arc) else OPEN
+    images = _ModularImages(trail)
+    for index in range(checks.checked, checks.planned):
+        arc = checks.arc[index]
+        if checks.outcome[index] == OPEN and trail.states.is_product[arc >> 1]:
+            checks.outcome[index] = FORCES if images.surely_forces(checks.source[index], arc) else OPEN
 
 
-class _Screen:
+class _ModularImages:
     def __init__(self, trail: Trail) -> None:
         self._trail = trail
         self._field = trail.states.problem.field

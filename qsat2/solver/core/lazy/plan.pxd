@@ -6,9 +6,9 @@ from qsat2.solver.core.lazy.trail cimport Trail
 cdef int _ON_THE_WAY, _WANTED, _SINGLE_STEPS
 
 @cython.final
-cdef class Plan:
+cdef class EvaluationPlan:
     cdef readonly int start, stop
-    cdef int _swept
+    cdef int _evaluated
     cdef unsigned char[::1] _mark
     cdef int[::1] _path
 

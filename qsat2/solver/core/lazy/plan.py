@@ -20,17 +20,17 @@ _WANTED = 2
 _SINGLE_STEPS = 16
 
 
-class Plan:
+class EvaluationPlan:
     """It covers the positions from `start` up to `stop`. `announce`, if given, hears of each wanted value."""
 
     def __init__(self, capacity: int) -> None:
         self._mark = cells(np.zeros(capacity, np.uint8))
         self._path = blank(capacity)
-        self.start = self.stop = self._swept = 0
+        self.start = self.stop = self._evaluated = 0
 
     def cover(self, start: int, stop: int) -> None:
         """Nothing is wanted yet."""
-        self.start, self.stop, self._swept = start, stop, start
+        self.start, self.stop, self._evaluated = start, stop, start
         for position in range(start, stop):
             self._mark[position] = 0
 
@@ -70,18 +70,18 @@ class Plan:
                 # Floats always step: that keeps each state consistent with its parent's rounding.
                 if states.exact and computed >= _SINGLE_STEPS and index - bottom >= _SINGLE_STEPS:
                     arcs = np.asarray(trail.arc)[np.asarray(self._path)[bottom : index + 1][::-1]]
-                    trail.state[self._path[bottom]] = states.jump(arcs, source)
+                    trail.state[self._path[bottom]] = states.step_along(arcs, source)
                     return
                 state = states.step(trail.arc[position], source)
                 computed += 1
             trail.state[position] = state
 
-    def sweep(self, trail: Trail, stop: int, announce: Callable[[int], None] | None) -> None:
+    def evaluate_in_bulk(self, trail: Trail, stop: int, announce: Callable[[int], None] | None) -> None:
         """Evaluate in bulk what is marked before `stop`, as far as the states stay small."""
         mark, state = np.asarray(self._mark), np.asarray(trail.state)
-        span = slice(self._swept, stop)
-        positions = int_array(self._swept + np.flatnonzero((mark[span] != 0) & (state[span] < 0)))
-        self._swept = max(self._swept, stop)
+        span = slice(self._evaluated, stop)
+        positions = int_array(self._evaluated + np.flatnonzero((mark[span] != 0) & (state[span] < 0)))
+        self._evaluated = max(self._evaluated, stop)
         evaluate_levels(trail, cells(positions))
         if announce is not None:
             for wanted in positions[(mark[positions] == _WANTED) & (state[positions] >= 0)].tolist():

@@ -36,7 +36,7 @@ cdef class StatePool:
     cdef int known_step(self, int arc, int state) noexcept
     cpdef int step(self, int arc, int state) except -1
     cdef void _remember(self, int arc, int first, int second, int answer) noexcept
-    cpdef int jump(self, arcs, int state) except -1
+    cpdef int step_along(self, arcs, int state) except -1
     cdef bint suits_arrays(self, int state) except -1
 
 cdef long long _size(field, vector) except -1

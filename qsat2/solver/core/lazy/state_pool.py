@@ -191,7 +191,7 @@ class StatePool:
         self.computed += 1
         self._memo.remember(arc, first, second, answer)
 
-    def jump(self, arcs: Ints, state: int) -> int:
+    def step_along(self, arcs: Ints, state: int) -> int:
         """The state at the end of a walk of entangled arcs, without those on the way."""
         return self.add(linear.apply(self.field, self._walks.matrix(arcs), self.vector(state)), state)
 

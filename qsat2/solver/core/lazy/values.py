@@ -51,8 +51,8 @@ class Values:
         vector = self._known(solution.parent[path[0]])
         while len(path) > _SHORT_WALK:
             stretch, path = np.split(path, [len(path) if alone else len(path) // 2])
-            vector = self._jumped(vector, stretch, reduce=not alone)
-        return self._stepped(vector, path)
+            vector = self._by_product(vector, stretch, reduce=not alone)
+        return self._by_steps(vector, path)
 
     def _known(self, position: int) -> Vector:
         state = self._solution.state[position]
@@ -61,7 +61,7 @@ class Values:
         self._recent.move_to_end(position)
         return self._recent[position][0]
 
-    def _jumped(self, start: Vector, path: Ints, reduce: bool) -> Vector:
+    def _by_product(self, start: Vector, path: Ints, reduce: bool) -> Vector:
         matrix = walk_matrix(self._states.problem, self._solution.view("arc")[path])
         vector = linear.apply(self._field, matrix, start)
         if reduce and self._is_worth_reducing(vector, self._states.size_of(start)):
@@ -69,7 +69,7 @@ class Values:
         self.keep(int(path[-1]), vector)
         return vector
 
-    def _stepped(self, vector: Vector, path: Ints) -> Vector:
+    def _by_steps(self, vector: Vector, path: Ints) -> Vector:
         reduced = self._states.size_of(vector)
         for position in path.tolist():
             vector = linear.transfer(self._field, self._states.form(self._solution.arc[position]), vector)

@@ -1,4 +1,8 @@
-"""The matrix of a long walk, as a balanced product: nearly linear time where one by one is quadratic."""
+"""The matrix of a long walk, by binary splitting.
+
+Multiplying neighbours, then neighbouring products, and so on, keeps both operands of each product equally long. With
+fast multiplication that takes nearly linear time, where one by one is quadratic.
+"""
 
 from __future__ import annotations
 

@@ -1,0 +1,1 @@
+"""Linear algebra over any field, whose elements stay opaque."""
