@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from qsat2.checking.rows import ROUNDING, rows_of
+from qsat2.checking.rows import ROUNDING, rows_of, stacked_rows
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
@@ -51,19 +51,20 @@ def check_residuals(
         indices, cases = indices[distinct], [column[distinct] for column in cases]
     kinds, left, right, together = cases
 
-    row_sets = [rows_of(embedding.field, constraint, vectors) for constraint, vectors in embedding.others]
+    rows = _Rows(embedding)
     squares = np.zeros(len(kinds))
     squares[embedding.qubits[indices, 0] < 0] = _LIFT**2
-    for forms, form_of_kind in _layers(embedding, [list(row_set.rows.values()) for row_set in row_sets]):
+    for forms, form_of_kind in rows.layers():
         for start in range(0, len(kinds), _BLOCK):
             chosen = start + np.flatnonzero(form_of_kind[kinds[start : start + _BLOCK]] >= 0)
+            if not len(chosen):
+                continue
             block = tuple(column[form_of_kind[kinds[chosen]]] for column in forms)
             if f is not embedding.field:
                 block = tuple(f.arrays.pack(embedding.field.arrays.unpack(column)) for column in block)
             squares[chosen] += state.squared_residuals(block, left[chosen], right[chosen], together[chosen])
 
-    spread = np.concatenate([np.ones(len(embedding.kets[0])), [row_set.spread for row_set in row_sets]])
-    residuals = np.sqrt(squares) / _LIFT + ROUNDING * f.epsilon * spread[kinds]
+    residuals = np.sqrt(squares) / _LIFT / rows.sizes[kinds] + ROUNDING * f.epsilon * rows.spreads[kinds]
     if not (residuals <= f.tolerance).all():
         worst = int(residuals.argmax())
         index = int(indices[worst])
@@ -83,20 +84,42 @@ def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
         raise VerificationError("a factor of the state does not have unit norm")
 
 
-def _layers(embedding: Embedding, rows: list[list[Vector]]) -> Iterator[tuple[Vector, Any]]:
-    """Tables of two-qubit forms, with each kind's place in the table or -1. A kind has one row in each."""
-    f, arrays, split = embedding.field, embedding.field.arrays, len(embedding.kets[0])
-    forms = tuple(map(arrays.conj, embedding.kets))
-    if not f.exact:
-        forms = arrays.rescale(forms)
-    yield forms, np.concatenate([np.arange(split), np.full(len(rows), -1)])
-    for layer in range(max(map(len, rows), default=0)):
-        having = [kind for kind, listed in enumerate(rows) if layer < len(listed)]
-        places = np.full(split + len(rows), -1)
-        places[split + np.array(having)] = np.arange(len(having))
-        # A one-qubit row gets an imaginary second qubit, which `_Product` holds in |0>.
-        wide = [row if len(row := rows[kind][layer]) == 4 else (row[0], f.zero, row[1], f.zero) for kind in having]
-        yield f.arrays.to_columns(wide, 4), places
+class _Rows:
+    """The rows of every kind. Those of kind `k` are `sizes[k]` times too large, and have the spread `spreads[k]`."""
+
+    def __init__(self, embedding: Embedding) -> None:
+        self._f = f = embedding.field
+        split, forms = len(embedding.kets[0]), tuple(map(f.arrays.conj, embedding.kets))
+        self._tables: list[tuple[Indices, Vector]] = [(np.arange(split), forms if f.exact else f.arrays.rescale(forms))]
+        first = split + len(embedding.singles)
+        self.sizes, self.spreads = np.ones((2, first + sum(map(len, embedding.stacks))))
+        singly = list(range(split, first))
+        for stack in embedding.stacks:
+            rows, regular, sizes, spreads = stacked_rows(f, stack)
+            kinds = first + np.arange(len(stack))
+            self._tables += [(kinds[regular], tuple(column[regular] for column in row)) for row in rows]
+            self.sizes[kinds], self.spreads[kinds] = sizes, spreads
+            singly += kinds[~regular].tolist()
+            first += len(stack)
+        layers: dict[tuple[int, int], dict[int, Vector]] = {}
+        for kind in singly:
+            row_set = rows_of(f, *embedding.other(kind - split))
+            self.spreads[kind] = row_set.spread
+            for layer, row in enumerate(row_set.rows.values()):
+                layers.setdefault((layer, len(row)), {})[kind] = row
+        for (_, width), having in layers.items():
+            self._tables.append((np.array(list(having)), f.arrays.to_columns(list(having.values()), width)))
+
+    def layers(self) -> Iterator[tuple[Vector, Indices]]:
+        """Tables of two-qubit forms, with each kind's place in the table or -1."""
+        for kinds, forms in self._tables:
+            places = np.full(len(self.sizes), -1)
+            places[kinds] = np.arange(len(kinds))
+            if len(forms) == 2:
+                # A one-qubit row gets an imaginary second qubit, which `_Product` holds in |0>.
+                zeros = self._f.arrays.pack([self._f.zero]).repeat(len(kinds))
+                forms = forms[0], zeros, forms[1], zeros
+            yield forms, places
 
 
 class _Product:

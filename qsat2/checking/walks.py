@@ -76,7 +76,7 @@ class Walker:
     def row(self, kind: int, label: int) -> tuple[Vector, float]:
         f, other = self.field, kind - len(self._embedding.kets[0])
         if kind not in self._row_sets:
-            self._row_sets[kind] = rows_of(f, *self._embedding.others[other]) if other >= 0 else RowSet({})
+            self._row_sets[kind] = rows_of(f, *self._embedding.other(other)) if other >= 0 else RowSet({})
         row_set = self._row_sets[kind]
         if label not in row_set.rows:
             raise VerificationError(f"the proof cites a row {label} that its constraint does not have")

@@ -18,8 +18,8 @@ from qsat2.numbers.notation.parser import parse_entry
 from qsat2.numbers.notation.term_scanner import TermScanner
 
 # Each number of a basis costs every vector a coordinate, so it must be used by one vector in this many.
-_RAREST = 64
-_LARGEST_BASIS = 32
+RAREST = 64
+LARGEST_BASIS = 32
 # With these two bounds, no sum of tails comes near the parser's limits on powers.
 _LARGEST_TAIL_BITS = 2**12
 _SMALL_POWER = re.compile(r"[A-Za-z]\w*(?:\^|\*\*)[0-9]{1,2}(?![0-9])")
@@ -63,7 +63,7 @@ class Basis:
         number = self.meaning(tail) if common else self._meanings.get((tail, len(self._roots)))
         if number is None:
             return -1
-        if number not in self.numbers and common and len(self.numbers) < _LARGEST_BASIS and self._admits(number):
+        if number not in self.numbers and common and len(self.numbers) < LARGEST_BASIS and self._admits(number):
             self.numbers.append(number)
         return self.numbers.index(number) if number in self.numbers else -1
 
@@ -97,7 +97,7 @@ class Terms:
         if self._tails:
             owners = places[self._tailed] // self._width
             uses = np.bincount(self._tail_numbers[read[owners]], minlength=len(self._tails))
-            common = (uses * _RAREST >= len(read)).tolist()
+            common = (uses * RAREST >= len(read)).tolist()
             columns = np.array(list(map(basis.column, self._tails, common)))[self._tail_numbers]
             read[owners[columns < 0]] = False
             places = places.astype(np.int64) * len(basis.numbers)

@@ -183,6 +183,18 @@ class ArrayArithmetic:
             return np.concatenate([first, second])
         return self.pack(self.unpack(first) + self.unpack(second))
 
+    def join_columns(self, parts: list[Vector]) -> Vector:
+        """The vectors of all the parts, in one array for each coordinate."""
+        parts = [part for part in parts if len(part[0])] or parts[:1]
+        if len(parts) == 1:
+            return parts[0]
+        return tuple(
+            np.concatenate(arrays)
+            if len({array.dtype for array in arrays}) == 1
+            else self.pack([element for array in arrays for element in self.unpack(array)])
+            for arrays in zip(*parts, strict=True)
+        )
+
     def _rescale(self, columns: Vector) -> Vector:
         return self.to_columns(list(map(self._scalars.rescale, self.to_vectors(columns))), len(columns))
 

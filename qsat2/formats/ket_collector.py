@@ -11,8 +11,17 @@ from qsat2.conversion.term_arrays import Basis, Terms
 from qsat2.field import Entry, Root
 from qsat2.graphs.buffers import Bools, Complexes, Indices, Ints, Longs
 from qsat2.graphs.distinct import number_rows, number_spans
-from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
-from qsat2.instances.written_kets import WrittenKets, without_unused_numbers
+from qsat2.instances.kets import (
+    NO_KETS,
+    FloatKets,
+    IntegerKets,
+    Kets,
+    any_entry,
+    basis_sums,
+    has_constant_term,
+    without_unused_numbers,
+)
+from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.term_scanner import without_norms
 
@@ -21,7 +30,7 @@ _SMALLEST = 1e-280
 
 
 class Batch(NamedTuple):
-    """For each ket that was offered: whether it can be taken, where its text is, and what stands for it."""
+    """Which constraints can be taken; and for each of their kets, where its text is and what stands for it."""
 
     taken: Bools
     decimal: Bools
@@ -34,30 +43,32 @@ class Batch(NamedTuple):
 
 
 class KetCollector:
-    """Takes only kets that the parser would accept, so every error and warning is the parser's."""
+    """For constraints of `size` kets with `width` entries. It takes only those that the parser would accept."""
 
-    def __init__(self, text: bytes, roots: Mapping[str, Root]) -> None:
+    def __init__(self, text: bytes, roots: Mapping[str, Root], size: int, width: int) -> None:
+        self._size, self._width = size, width
         self._text, self._roots, self._basis = text, roots, Basis(roots)
         self._unscaled = True
         self._starts: list[Indices] = []
         self._stops: list[Indices] = []
         self._decimal: list[Bools] = []
         self._coordinates: list[Indices] = []
-        self._doubles: list[Complexes] = [np.empty((0, 4), complex)]
+        self._doubles: list[Complexes] = [np.empty((0, width), complex)]
 
     def read(self, starts: Longs, stops: Longs) -> Batch:
         """Entry `a` of ket `k` is from `starts[k, a]` to `stops[k, a]`."""
         numerator_stops, normalised = self._without_norms(starts, stops)
         terms = Terms(self._text, starts, numerator_stops)
-        coordinates, doubles = np.zeros((0, 4, 1), np.int64), np.zeros((0, 4), complex)
+        coordinates, doubles = np.zeros((0, self._width, 1), np.int64), np.zeros((0, self._width), complex)
         taken = np.zeros(len(starts), bool)
         if not terms.decimal.all():
             coordinates, taken = terms.coordinates(self._basis)
             taken &= self._usable(coordinates)
         if terms.decimal.any():
             doubles, rounded = terms.doubles(self._basis, _SMALLEST)
-            taken |= rounded & terms.decimal & ~normalised & _any_entry(doubles != 0)
+            taken |= rounded & terms.decimal & ~normalised & any_entry(doubles != 0)
         unscaled = (terms.scales == 1) & ~normalised
+        taken = np.logical_and.reduce([taken[ket :: self._size] for ket in range(self._size)])
         return Batch(taken, terms.decimal, unscaled, starts[:, 0], stops[:, -1], coordinates, doubles)
 
     def _without_norms(self, starts: Longs, stops: Longs) -> tuple[Longs, Bools]:
@@ -72,17 +83,11 @@ class KetCollector:
         return cut, normalised
 
     def _usable(self, coordinates: Longs) -> Bools:
-        """Whether a ket is surely not zero, and has a term without roots.
-
-        One without such a term may be a multiple of a ket with fewer roots, which is found from its expressions.
-        """
+        """Whether a ket is surely not zero, and has a term without roots."""
         basis = tuple(self._basis.numbers)
-        usable = np.zeros(len(coordinates), bool)
-        for column, number in enumerate(basis):
-            if ex.is_constant(number):
-                usable |= _any_entry(coordinates[:, :, column] != 0)
+        usable = has_constant_term(coordinates, basis)
         unsure = np.flatnonzero(usable) if set(basis) - {ex.ONE, ex.IMAGINARY_UNIT} else np.empty(0, int)
-        for entry in range(4):
+        for entry in range(self._width):
             if unsure.size:
                 values, errors = basis_sums(coordinates[unsure, entry], basis)
                 unsure = unsure[np.abs(values) <= 2 * errors]
@@ -90,8 +95,8 @@ class KetCollector:
         return usable
 
     def keep(self, batch: Batch, count: int) -> None:
-        """Keep those of the first `count` kets that can be taken."""
-        rows = np.flatnonzero(batch.taken[:count])
+        """Keep those of the first `count` constraints that can be taken."""
+        rows = np.flatnonzero(batch.taken[:count].repeat(self._size))
         decimal = batch.decimal[rows]
         self._unscaled &= bool(batch.unscaled[rows].all())
         self._starts.append(_narrowed(batch.starts[rows]))
@@ -101,31 +106,33 @@ class KetCollector:
         self._doubles.append(batch.doubles.take(rows[decimal], axis=0))
 
     def finish(self) -> tuple[Ints, Kets]:
-        """The kind of each ket that was kept, and the distinct ones."""
+        """The kind of each constraint that was kept, and the kets of the distinct ones."""
         if not sum(map(len, self._starts)):
             return np.empty(0, np.int32), NO_KETS
         decimal, (weights, basis) = np.concatenate(self._decimal), self._weights()
         if self._unscaled and not decimal.any() and not weights[:, :, 1:].any():
-            kinds, firsts = number_rows(weights[:, :, 0])
-            return kinds, IntegerKets(weights[:, :, :1].take(firsts, axis=0).astype(np.int64))
+            rows = weights[:, :, 0].reshape(-1, self._size * self._width)
+            kinds, firsts = number_rows(rows if rows[0].nbytes % 8 == 0 else rows.astype(np.int32))
+            return kinds, IntegerKets(rows.take(firsts, axis=0).astype(np.int64).reshape(-1, self._width, 1))
         starts, stops = (np.concatenate(parts, dtype=np.int64) for parts in (self._starts, self._stops))
         rounded = np.concatenate(self._doubles)
         self._doubles.clear()
-        kinds, firsts = number_spans(self._text, starts, stops)
+        kinds, firsts = number_spans(self._text, starts[:: self._size], stops[self._size - 1 :: self._size])
         distinct = np.zeros(len(kinds), bool)
         distinct[firsts] = True
+        distinct = distinct.repeat(self._size)
         if len(firsts) < len(kinds):
             weights, rounded = weights[distinct[~decimal]], rounded[distinct[decimal]]
         exact = without_unused_numbers(IntegerKets(weights.astype(np.int64), basis))
-        decimal = decimal[firsts]
+        decimal, starts, stops = decimal[distinct], starts[distinct], stops[distinct]
         places = np.where(decimal, len(exact) + np.cumsum(decimal), np.cumsum(~decimal)) - 1
         roots = dict(self._roots)
-        return kinds, WrittenKets(self._text, starts[firsts], stops[firsts], roots, places, exact, FloatKets(rounded))
+        return kinds, WrittenKets(self._text, starts, stops, roots, places, exact, FloatKets(rounded))
 
     def _weights(self) -> tuple[Indices, tuple[Entry, ...]]:
         basis, done = tuple(self._basis.numbers), 0
         total = np.zeros(
-            (sum(map(len, self._coordinates)), 4, len(basis)),
+            (sum(map(len, self._coordinates)), self._width, len(basis)),
             np.result_type(*{part.dtype for part in self._coordinates}),
         )
         self._coordinates.reverse()
@@ -140,8 +147,3 @@ def _narrowed(values: Longs) -> Indices:
     """Fresh memory costs more time than the scanning does."""
     largest = max(int(values.max(initial=0)), -int(values.min(initial=0)))
     return values.astype(np.int16 if largest < 2**15 else np.int32 if largest < 2**31 else np.int64)
-
-
-def _any_entry(flags: Bools) -> Bools:
-    """Four flags make one word."""
-    return np.asarray(np.ascontiguousarray(flags).view(np.uint32)[:, 0] != 0)

@@ -7,19 +7,19 @@ cdef bytes _FORBID, _ALLOW, _PROJECTOR
 @cython.final
 cdef class LineScanner:
     cdef public Py_ssize_t position, line
-    cdef readonly Py_ssize_t count, ket_count
-    cdef readonly int[::1] lines, heads, ket_rows
+    cdef readonly Py_ssize_t count
+    cdef readonly int[::1] lines, heads, sizes, firsts
     cdef readonly int[:, ::1] qubits
     cdef readonly long long[::1] starts, stops, bodies
-    cdef readonly long long[:, ::1] entry_starts, entry_stops
+    cdef readonly long long[::1] entry_starts, entry_stops
     cdef const unsigned char[::1] _text
-    cdef Py_ssize_t _end
+    cdef Py_ssize_t _end, _entries
     cdef long long _limit
 
     cpdef bint scan(self) except -1
     cdef inline int _next(self) noexcept
 
-    @cython.locals(verb=cython.int, plain=cython.bint)
+    @cython.locals(verb=cython.int, plain=cython.bint, width=cython.int, count=cython.Py_ssize_t)
     cdef void _statement(self) noexcept
 
     @cython.locals(after=cython.Py_ssize_t, offset=cython.Py_ssize_t)
@@ -28,14 +28,16 @@ cdef class LineScanner:
     @cython.locals(at=cython.Py_ssize_t, value=cython.longlong)
     cdef inline int _qubit(self) noexcept
 
-    @cython.locals(at=cython.Py_ssize_t, commas=cython.Py_ssize_t, byte=cython.int)
-    cdef inline Py_ssize_t _body(self) noexcept
+    @cython.locals(
+        at=cython.Py_ssize_t, start=cython.Py_ssize_t, count=cython.Py_ssize_t, commas=cython.bint,
+        regular=cython.bint, byte=cython.int,
+    )
+    cdef inline Py_ssize_t _body(self, int width) noexcept
 
-    @cython.locals(entry=cython.int)
-    cdef bint _split_at_spaces(self, Py_ssize_t at) noexcept
+    @cython.locals(start=cython.Py_ssize_t, count=cython.Py_ssize_t, kets=cython.Py_ssize_t)
+    cdef Py_ssize_t _split_at_spaces(self, Py_ssize_t at, int width) noexcept
 
-    @cython.locals(entry=cython.int, start=cython.Py_ssize_t, stop=cython.Py_ssize_t)
-    cdef inline void _trim(self) noexcept
+    cdef void _cut(self, Py_ssize_t entry, Py_ssize_t start, Py_ssize_t stop) noexcept
 
 
 cdef inline bint _is_space(int byte) noexcept

@@ -9,31 +9,33 @@ from qsat2.graphs.buffers import cells
 _NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _COLON, _SEMICOLON, _ZERO, _NINE = b"\n\t #,:;09"
 _LOWER_CASE = 32
 _FORBID, _ALLOW, _PROJECTOR = b"forbid", b"allow", b"projector"
-_ENTRIES = 4
+# Three kets on two qubits.
+_ENTRIES = 12
 
 
 class LineScanner:
     """Statement `k` of the last scan is on line `lines[k]`, from `starts[k]` to its comment or end at `stops[k]`.
 
-    If it is a verb, one or two valid qubits and a colon, `heads[k]` is a positive number that stands for the verb and
-    how many qubits, and `bodies[k]` is where the rest begins. If not, `heads[k]` is 0. The statements in `ket_rows`
-    forbid one ket on two qubits, and its entries are from `entry_starts` to `entry_stops`.
+    If it is a verb, one or two valid qubits and a colon, `heads[k]` is `2 * verb + qubits - 1`, with the verbs counted
+    from 1, and `bodies[k]` is where the rest begins. If not, `heads[k]` is 0. If it forbids or allows `sizes[k]` kets,
+    their entries are from `entry_starts` to `entry_stops`, beginning at `firsts[k]`. Else `sizes[k]` is 0.
     """
 
     def __init__(self, text: bytes, limit: int, room: int) -> None:
         self.position, self.line = 0, 1
-        self.count = self.ket_count = 0
+        self.count = self._entries = 0
         self.lines, self.heads = cells(np.empty(room, np.int32)), cells(np.empty(room, np.int32))
-        self.qubits, self.ket_rows = cells(np.empty((room, 2), np.int32)), cells(np.empty(room, np.int32))
+        self.sizes, self.firsts = cells(np.empty(room, np.int32)), cells(np.empty(room, np.int32))
+        self.qubits = cells(np.empty((room, 2), np.int32))
         self.starts, self.stops = cells(np.empty(room, np.int64)), cells(np.empty(room, np.int64))
         self.bodies = cells(np.empty(room, np.int64))
-        self.entry_starts = cells(np.empty((room, _ENTRIES), np.int64))
-        self.entry_stops = cells(np.empty((room, _ENTRIES), np.int64))
+        self.entry_starts = cells(np.empty(room * _ENTRIES, np.int64))
+        self.entry_stops = cells(np.empty(room * _ENTRIES, np.int64))
         self._text, self._end, self._limit = cells(text), len(text), limit
 
     def scan(self) -> bool:
         """Go on until there is no more room. Returns whether any statement was found."""
-        self.count = self.ket_count = 0
+        self.count = self._entries = 0
         while self.position < self._end and self.count < len(self.lines):
             byte = self._next()
             if byte not in (_NEWLINE, _HASH):
@@ -64,14 +66,16 @@ class LineScanner:
         self.qubits[row, 0], self.qubits[row, 1] = first, second
         self.position += plain
         self.bodies[row] = self.position
-        commas = self._body()
+        width = 4 if second >= 0 else 2
+        count = self._body(width)
         self.stops[row] = self.position
-        if not (plain and verb == 1 and second >= 0):
-            return
-        if commas == _ENTRIES - 1 or (commas == 0 and self._split_at_spaces(self.bodies[row])):
-            self._trim()
-            self.ket_rows[self.ket_count] = row
-            self.ket_count += 1
+        if count < 0:
+            count = self._split_at_spaces(self.bodies[row], width)
+        # As many kets as entries say nothing, or may be a decimal comma, which the parser warns of.
+        if not plain or verb == 3 or count & (width - 1) or count >= width * width:
+            count = 0
+        self.sizes[row], self.firsts[row] = count >> (2 if second >= 0 else 1), self._entries
+        self._entries += count
 
     def _word(self, word: bytes) -> bool:
         after = self.position + len(word)
@@ -96,45 +100,51 @@ class LineScanner:
         self.position = at
         return value if value < self._limit else -2
 
-    def _body(self) -> int:
-        """Go to the end of the statement, and cut it at commas. Returns their number, or more if it is no one ket."""
-        at, end, ket, commas = self.position, self._end, self.ket_count, 0
-        self.entry_starts[ket, 0] = at
+    def _body(self, width: int) -> int:
+        """Go to the end of the statement, and cut it into entries. Returns their number, or -1 if it has no comma.
+
+        The number is 0 unless semicolons stand just between kets of this width.
+        """
+        at, end, start, count, commas, regular = self.position, self._end, self.position, 0, False, True
         while at < end:
             byte = self._text[at]
-            if byte <= _COMMA:
+            if byte <= _COMMA or byte == _SEMICOLON:
                 if byte in (_NEWLINE, _HASH):
                     break
-                if byte == _COMMA:
-                    commas += 1
-                    if commas < _ENTRIES:
-                        self.entry_stops[ket, commas - 1], self.entry_starts[ket, commas] = at, at + 1
-            elif byte == _SEMICOLON:
-                commas += _ENTRIES
+                if byte in (_COMMA, _SEMICOLON):
+                    self._cut(count, start, at)
+                    start, count = at + 1, count + 1
+                    commas |= byte == _COMMA
+                    regular &= (byte == _COMMA) == (count & (width - 1) > 0)
             at += 1
-        self.position = self.entry_stops[ket, _ENTRIES - 1] = at
-        return commas
+        self.position = at
+        self._cut(count, start, at)
+        return (count + 1) * regular if commas else -1
 
-    def _split_at_spaces(self, at: int) -> bool:
-        for entry in range(_ENTRIES + 1):
-            while at < self.position and _is_space(self._text[at]):
+    def _split_at_spaces(self, at: int, width: int) -> int:
+        """The same for a statement with no comma."""
+        count = kets = 0
+        while at < self.position:
+            start = at
+            while at < self.position and not _is_space(self._text[at]) and self._text[at] != _SEMICOLON:
                 at += 1
-            if at == self.position or entry == _ENTRIES:
-                return at == self.position and entry == _ENTRIES
-            self.entry_starts[self.ket_count, entry] = at
-            while at < self.position and not _is_space(self._text[at]):
-                at += 1
-            self.entry_stops[self.ket_count, entry] = at
-        return False
+            if at > start:
+                self._cut(count, start, at)
+                count += 1
+            if at < self.position and self._text[at] == _SEMICOLON:
+                kets += 1
+                if count != kets * width:
+                    return 0
+            at += 1
+        return count if count == (kets + 1) * width else 0
 
-    def _trim(self) -> None:
-        for entry in range(_ENTRIES):
-            start, stop = self.entry_starts[self.ket_count, entry], self.entry_stops[self.ket_count, entry]
-            while start < stop and _is_space(self._text[start]):
-                start += 1
-            while start < stop and _is_space(self._text[stop - 1]):
-                stop -= 1
-            self.entry_starts[self.ket_count, entry], self.entry_stops[self.ket_count, entry] = start, stop
+    def _cut(self, entry: int, start: int, stop: int) -> None:
+        while start < stop and _is_space(self._text[start]):
+            start += 1
+        while start < stop and _is_space(self._text[stop - 1]):
+            stop -= 1
+        if entry < _ENTRIES:
+            self.entry_starts[self._entries + entry], self.entry_stops[self._entries + entry] = start, stop
 
 
 def _is_space(byte: int) -> bool:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import warnings
 from array import array
+from collections.abc import Iterator
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -16,15 +17,16 @@ import numpy as np
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
 from qsat2.field import Entry, Root
-from qsat2.formats.ket_collector import KetCollector
+from qsat2.formats.ket_collector import Batch, KetCollector
 from qsat2.formats.line_scanner import LineScanner
 from qsat2.formats.text import plain, statements, whole_number, without_collection
-from qsat2.graphs.buffers import Ints
+from qsat2.graphs.buffers import Indices, Ints
 from qsat2.graphs.distinct import number_rows, number_spans, pieces
 from qsat2.instances.constraint import FALSE, Constraint, Vectors, Verb, checked_constraint
 from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.kets import NO_KETS, Kets
 from qsat2.instances.qubits import checked_qubits, checked_size
+from qsat2.instances.stacks import Stack, chained
 from qsat2.instances.table import Source, Table
 from qsat2.numbers.notation.parser import parse_entry
 
@@ -40,8 +42,11 @@ _REMEMBERED = 2**16
 _SHORT_TEXT = 2**11
 # The arrays for this many statements stay in the cache.
 _BLOCK = 2**13
-# Marks that stand in place of a kind.
-_COLLECTED, _NO_CONSTRAINT = -1, -2
+# Marks that stand in place of a kind: this one, and minus the shape of a constraint that a collector took.
+_NO_CONSTRAINT = -1
+# A shape is the scanner's head times this, plus the number of kets. One forbidden two-qubit ket is the plain one.
+_SIZES = 4
+_PLAIN = 3 * _SIZES + 1
 
 
 def parse_qsat(text: str, name: str) -> Instance:
@@ -49,7 +54,7 @@ def parse_qsat(text: str, name: str) -> Instance:
     with without_collection():
         try:
             if len(text) < _SHORT_TEXT:
-                return reader.finish(reader.read_each(text), NO_KETS)
+                return reader.finish(reader.read_each(text), NO_KETS, [])
             return reader.finish(*reader.read_in_bulk(plain(text).encode(errors="surrogatepass")))
         except InputError as error:
             raise at(f"{name}:{reader.line}", error) from None
@@ -82,31 +87,51 @@ class _Reader:
         rows = np.array(found, np.int32).reshape(-1, 4)
         return _Rows(rows[:, :2].copy(), rows[:, 2].copy(), rows[:, 3].copy())
 
-    def read_in_bulk(self, text: bytes) -> tuple[_Rows, Kets]:
-        scanner, collector = LineScanner(text, limits.QUBITS, _BLOCK), KetCollector(text, self._roots)
+    def read_in_bulk(self, text: bytes) -> tuple[_Rows, Kets, list[Stack]]:
+        scanner, collectors = LineScanner(text, limits.QUBITS, _BLOCK), dict[int, KetCollector]()
         blocks = [self.read_each("")]
         while scanner.scan():
-            blocks.append(self._block(text, scanner, collector))
+            blocks.append(self._block(text, scanner, collectors))
         rows = _Rows(*map(np.concatenate, zip(*blocks, strict=True)))
-        kinds, kets = collector.finish()
-        collected = rows.kinds == _COLLECTED
+        collected = {shape: (rows.kinds == -shape, *collector.finish()) for shape, collector in collectors.items()}
+        plain, kinds, kets = collected.pop(_PLAIN, (slice(0), 0, NO_KETS))
         np.add(rows.kinds, len(kets), out=rows.kinds)
-        rows.kinds[collected] = kinds
-        return rows, kets
+        rows.kinds[plain] = kinds
+        stacks: list[Stack] = []
+        for shape, (chosen, kinds, stacked) in collected.items():
+            rows.kinds[chosen] = kinds + len(kets) + len(self._listed) + sum(map(len, stacks))
+            stacks.append(Stack(cast(Verb, VERBS[shape // _SIZES // 2 - 1]), shape % _SIZES, stacked))
+        return rows, kets, stacks
 
-    def _block(self, text: bytes, scanner: LineScanner, collector: KetCollector) -> _Rows:
-        """The collector takes the plain kets. The parser reads the rest in order, but equal constraints only once."""
-        count, offered = scanner.count, np.asarray(scanner.ket_rows)[: scanner.ket_count]
+    def _batches(
+        self, text: bytes, scanner: LineScanner, collectors: dict[int, KetCollector]
+    ) -> Iterator[tuple[int, Indices, Batch]]:
+        """For each shape, the statements that have it and their kets."""
+        heads, sizes, firsts = (np.asarray(a)[: scanner.count] for a in (scanner.heads, scanner.sizes, scanner.firsts))
+        shapes = (heads * _SIZES + sizes) * (sizes > 0)
+        present = (np.flatnonzero(np.bincount(shapes)[1:]) + 1).tolist()
+        for shape in present:
+            offered, size, width = np.flatnonzero(shapes == shape), shape % _SIZES, 2 << shape // _SIZES % 2
+            if shape not in collectors:
+                collectors[shape] = KetCollector(text, self._roots, size, width)
+            alone = len(present) == 1
+            entries = slice(len(offered) * size * width) if alone else firsts[offered, None] + np.arange(size * width)
+            spans = (np.asarray(a)[entries].reshape(-1, width) for a in (scanner.entry_starts, scanner.entry_stops))
+            yield shape, offered, collectors[shape].read(*spans)
+
+    def _block(self, text: bytes, scanner: LineScanner, collectors: dict[int, KetCollector]) -> _Rows:
+        """Collectors take the plain kets. The parser reads the rest in order, but equal constraints only once."""
+        count, batches = scanner.count, list(self._batches(text, scanner, collectors))
         qubits, lines = np.array(scanner.qubits)[:count], np.array(scanner.lines)[:count]
         heads, starts, stops = map(np.asarray, (scanner.heads, scanner.starts, scanner.stops))
-        batch = collector.read(*(np.asarray(a)[: len(offered)] for a in (scanner.entry_starts, scanner.entry_stops)))
         kinds = np.full(count, _NO_CONSTRAINT, np.int32)
-        kinds[offered[batch.taken]] = _COLLECTED
+        for shape, offered, batch in batches:
+            kinds[offered[batch.taken]] = -shape
         left = np.flatnonzero(kinds == _NO_CONSTRAINT)
         bodies = number_spans(text, np.asarray(scanner.bodies)[left], stops[left])[0]
         keys = np.column_stack([heads[left], np.where(heads[left], bodies, left)]).astype(np.int32)
         numbers, firsts = number_rows(keys)
-        first_collected = int(offered[batch.taken].min(initial=count))
+        first_collected = int((kinds != _NO_CONSTRAINT).argmax()) if len(left) < count else count
         parsed = left[firsts]
         for row, written in zip(parsed.tolist(), pieces(text, starts[parsed], stops[parsed]), strict=True):
             self.line, known_roots = int(lines[row]), len(self._roots)
@@ -121,7 +146,8 @@ class _Reader:
         if first_collected < count:
             self._started = self._constrained = True
         kinds[left] = kinds[parsed][numbers]
-        collector.keep(batch, int(np.searchsorted(offered, count)))
+        for shape, offered, batch in batches:
+            collectors[shape].keep(batch, int(np.searchsorted(offered, count)))
         kept = np.flatnonzero(kinds[:count] != _NO_CONSTRAINT)
         return _Rows(qubits.take(kept, axis=0), kinds[kept], lines[kept])
 
@@ -200,15 +226,15 @@ class _Reader:
             vectors.append(tuple(vector))
         return tuple(vectors), approximate
 
-    def finish(self, rows: _Rows, kets: Kets) -> Instance:
+    def finish(self, rows: _Rows, kets: Kets, stacks: list[Stack]) -> Instance:
         used = int(rows.qubits.max(initial=-1)) + 1
         if self._declared is not None and used > self._declared:
             index = (rows.qubits >= self._declared).any(axis=1).argmax()
             self.line = int(rows.lines[index])
             checked_qubits(rows.qubits[index].max(), self._declared)
         num_qubits = used if self._declared is None else self._declared
-        source = Source(self._name, rows.lines)
-        return instance_of(Table(num_qubits, rows.qubits, rows.kinds, kets, tuple(self._listed), self._roots, source))
+        source, listed = Source(self._name, rows.lines), chained([tuple(self._listed), *stacks])
+        return instance_of(Table(num_qubits, rows.qubits, rows.kinds, kets, listed, self._roots, source))
 
 
 def _qubits(words: list[str]) -> tuple[int, int]:

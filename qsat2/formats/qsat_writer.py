@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
+from itertools import starmap
 
 import numpy as np
+from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices
-from qsat2.graphs.distinct import pieces
+from qsat2.graphs.distinct import number_rows, pieces
 from qsat2.instances.constraint import Constraint
-from qsat2.instances.kets import FloatKets, IntegerKets
+from qsat2.instances.kets import FloatKets, IntegerKets, Kets
+from qsat2.instances.stacks import Part, Stack
 from qsat2.instances.table import Table
 from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
@@ -27,17 +30,15 @@ def qsat_chunks(table: Table) -> Iterator[str]:
     yield f"qubits {table.num_qubits}\n"
     for root in table.all_roots().values():
         yield f"field {format_root(root)}\n"
-    split, ket_texts = len(table.kets), _ket_writer(table)
-
-    @lru_cache(maxsize=2**18)
-    def listed_text(kind: int) -> str:
-        return format_vectors(table.listed[kind - split])
-
+    parts = [(first, part, _writer(table, part)) for first, part in table.parts()]
+    starts = [first for first, _, _ in parts]
     for start in range(0, len(table.kinds), _BLOCK):
         used, which = np.unique(table.kinds[start : start + _BLOCK], return_inverse=True)
-        kets, listed = used[used < split], used[used >= split].tolist()
-        verbs = ["forbid"] * len(kets) + [table.listed[kind - split].verb for kind in listed]
-        bodies = [*(ket_texts(kets) if len(kets) else ()), *map(listed_text, listed)]
+        verbs, bodies = list[str](), list[str]()
+        for (first, part, texts), kinds in zip(parts, np.split(used, np.searchsorted(used, starts[1:])), strict=True):
+            if len(chosen := kinds - first):
+                verbs += [part.verb] * len(chosen) if isinstance(part, Stack) else [part[k].verb for k in chosen]
+                bodies += texts(chosen)
         firsts, seconds = table.qubits[start : start + _BLOCK].T.tolist()
         yield "".join(
             [
@@ -57,21 +58,30 @@ def format_vectors(constraint: Constraint) -> str:
     return " ; ".join(map(", ".join, rows))
 
 
-def _ket_writer(table: Table) -> Callable[[Indices], list[str]]:
-    """What gives the texts of some of the table's kets."""
-    kets = table.kets
+def _writer(table: Table, part: Part) -> Callable[[Indices], list[str]]:
+    """What gives the texts of some of the part's constraints."""
+    if isinstance(part, Stack) and (ket_texts := _ket_writer(table, part.kets)):
+        return partial(_stack_texts, part, ket_texts)
+    text = lru_cache(maxsize=2**18)(lambda index: format_vectors(part[index]))
+    return lambda indices: list(map(text, indices.tolist()))
+
+
+def _ket_writer(table: Table, kets: Kets) -> Callable[[Indices], list[str]] | None:
     if isinstance(kets, IntegerKets):
         return partial(_integer_texts, kets)
     if isinstance(kets, FloatKets):
         return partial(_float_texts, kets)
-    constraint: Callable[[int], Constraint] = table.constraint
-    if isinstance(kets, WrittenKets):
-        # A root that was named j after the file was read would change what its text means.
-        if len(kets) > _MOST_RESPELT and not {"j", "J"} & (set(table.roots) - set(kets.roots)):
-            return partial(_own_texts, kets)
-        constraint = kets.constraint
-    text = lru_cache(maxsize=_MOST_RESPELT)(lambda kind: format_vectors(constraint(kind)))
-    return lambda kinds: list(map(text, kinds.tolist()))
+    # A root that was named j after the file was read would change what its text means.
+    if isinstance(kets, WrittenKets) and not {"j", "J"} & (set(table.roots) - set(kets.roots)):
+        return partial(_own_texts, kets) if len(kets) > _MOST_RESPELT else None
+    return None
+
+
+def _stack_texts(stack: Stack, ket_texts: Callable[[Indices], list[str]], indices: Indices) -> list[str]:
+    texts = ket_texts(stack.rows(indices))
+    if stack.size == 1:
+        return texts
+    return list(map(" ; ".join, zip(*(texts[ket :: stack.size] for ket in range(stack.size)), strict=True)))
 
 
 def _own_texts(kets: WrittenKets, kinds: Indices) -> list[str]:
@@ -83,20 +93,34 @@ def _integer_texts(kets: IntegerKets, kinds: Indices) -> list[str]:
     weights = kets.coordinates[kinds]
     terms = np.empty(weights.shape, object)
     for column, number in enumerate(kets.basis):
-        values, which = np.unique(weights[:, :, column], return_inverse=True)
-        terms[:, :, column] = np.array(_multiples(values.tolist(), number), object)[which.reshape(-1, 4)]
+        fractions = weights[:, :, column].reshape(-1, 1)
+        if kets.denominators is not None:
+            below = kets.denominators[kinds].repeat(kets.width)[:, None]
+            fractions = np.hstack([fractions, below]) // np.gcd(fractions, below)
+        which, firsts = number_rows(fractions)
+        distinct = fractions[firsts]
+        values = distinct[:, 0].tolist() if kets.denominators is None else starmap(mpq, distinct.tolist())
+        terms[:, :, column] = np.array(_multiples(values, number), object)[which.reshape(-1, kets.width)]
     terms[~weights.any(axis=2), 0] = " + 0"
     return _joined(terms)
 
 
-def _multiples(weights: list[int], number: Entry) -> list[str]:
+def _multiples(weights: Iterable[int | mpq], number: Entry) -> list[str]:
     if number == ex.ONE:
         return [f" + {weight}" if weight > 0 else f" - {-weight}" if weight else "" for weight in weights]
-    return [sum_text(["", format_entry(ex.multiply(weight * ex.ONE, number))]) if weight else "" for weight in weights]
+    # Most numbers are spelt the same after any weight but 1 and -1.
+    factor = format_entry(number)
+    alike = format_entry(ex.multiply(mpq(-2, 3), number)) == f"-2/3*{factor}"
+    return [
+        (f" + {weight}*{factor}" if weight > 0 else f" - {-weight}*{factor}")
+        if alike and weight not in (-1, 0, 1)
+        else sum_text(["", format_entry(ex.multiply(weight * ex.ONE, number))]) * bool(weight)
+        for weight in weights
+    ]
 
 
 def _float_texts(kets: FloatKets, kinds: Indices) -> list[str]:
-    parts = kets.values[kinds].view(float).reshape(-1, 4, 2)
+    parts = kets.values[kinds].view(float).reshape(-1, kets.width, 2)
     terms = np.full(parts.shape, "", object)
     for column, unit in enumerate(("", "*i")):
         shown = parts[:, :, column] != 0
@@ -116,7 +140,8 @@ def _every_digit(values: Floats, unit: str) -> list[str]:
 
 def _joined(terms: NDArray[np.object_]) -> list[str]:
     """The text of each ket, given that of each term of each entry. A term is empty, or begins with " + " or " - "."""
-    openings = np.broadcast_to(np.array([["\n"], [","], [","], [","]], object), (len(terms), 4, 1))
+    openings = np.full((*terms.shape[:2], 1), ",", object)
+    openings[:, 0] = "\n"
     text = "".join(np.concatenate([openings, terms], axis=2).ravel().tolist())
     for spaced, leading in (("\n + ", "\n"), ("\n - ", "\n-"), (", + ", ", "), (", - ", ", -")):
         text = text.replace(spaced, leading)

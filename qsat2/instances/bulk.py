@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from numbers import Integral
 from typing import Any
 
@@ -21,14 +21,16 @@ from qsat2.instances import containers
 from qsat2.instances.constraint import Constraint, checked_constraint
 from qsat2.instances.containers import has_values, is_graph_view, is_undirected, is_unordered
 from qsat2.instances.exchange import is_symmetric_constraint, unordered_pair, warn_of_undirected
-from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, basis_sums
+from qsat2.instances.kets import NO_KETS, FloatKets, IntegerKets, Kets, any_entry, basis_sums
+from qsat2.instances.kinds import NewConstraints
 from qsat2.instances.qubits import pairs_and_sets, rectangular
+from qsat2.instances.stacks import chained
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.aliases import Number, PairsLike
 
-# The kind of each row that was given, then the distinct ones: in an array, or else one by one.
-_Kinds = tuple[Ints, Kets, tuple[Constraint, ...]]
+# The kind of each row that was given, then the distinct ones: as a table holds them.
+_Kinds = tuple[Ints, Kets, Sequence[Constraint]]
 
 
 def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: Iterable[Number] | None) -> Table:
@@ -59,8 +61,7 @@ def _check_order(table: Table, unordered: list[int], undirected: bool) -> None:
         return
     doubtful = np.arange(len(table.kinds)) if undirected else np.array(unordered)
     for index in doubtful[np.unique(table.kinds[doubtful], return_index=True)[1]].tolist():
-        kind = int(table.kinds[index])
-        ket = table.listed[kind].vectors[0] if table.listed else table.kets.ket(kind)
+        ket = table.constraint(int(table.kinds[index])).vectors[0]
         if not is_symmetric_constraint(Constraint("forbid", (ket,), not table.exact)):
             if not undirected:
                 raise at(f"constraint {index}", unordered_pair("constraint"))
@@ -91,14 +92,14 @@ def _from_entries(rows: NDArray[Any]) -> _Kinds:
     if _fits_words(rows):
         return _from_coordinates(rows[:, :, None], (ex.ONE,))
     if rows.dtype.kind not in "fc" or rows.dtype.itemsize > (16 if rows.dtype.kind == "c" else 8):
-        return _listed(rows)
+        return _one_by_one(rows if rows.dtype.kind in "OUu" else map(list, rows))
     rows = rows.astype(np.complex128, copy=False)
     kinds, firsts = number_rows(rows)
     distinct = rows.take(firsts, axis=0)
     if not np.isfinite(distinct).all():
         place = firsts[np.isfinite(distinct).all(axis=1).argmin()]
         raise InputError(f"constraint {place}: NaN and infinity are not allowed")
-    if not (nonzero := (distinct != 0).view(np.uint32)[:, 0]).all():
+    if not (nonzero := any_entry(distinct != 0)).all():
         raise InputError(f"constraint {firsts[nonzero.argmin()]}: a ket is zero")
     return kinds, FloatKets(distinct), ()
 
@@ -118,7 +119,7 @@ def _checked_basis(basis: Iterable[Number]) -> tuple[Entry, ...]:
 
 def _from_coordinates(rows: NDArray[Any], basis: tuple[Entry, ...]) -> _Kinds:
     if not _fits_words(rows):
-        return _listed(_combined(index, row, basis) for index, row in enumerate(rows.tolist()))
+        return _one_by_one(_combined(index, row, basis) for index, row in enumerate(rows.tolist()))
     words: Longs = np.ascontiguousarray(rows, np.int64)
     # A number that nothing uses must not enlarge the field.
     used = [j for j in range(len(basis)) if words[:64, :, j].any() or words[:, :, j].any()] or [0]
@@ -135,7 +136,7 @@ def _from_coordinates(rows: NDArray[Any], basis: tuple[Entry, ...]) -> _Kinds:
 def _perhaps_zero(kets: IntegerKets) -> Ints:
     """The numbers of a basis need not be independent, so nonzero coordinates can add up to zero."""
     if kets.basis == (ex.ONE,):
-        return int_array(np.flatnonzero((kets.coordinates[:, :, 0] != 0).view(np.uint32)[:, 0] == 0))
+        return int_array(np.flatnonzero(~any_entry(kets.coordinates[:, :, 0] != 0)))
     open_ = np.arange(len(kets))
     for entry in range(4):
         values, errors = basis_sums(kets.coordinates[open_ if entry else slice(None), entry], kets.basis)
@@ -149,15 +150,12 @@ def _combined(index: int, coordinates: list[list[Any]], basis: tuple[Entry, ...]
     return [ex.add(*map(ex.multiply, map(mpq, map(int, row)), basis)) for row in coordinates]
 
 
-def _listed(rows: Iterable[Iterable[Any]]) -> _Kinds:
-    kind_of: dict[tuple[tuple[Entry, ...], bool], int] = {}
-    kinds: list[int] = []
-    listed: list[Constraint] = []
-    for index, row in enumerate(rows):
-        with located(f"constraint {index}"):
-            ket, approximate = key = to_vector(list(row), {})
-            if key not in kind_of:
-                kind_of[key] = len(listed)
-                listed.append(checked_constraint("forbid", 2, (ket,), approximate))
-        kinds.append(kind_of[key])
-    return int_array(kinds), NO_KETS, tuple(listed)
+def _one_by_one(rows: Iterable[Any]) -> _Kinds:
+    new = NewConstraints(0, {})
+    for row in rows:
+        try:
+            new.add("forbid", 0, 1, (row,))
+        except InputError as error:
+            raise at(f"constraint {len(new)}", error) from None
+    _, kinds, parts = new.finish()
+    return int_array(kinds), NO_KETS, chained(parts)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import starmap
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,17 +16,39 @@ from qsat2.evaluation.contract import check_field
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.evaluation.exact import rounded_entry
 from qsat2.field import Backend, Entry, Field, FieldRequest, Vector
-from qsat2.instances.constraint import Constraint
+from qsat2.graphs.buffers import Indices, int_array
+from qsat2.instances.constraint import Constraint, Verb
 from qsat2.instances.kets import columns_of
+from qsat2.instances.stacks import FEWEST, Stack, chained, generators_of
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.scale import without_common_root
 
+# A verb, how many kets and how many qubits.
+_Shape = tuple[Verb, int, int]
+_PLAIN: _Shape = ("forbid", 1, 2)
+
+
+@dataclass(eq=False)
+class KetStack:
+    """Constraints of one shape in a field. `kets[j]` has an array for each entry of their `j`-th kets."""
+
+    verb: Verb
+    kets: list[Vector]
+    constraints: Sequence[Constraint]
+
+    def __len__(self) -> int:
+        return len(self.constraints)
+
+    @property
+    def arity(self) -> int:
+        return len(self.kets[0]) // 2
+
 
 class Embedding:
-    """`kets` holds the plain two-qubit kets as four arrays, and `others` the vectors of the other kinds.
+    """`kets` holds the plain two-qubit kets as four arrays, and `singles` and `stacks` the vectors of the other kinds.
 
-    Constraint `k` has kind `kinds[k]`: a place in `kets`, or past its end a place in `others`.
+    Constraint `k` has kind `kinds[k]`, counted through these three in turn.
     A ket is scaled by any nonzero number, and a whole matrix by a positive one if the field is approximate.
     """
 
@@ -32,11 +56,13 @@ class Embedding:
         self, table: Table, backend: Backend, tolerance: float, wrap: Callable[[Field], Field] | None = None
     ) -> None:
         self.table = table
-        listed, found = list(table.listed), _generators(table.listed)
+        listed, shapes = _sorted_parts(table)
+        found = generators_of(listed.values())
         if any(type(generator) is ex.Node for generator in found):
-            listed = list(map(_simplified, listed))
-            found = found if all(map(operator.is_, listed, table.listed)) else _generators(listed)
-        found = tuple(dict.fromkeys(table.kets.generators() + found))
+            given, listed = listed, {kind: _simplified(constraint) for kind, constraint in listed.items()}
+            found = found if all(map(operator.is_, listed.values(), given.values())) else generators_of(listed.values())
+        stacked = (g for stacks in shapes.values() for stack in stacks.values() for g in stack.kets.generators())
+        found = tuple(dict.fromkeys((*stacked, *found)))
         request = FieldRequest(found, not table.exact, tolerance)
         try:
             field = backend.field(request)
@@ -48,22 +74,45 @@ class Embedding:
         self.field = Arithmetic(wrap(field) if wrap else field)
         self.evaluate = Evaluator(self.field)
 
-        first = len(table.kets)
-        plain = [k for k, c in enumerate(listed) if c.verb == "forbid" and len(c.vectors) == 1 and c.arity == 2]
-        rest = sorted(set(range(len(listed))) - set(plain))
-        arrays = self.field.arrays
+        plain = [k for k, c in listed.items() if (c.verb, len(c.vectors), c.arity) == _PLAIN]
+        rest = sorted(listed.keys() - plain)
+        arrays, leading = self.field.arrays, shapes.pop(_PLAIN, {})
         singles = self._in_doubles([listed[k].vectors[0] for k in plain])
-        singles = singles or arrays.to_columns([self._vectors(first + k, listed[k])[0] for k in plain], 4)
-        if self.field.exact and len(table.kets):
+        singles = singles or arrays.to_columns([self._vectors(k, listed[k])[0] for k in plain], 4)
+        if self.field.exact and leading:
             # One fraction among them would widen the dtype of the whole array.
             singles = arrays.rescale(singles)
-        self.kets: Vector = tuple(map(arrays.join, self._array_columns(), singles))
-        self.others = [(listed[k], self._vectors(first + k, listed[k])) for k in rest]
+        self.kets: Vector = arrays.join_columns([*starmap(self._columns, leading.items()), singles])
+        self.singles = [(listed[k], self._vectors(k, listed[k])) for k in rest]
+        self.stacks = [self._stack(verb, size, stacks) for (verb, size, _), stacks in shapes.items()]
         self.qubits = table.qubits
         self.kinds = table.kinds
-        if plain + rest != list(range(len(listed))):
-            renumbered = np.concatenate([np.arange(first), first + np.argsort(plain + rest)])
-            self.kinds = renumbered.astype(np.int32)[table.kinds]
+        if shapes or list(leading) not in ([], [0]) or plain + rest != list(listed):
+            order = [*_kinds(leading), int_array(plain + rest)]
+            order += (run for stacks in shapes.values() for run in _kinds(stacks))
+            self.kinds = int_array(np.argsort(np.concatenate(order), kind="stable"))[table.kinds]
+
+    def other(self, index: int) -> tuple[Constraint, list[Vector]]:
+        """A kind past `kets`, counted from there, with its vectors."""
+        if index < len(self.singles):
+            return self.singles[index]
+        index -= len(self.singles)
+        for stack in self.stacks:
+            if index < len(stack):
+                kets = (tuple(column[index : index + 1] for column in ket) for ket in stack.kets)
+                return stack.constraints[index], [self.field.arrays.to_vectors(ket)[0] for ket in kets]
+            index -= len(stack)
+        raise IndexError(index)
+
+    @property
+    def others(self) -> list[tuple[Constraint, list[Vector]]]:
+        """All kinds past `kets`, one by one."""
+        return list(map(self.other, range(len(self.singles) + sum(map(len, self.stacks)))))
+
+    def _stack(self, verb: Verb, size: int, stacks: dict[int, Stack]) -> KetStack:
+        columns = self.field.arrays.join_columns(list(starmap(self._columns, stacks.items())))
+        kets = [tuple(np.ascontiguousarray(column[j::size]) for column in columns) for j in range(size)]
+        return KetStack(verb, kets, chained(stacks.values()))
 
     def _in_doubles(self, kets: list[tuple[Entry, ...]]) -> Vector | None:
         """A short cut for many kets, if the field is no finer than doubles and the kets fit them."""
@@ -77,11 +126,13 @@ class Embedding:
         fits = ((largest > 1e-280) & (largest < 1e280)).all()
         return columns_of(self.field, values.view(complex).reshape(-1, 4)) if fits else None
 
-    def _array_columns(self) -> Vector:
-        arrays, kets = self.field.arrays, self.table.kets
-        return kets.columns(self.field, self.evaluate) or arrays.to_columns(
-            [self._vectors(k, Constraint("forbid", (kets.multiple(k),)))[0] for k in range(len(kets))], 4
-        )
+    def _columns(self, first: int, stack: Stack) -> Vector:
+        kets = stack.kets
+        if columns := kets.columns(self.field, self.evaluate):
+            return columns
+        multiples = (Constraint("forbid", (kets.multiple(k),)) for k in range(len(kets)))
+        vectors = [self._vectors(first + k // stack.size, ket)[0] for k, ket in enumerate(multiples)]
+        return self.field.arrays.to_columns(vectors, kets.width)
 
     def _vectors(self, kind: int, constraint: Constraint) -> list[Vector]:
         vectors = constraint.vectors
@@ -111,8 +162,20 @@ class Embedding:
         return at(self.table.place(int(users[0])), error) if len(users) else error
 
 
-def _generators(constraints: Iterable[Constraint]) -> tuple[Entry, ...]:
-    return ex.generators(entry for constraint in constraints for vector in constraint.vectors for entry in vector)
+def _sorted_parts(table: Table) -> tuple[dict[int, Constraint], dict[_Shape, dict[int, Stack]]]:
+    """The constraints that are taken singly, by their kind; and the stacks, by their shape and first kind."""
+    listed: dict[int, Constraint] = {}
+    shapes: dict[_Shape, dict[int, Stack]] = {}
+    for first, part in table.parts():
+        if isinstance(part, Stack) and (len(part) >= FEWEST or part.kets is table.kets):
+            shapes.setdefault((part.verb, part.size, part.kets.width // 2), {})[first] = part
+        else:
+            listed.update(enumerate(part, first))
+    return listed, shapes
+
+
+def _kinds(stacks: dict[int, Stack]) -> list[Indices]:
+    return [np.arange(first, first + len(stack)) for first, stack in stacks.items()]
 
 
 def _simplified(constraint: Constraint) -> Constraint:

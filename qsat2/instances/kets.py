@@ -1,4 +1,4 @@
-"""Forbidden two-qubit kets that are held as arrays, with no Python object for each."""
+"""Kets that are held as arrays, with no Python object for each."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Vector
-from qsat2.graphs.buffers import Complexes, Floats, Indices, Longs
+from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Longs
 from qsat2.instances.constraint import rounded_matrix
 from qsat2.numbers import expression as ex
 
@@ -21,13 +21,19 @@ _LEADING_BITS = 24
 
 
 class Kets(Protocol):
-    """Nonzero kets of four entries each."""
+    """Nonzero kets, all on the same number of qubits."""
 
     def __len__(self) -> int: ...
 
     @property
+    def width(self) -> int:
+        """How many entries each has."""
+
+    @property
     def approximate(self) -> bool:
-        """Whether they were given as floats or decimals."""
+        """Whether any was given in floats or decimals."""
+
+    def is_approximate(self, index: int) -> bool: ...
 
     def generators(self) -> tuple[Entry, ...]:
         """The irrational numbers that they are built from, inner ones first."""
@@ -41,35 +47,46 @@ class Kets(Protocol):
     def take(self, indices: Indices) -> Kets: ...
 
     def columns(self, field: Arithmetic, evaluate: Evaluator) -> Vector | None:
-        """Four arrays of the field, or None if it must take the kets one by one."""
+        """Multiples as an array of the field for each entry, or None if it must take the kets one by one."""
 
 
 @dataclass(frozen=True, eq=False)
 class IntegerKets:
-    """Entry `a` of ket `k` is the sum over `j` of `coordinates[k, a, j] * basis[j]`."""
+    """Entry `a` of ket `k` is the sum over `j` of `coordinates[k, a, j] * basis[j]`, over any `denominators[k]`."""
 
     coordinates: Longs
     basis: tuple[Entry, ...] = (ex.ONE,)
+    denominators: Longs | None = None
     approximate = False
 
     def __len__(self) -> int:
         return len(self.coordinates)
 
+    @property
+    def width(self) -> int:
+        return int(self.coordinates.shape[1])
+
+    def is_approximate(self, index: int) -> bool:
+        return False
+
     def generators(self) -> tuple[Entry, ...]:
         return ex.generators(self.basis)
 
     def ket(self, index: int) -> tuple[Entry, ...]:
+        return self._over(index, 1 if self.denominators is None else int(self.denominators[index]))
+
+    def multiple(self, index: int) -> tuple[Entry, ...]:
+        return self._over(index, 1)
+
+    def _over(self, index: int, below: int) -> tuple[Entry, ...]:
         return tuple(
-            ex.add(
-                *(ex.multiply(mpq(weight), number) for weight, number in zip(row, self.basis, strict=True) if weight)
-            )
+            ex.add(*(ex.multiply(mpq(w, below), number) for w, number in zip(row, self.basis, strict=True) if w))
             for row in self.coordinates[index].tolist()
         )
 
-    multiple = ket
-
     def take(self, indices: Indices) -> IntegerKets:
-        return IntegerKets(self.coordinates[indices], self.basis)
+        denominators = None if self.denominators is None else self.denominators[indices]
+        return IntegerKets(self.coordinates.take(indices, axis=0), self.basis, denominators)
 
     def columns(self, field: Arithmetic, evaluate: Evaluator) -> Vector | None:
         if self.basis == (ex.ONE,) or not len(self):
@@ -81,7 +98,7 @@ class IntegerKets:
             basis = list(field.rescale((field.one, *map(evaluate, self.basis))))[1:]
         except BackendError:
             return None
-        columns = tuple(field.arrays.from_coordinates(self.coordinates[:, k], basis) for k in range(4))
+        columns = tuple(field.arrays.from_coordinates(self.coordinates[:, k], basis) for k in range(self.width))
         return columns if all(column is not None for column in columns) else None
 
     def _in_doubles(self) -> Complexes:
@@ -90,6 +107,29 @@ class IntegerKets:
         for index in np.flatnonzero(errors.max(axis=1) > 2.0**-52 * np.abs(values).max(axis=1)).tolist():
             values[index] = rounded_matrix((self.ket(index),))[0]
         return values
+
+
+def without_unused_numbers(kets: IntegerKets) -> IntegerKets:
+    """A number that nothing uses must not enlarge the field. The first of the basis always stays."""
+    weights = kets.coordinates
+    used = [j for j in range(len(kets.basis)) if not j or weights[:64, :, j].any() or weights[:, :, j].any()]
+    if len(used) == len(kets.basis):
+        return kets
+    return IntegerKets(weights.take(used, axis=2), tuple(kets.basis[j] for j in used), kets.denominators)
+
+
+def has_constant_term(coordinates: Longs, basis: tuple[Entry, ...]) -> Bools:
+    """A ket with no term free of roots may be a multiple of one with fewer roots, which only its expressions show."""
+    found = np.zeros(len(coordinates), bool)
+    for column, number in enumerate(basis):
+        if ex.is_constant(number):
+            found |= any_entry(coordinates[:, :, column] != 0)
+    return found
+
+
+def any_entry(flags: Bools) -> Bools:
+    """For each ket. Its two or four flags make one word."""
+    return np.asarray(np.ascontiguousarray(flags).view(f"u{flags.shape[1]}")[:, 0] != 0)
 
 
 def basis_sums(weights: Longs, basis: tuple[Entry, ...]) -> tuple[Complexes, Floats]:
@@ -124,6 +164,13 @@ class FloatKets:
     def __len__(self) -> int:
         return len(self.values)
 
+    @property
+    def width(self) -> int:
+        return int(self.values.shape[1])
+
+    def is_approximate(self, index: int) -> bool:
+        return True
+
     def generators(self) -> tuple[Entry, ...]:
         return (ex.IMAGINARY_UNIT,) if self.values.imag.any() else ()
 
@@ -143,6 +190,6 @@ NO_KETS = IntegerKets(np.empty((0, 4, 1), np.int64))
 
 
 def columns_of(field: Arithmetic, rows: Longs | Complexes) -> Vector | None:
-    """The four columns as arrays of the field, if it takes such numbers in bulk."""
-    columns = tuple(field.arrays.from_numpy(np.ascontiguousarray(rows[:, k])) for k in range(4))
+    """The columns as arrays of the field, if it takes such numbers in bulk."""
+    columns = tuple(field.arrays.from_numpy(np.ascontiguousarray(column)) for column in rows.T)
     return columns if all(column is not None for column in columns) else None

@@ -15,6 +15,8 @@ from qsat2.graphs.buffers import Ints
 from qsat2.instances.containers import has_values, is_unordered, listed
 from qsat2.numbers.aliases import PairsLike
 
+_INTEGERS = frozenset([int, np.int64, np.int32])
+
 
 def checked_size(num_qubits: object) -> int:
     count = _integer(num_qubits, "the number of qubits")
@@ -27,10 +29,15 @@ def checked_size(num_qubits: object) -> int:
 
 def checked_qubits(qubits: Any, num_qubits: int) -> tuple[int, int]:
     """One qubit and -1, or two."""
-    if type(qubits) in (tuple, list) and len(qubits) == 2:
-        u, v = qubits
-        if type(u) is type(v) is int and u != v and 0 <= u < num_qubits and 0 <= v < num_qubits:
-            return u, v
+    plain = qubits.tolist() if type(qubits) is np.ndarray and qubits.dtype.kind in "iu" else qubits
+    if type(plain) in (tuple, list) and len(plain) == 2:
+        u, v = plain
+        if type(u) in _INTEGERS and type(v) in _INTEGERS and u != v and 0 <= u < num_qubits and 0 <= v < num_qubits:
+            return int(u), int(v)
+    else:
+        u = plain[0] if type(plain) in (tuple, list) and len(plain) == 1 else plain
+        if type(u) in _INTEGERS and 0 <= u < num_qubits:
+            return int(u), -1
     if has_values(qubits):
         raise InputError(f"the qubits must be one or a pair, not a {type(qubits).__name__}, whose values would be lost")
     several = isinstance(qubits, Iterable) and not isinstance(qubits, str) and getattr(qubits, "ndim", None) != 0

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from qsat2.field import Root
 from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import NO_KETS, Kets
-from qsat2.numbers import expression as ex
+from qsat2.instances.stacks import Part, Stack, chained, generators_of, parts_of, taken
 
 
 class Source(NamedTuple):
@@ -28,26 +28,37 @@ class Source(NamedTuple):
 class Table:
     """Constraint `k` acts on `qubits[k]`, where a missing qubit is -1, and equal constraints share `kinds[k]`.
 
-    A kind below `len(kets)` forbids that ket. The later kinds are in `listed`.
+    A kind below `len(kets)` forbids that ket. The later kinds are in `listed`, which may be a `Chain`.
     """
 
     num_qubits: int
     qubits: Ints
     kinds: Ints
     kets: Kets = NO_KETS
-    listed: tuple[Constraint, ...] = ()
+    listed: Sequence[Constraint] = ()
     # The roots that were given a name.
     roots: Mapping[str, Root] = field(default_factory=dict)
     source: Source | None = None
 
     @property
     def exact(self) -> bool:
-        return not (len(self.kets) and self.kets.approximate) and not any(c.approximate for c in self.listed)
+        return not any(
+            part.kets.approximate if isinstance(part, Stack) else any(c.approximate for c in part)
+            for _, part in self.parts()
+        )
+
+    def parts(self) -> Iterator[tuple[int, Part]]:
+        """All kinds, in stacks and tuples that are not empty, each with the number of its first."""
+        first = 0
+        for part in (Stack("forbid", 1, self.kets), *parts_of(self.listed)):
+            if count := len(part):
+                yield first, part
+                first += count
 
     def constraint(self, kind: int) -> Constraint:
         if kind >= len(self.kets):
             return self.listed[kind - len(self.kets)]
-        return Constraint("forbid", (self.kets.ket(kind),), self.kets.approximate)
+        return Constraint("forbid", (self.kets.ket(kind),), self.kets.is_approximate(kind))
 
     def place(self, index: int) -> str:
         """Where a constraint came from, for a person."""
@@ -57,8 +68,7 @@ class Table:
 
     def all_roots(self) -> dict[str, Root]:
         """The roots that were given a name, and those that came in through SymPy."""
-        entries = (entry for c in self.listed for vector in c.vectors for entry in vector)
-        found = (*self.kets.generators(), *ex.generators(entries))
+        found = (generator for _, part in self.parts() for generator in generators_of(part))
         return dict(self.roots) | {root.name: root for root in found if type(root) is Root}
 
     def take(self, chosen: Indices) -> Table:
@@ -67,11 +77,16 @@ class Table:
         split, source = len(self.kets), self.source
         if source is not None:
             source = source._replace(lines=source.lines[chosen]) if (chosen < len(source.lines)).all() else None
+        parts = [
+            taken(part, used[slice(*np.searchsorted(used, [first, first + len(part)]))] - first)
+            for first, part in self.parts()
+            if first >= split
+        ]
         return replace(
             self,
             qubits=self.qubits[chosen],
             kinds=int_array(kinds),
             kets=self.kets.take(used[used < split]),
-            listed=tuple(self.listed[kind - split] for kind in used[used >= split].tolist()),
+            listed=chained(parts),
             source=source,
         )

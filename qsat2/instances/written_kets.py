@@ -12,8 +12,7 @@ from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Entry, Root, Vector
 from qsat2.graphs.buffers import Indices, Longs
 from qsat2.graphs.distinct import pieces
-from qsat2.instances.constraint import Constraint
-from qsat2.instances.kets import FloatKets, IntegerKets
+from qsat2.instances.kets import FloatKets, IntegerKets, without_unused_numbers
 from qsat2.numbers.notation.parser import parse_entry
 
 
@@ -43,9 +42,12 @@ class WrittenKets:
     def generators(self) -> tuple[Entry, ...]:
         return tuple(dict.fromkeys(self.multiples.generators() + self.rounded.generators()))
 
-    def constraint(self, index: int) -> Constraint:
-        """Unlike the kets as a whole, this is approximate only if the ket itself has a decimal."""
-        return Constraint("forbid", (self.ket(index),), bool(self.places[index] >= len(self.multiples)))
+    @property
+    def width(self) -> int:
+        return self.multiples.width
+
+    def is_approximate(self, index: int) -> bool:
+        return bool(self.places[index] >= len(self.multiples))
 
     def ket(self, index: int) -> tuple[Entry, ...]:
         written = self.text[self.starts[index] : self.stops[index]].decode()
@@ -74,16 +76,7 @@ class WrittenKets:
         if self.approximate and field.epsilon < 2.0**-53:
             return None
         exact = self.multiples.columns(field, evaluate)
-        rounded = self.rounded.columns(field, evaluate) if self.approximate else field.arrays.to_columns([], 4)
+        rounded = self.rounded.columns(field, evaluate) if self.approximate else field.arrays.to_columns([], self.width)
         if exact is None or rounded is None:
             return None
         return tuple(column.take(self.places) for column in map(field.arrays.join, exact, rounded))
-
-
-def without_unused_numbers(kets: IntegerKets) -> IntegerKets:
-    """A number that nothing uses must not enlarge the field. The first of the basis always stays."""
-    weights = kets.coordinates
-    used = [j for j in range(len(kets.basis)) if not j or weights[:64, :, j].any() or weights[:, :, j].any()]
-    if len(used) == len(kets.basis):
-        return kets
-    return IntegerKets(weights.take(used, axis=2), tuple(kets.basis[j] for j in used))

@@ -6,56 +6,90 @@ The basis is chosen among the forbidden kets or a projector's rows, or is the nu
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import LimitError
-from qsat2.evaluation.arithmetic import Arithmetic
+from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
 from qsat2.field import Vector
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.embedding import Embedding
 from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.solver.core.problem import Problem, Rows
+from qsat2.solver.stacked_forms import stacked_forms
+
+
+class _Forms(NamedTuple):
+    """Kind `kinds[k]` has the next `counts[k]` forms of the columns."""
+
+    kinds: Indices
+    counts: Ints
+    columns: Vector
+    labels: Ints
 
 
 def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     field, arrays = embedding.field, embedding.field.arrays
-    kinds, kets, others = embedding.kinds, embedding.kets, embedding.others
+    kinds, kets, singles, stacks = embedding.kinds, embedding.kets, embedding.singles, embedding.stacks
     if not cache:
         plain = kinds < len(kets[0])
-        others = [others[kind] for kind in (kinds[~plain] - len(kets[0])).tolist()]
+        singles, stacks = list(map(embedding.other, (kinds[~plain] - len(kets[0])).tolist())), []
         kets = tuple(column[kinds[plain]] for column in kets)
         kinds = int_array(np.where(plain, np.cumsum(plain) - 1, len(kets[0]) + np.cumsum(~plain) - 1))
     split = len(kets[0])
-    bases = [_basis(field, constraint, vectors) for constraint, vectors in others]
+    parts = [_alike(arrays, np.arange(split), {0: arrays.rescale(tuple(map(arrays.conj, kets)))})]
+    singly, count = dict(enumerate(singles, split)), split + len(singles)
+    for stack in stacks:
+        left = np.ones(len(stack), bool)
+        for chosen, forms in stacked_forms(field, stack):
+            parts.append(_alike(arrays, count + chosen, forms))
+            left[chosen] = False
+        singly |= {kind: embedding.other(kind - split) for kind in (count + np.flatnonzero(left)).tolist()}
+        count += len(stack)
+    for arity in (1, 2):
+        if bases := {kind: _basis(field, *single) for kind, single in singly.items() if single[0].arity == arity}:
+            columns = arrays.to_columns([form for basis in bases.values() for form in basis.values()], 2**arity)
+            labels = int_array([label for basis in bases.values() for label in basis])
+            parts.append(_Forms(int_array(list(bases)), int_array(list(map(len, bases.values()))), columns, labels))
 
-    def rows(arity: int, leading: Vector) -> Rows:
-        """`leading` is the table's first part: one form for each of the first kinds."""
-        chosen = [basis if c.arity == arity else {} for (c, _), basis in zip(others, bases, strict=True)]
-        counts = np.concatenate([np.full(split, arity == 2), [len(basis) for basis in chosen]]).astype(np.int32)
-        forms = arrays.to_columns([form for basis in chosen for form in basis.values()], 2**arity)
-        labels = np.concatenate([np.zeros(len(leading[0])), [label for basis in chosen for label in basis]])
-        constraint, form = _expand(kinds, counts)
+    def rows(arity: int) -> Rows:
+        if not (chosen := [part for part in parts if len(part.columns) == 2**arity]):
+            none = int_array([])
+            return Rows(embedding.qubits[:0], none, none, arrays.to_columns([], 2**arity), none)
+        (counts, starts), total = np.zeros((2, count), np.int32), 0
+        for part in chosen:
+            counts[part.kinds], starts[part.kinds] = part.counts, total + np.cumsum(part.counts) - part.counts
+            total += len(part.labels)
+        constraint, form = _expand(kinds, counts, starts)
         qubits = embedding.qubits if constraint is None else embedding.qubits.take(constraint, axis=0)
         constraint = np.arange(len(kinds), dtype=np.int32) if constraint is None else constraint
-        return Rows(qubits, form, constraint, tuple(map(arrays.join, leading, forms)), int_array(labels))
+        labels = np.concatenate([part.labels for part in chosen])
+        return Rows(qubits, form, constraint, arrays.join_columns([part.columns for part in chosen]), labels)
 
-    false_kinds = [split + k for k, (constraint, _) in enumerate(others) if constraint.verb == "false"]
-    empty = np.flatnonzero(embedding.qubits[:, 0] < 0 if false_kinds else [])
-    edges = rows(2, arrays.rescale(tuple(map(arrays.conj, kets))))
-    units = rows(1, arrays.to_columns([], 2))
+    empty = np.flatnonzero(embedding.qubits[:, 0] < 0 if any(c.verb == "false" for c, _ in singles) else [])
     contradiction = int(empty[0]) if len(empty) else None
-    return Problem(embedding.table.num_qubits, field, closure, edges, units, contradiction, cache)
+    return Problem(embedding.table.num_qubits, field, closure, rows(2), rows(1), contradiction, cache)
 
 
-def _expand(kinds: Ints, counts: Ints) -> tuple[Ints | None, Ints]:
+def _alike(arrays: ArrayArithmetic, kinds: Indices, forms: dict[int, Vector]) -> _Forms:
+    """Each of the kinds has a form under each of the labels."""
+    columns = arrays.join_columns(list(forms.values()))
+    if len(forms) > 1:
+        columns = tuple(column.reshape(len(forms), -1).T.ravel() for column in columns)
+    labels = np.empty((len(kinds), len(forms)), np.int32)
+    labels[:] = list(forms)
+    return _Forms(kinds, np.full(len(kinds), len(forms), np.int32), columns, labels.ravel())
+
+
+def _expand(kinds: Ints, counts: Ints, starts: Ints) -> tuple[Ints | None, Ints]:
     """For each row, its constraint (None if each constraint is one row) and its form."""
     if not counts.any():
         return int_array([]), int_array([])
-    starts = int_array(np.cumsum(counts) - counts)
     if (counts == 1).all():
-        return None, kinds
+        return None, starts.take(kinds)
     repeats = counts.astype(np.uint8).take(kinds)
     if repeats.all() and repeats.max(initial=1) == 1:
         return None, starts.take(kinds)
@@ -72,8 +106,6 @@ def _expand(kinds: Ints, counts: Ints) -> tuple[Ints | None, Ints]:
 
 def _basis(field: Arithmetic, constraint: Constraint, vectors: list[Vector]) -> dict[int, Vector]:
     """Independent forms that together say what the constraint says, under the numbers that proofs cite."""
-    if constraint.verb == "false":
-        return {}
     if constraint.verb == "projector":
         if not field.exact:
             flat, width = field.rescale(sum(vectors, ())), len(vectors)

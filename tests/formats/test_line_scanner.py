@@ -16,6 +16,7 @@ from qsat2.evaluation.exact import approximate_entry, exact_field
 from qsat2.formats import qsat_reader
 from qsat2.instances.instance import table_of
 from qsat2.instances.kets import IntegerKets
+from qsat2.instances.stacks import Stack
 
 EDGES = [2**31, 2**53 + 1, 10**17, 10**18 - 1, 10**18, 2**62, 2**63 - 1, 2**63, 2**64 + 1, 10**30]
 INTEGERS = st.one_of(st.integers(0, 12), st.integers(0, 12), st.sampled_from([*EDGES, "007"])).map(str)
@@ -42,10 +43,10 @@ def entries(numbers, tails):
     )
 
 
-def bodies(entry):
+def bodies(entry, width=4):
     return st.builds(
         lambda values, separator, divisor: separator.join(a if a == "0" else a + divisor for a in values),
-        st.lists(entry, min_size=4, max_size=4),
+        st.lists(entry, min_size=width, max_size=width),
         st.sampled_from([", ", ", ", ",", " ,\t"]),
         st.sampled_from(["", "", "", "", "/sqrt(13)", "/sqrt(-3)"]),
     )
@@ -87,6 +88,12 @@ DECLARATIONS = st.sampled_from(
     ["qubits 3", "format 1", "field w : w^3 - 2 near 1.26", "field e : e^2 - 3 near 1.7", "field j : j^2 - 5 near 2"]
 )
 GOOD_LINES = st.builds("{}{}{}".format, HEADS, GOOD_BODIES, st.sampled_from(["", "", " ", "# 1, 2"])) | OTHERS
+GOOD_LINES |= st.builds(str.__add__, HEADS, st.lists(GOOD_BODIES, min_size=2, max_size=4).map(";".join))
+GOOD_LINES |= st.builds(
+    str.__add__,
+    st.sampled_from(["allow 0 :", "Forbid 1:"]),
+    bodies(entries(SIMPLE | INTEGERS, TAILS) | DECIMALS, 2) | st.lists(SIMPLE, min_size=2, max_size=2).map(" ".join),
+)
 ODD_LINES = st.builds(str.__add__, HEADS, ODD_BODIES) | st.builds(str.__add__, ODD_HEADS, GOOD_BODIES) | DECLARATIONS
 
 
@@ -102,7 +109,13 @@ def read(text, in_bulk, block=4):
             return None, (type(error), str(error))
 
 
-def assert_arrays_stand_for_their_kets(kets):
+def assert_arrays_stand_for_their_kets(instance):
+    for _, part in table_of(instance).parts():
+        if isinstance(part, Stack):
+            _assert_multiples(part.kets)
+
+
+def _assert_multiples(kets):
     for index in range(0 if isinstance(kets, IntegerKets) else len(kets)):
         ket, place = kets.ket(index), kets.places[index]
         if place >= len(kets.multiples):
@@ -113,7 +126,7 @@ def assert_arrays_stand_for_their_kets(kets):
         f, value = exact_field(ket + multiple)
         x, y = list(map(value, ket)), list(map(value, multiple))
         assert not all(map(f.is_zero, y))
-        assert all(f.is_zero(f.sub(f.mul(x[a], y[b]), f.mul(x[b], y[a]))) for a in range(4) for b in range(a))
+        assert all(f.is_zero(f.sub(f.mul(x[a], y[b]), f.mul(x[b], y[a]))) for a in range(len(x)) for b in range(a))
 
 
 def assert_read_alike(lines, block=4):
@@ -123,11 +136,11 @@ def assert_read_alike(lines, block=4):
     if slow is not None:
         assert (fast.to_text(), fast.exact) == (slow.to_text(), slow.exact)
         assert table_of(fast).source.lines.tolist() == table_of(slow).source.lines.tolist()
-        assert_arrays_stand_for_their_kets(table_of(fast).kets)
+        assert_arrays_stand_for_their_kets(fast)
         chosen = list(range(len(slow)))[::-2]
         part, expected = fast.subset(chosen), slow.subset(chosen)
         assert (part.to_text(), part.exact) == (expected.to_text(), expected.exact)
-        assert_arrays_stand_for_their_kets(table_of(part).kets)
+        assert_arrays_stand_for_their_kets(part)
 
 
 @given(st.lists(GOOD_LINES, min_size=1, max_size=6), st.integers(1, 5))
@@ -146,6 +159,18 @@ def test_each_tail_after_each_kind_of_number(tail):
         for rest in ("", "+1"):
             line = f"forbid 0 1 : 1, {number}{tail}{rest}, 0, 2"
             assert_read_alike(["field w : w^3 - 2 near 1.26", "field e : e^2 - 3 near 1.7", line])
+
+
+@pytest.mark.parametrize("head", ["forbid 0 1", "allow 0 1", "forbid 0", "allow 1"])
+def test_separators_in_any_place(head):
+    generator = random.Random(head)
+    for count in [2, 4, 8, 8, 12, 12, 16] * 4:
+        comma = generator.choice([",", " ", ", "])
+        marks = [generator.choice([";", " ; "]) if k % 4 == 3 else comma for k in range(count - 1)] + [""]
+        for _ in range(generator.randint(0, 2)):
+            marks[generator.randrange(count)] = generator.choice([",", ";", " ", ";;", "#"])
+        assert_read_alike([f"{head} : " + "".join(f"{generator.randint(0, 3)}{mark}" for mark in marks)])
+    assert_read_alike([f"{head} : 0,5 ; 0,25"])
 
 
 def test_a_root_is_known_only_after_its_line():
@@ -173,7 +198,7 @@ def test_plain_lines_among_others_never_reach_the_parser(entry):
         ket = ",\t".join(entry.format(generator.randint(1, 999), generator.randint(1, 99), n=n) for _ in range(4))
         lines += [f"  Forbid\t{n} {n + 1}:{ket} # bond", "", f"allow {n} : 1, 0", f"forbid {n} 0 : {n}, 1, 0, 0"]
     table = table_of(qsat2.parse("\n".join(lines)))
-    assert (len(table.kets), len(table.listed)) == (400, 1)
+    assert [len(part.kets) for _, part in table.parts()] == [400, 1]
 
 
 def test_decimals_keep_their_exact_value_for_an_exact_backend():
@@ -182,7 +207,7 @@ def test_decimals_keep_their_exact_value_for_an_exact_backend():
     lines = "forbid 100 101 : 0, 0, 1, 0\nforbid 100 101 : 0, 0, 0, 1\nforbid 100 101 : 0.3, 0.1, 0, 0\n"
     for last, status in (("0.9, 0.3", "sat"), ("0.9, 0.30000000000000000000001", "unsat")):
         instance = qsat2.parse(f"{ring}{lines}forbid 100 101 : {last}, 0, 0")
-        assert not table_of(instance).listed[1:]
+        assert all(isinstance(part, Stack) for _, part in table_of(instance).parts())
         result = qsat2.solve(instance, "rational")
         assert result.status == status
         qsat2.verify(instance, result)

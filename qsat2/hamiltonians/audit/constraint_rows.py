@@ -18,8 +18,9 @@ class ConstraintRows:
         embedding = Embedding(table, registry.resolve_backend("complex"), tolerance)
         f, self.qubits, self._kinds = embedding.field, table.qubits, embedding.kinds
         self._plain = np.column_stack(list(map(f.arrays.to_numpy, f.arrays.rescale(embedding.kets)))).conj()
-        self._listed = np.zeros((len(embedding.others), _MOST_ROWS, 4), complex)
-        for rows, (constraint, vectors) in zip(self._listed, embedding.others, strict=True):
+        others = embedding.others
+        self._listed = np.zeros((len(others), _MOST_ROWS, 4), complex)
+        for rows, (constraint, vectors) in zip(self._listed, others, strict=True):
             found = [list(map(f.to_complex, row)) for row in rows_of(f, constraint, vectors).rows.values()]
             wide = np.kron(np.reshape(found, (-1, 2**constraint.arity)), np.eye(3 - constraint.arity))
             rows[: len(wide)] = wide

@@ -85,7 +85,9 @@ def _embedded(table: Table, doubles: StochasticDoubles) -> Embedding:
     if not table.exact:
         arrays, marked = embedding.field.arrays, doubles.with_noise_marked
         embedding.kets = arrays.to_columns(list(map(marked, arrays.to_vectors(embedding.kets))), 4)
-        for constraint, vectors in embedding.others:
+        for stack in embedding.stacks:
+            stack.kets = [arrays.to_columns(list(map(marked, arrays.to_vectors(ket))), len(ket)) for ket in stack.kets]
+        for constraint, vectors in embedding.singles:
             if constraint.verb == "projector":
                 flat, width = doubles.as_matrix(sum(vectors, ())), len(vectors)
                 vectors[:] = [flat[start : start + width] for start in range(0, len(flat), width)]

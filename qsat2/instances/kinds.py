@@ -1,0 +1,105 @@
+"""Giving each new constraint its kind, which equal ones share."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any
+
+import numpy as np
+
+from qsat2.conversion.convert import fingerprint, to_matrix, to_vectors
+from qsat2.graphs.buffers import Ints
+from qsat2.instances.constraint import Constraint, Verb, checked_constraint
+from qsat2.instances.ket_queue import PlainKets, Shape, packed
+from qsat2.instances.stacks import FEWEST, Part
+from qsat2.numbers.isolation import isolated
+from qsat2.numbers.parameters import Names
+
+# Queues are emptied after this many constraints, so that they never hold many Python numbers.
+_QUEUED = 2**16
+
+
+class NewConstraints:
+    """Constraints that wait to join a table, whose `known` kinds come first.
+
+    The first few distinct ones are converted at once, and found again by their fingerprint. If there are more, plain
+    kets wait in a queue for their shape.
+    """
+
+    def __init__(self, known: int, names: Names) -> None:
+        self._count = known
+        self._parts: list[Part] = []
+        # Qubit, qubit and kind. From `_settled` on, a kind below zero stands for a queue.
+        self._rows, self._settled = array("i"), 0
+        self._queues: dict[tuple[Verb, int, int, bool], tuple[int, list[Any]]] = {}
+        self.use(names)
+
+    def use(self, names: Names) -> None:
+        """A string that was read before may mean something else with these names."""
+        self._names, self._plain = names, PlainKets(names)
+        self._kinds: dict[tuple[Verb, int, Hashable], int] = {}
+        self._accepted: set[int] = set()
+
+    def __len__(self) -> int:
+        return len(self._rows) // 3
+
+    def add(
+        self, verb: Verb, first: int, second: int, values: Any, check: Callable[[Constraint], None] | None = None
+    ) -> None:
+        """`check` may refuse the constraint. It is asked once for equal ones."""
+        width = 2 if second < 0 else 4
+        queues = len(self._kinds) >= FEWEST and verb != "projector" and check is None
+        if not queues or (plain := self._plain.numbers(values, width)) is None:
+            self._rows.extend((first, second, self._kind(verb, width // 2, values, check)))
+            return
+        key = verb, width, len(values), plain[1]
+        mark, queue = self._queues.get(key) or self._queues.setdefault(key, (~len(self._queues), []))
+        queue += plain[0]
+        self._rows.extend((first, second, mark))
+        if len(self._rows) - self._settled > 3 * _QUEUED:
+            self._settle()
+
+    def finish(self) -> tuple[Ints, Ints, Sequence[Part]]:
+        """The qubits and the kinds of those added since the last call, and the kinds that are new."""
+        self._settle()
+        rows, parts = np.array(self._rows, np.int32).reshape(-1, 3), self._parts
+        self._rows, self._settled, self._parts = array("i"), 0, []
+        return rows[:, :2], rows[:, 2], parts
+
+    def _settle(self) -> None:
+        if self._queues:
+            rows, parts, count = np.array(self._rows[self._settled :], np.int32), list[Part](), self._count
+            for shape, (mark, queue) in self._queues.items():
+                kinds, new = packed(Shape(*shape), queue)
+                rows[2::3][rows[2::3] == mark] = count + kinds
+                parts += new
+                count += sum(map(len, new))
+            self._rows[self._settled :] = array("i", rows.tobytes())
+            self._parts += parts
+            self._queues, self._count = {}, count
+        self._settled = len(self._rows)
+
+    def _kind(self, verb: Verb, arity: int, values: Any, check: Callable[[Constraint], None] | None) -> int:
+        key = fingerprint(values)
+        kind = self._kinds.get((verb, arity, key))
+        if kind is None or (check is not None and kind not in self._accepted):
+            return self._converted_kind(verb, arity, values, key, check)
+        return kind
+
+    @isolated
+    def _converted_kind(
+        self, verb: Verb, arity: int, values: Any, key: Hashable, check: Callable[[Constraint], None] | None
+    ) -> int:
+        converted = (to_matrix if verb == "projector" else to_vectors)(values, self._names)
+        key = key or converted
+        kind = self._kinds.get((verb, arity, key), self._count)
+        if kind == self._count or (check is not None and kind not in self._accepted):
+            constraint = checked_constraint(verb, arity, *converted)
+            if check is not None:
+                check(constraint)
+                self._accepted.add(kind)
+            if kind == self._count:
+                self._parts += [(constraint,)]
+                self._kinds[verb, arity, key], self._count = kind, kind + 1
+        return kind
