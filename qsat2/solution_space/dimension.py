@@ -25,6 +25,7 @@ from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events
 from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.in_floats.analysis import analysed_in_floats
+from qsat2.solution_space.model_counting.buckets import balanced_product
 from qsat2.solution_space.model_counting.variable_elimination import count_models
 from qsat2.solution_space.reduction.clusters import Clusters
 from qsat2.solution_space.reduction.implication_graph import ImplicationGraph, implication_graph_of
@@ -126,7 +127,4 @@ def dimension_of(implications: ImplicationGraph, deadline: Deadline) -> int:
         if key not in known:
             known[key] = count_models(formula, deadline)
         factors[known[key]] += 1
-    terms = [mpz(dimension) ** times for dimension, times in factors.items()] or [1]
-    while len(terms) > 1:
-        terms = [a * b for a, b in zip(terms[::2], [*terms[1::2], 1], strict=False)]
-    return int(terms[0])
+    return int(balanced_product([mpz(dimension) ** times for dimension, times in factors.items()]))

@@ -1,29 +1,26 @@
 """Counting the models of a weighted 2-CNF formula: by variable elimination where that is cheap, else by Ganak.
 
 The count is a sum over all variables of a product of small tables. Multiplying the tables that hold one variable and
-summing it out leaves a sum of the same kind, with a new table on its neighbours (bucket elimination). The variables are
-taken in minimum-degree order, which keeps the tables small on a graph that is nearly a tree.
+summing it out leaves a sum of the same kind, with a new table on its neighbours (`buckets.py`). The order of the
+variables (`minimum_degree.py`) keeps the tables small on a graph that is nearly a tree.
 """
 
 from __future__ import annotations
 
-import heapq
 import json
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from qsat2.errors import UndecidedError
 from qsat2.extras import require
 from qsat2.runtime.deadline import Deadline
 from qsat2.runtime.pipes import is_closed_pipe
+from qsat2.solution_space.model_counting.buckets import sum_out
+from qsat2.solution_space.model_counting.minimum_degree import FREE_HEIGHT, elimination_order
 
 # Eliminating a variable with this many neighbours fills a table of 2^(width + 1) integers.
 WIDTH = 16
@@ -41,58 +38,12 @@ class Formula(NamedTuple):
 
 
 def count_models(formula: Formula, deadline: Deadline) -> int:
-    order = _elimination_order(formula, deadline)
-    return count_with_ganak(formula, deadline) if order is None else _eliminate(formula, order, deadline)
-
-
-def _elimination_order(formula: Formula, deadline: Deadline) -> list[int] | None:
-    """Fewest neighbours first; None if some table would be too wide."""
-    neighbours: dict[int, set[int]] = {variable: set() for variable in range(1, len(formula.weights) + 1)}
-    for a, b in formula.clauses:
-        if abs(a) != abs(b):
-            neighbours[abs(a)].add(abs(b))
-            neighbours[abs(b)].add(abs(a))
-    queue = sorted((len(others), variable) for variable, others in neighbours.items())
-    order = []
-    while queue:
-        degree, variable = heapq.heappop(queue)
-        if variable not in neighbours or degree != len(neighbours[variable]):
-            continue
-        deadline.check()
-        if degree > WIDTH:
-            return None
-        order.append(variable)
-        others = neighbours.pop(variable)
-        for other in others:
-            neighbours[other] |= others
-            neighbours[other] -= {other, variable}
-            heapq.heappush(queue, (len(neighbours[other]), other))
-    return order
-
-
-def _eliminate(formula: Formula, order: list[int], deadline: Deadline) -> int:
-    """Each table has an axis for each variable in its scope, and waits for the earliest of them."""
-    rank = {variable: index for index, variable in enumerate(order)}
-    waiting: dict[int, list[tuple[list[int], NDArray[np.object_]]]] = defaultdict(list)
-    for clause in set(formula.clauses):
-        falsified = {rank[abs(literal)]: int(literal < 0) for literal in clause}
-        scope = sorted(falsified)
-        table = np.ones((2,) * len(scope), object)
-        table[tuple(falsified[member] for member in scope)] = int(clause[0] == -clause[1])
-        waiting[scope[0]].append((scope, table))
-    total = 1
-    for index, variable in enumerate(order):
-        deadline.check()
-        tables = [([index], np.array([1, formula.weights[variable - 1]], object)), *waiting.pop(index, ())]
-        scope = sorted({member for members, _ in tables for member in members})
-        joint = np.ones((1,) * len(scope), object)
-        for members, table in sorted(tables, key=lambda entry: len(entry[0])):
-            joint = joint * table.reshape([2 if member in members else 1 for member in scope])
-        if len(scope) == 1:
-            total *= joint[0] + joint[1]
-        else:
-            waiting[scope[1]].append((scope[1:], joint[0] + joint[1]))
-    return int(total)
+    weights, clauses = formula
+    # A shallow order is the quicker one for a long formula, but it can need wider tables.
+    for shallow in (True, False) if len(weights) > FREE_HEIGHT else (False,):
+        if (order := elimination_order(len(weights), clauses, WIDTH, shallow, deadline.check)) is not None:
+            return sum_out(weights, clauses, order, deadline.check)
+    return count_with_ganak(formula, deadline)
 
 
 def count_with_ganak(formula: Formula, deadline: Deadline) -> int:
