@@ -23,11 +23,11 @@ def place(qubits: Indices) -> str:
     return f"qubit{'s' * (len(named) > 1)} {', '.join(named)}"
 
 
-def _keys(qubits: Ints) -> Longs:
+def _keys(qubits: Indices) -> Longs:
     return np.asarray((qubits[:, 0].astype(np.int64) << 32) + qubits[:, 1])
 
 
-def bond_numbers(decomposition: Decomposition, pairs: Ints, coupled: Bools) -> Longs:
+def bond_numbers(decomposition: Decomposition, pairs: Indices, coupled: Bools) -> Longs:
     """For each local term its place in `pairs`, or -1. `coupled` marks the pairs that must have one."""
     qubits, keys, wanted = decomposition.qubits, _keys(decomposition.qubits), _keys(pairs)
     first, second = qubits.T

@@ -21,7 +21,6 @@ from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.polarised import check_polarised
-from qsat2.hamiltonians.audit.rounded_model import rounded_model
 from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches, Polarised
 from qsat2.hamiltonians.ground import GroundState, justification_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
@@ -171,9 +170,7 @@ def energy_tolerance(ground: GroundState, tolerance: float | None) -> float:
 def _float_audit(model: Terms, ground: GroundState, tolerance: float | None) -> FloatAudit:
     decomposition, evidence = justification_of(ground).decomposition, justification_of(ground).evidence
     allowed = energy_tolerance(ground, tolerance)
-    terms = FloatAudit(
-        rounded_model(model), decomposition, allowed, allowed if tolerance else min(allowed, _RESOLUTION)
-    )
+    terms = FloatAudit(model, decomposition, allowed, allowed if tolerance else min(allowed, _RESOLUTION))
     terms.check_sum()
     if not terms.has_total(float(ground.lower_bound)):
         raise VerificationError(_WRONG_BOUND)

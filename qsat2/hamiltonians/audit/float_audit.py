@@ -12,10 +12,12 @@ from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, require_all
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
-from qsat2.hamiltonians.audit.rounded_model import NOISE, Extents, RoundedModel
+from qsat2.hamiltonians.audit.term_sizes import NOISE, Extents, term_sizes
 from qsat2.hamiltonians.decomposition.record import Decomposition
+from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, accurate, in_doubles
+from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.results.state import State
 
 _BLOCK = 2**15
@@ -43,11 +45,11 @@ class FloatAudit:
     finer, because a change far below the tolerance can split a degeneracy.
     """
 
-    def __init__(
-        self, rounded: RoundedModel, decomposition: Decomposition, tolerance: float, resolution: float
-    ) -> None:
+    def __init__(self, terms: Terms, decomposition: Decomposition, tolerance: float, resolution: float) -> None:
         self._resolution = resolution
-        model, self._summands = rounded.doubles, rounded.summands
+        written = bonds_of(terms)
+        model = accurate(in_doubles(terms, written), terms)
+        self._sizes = term_sizes(model, written, terms.exact)
         self._model, self._decomposition, self.tolerance = model, decomposition, tolerance
         self.qubits = decomposition.qubits
         largest = max(np.abs(array).max(initial=0) for array in (model.couplings, model.fields))
@@ -59,8 +61,8 @@ class FloatAudit:
         self.minima = np.asarray(decomposition.minima, float)[decomposition.kinds] / self.unit
         require_all(np.isfinite(self.shares).all(axis=1), self.qubits, "a share is not a finite number")
         require_all((self.qubits[:, 1] >= 0) | ~self.shares[:, 3:].any(axis=1), self.qubits, "a share has no qubit")
-        _, self._at_qubit = self._spread(rounded.sizes, bonds)
-        noise, self._qubit_noise = self._spread(rounded.noise, bonds)
+        _, self._at_qubit = self._spread(self._sizes.sizes, bonds)
+        noise, self._qubit_noise = self._spread(self._sizes.noise, bonds)
         noise = np.where(self.qubits[:, 1] < 0, self._qubit_noise[self.qubits[:, 0]], noise)
         around = np.append(self._at_qubit, 0)[self.qubits].sum(axis=1)
         self._room, self.resolved = tolerance * around + 2 * noise, resolution * around + 2 * noise
@@ -97,7 +99,7 @@ class FloatAudit:
         """How far rounding can have moved each part's sum of terms, or their eigenvalues. Each qubit has a part."""
         noise = np.bincount(parts[self.qubits[:, 0]], self._noise, len(parts))
         noise = noise + np.bincount(parts, self._qubit_noise, len(parts))
-        summing = np.minimum(self._model.traceless_error / self.unit, noise * (1 + self._summands * EPSILON / NOISE))
+        summing = np.minimum(self._sizes.error / self.unit, noise * (1 + self._sizes.summands * EPSILON / NOISE))
         return np.asarray(np.bincount(parts, self.mismatch().sum(axis=1), len(parts)) + noise + summing)
 
     def check_sum(self) -> None:

@@ -7,8 +7,9 @@ import math
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
-from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.hamiltonians.bounds.scaled_model import Expectations
+from qsat2.hamiltonians.terms.pauli_basis import pauli_action
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
 
 # Far above all that can underflow, in matrices whose entries are scaled to about 1.
 _TINY = 2.0**-400
@@ -36,23 +37,11 @@ def certified_lower_bounds(matrices: Complexes | Floats, estimates: Floats | Non
         return np.asarray(np.nextafter(shifts - slack, -np.inf))
 
 
-def diagonalised(model: SpinModel) -> tuple[float, Expectations]:
+def diagonalised(model: Doubles) -> tuple[float, Expectations]:
     """The ground energy itself, rounded down, from the whole matrix. With it come the values in a ground state."""
     from scipy.linalg import eigh
 
-    states = np.arange(2**model.num_qubits)
-    bits = 1 << np.arange(model.num_qubits)
-    # Pauli `a` on qubit `q` takes basis state `s` to `s ^ flips[q, a]`, times `phases[q, a, s]`.
-    flips = bits[:, None] * [1, 1, 0]
-    signs = np.where(states & bits[:, None], -1, 1)
-    phases = np.stack([np.ones_like(signs), 1j * signs, signs], axis=1)
-    matrix = np.zeros((len(states), len(states)), complex)
-    for q, a in np.argwhere(model.fields).tolist():
-        matrix[states ^ flips[q, a], states] += model.fields[q, a] * phases[q, a]
-    for e, a, b in np.argwhere(model.couplings).tolist():
-        u, v = model.pairs[e]
-        matrix[states ^ flips[u, a] ^ flips[v, b], states] += model.couplings[e, a, b] * phases[u, a] * phases[v, b]
-    given = np.ascontiguousarray(matrix.real) if model.is_real() else matrix
+    (flips, phases), states, given = pauli_action(model.num_qubits), np.arange(2**model.num_qubits), model.matrix()
     values, vectors = eigh(given, subset_by_index=[0, 0])
     rounding = (len(model.pairs) + model.num_qubits + 1) * 4 * EPSILON * model.weight()
 
@@ -62,7 +51,7 @@ def diagonalised(model: SpinModel) -> tuple[float, Expectations]:
     return float(certified_lower_bounds(given[None], values)[0]) - rounding, expectations
 
 
-def spectral_bound(model: SpinModel) -> float:
+def spectral_bound(model: Doubles) -> float:
     """The couplings are a quadratic form x^T M x in the Pauli matrices, so they give at least min(M) x^T x.
 
     Where every spin meets many others, this is far better than any sum over small clusters.

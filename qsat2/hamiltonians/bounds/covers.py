@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices
-from qsat2.hamiltonians.bounds.scaled_model import SpinModel
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 
 # For each size that occurs, an array with the qubits of a cluster in each row, in rising order.
 Cover = list[Indices]
@@ -16,12 +16,12 @@ _MOST_PATHS = 1_000_000
 _MOST_TRIPLES = 250_000
 
 
-def bond_cover(model: SpinModel) -> Cover:
+def bond_cover(model: Doubles) -> Cover:
     """The bonds in their own order, and the qubits that have none."""
     return _completed(model, np.empty((0, 3), np.int64))
 
 
-def triple_covers(model: SpinModel) -> Iterator[Cover]:
+def triple_covers(model: Doubles) -> Iterator[Cover]:
     """The triangles, and then all connected triples, each if it is something new and not too large."""
     ends = np.concatenate([model.pairs, model.pairs[:, ::-1]])
     degrees = np.bincount(ends[:, 0], minlength=model.num_qubits)
@@ -49,7 +49,7 @@ def _among(pairs: Indices, others: Indices) -> Bools:
     return np.isin(pair_keys(pairs), pair_keys(others))
 
 
-def _completed(model: SpinModel, triples: Indices) -> Cover:
+def _completed(model: Doubles, triples: Indices) -> Cover:
     bonds = model.pairs[~_among(model.pairs, triples[:, [[0, 1], [0, 2], [1, 2]]])]
     lone = np.flatnonzero(np.bincount(model.pairs.ravel(), minlength=model.num_qubits) == 0)
     return [clusters for clusters in (triples, bonds, lone[:, None]) if len(clusters)]

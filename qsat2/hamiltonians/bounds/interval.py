@@ -13,7 +13,7 @@ from qsat2.errors import LimitError, UndecidedError
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.bounds.certified_bounds import diagonalised, spectral_bound
 from qsat2.hamiltonians.bounds.covers import bond_cover, triple_covers
-from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel, scaled
+from qsat2.hamiltonians.bounds.scaled_model import Scaling, scaled
 from qsat2.hamiltonians.bounds.split import Split
 from qsat2.hamiltonians.bounds.trial_search import TrialSearch
 from qsat2.hamiltonians.bounds.trial_state import TrialState, as_product
@@ -21,7 +21,7 @@ from qsat2.hamiltonians.bounds.variational_energy import unpaired
 from qsat2.hamiltonians.ground import ground_state, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, in_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, RoundedSums, in_doubles
 from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
@@ -93,7 +93,7 @@ def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = 
     return EnergyBounds(_outwards(lower, -1, scaling, doubles), _outwards(upper, 1, scaling, doubles), state, closed)
 
 
-def _outwards(energy: float, side: int, scaling: Scaling, doubles: Doubles) -> float:
+def _outwards(energy: float, side: int, scaling: Scaling, doubles: RoundedSums) -> float:
     """From the scaled model to H, rounding each step towards `side`."""
     away = side * math.inf
     with np.errstate(over="ignore"):
@@ -108,7 +108,7 @@ def _outwards(energy: float, side: int, scaling: Scaling, doubles: Doubles) -> f
 class _Narrowing:
     """Works on both ends, cheap steps first, until the interval closes or the time is up."""
 
-    def __init__(self, hamiltonian: Hamiltonian, model: SpinModel, scaling: Scaling, deadline: Deadline) -> None:
+    def __init__(self, hamiltonian: Hamiltonian, model: Doubles, scaling: Scaling, deadline: Deadline) -> None:
         self._hamiltonian, self._model, self._scaling, self._deadline = hamiltonian, model, scaling, deadline
         self._weight = model.weight()
         self.lower = -self._weight * (1 + (model.couplings.size + model.fields.size) * EPSILON)

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices, int_array
-from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.bounds.scaled_model import Expectations
 from qsat2.hamiltonians.bounds.variational_energy import bond_matrices
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.runtime.deadline import Deadline
 from qsat2.runtime.interrupts import interruptibly
 
@@ -16,7 +17,7 @@ _MOST_BONDS_FOR_THE_BEST = 2000
 _NEGLIGIBLE = 1e-9
 
 
-def gains(model: SpinModel, spins: Floats) -> Floats:
+def gains(model: Doubles, spins: Floats) -> Floats:
     """How far each bond could lower the energy by taking its best joint state, while all other spins stay."""
     ends = spins[model.pairs]
     pulls = np.stack(
@@ -29,13 +30,13 @@ def gains(model: SpinModel, spins: Floats) -> Floats:
     return np.asarray(now - np.linalg.eigvalsh(bond_matrices(outside, model.couplings))[:, 0])
 
 
-def entanglement(model: SpinModel, values: Expectations) -> Floats:
+def entanglement(model: Doubles, values: Expectations) -> Floats:
     """For each bond, the squared correlations that its two spins alone do not explain: 3 for a singlet."""
     explained = np.einsum("ea,eb->eab", *values.spins[model.pairs.T])
     return np.asarray(np.square(values.correlations - explained).sum(axis=(1, 2)))
 
 
-def heavy_matching(model: SpinModel, weights: Floats, deadline: Deadline) -> Indices:
+def heavy_matching(model: Doubles, weights: Floats, deadline: Deadline) -> Indices:
     """Bonds that share no qubit, with a large total weight. Any matching is valid, so a greedy one may stand in."""
     candidates = np.flatnonzero(weights > _NEGLIGIBLE)
     # Rounding must not reorder equal bonds: taken in the order given, those of a lattice leave few qubits out.
@@ -47,7 +48,7 @@ def heavy_matching(model: SpinModel, weights: Floats, deadline: Deadline) -> Ind
     return np.sort(matching)
 
 
-def _greedy(model: SpinModel, bonds: Indices) -> Indices:
+def _greedy(model: Doubles, bonds: Indices) -> Indices:
     taken, matching = bytearray(model.num_qubits), []
     for bond, u, v in zip(bonds.tolist(), *model.pairs[bonds].T.tolist(), strict=True):
         if not (taken[u] or taken[v]):

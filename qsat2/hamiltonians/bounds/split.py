@@ -17,10 +17,10 @@ from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.bounds.certified_bounds import certified_lower_bounds
 from qsat2.hamiltonians.bounds.covers import Cover, pair_keys
-from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.bounds.scaled_model import Expectations, relative_bandwidth
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
 from qsat2.runtime.deadline import Deadline
 
 _AT_ONCE = 4096
@@ -62,7 +62,7 @@ class Split:
     the model lacks. At first a string is shared in proportion to the strength of the clusters' couplings.
     """
 
-    def __init__(self, model: SpinModel, cover: Cover) -> None:
+    def __init__(self, model: Doubles, cover: Cover) -> None:
         self._model, self._real = model, model.is_real()
         self._bases = [_basis(clusters.shape[1]) for clusters in cover]
         pairs = [c[:, np.array(list(combinations(range(c.shape[1]), 2)), int).reshape(-1, 2)] for c in cover]
@@ -134,7 +134,7 @@ class Split:
         sizes = (basis.shape[1] for basis in self._bases)
         own = sum(_SECONDS[size][not self._real] * len(part) for size, part in zip(sizes, self._parts, strict=True))
         rows = (self._holders > 1).sum() * (0.6 if self._real else 1)
-        return float(own + rows * (rows * self._model.breadth()) ** 2 * _SECONDS_PER_PRODUCT)
+        return float(own + rows * (rows * relative_bandwidth(self._model)) ** 2 * _SECONDS_PER_PRODUCT)
 
     def optimise(self, deadline: Deadline) -> Expectations | None:
         """Move towards the best split. The programme's dual says what a ground state may look like."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.hamiltonians.bounds.pairing import entanglement, gains, heavy_matching
-from qsat2.hamiltonians.bounds.scaled_model import Expectations, SpinModel
+from qsat2.hamiltonians.bounds.scaled_model import Expectations, copies
 from qsat2.hamiltonians.bounds.variational_energy import (
     Product,
     VariationalEnergy,
@@ -14,6 +14,7 @@ from qsat2.hamiltonians.bounds.variational_energy import (
     spins_of,
     unpaired,
 )
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.runtime.deadline import Deadline
 
 # In qubits plus bonds: how much is annealed side by side, and how much one search may visit over all of its steps.
@@ -29,7 +30,7 @@ _NOISE = 0.6
 class TrialSearch:
     """`best` is the lowest product so far, and `energy` its energy, rounded up."""
 
-    def __init__(self, model: SpinModel) -> None:
+    def __init__(self, model: Doubles) -> None:
         self._model = model
         self._rng = np.random.default_rng(0)
         size = model.num_qubits + len(model.pairs)
@@ -91,7 +92,7 @@ class TrialSearch:
         noise = _NOISE * np.arange(count) / max(count - 1, 1) if count > 1 else np.array([_NOISE / 2 * (start is None)])
         spins = self._parallel(count) if start is None else np.tile(start, (count, 1))
         matchings = (matching + len(model.pairs) * np.arange(count)[:, None]).ravel()
-        objective = VariationalEnergy(model.copies(count), matchings)
+        objective = VariationalEnergy(copies(model, count), matchings)
         steps = min(self._steps, _ANNEALING_STEPS)
         found = objective.annealed(spins, noise.repeat(model.num_qubits), steps, rng, deadline.part(1 / 2))
         lowest = int(objective.energies(found).reshape(count, -1).sum(axis=1).argmin())

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Indices
-from qsat2.hamiltonians.bounds.scaled_model import Scaling, SpinModel
+from qsat2.hamiltonians.bounds.scaled_model import Scaling
 from qsat2.hamiltonians.bounds.variational_energy import Product
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
 from qsat2.numbers.notation.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState, State
@@ -19,7 +19,7 @@ from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR
 class TrialState(BackedState):
     """Qubits that the model left out are in |0>."""
 
-    def __init__(self, num_qubits: int, model: SpinModel, scaling: Scaling, product: Product) -> None:
+    def __init__(self, num_qubits: int, model: Doubles, scaling: Scaling, product: Product) -> None:
         self.num_qubits, self.roots = num_qubits, {}
         self._pairs: Indices = scaling.qubits[model.pairs[product.matching]]
         self._vectors = _tidied(product.vectors)
@@ -66,7 +66,7 @@ def _text(value: complex) -> str:
     return sum_text([repr(value.real + 0.0), *([f"{value.imag!r}*i"] if value.imag else [])])
 
 
-def as_product(state: State, model: SpinModel, scaling: Scaling) -> Product:
+def as_product(state: State, model: Doubles, scaling: Scaling) -> Product:
     """A pair that is not a bond of the model has nothing to gain by it, and is left as |00>."""
     spinors = state.to_array()[scaling.qubits]
     spinors[np.isnan(spinors[:, 0])] = 1, 0

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.hamiltonians.bounds.scaled_model import SpinModel
+from qsat2.hamiltonians.bounds.scaled_model import strengths
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
 from qsat2.runtime.deadline import Deadline
 
 # A bond's strings: three on its first qubit, three on its second, and nine on both.
@@ -58,7 +58,7 @@ def bond_matrices(fields: Floats, couplings: Floats) -> Complexes:
     return np.asarray(np.hstack([fields.reshape(-1, 6), couplings.reshape(-1, 9)]) @ _BOND_STRINGS).reshape(-1, 4, 4)
 
 
-def spins_of(model: SpinModel, product: Product) -> tuple[Floats, Floats]:
+def spins_of(model: Doubles, product: Product) -> tuple[Floats, Floats]:
     """Each qubit's Bloch vector, and the 3x3 correlations of each pair."""
     up, down = product.spinors.T
     overlap = 2 * up.conj() * down
@@ -69,7 +69,7 @@ def spins_of(model: SpinModel, product: Product) -> tuple[Floats, Floats]:
     return spins, values[:, 6:].reshape(-1, 3, 3)
 
 
-def energy_rounded_up(model: SpinModel, product: Product) -> float:
+def energy_rounded_up(model: Doubles, product: Product) -> float:
     """The energy, rounded up."""
     spins, correlations = spins_of(model, product)
     bonds = np.einsum("ea,eab,eb->e", spins[model.pairs[:, 0]], model.couplings, spins[model.pairs[:, 1]])
@@ -81,7 +81,7 @@ def energy_rounded_up(model: SpinModel, product: Product) -> float:
 class VariationalEnergy:
     """The energy of the products that have one matching. Each factor feels the others only through their spins."""
 
-    def __init__(self, model: SpinModel, matching: Indices) -> None:
+    def __init__(self, model: Doubles, matching: Indices) -> None:
         from scipy import sparse
 
         self._model, self._matching = model, matching
@@ -94,7 +94,7 @@ class VariationalEnergy:
         ends = 3 * model.pairs[bonds, 0] + a, 3 * model.pairs[bonds, 1] + b
         half = sparse.csr_array((model.couplings[outer], ends), shape=(model.fields.size,) * 2)
         self._links = (half + half.T).tocsr()
-        self._strengths = model.strengths() + 1e-30
+        self._strengths = strengths(model) + 1e-30
 
     def felt(self, spins: Floats) -> Floats:
         """The field on each qubit, with that of all factors but its own."""

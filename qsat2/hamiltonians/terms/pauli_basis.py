@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 
@@ -67,3 +67,11 @@ def expansions_of(matrices: Complexes | Floats) -> Floats:
     flat = np.ascontiguousarray(matrices).reshape(-1, size * size)
     weights = basis.view(float) if flat.dtype.kind == "c" else basis.real
     return np.asarray(weights @ flat.view(float).T).T
+
+
+@lru_cache(maxsize=16)
+def pauli_action(num_qubits: int) -> tuple[Indices, Complexes]:
+    """Pauli `a` of XYZ on qubit `q` takes basis state `s` to `s ^ flips[q, a]`, times `phases[q, a, s]`."""
+    bits = 1 << np.arange(num_qubits)[:, None]
+    signs = np.where(np.arange(2**num_qubits) & bits, -1, 1)
+    return bits * [1, 1, 0], np.stack([np.ones_like(signs), 1j * signs, signs], axis=1)

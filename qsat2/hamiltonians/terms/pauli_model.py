@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,20 +16,20 @@ from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
-from qsat2.hamiltonians.terms.sums import Listed, Sums, numbered, summed
-from qsat2.hamiltonians.terms.sums_in_doubles import LARGEST, SMALLEST, Doubles, in_doubles, largest, to_double
+from qsat2.hamiltonians.terms.sums import Sums, numbered, summed
+from qsat2.hamiltonians.terms.sums_in_doubles import (
+    LARGEST,
+    SMALLEST,
+    Doubles,
+    RoundedSums,
+    in_doubles,
+    largest,
+    rounded,
+    to_double,
+)
 from qsat2.hamiltonians.terms.term_store import Terms
 
 _TRANSPOSED = [0, 3, 6, 1, 4, 7, 2, 5, 8]
-
-
-class Numbers(NamedTuple):
-    """Nine `couplings` and six numbers `inside` for each bond. Three `fields`, and three `alone`, for each qubit."""
-
-    couplings: Floats
-    fields: Floats
-    inside: Floats
-    alone: Floats
 
 
 class PauliModel:
@@ -61,48 +60,63 @@ class PauliModel:
         return np.concatenate([self.pairs, np.column_stack([lone, np.full_like(lone, -1)])])
 
     @cached_property
-    def in_range(self) -> bool:
-        try:
-            return self.numbers is not None
-        except LimitError:
-            return False
-
-    @property
-    def numbers(self) -> Numbers:
-        return self._rounded[0]
-
-    @property
-    def constant(self) -> float:
-        constant = self._rounded[1]
-        return to_double(self.sums.constant) if constant is None else constant
-
-    @cached_property
-    def doubles(self) -> Doubles:
+    def summed_in_doubles(self) -> RoundedSums:
         return in_doubles(self.terms, self.bonds)
 
     @cached_property
-    def _rounded(self) -> tuple[Numbers, float | None]:
-        model = None if self.literal else self.doubles
-        if model is not None and model.faithful:
-            numbers = Numbers(model.couplings.reshape(-1, 9), model.fields, model.inside.reshape(-1, 6), model.alone)
-        else:
-            sums = self.sums
-            parts = zip((sums.couplings, sums.fields, sums.inside, sums.alone), (9, 3, 6, 3), strict=True)
-            numbers = Numbers(*(_rounded(part, width) for part, width in parts))
-        return numbers, None if model is None else model.constant
+    def _faithful(self) -> RoundedSums | None:
+        """None if the doubles must come from the exact sums."""
+        return None if self.literal or not self.summed_in_doubles.faithful else self.summed_in_doubles
+
+    @cached_property
+    def in_range(self) -> bool:
+        try:
+            if self._faithful is not None:
+                return True
+        except LimitError:
+            return False
+        parts = self.sums.couplings, self.sums.fields, self.sums.inside, self.sums.alone
+        entries = {entry for part in parts for row in part.rows for entry in row}
+        values = (entry if type(entry) is mpq else mpq(approximate_entry(entry, 60)[0]) for entry in entries)
+        return all(not value or SMALLEST < abs(value) < LARGEST for value in values)
+
+    @cached_property
+    def doubles(self) -> Doubles:
+        if not self.in_range:
+            raise LimitError("the couplings and fields are beyond the range of doubles: rescale the Hamiltonian")
+        return self._faithful or Doubles(self.pairs, rounded(self.sums.couplings, 3, 3), rounded(self.sums.fields, 3))
+
+    @cached_property
+    def couplings(self) -> Floats:
+        """Nine in a row for each bond."""
+        return self.doubles.couplings.reshape(-1, 9)
+
+    @cached_property
+    def inside(self) -> Floats:
+        """For each bond, the six coefficients of fields that were written inside its matrices."""
+        return rounded(self.sums.inside, 6) if self._faithful is None else self._faithful.inside.reshape(-1, 6)
+
+    @cached_property
+    def alone(self) -> Floats:
+        """For each qubit, the rest of its field."""
+        return rounded(self.sums.alone, 3) if self._faithful is None else self._faithful.alone
+
+    @property
+    def constant(self) -> float:
+        return to_double(self.sums.constant) if self.literal else self.summed_in_doubles.constant
 
     @cached_property
     def strengths(self) -> Floats:
         """The largest coupling of each bond."""
-        return largest(self.numbers.couplings)
+        return largest(self.couplings)
 
     @cached_property
     def fields(self) -> Floats:
         """Without those that are only what rounding left of a cancellation."""
-        fields = self.numbers.fields
+        fields = self.doubles.fields
         if self.literal:
             return fields
-        sizes = np.maximum(self.strengths, largest(self.numbers.inside))
+        sizes = np.maximum(self.strengths, largest(self.inside))
         return np.where((largest(fields) <= ROUNDING * self.at_qubits(sizes))[:, None], 0.0, fields) + 0.0
 
     @cached_property
@@ -117,7 +131,7 @@ class PauliModel:
     @cached_property
     def has_inside(self) -> bool:
         """Whether any field was written inside a two-qubit matrix."""
-        return any(map(any, self.sums.inside.rows)) if self._by_kinds else bool(self.numbers.inside.any())
+        return any(map(any, self.sums.inside.rows)) if self._by_kinds else bool(self.inside.any())
 
     @cached_property
     def field_kinds(self) -> Ints:
@@ -131,8 +145,8 @@ class PauliModel:
             kinds, rows = self.sums.couplings
             numbers = numbered(view for row in rows for view in (row, tuple(row[k] for k in _TRANSPOSED)))[0]
         else:
-            kinds, firsts = number_rows(self.numbers.couplings + 0.0)
-            distinct = self.numbers.couplings[firsts] + 0.0
+            kinds, firsts = number_rows(self.couplings + 0.0)
+            distinct = self.couplings[firsts] + 0.0
             numbers = number_rows(np.hstack([distinct, distinct[:, _TRANSPOSED]]).reshape(-1, 9))[0]
         return numbers.reshape(-1, 2).take(kinds, axis=0)
 
@@ -147,15 +161,5 @@ def pauli_model_for(terms: Terms, exact: bool, tolerance: float) -> tuple[PauliM
     model, cleaned = PauliModel(terms, exact), Cleaned(terms, 0.0, terms.notes)
     if not model.literal:
         with suppress(LimitError):
-            cleaned = without_rounding(terms, tolerance, model.bonds, model.doubles)
+            cleaned = without_rounding(terms, tolerance, model.bonds, model.summed_in_doubles)
     return PauliModel(cleaned.terms, exact) if cleaned.level else model, cleaned
-
-
-def _rounded(listed: Listed, width: int) -> Floats:
-    known = {}
-    for entry in {entry for row in listed.rows for entry in row}:
-        value = entry if type(entry) is mpq else mpq(approximate_entry(entry, 60)[0])
-        if value and not SMALLEST < abs(value) < LARGEST:
-            raise LimitError("the couplings and fields are beyond the range of doubles: rescale the Hamiltonian")
-        known[entry] = float(value)
-    return np.array([[known[a] for a in row] for row in listed.rows]).reshape(-1, width).take(listed.kinds, axis=0)

@@ -19,7 +19,14 @@ from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision, rounding_level
 from qsat2.hamiltonians.terms.pauli_basis import coefficients_of, expansions_of
-from qsat2.hamiltonians.terms.sums_in_doubles import Doubles, coupling_values, in_doubles, largest, resummed, to_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import (
+    RoundedSums,
+    accurate,
+    coupling_values,
+    in_doubles,
+    largest,
+    to_doubles,
+)
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 from qsat2.numbers import expression as ex
 
@@ -45,14 +52,13 @@ def is_leftover(left: _Sizes, total: _Sizes, smallest: _Sizes, level: float) -> 
 
 
 def without_rounding(
-    terms: Terms, tolerance: float, bonds: Bonds | None = None, model: Doubles | None = None
+    terms: Terms, tolerance: float, bonds: Bonds | None = None, model: RoundedSums | None = None
 ) -> Cleaned:
     """Raises `LimitError` if a sum is beyond the range of doubles."""
     if terms.exact:
         return Cleaned(terms, 0.0, ())
     bonds = bonds or bonds_of(terms)
-    model = model or in_doubles(terms, bonds)
-    model = model if model.faithful else resummed(model, terms)
+    model = accurate(model or in_doubles(terms, bonds), terms)
     at_bonds = np.maximum(largest(model.couplings.reshape(-1, 9)), largest(model.inside.reshape(-1, 6)))
     sizes = np.concatenate([at_bonds, largest(model.alone[bonds.sites])])
     ends = np.concatenate([bonds.pairs, np.column_stack([bonds.sites, bonds.sites])])

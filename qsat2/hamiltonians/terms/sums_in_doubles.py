@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
@@ -13,11 +14,11 @@ from numpy.typing import NDArray
 from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Floats, Indices, Ints
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.input_precision import DOUBLE
-from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of
+from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of, pauli_action
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 
@@ -30,23 +31,55 @@ _UNDERFLOW = 2.0**-1060
 _ROUNDINGS = 24
 
 
-class Doubles(NamedTuple):
-    """H is within `error`, in operator norm, of `constant`, plus the two sums below. Axes 0, 1, 2 are X, Y, Z.
+@dataclass(frozen=True, eq=False)
+class Doubles:
+    """A traceless Hamiltonian. Axes 0, 1, 2 are X, Y, Z.
 
     `couplings[e, a, b]` multiplies Pauli `a` on `pairs[e, 0]` and Pauli `b` on `pairs[e, 1]`, the higher qubit.
-    `fields[q, a]` multiplies Pauli `a` on qubit `q`. It includes `inside[e, end, a]`, the parts of the fields that
-    were written inside two-qubit matrices. `sizes` has, for each bond and then each site of `Bonds`, the sum of the
-    absolute coefficients of its terms before any cancelled, with the identity only if it was rounded into the rest, as
-    in a stack. `traces` has each one's multiple of the identity, which is part of `constant`. `alone[q, a]` is the rest
-    of the fields. `traceless_error` is the part of `error` that is not in `constant`.
-
-    It is `faithful` if each bond and site is right to about 13 digits of its own size, apart from the identity.
+    `fields[q, a]` multiplies Pauli `a` on qubit `q`.
     """
 
-    num_qubits: int
-    pairs: Ints
+    pairs: Indices
     couplings: Floats
     fields: Floats
+
+    @property
+    def num_qubits(self) -> int:
+        return len(self.fields)
+
+    def weight(self) -> float:
+        """The sum of the absolute coefficients, which no energy exceeds."""
+        return float(np.abs(self.couplings).sum() + np.abs(self.fields).sum())
+
+    def is_real(self) -> bool:
+        """Whether no string has just one Y."""
+        return not (self.fields[:, 1].any() or self.couplings[:, 1, ::2].any() or self.couplings[:, ::2, 1].any())
+
+    def matrix(self) -> Complexes | Floats:
+        """The whole of it, for a few qubits. Qubit `q` is bit `q` of an index."""
+        (flips, phases), states = pauli_action(self.num_qubits), np.arange(2**self.num_qubits)
+        matrix = np.zeros((len(states), len(states)), complex)
+        q, a = np.nonzero(self.fields)
+        np.add.at(matrix, (states ^ flips[q, a, None], states), self.fields[q, a, None] * phases[q, a])
+        e, a, b = np.nonzero(self.couplings)
+        u, v = self.pairs[e].T
+        rows = states ^ flips[u, a, None] ^ flips[v, b, None]
+        np.add.at(matrix, (rows, states), self.couplings[e, a, b, None] * phases[u, a] * phases[v, b])
+        return np.ascontiguousarray(matrix.real) if self.is_real() else matrix
+
+
+@dataclass(frozen=True, eq=False)
+class RoundedSums(Doubles):
+    """With the record of how they were summed: H is within `error`, in operator norm, of them plus `constant`.
+
+    The fields are the sum of `inside[e, end, a]`, which was written inside two-qubit matrices, and of `alone[q, a]`.
+    `sizes` has, for each bond and then each site of `Bonds`, the sum of the absolute coefficients of its terms before
+    any cancelled, with the identity only if it was rounded into the rest, as in a stack. `traces` has each one's
+    multiple of the identity, which is part of `constant`. `traceless_error` is the part of `error` that is not in that.
+
+    The sums were `faithful` if each bond and site came right to about 13 digits of its own size, identity apart.
+    """
+
     constant: float
     error: float
     inside: Floats
@@ -75,7 +108,7 @@ def coupling_values(couplings: Couplings) -> Floats:
     return couplings.factors * (numbers[0] if couplings.places is None else numbers[couplings.places])
 
 
-def in_doubles(terms: Terms, bonds: Bonds | None = None) -> Doubles:
+def in_doubles(terms: Terms, bonds: Bonds | None = None) -> RoundedSums:
     """Raises `LimitError` if a sum is beyond their range."""
     with np.errstate(all="ignore"):
         model = _summed(terms, bonds or bonds_of(terms))
@@ -84,19 +117,23 @@ def in_doubles(terms: Terms, bonds: Bonds | None = None) -> Doubles:
     return model
 
 
-def resummed(model: Doubles, terms: Terms) -> Doubles:
-    """Summed exactly and then rounded, since sums in doubles lose what is left where large terms cancel."""
+def accurate(model: RoundedSums, terms: Terms) -> RoundedSums:
+    """Summed exactly and then rounded, if sums in doubles lost what is left where large terms cancel."""
+    if model.faithful:
+        return model
     sums = summed(terms)
-
-    def rounded(listed: Listed, *shape: int) -> Floats:
-        return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape)[listed.kinds]
-
-    return model._replace(
+    return replace(
+        model,
         couplings=rounded(sums.couplings, 3, 3),
         fields=rounded(sums.fields, 3),
         inside=rounded(sums.inside, 2, 3),
         alone=rounded(sums.alone, 3),
     )
+
+
+def rounded(listed: Listed, *shape: int) -> Floats:
+    """An array of this shape for each item."""
+    return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape).take(listed.kinds, axis=0)
 
 
 def largest(rows: Floats) -> Floats:
@@ -107,7 +144,7 @@ def largest(rows: Floats) -> Floats:
     return found
 
 
-def _summed(terms: Terms, bonds: Bonds) -> Doubles:
+def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
     num_bonds, num_places = len(bonds.pairs), len(bonds.pairs) + len(bonds.sites)
     exact = [a for matrix in terms.matrices for a in coefficients_of(matrix)]
     listed = to_doubles(exact).reshape(-1, 16)
@@ -156,8 +193,7 @@ def _summed(terms: Terms, bonds: Bonds) -> Doubles:
     identity = math.fsum(sums[0].tolist()) if math.isfinite(sizes.sum()) and sums[0].any() else 0.0
     error = error if math.isfinite(sizes.sum()) else math.inf
     blurred = traceless if all(isinstance(batch, Scaled) for batch in terms.batches) else sizes
-    return Doubles(
-        terms.num_qubits,
+    return RoundedSums(
         bonds.pairs,
         square[:, 1:, 1:],
         fields,

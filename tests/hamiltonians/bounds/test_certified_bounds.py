@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 from qsat2.hamiltonians.bounds.certified_bounds import certified_lower_bounds, spectral_bound
-from qsat2.hamiltonians.bounds.scaled_model import SpinModel
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from spins import string_matrix
 
 
@@ -31,4 +31,4 @@ def test_the_spectral_bound(seed):
     for e, a, b in np.ndindex(couplings.shape):
         matrix += couplings[e, a, b] * string_matrix(n, zip(pairs[e], ("XYZ"[a], "XYZ"[b]), strict=True))
     energy = np.linalg.eigvalsh(matrix)[0]
-    assert spectral_bound(SpinModel(pairs, couplings, fields)) <= energy
+    assert spectral_bound(Doubles(pairs, couplings, fields)) <= energy

@@ -110,7 +110,7 @@ class DecompositionSolver:
         The search leaves such levels where the best shares are barely determined, and they spoil a count. So the
         looser instance is kept if it has no solution that is not a ground state.
         """
-        levels, tried = levels_of(self.model.numbers.couplings, shares), -1
+        levels, tried = levels_of(self.model.couplings, shares), -1
         blurred = levels.steps(_CUTS[0]) != levels.steps(_UNSEEN)
         for cut in _CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ():
             weights = np.sign(levels.steps(cut))
@@ -134,7 +134,7 @@ class DecompositionSolver:
 
     def _has_only_ground_states(self, loose: Outcome, shares: Floats, levels: Levels, weights: Floats) -> bool:
         bonds = np.flatnonzero(((levels.steps(_UNSEEN) > 0) & (weights == 0)).any(axis=1)[levels.kinds])
-        energies = local_matrices(self.model.numbers.couplings[bonds], shares[bonds])
+        energies = local_matrices(self.model.couplings[bonds], shares[bonds])
         energies -= levels.minima[bonds, None, None] * np.eye(4)
         room = _SLIGHT * levels.scales[bonds]
         return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, _COUNTING_SECONDS)
@@ -146,7 +146,7 @@ class DecompositionSolver:
         if tolerance > limits.TOLERANCE / 10 or not (self.exact or len(shares) > _SAMPLED_BONDS):
             return False
         qubits, pairs = np.unique(model.pairs[chosen], return_inverse=True)
-        levels = levels_of(model.numbers.couplings[chosen], shares[chosen])
+        levels = levels_of(model.couplings[chosen], shares[chosen])
         weights = np.sign(levels.steps(max(1e-3, tolerance)))
         instance, _ = instance_for(len(qubits), int_array(pairs).reshape(-1, 2), levels, weights)
         return solve(instance, "complex", tolerance=tolerance).status == Status.UNSAT

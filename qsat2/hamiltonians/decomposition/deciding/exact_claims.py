@@ -92,12 +92,12 @@ def _settled_qubits(model: PauliModel) -> Bools:
     """Those of a local term that touches no other, and plainly has just one lowest state."""
     settled = np.zeros(len(model.degrees), bool)
     if model.in_range:
-        numbers, lone = model.numbers, model.bonds.lone
-        settled[lone] = numbers.fields[lone].any(axis=1)
+        fields, lone = model.doubles.fields, model.bonds.lone
+        settled[lone] = fields[lone].any(axis=1)
         bonds = np.flatnonzero((model.degrees[model.pairs] == 1).all(axis=1))
-        levels = levels_of(numbers.couplings[bonds], numbers.fields[model.pairs[bonds]].reshape(-1, 6))
+        levels = levels_of(model.couplings[bonds], fields[model.pairs[bonds]].reshape(-1, 6))
         gaps = levels.scales * levels.steps(0.0)[levels.kinds, 1]
-        settled[model.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(numbers.inside[bonds]))]]] = True
+        settled[model.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(model.inside[bonds]))]]] = True
     return settled
 
 

@@ -10,15 +10,15 @@ from itertools import chain, islice
 
 import numpy as np
 
-from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of, local_matrices
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of
 from qsat2.hamiltonians.decomposition.record import DualCertificate, Patches
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
-from qsat2.hamiltonians.terms.sums_in_doubles import largest
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles, largest
 
 PATCH_QUBITS = 10
 # How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
@@ -35,7 +35,7 @@ class Conflict:
         self, model: PauliModel, shares: Floats, certificate: DualCertificate, progress: SearchProgress
     ) -> None:
         self._model, self._shares, self._certificate, self._progress = model, shares, certificate, progress
-        self.levels: Levels = levels_of(model.numbers.couplings, shares)
+        self.levels: Levels = levels_of(model.couplings, shares)
         self._minima = self.levels.minima
         self._parts = component_labels(len(model.degrees), model.pairs)
         self._gaps = self._gaps_of_parts()
@@ -43,7 +43,7 @@ class Conflict:
     def _gaps_of_parts(self) -> Floats:
         """With room for all rounding, the checker's included."""
         model, (densities, kinds) = self._model, self._certificate
-        couplings, fields, pairs = model.numbers.couplings, model.fields, model.pairs
+        couplings, fields, pairs = model.couplings, model.fields, model.pairs
         expectations = 4 * expansions_of(densities)
         spins = expectations[:, SHARES][kinds].reshape(-1, 2, 3)
         means = np.column_stack([model.at_qubits(spins[..., axis]) for axis in range(3)])
@@ -53,7 +53,7 @@ class Conflict:
         norms = np.abs(couplings).sum(axis=1)
         sensitivities = np.hypot.reduce(fields, axis=1) + 2 * model.at_qubits(norms)
         energies = np.einsum("ek,ek->e", couplings, expectations[:, BOTH][kinds]) - self._minima
-        sizes = norms + np.abs(self._shares).sum(axis=1) + np.abs(model.numbers.inside).sum(axis=1)
+        sizes = norms + np.abs(self._shares).sum(axis=1) + np.abs(model.inside).sum(axis=1)
         parts, at_qubits = self._parts, (fields * means).sum(axis=1) + spreads * sensitivities
         gaps = np.bincount(parts[pairs[:, 0]], energies, len(parts)) + np.bincount(parts, at_qubits, len(parts))
         return np.asarray(gaps.clip(0) + 4 * ROUNDING * np.bincount(parts[pairs[:, 0]], sizes, len(parts)))
@@ -94,9 +94,10 @@ class Conflict:
         return None
 
     def _excess(self, bonds: list[int], local: Indices, slack: float) -> float:
-        matrices = local_matrices(self._model.numbers.couplings[bonds], self._shares[bonds])
-        whole = _assembled(local, matrices)
-        lowest = np.linalg.eigvalsh(whole if whole.imag.any() else whole.real)[0]
+        fields = np.zeros((local.max() + 1, 3))
+        np.add.at(fields, local, self._shares[bonds].reshape(-1, 2, 3))
+        whole = Doubles(local, self._model.doubles.couplings[bonds], fields).matrix()
+        lowest = np.linalg.eigvalsh(whole)[0]
         size = np.abs(self._minima[bonds]).sum()
         return float(lowest - self._minima[bonds].sum() - (slack + len(whole) * ROUNDING) * size)
 
@@ -128,7 +129,7 @@ class Conflict:
         """Each a step, the weights that forbid the levels above it, and a tolerance that the gap cannot explain."""
         levels, parts = self.levels, self._parts[self._model.pairs[:, 0]]
         chosen = np.isin(parts, parts[core[core < len(parts)]]) if len(core) else np.ones(len(parts), bool)
-        couplings, gap = self._model.numbers.couplings[chosen], self._gaps[np.unique(parts[chosen])].sum()
+        couplings, gap = self._model.couplings[chosen], self._gaps[np.unique(parts[chosen])].sum()
         heights, least = levels.steps(0.0), np.full(len(levels.values), np.inf)
         np.minimum.at(least, levels.kinds, levels.scales)
         heights *= (least * np.isin(np.arange(len(least)), levels.kinds[chosen]))[:, None]
@@ -141,14 +142,3 @@ class Conflict:
             needed = max(3 * math.sqrt(residual) if may_hide_pairs else residual, tolerance)
             if forbidden.any() and needed <= _WIDEST_TOLERANCE:
                 yield step, forbidden.astype(float), needed
-
-
-def _assembled(pairs: Indices, matrices: Complexes) -> Complexes:
-    """The sum of two-qubit matrices, on the qubits from 0 up."""
-    states = np.arange(2 ** (int(pairs.max()) + 1))
-    whole = np.zeros((len(states), len(states)), complex)
-    for (first, second), matrix in zip(pairs.tolist(), matrices, strict=True):
-        own, rest = 2 * (states >> first & 1) + (states >> second & 1), states & ~(1 << first | 1 << second)
-        for other in range(4):
-            whole[states, rest | (other >> 1) << first | (other & 1) << second] += matrix[own, other]
-    return whole

@@ -21,7 +21,7 @@ from qsat2.numbers import expression as ex
 
 def unstable_polarisation(model: PauliModel, slack: float) -> Polarised | None:
     """An instability counts only beyond `slack` times the terms that it involves."""
-    pairs, couplings = model.pairs, model.numbers.couplings.reshape(-1, 3, 3)
+    pairs, couplings = model.pairs, model.doubles.couplings
     parts = component_labels(len(model.degrees), pairs)
     for axis in range(3):
         a, b = (axis + 1) % 3, (axis + 2) % 3

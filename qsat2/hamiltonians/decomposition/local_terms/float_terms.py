@@ -74,7 +74,7 @@ def levels_of(couplings: Floats, shares: Floats) -> Levels:
 
 def rounded_terms(model: PauliModel, shares: Floats, error_bounds: Floats | None = None) -> LocalTerms:
     """Levels of bond `e` that are within `error_bounds[e]` of the lowest, or within rounding, count as lowest."""
-    levels = levels_of(model.numbers.couplings, shares)
+    levels = levels_of(model.couplings, shares)
     least = ROUNDING * (levels.values[:, 3] - levels.values[:, 0])
     if error_bounds is not None:
         relative = np.full(len(least), np.inf)
@@ -85,7 +85,7 @@ def rounded_terms(model: PauliModel, shares: Floats, error_bounds: Floats | None
 
 def terms_from(model: PauliModel, shares: Floats, levels: Levels, weights: Floats) -> LocalTerms:
     """The instance forbids the levels that have a weight."""
-    minima, fields = levels.minima, model.numbers.fields[model.bonds.lone]
+    minima, fields = levels.minima, model.doubles.fields[model.bonds.lone]
     lone = levels_of(np.zeros((len(fields), 9)), np.hstack([fields, np.zeros_like(fields)]))
     if len(fields):
         shares = np.vstack([shares, np.hstack([fields, np.zeros_like(fields)])])

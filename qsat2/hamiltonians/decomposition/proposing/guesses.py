@@ -36,7 +36,7 @@ class Proposal(NamedTuple):
 def as_written(model: PauliModel) -> Proposal:
     """What was written inside a bond's matrix stays there, and the rest is shared evenly."""
     return Proposal(
-        lambda: model.numbers.inside + _evenly(model, model.numbers.alone),
+        lambda: model.inside + _evenly(model, model.alone),
         lambda: _exactly_even(model, model.sums.alone, model.sums.inside),
     )
 
@@ -142,7 +142,7 @@ def _exactly_in_proportion(model: PauliModel) -> ExactShares:
     couplings, fields = model.sums.couplings, model.sums.fields
     sample = np.zeros(len(couplings.rows), int)
     sample[couplings.kinds] = np.arange(len(couplings.kinds))
-    values = model.numbers.couplings[sample]
+    values = model.couplings[sample]
     leading = np.abs(values).argmax(axis=1)
     negative = values[np.arange(len(values)), leading] < 0
     strengths = [

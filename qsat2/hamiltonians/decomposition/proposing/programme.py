@@ -88,7 +88,7 @@ def programme_for(model: PauliModel, colouring: Colouring) -> Programme | None:
     rows = row_of[model.pairs]
     places = rows[rows >= 0], colouring.ends[rows >= 0]
     counts = sparse.csr_array((np.ones(len(places[0])), places), (len(sites), colouring.ends.max() + 1))
-    couplings, fields = model.numbers.couplings[colouring.first_bonds], model.fields[sites]
+    couplings, fields = model.couplings[colouring.first_bonds], model.fields[sites]
     scales, independent = np.zeros(counts.shape[1]), np.arange(len(sites))
     np.maximum.at(scales, colouring.ends, bond_sizes(model)[:, None])
     scales = np.ldexp(1.0, np.frexp(scales)[1])

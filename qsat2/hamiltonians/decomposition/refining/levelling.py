@@ -28,7 +28,7 @@ def levelled(model: PauliModel, shares: Floats, state: State) -> Floats | None:
     from scipy import sparse
     from scipy.sparse.linalg import lsmr
 
-    pairs, couplings, count, n = model.pairs, model.numbers.couplings, len(shares), state.num_qubits
+    pairs, couplings, count, n = model.pairs, model.couplings, len(shares), state.num_qubits
     scales = np.abs(np.hstack([couplings, shares])).max(axis=1, keepdims=True).clip(1e-300)
     # Each qubit's state is the first column. A qubit of an entangled pair occupies both.
     frames = np.linalg.eigh(-np.tensordot(state.bloch_vectors(), _SPIN, 1))[1]

@@ -1,4 +1,4 @@
-"""The Hamiltonian in doubles, with how large its terms are and how far rounding may have moved them."""
+"""How large the summed terms of a Hamiltonian are, and how far rounding may have moved them."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Floats
-from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles, in_doubles, resummed
-from qsat2.hamiltonians.terms.term_store import Terms
+from qsat2.hamiltonians.terms.bonds import Bonds
+from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, RoundedSums
 
 # Levels this close, for the size of the terms that were summed, are one level.
 NOISE = 64 * EPSILON
@@ -24,32 +23,27 @@ class Extents(NamedTuple):
     qubits: Floats
 
 
-class RoundedModel(NamedTuple):
+class TermSizes(NamedTuple):
     """`sizes` are those of the summed terms, without the identity. Rounding may have moved them by `noise`."""
 
-    doubles: Doubles
     sizes: Extents
     noise: Extents
-    # The most numbers that were added into one.
+    # The most numbers that were added into one, and the most that all summing can have changed.
     summands: int
+    error: float
 
 
-def rounded_model(terms: Terms) -> RoundedModel:
-    bonds = bonds_of(terms)
-    model, count = in_doubles(terms, bonds), len(bonds.pairs)
-    if not model.faithful:
-        model = resummed(model, terms)
+def term_sizes(model: RoundedSums, bonds: Bonds, exact: bool) -> TermSizes:
+    count = len(bonds.pairs)
     parts = model.couplings.reshape(-1, 9), model.inside.reshape(-1, 6)
     sizes = np.concatenate([sum(np.abs(a).sum(axis=1) for a in parts), np.abs(model.alone[bonds.sites]).sum(axis=1)])
     noise = NOISE * (model.sizes if model.faithful else sizes)
-    if not terms.exact and model.traces.any():
+    if not exact and model.traces.any():
         largest = np.concatenate([np.abs(np.hstack(parts)).max(axis=1), np.abs(model.alone[bonds.sites]).max(axis=1)])
         noise += np.where(largest <= _NEGLIGIBLE * np.abs(model.traces), 2 * sizes, 0)
-    if not model.faithful:
-        model = model._replace(traceless_error=2 * EPSILON * float(sizes.sum()))
-    at_sites = np.zeros(terms.num_qubits)
+    error = model.traceless_error if model.faithful else 2 * EPSILON * float(sizes.sum())
+    at_sites = np.zeros(model.num_qubits)
     at_sites[bonds.sites] = noise[count:]
     summands = int(np.bincount(bonds.places).max(initial=0) + bonds.degrees.max(initial=0))
-    return RoundedModel(
-        model, Extents(sizes[:count], np.abs(model.fields).sum(axis=1)), Extents(noise[:count], at_sites), summands
-    )
+    summed = Extents(sizes[:count], np.abs(model.fields).sum(axis=1))
+    return TermSizes(summed, Extents(noise[:count], at_sites), summands, error)
