@@ -18,8 +18,6 @@ from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 
-_EXCHANGE = (0, 2, 1, 3)
-
 
 class Term(NamedTuple):
     coupling: Entry
@@ -38,15 +36,6 @@ class DistinctTerms:
         choices, factors, places = np.concatenate([np.empty((3, 0), np.int64), *keys], axis=1)
         kinds, self._firsts = number_columns(2 * choices + bonds.flipped, factors, places)
         self.groups: Groups = number_groups(bonds.places, kinds, len(bonds.pairs) + len(bonds.sites), in_order=True)
-
-    def matrices(self) -> list[list[Vectors]]:
-        """For each list of summands its matrices, with the lower qubit first."""
-        distinct = []
-        for coupling, rows, flipped in self._each_term():
-            if flipped:
-                rows = tuple(tuple(rows[r][c] for c in _EXCHANGE) for r in _EXCHANGE)
-            distinct.append(rows if coupling == 1 else tuple(tuple(times(coupling, a) for a in row) for row in rows))
-        return [[distinct[kind] for kind in summands] for summands in self.groups.lists()]
 
     def sums(self) -> list[Coefficients]:
         """For each list of summands its sum, with the lower qubit first."""

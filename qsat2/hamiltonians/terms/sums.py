@@ -34,7 +34,8 @@ class Sums(NamedTuple):
 
     A bond's nine numbers multiply XX, XY, ..., ZZ, with the lower qubit first. A qubit's three multiply X, Y, Z.
     A field is the sum of what was written `alone` on the qubit, and of what was written `inside` the matrices of its
-    bonds, which has three numbers for each end.
+    bonds, which has three numbers for each end. `identities` has the part of `constant` that was written on each
+    bond, and then on each site of `Bonds`.
     """
 
     num_qubits: int
@@ -44,6 +45,7 @@ class Sums(NamedTuple):
     constant: Entry
     alone: Listed
     inside: Listed
+    identities: Listed
 
 
 def summed(terms: Terms, bonds: Bonds | None = None, distinct_terms: DistinctTerms | None = None) -> Sums:
@@ -59,7 +61,8 @@ def summed(terms: Terms, bonds: Bonds | None = None, distinct_terms: DistinctTer
     alone = listed(at_site, [NO_FIELD, *(tuple(row[k] for k in FIRST) for row in sums[split:])])
     traces = (times(mpq(uses), row[0]) for uses, row in zip(np.bincount(kinds).tolist(), sums, strict=True) if row[0])
     fields = _with_ends(alone, bonds.pairs, inside) if any(map(any, inside.rows)) else alone
-    return Sums(terms.num_qubits, bonds.pairs, couplings, fields, ex.add(terms.constant, *traces), alone, inside)
+    constant, identities = ex.add(terms.constant, *traces), listed(kinds, (row[:1] for row in sums))
+    return Sums(terms.num_qubits, bonds.pairs, couplings, fields, constant, alone, inside, identities)
 
 
 def numbered(rows: Iterable[_Row]) -> tuple[Ints, tuple[_Row, ...]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,7 @@ from qsat2.checking.verification import verify
 from qsat2.errors import LimitError, MissingExtraError, UndecidedError, VerificationError
 from qsat2.field import BackendLike
 from qsat2.graphs.buffers import Floats, int_array
-from qsat2.hamiltonians.decomposition.local_terms.even import local_terms
-from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms, with_rounded_levels
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     Levels,
     instance_for,
@@ -57,6 +56,15 @@ class Outcome(NamedTuple):
         return self.result.status == Status.SAT and self.reason is None
 
 
+def written_terms(model: PauliModel, exact: bool) -> LocalTerms:
+    """The sharing as it was written, with one constraint for each local term, in that term's own scale."""
+    shares = as_written(model).exact()
+    if exact:
+        with suppress(LimitError):
+            return exact_terms(model, shares, unscaled=True)
+    return with_rounded_levels(model, shares)._replace(note=degree_note() if exact else None)
+
+
 class DecompositionSolver:
     """`exact` says whether the backend is."""
 
@@ -76,13 +84,10 @@ class DecompositionSolver:
         return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self.tolerance), backend)
 
     def term_by_term(self) -> Outcome:
-        if not self.exact:
-            return self.solved(local_terms(self.model, False))
-        try:
-            with self._deadline.enforced():
-                return self.solved(local_terms(self.model, True))
-        except TimeLimitError:
-            return self.solved(local_terms(self.model, False)._replace(note=_OUT_OF_TIME))
+        """The sharing as it was written, with the instance of `to_instance`."""
+        with suppress(TimeLimitError), self._deadline.enforced() if self.exact else nullcontext():
+            return self.solved(written_terms(self.model, self.exact))
+        return self.solved(written_terms(self.model, False)._replace(note=_OUT_OF_TIME))
 
     def as_written(self) -> Outcome:
         """The same decomposition, in bulk where that pays."""

@@ -16,9 +16,8 @@ import numpy as np
 from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.buffers import Bools
-from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
-from qsat2.hamiltonians.decomposition.local_terms.even import local_terms
-from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome, written_terms
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import in_separate_fields
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import levels_of
 from qsat2.hamiltonians.decomposition.proposing import guesses
 from qsat2.hamiltonians.decomposition.proposing.tree_flow import along_a_tree
@@ -62,7 +61,7 @@ def even_instance(terms: Terms) -> Instance:
         DEFAULT_TOLERANCE,
         Deadline(None),
     )
-    local = local_terms(solver.model, terms.exact)
+    local = written_terms(solver.model, terms.exact)
     if local.decomposition.exact == terms.exact:
         return local.instance
     outcome = confirmed(solver, solver.solved(local), False)
@@ -114,7 +113,7 @@ def _exact_outcome(solver: DecompositionSolver, any_sharing: bool) -> Outcome | 
     for proposal, decides in _sharings(solver, any_sharing):
         # The numbers may be past a limit, or past what a backend that was named can hold.
         with suppress(InputError, LimitError):
-            outcome = solver.solved(exact_terms(solver.model, proposal.exact(), separately=True))
+            outcome = solver.solved(in_separate_fields(solver.model, proposal.exact()))
             if outcome.free:
                 return outcome
             if decides and outcome.result.status == Status.UNSAT:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -12,15 +12,22 @@ from gmpy2 import mpq
 from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Element, Entry, Root
-from qsat2.graphs.buffers import int_array
+from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
-from qsat2.hamiltonians.decomposition.local_terms.spectra import exact_lowest, exact_minima, number_field, shifted
+from qsat2.hamiltonians.decomposition.local_terms.spectra import (
+    exact_lowest,
+    exact_minima,
+    number_field,
+    rounded_lowest,
+    shifted,
+)
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
+from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
@@ -28,6 +35,8 @@ from qsat2.numbers import expression as ex
 from qsat2.runtime.deadline import check_enforced
 
 _Value = TypeVar("_Value")
+# Splits some numbers into a positive factor and the rest.
+_Factoring: TypeAlias = Callable[[Numbers], tuple[Entry, Numbers]]
 _NO_COUPLINGS = (ex.ZERO,) * 9
 
 
@@ -38,51 +47,129 @@ class ExactShares(NamedTuple):
     minima: Sequence[Entry | None] | None = None
 
 
-def exact_terms(model: PauliModel, shares: ExactShares, separately: bool = False) -> LocalTerms:
-    """Raises `LimitError` if the eigenvalues need too large a field.
+class _Distinct(NamedTuple):
+    """Local term `p` is of the kind `k = kinds[p]`, which has `shares[k]`.
 
-    If they are found `separately`, that limit is for each term by itself.
+    With `offsets[k]` times the identity, it is `scales[k] * matrices[chosen[k]]`.
+    `minima` has the lowest eigenvalue of each matrix, where that is already proved.
     """
-    sums, (own, rows) = model.sums, shares.listed
-    lone = sums.fields.kinds[model.bonds.lone]
-    columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(own, lone)
-    kinds, firsts = number_columns(*columns)
-    parts, scales, directions = [], [], []
-    for coupling, share in zip(*(column[firsts].tolist() for column in columns), strict=True):
-        parts.append(rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
-        numbers = (sums.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS) + parts[-1]
-        known = shares.minima[share] if shares.minima and coupling >= 0 else None
-        # Terms that differ only by a positive fraction are diagonalised once.
-        root, numbers = _common_root(numbers) if separately and known is None else (ex.ONE, numbers)
-        fraction = _leading_fraction(numbers)
-        scales.append(times(fraction, root))
-        inverse = 1 / fraction
-        scaled = tuple(a and times(inverse, a) for a in numbers)
-        directions.append((scaled, 4 if coupling >= 0 else 2, known and times(inverse, known)))
-    chosen, distinct = numbered(directions)
-    matrices = [_matrix(numbers, size) for numbers, size, _ in distinct]
-    unknown = [matrix for matrix, row in zip(matrices, distinct, strict=True) if row[2] is None]
-    found = iter(_each(exact_lowest, unknown) if separately else exact_minima(unknown))
-    lowest = [next(found) if known is None else known for *_, known in distinct]
-    excesses = [without_disguised_zeros(shifted(*pair)) for pair in zip(matrices, lowest, strict=True)]
-    listed = tuple(_each(_by_reduced_kets, excesses) if separately else (Constraint("projector", a) for a in excesses))
-    roots = ex.generators(a for constraint in listed for row in constraint.vectors for a in row) if separately else ()
+
+    kinds: Ints
+    shares: tuple[Numbers, ...]
+    offsets: list[Entry]
+    scales: list[Entry]
+    chosen: Ints
+    matrices: list[Vectors]
+    minima: list[Entry | None]
+
+
+def exact_terms(model: PauliModel, shares: ExactShares, unscaled: bool = False) -> LocalTerms:
+    """Raises `LimitError` if the eigenvalues together need too large a field.
+
+    Terms that differ only by a positive fraction are diagonalised once. If `unscaled`, each keeps its own size and its
+    multiple of the identity instead, so that its eigenvalue is spelt as that of the matrix which the user wrote.
+    """
+    factored, identities = (_whole, _identities(model)) if unscaled else (_common_fraction, None)
+    distinct = _distinct(model, shares, factored, identities)
+    lowest = _minima(distinct, exact_minima)
+    listed = [Constraint("projector", rows) for rows in _excesses(distinct, lowest)]
+    local = _local_terms(model, distinct, lowest, listed, True)
+    return local if unscaled else _with_plain_bound(local)
+
+
+def in_separate_fields(model: PauliModel, shares: ExactShares) -> LocalTerms:
+    """Raises `LimitError` only if one term by itself needs too large a field."""
+    distinct = _distinct(model, shares, _common_factor)
+    lowest = _minima(distinct, lambda matrices: _each(exact_lowest, matrices))
+    listed = _each(_by_reduced_kets, _excesses(distinct, lowest))
+    roots = ex.generators(a for constraint in listed for row in constraint.vectors for a in row)
     if any(type(root) is Root for root in roots):
         # The solver can keep square roots apart, but for other roots it needs one field, and a large one takes minutes.
         number_field(roots)
-    instance = instance_of(Table(sums.num_qubits, model.rows, int_array(chosen[kinds]), listed=listed))
+    return _with_plain_bound(_local_terms(model, distinct, lowest, listed, True))
 
-    minima = tuple(times(scale, lowest[k]) for scale, k in zip(scales, chosen.tolist(), strict=True))
-    weights = [ex.ZERO] * len(lowest)
-    for scale, k, uses in zip(scales, chosen.tolist(), np.bincount(kinds).tolist(), strict=True):
+
+def with_rounded_levels(model: PauliModel, shares: ExactShares) -> LocalTerms:
+    """Each term is rounded in its own scale, so the model need not be within the range of doubles."""
+    distinct = _distinct(model, shares, _whole)
+    spectra = list(map(rounded_lowest, distinct.matrices))
+    listed = [Constraint("projector", without_disguised_zeros(rows), True) for _, rows in spectra]
+    return _local_terms(model, distinct, [lowest for lowest, _ in spectra], listed, False)
+
+
+def _identities(model: PauliModel) -> Listed:
+    """For each local term, the multiple of the identity that was written on it, with even parts of its qubits'."""
+    (kinds, rows), count = model.sums.identities, len(model.pairs)
+    # The last item stands for no qubit, and the last value for no term.
+    at_qubit, values = np.full(model.terms.num_qubits + 1, -1), [*(a for (a,) in rows), ex.ZERO]
+    at_qubit[model.bonds.sites] = kinds[count:]
+    own = np.append(kinds[:count], np.full(len(model.bonds.lone), -1))
+    columns = own, *at_qubit[model.rows].T, *np.append(model.degrees, 0).clip(1)[model.rows].T
+    numbers, firsts = number_columns(*columns)
+    described = zip(*(column[firsts].tolist() for column in columns), strict=True)
+    totals = (
+        (ex.add(values[e], times(mpq(1, j), values[u]), times(mpq(1, k), values[v])),) for e, u, v, j, k in described
+    )
+    distinct, found = numbered(totals)
+    return Listed(distinct[numbers], found)
+
+
+def _distinct(
+    model: PauliModel, shares: ExactShares, factored: _Factoring, identities: Listed | None = None
+) -> _Distinct:
+    sums, (own, rows) = model.sums, shares.listed
+    identities = identities or Listed(np.zeros(len(model.rows), np.int32), ((ex.ZERO,),))
+    lone = sums.fields.kinds[model.bonds.lone]
+    columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(own, lone), identities.kinds
+    kinds, firsts = number_columns(*columns)
+    parts, offsets, scales, directions = [], [], [], []
+    for coupling, share, identity in zip(*(column[firsts].tolist() for column in columns), strict=True):
+        parts.append(rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
+        offsets.append(identities.rows[identity][0])
+        numbers = (*(sums.couplings.rows[coupling] if coupling >= 0 else _NO_COUPLINGS), *parts[-1], offsets[-1])
+        known = shares.minima[share] if shares.minima and coupling >= 0 else None
+        scale, scaled = factored(numbers if known is None else (*numbers, known))
+        scales.append(scale)
+        directions.append((scaled[:16], 4 if coupling >= 0 else 2, None if known is None else scaled[16]))
+    chosen, distinct = numbered(directions)
+    matrices = [_matrix(numbers, size) for numbers, size, _ in distinct]
+    return _Distinct(kinds, tuple(parts), offsets, scales, chosen, matrices, [known for *_, known in distinct])
+
+
+def _minima(distinct: _Distinct, find: Callable[[list[Vectors]], list[Entry]]) -> list[Entry]:
+    found = iter(find([rows for rows, known in zip(distinct.matrices, distinct.minima, strict=True) if known is None]))
+    return [next(found) if known is None else known for known in distinct.minima]
+
+
+def _excesses(distinct: _Distinct, lowest: list[Entry]) -> list[Vectors]:
+    return [without_disguised_zeros(shifted(*pair)) for pair in zip(distinct.matrices, lowest, strict=True)]
+
+
+def _local_terms(
+    model: PauliModel, distinct: _Distinct, lowest: list[Entry], listed: list[Constraint], exact: bool
+) -> LocalTerms:
+    (kinds, shares, offsets, scales, chosen, _, _), size = distinct, model.terms.num_qubits
+    instance = instance_of(Table(size, model.rows, int_array(chosen[kinds]), listed=tuple(listed)))
+    minima, weights, constant = list[Entry](), [ex.ZERO] * len(lowest), model.sums.constant
+    for scale, offset, k, uses in zip(scales, offsets, chosen.tolist(), np.bincount(kinds).tolist(), strict=True):
+        minima.append(plus(times(scale, lowest[k]), ex.negate(offset)) if offset else times(scale, lowest[k]))
         weights[k] = plus(weights[k], times(mpq(uses), scale))
-    bound = ex.add(sums.constant, *map(times, weights, lowest))
-    with suppress(LimitError):
-        domain = CoefficientField([bound])
-        bound = domain.entry(domain.element(bound))
+    # Matrices that have kept their multiples of the identity leave only what was written on no qubit.
+    bound = ex.add(model.terms.constant if any(offsets) else constant, *map(times, weights, lowest))
     owners = np.arange(len(kinds), dtype=np.int32)
-    decomposition = Decomposition(sums.num_qubits, model.rows, kinds, tuple(parts), minima, sums.constant, True, owners)
+    if not exact:
+        rounded = to_doubles(a for row in shares for a in row).reshape(-1, 6), to_doubles(minima), to_double(constant)
+        return LocalTerms(instance, Decomposition(size, model.rows, kinds, *rounded, False, owners), bound, None)
+    decomposition = Decomposition(size, model.rows, kinds, shares, tuple(minima), constant, True, owners)
     return LocalTerms(instance, decomposition, bound, None)
+
+
+def _with_plain_bound(local: LocalTerms) -> LocalTerms:
+    """Scales and reconstructed numbers can disguise a simple energy."""
+    with suppress(LimitError):
+        domain = CoefficientField([local.lower_bound])
+        return local._replace(lower_bound=domain.entry(domain.element(local.lower_bound)))
+    return local
 
 
 def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> list[_Value]:
@@ -125,13 +212,25 @@ def _common_root(numbers: Numbers) -> tuple[Entry, Numbers]:
     return ex.ONE, numbers
 
 
-def _leading_fraction(numbers: Numbers) -> mpq:
+def _common_fraction(numbers: Numbers) -> tuple[mpq, Numbers]:
     first = next(filter(None, numbers), ex.ONE)
     if type(first) is ex.Node and first.operation == "product":
         first = first.operands[0]
-    return abs(first) if type(first) is mpq and first else ex.ONE
+    fraction = abs(first) if type(first) is mpq and first else ex.ONE
+    inverse = 1 / fraction
+    return fraction, tuple(a and times(inverse, a) for a in numbers)
+
+
+def _common_factor(numbers: Numbers) -> tuple[Entry, Numbers]:
+    root, fractions = _common_root(numbers)
+    fraction, scaled = _common_fraction(fractions)
+    return times(fraction, root), scaled
+
+
+def _whole(numbers: Numbers) -> tuple[Entry, Numbers]:
+    return ex.ONE, numbers
 
 
 def _matrix(numbers: Numbers, size: int) -> Vectors:
-    given = dict(zip(BOTH + SHARES, numbers, strict=True))
+    given = dict(zip([*BOTH, *SHARES, 0], numbers, strict=True))
     return matrix_of(tuple(given.get(string, ex.ZERO) for string in range(16)), size)
