@@ -35,6 +35,8 @@ class Field(Protocol):
         The principal root if the field finds it among its own elements, or None.
     `from_root(root)`
         The element for a `Root` of the input, or None.
+    `from_parameter(parameter)`
+        The element for one of the request's `parameters`. Without it, they must be given values first.
     `named_roots`
         Each `Root` that `to_text` may name, if they are not all in the input.
     `key(a)`
@@ -176,11 +178,13 @@ class FieldRequest:
 
     `approximate` says that some entry was a float or a decimal. `generators` has an opaque item for each
     irrational number that the entries are built from (`i`, square roots and named roots), inner ones first.
+    `parameters` has one for each real parameter t that has no value, and one for exp(i*t) where t is an angle.
     """
 
     generators: tuple[Entry, ...] = ()
     approximate: bool = False
     tolerance: float = DEFAULT_TOLERANCE
+    parameters: tuple[Entry, ...] = ()
 
     @property
     def roots(self) -> tuple[Root, ...]:

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from qsat2.errors import InputError
 from qsat2.evaluation.exact import approximate_entry
-from qsat2.field import Entry, Root
+from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Longs
 from qsat2.graphs.distinct import number_spans, pieces
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.decimals import nearest_doubles
 from qsat2.numbers.notation.parser import parse_entry
 from qsat2.numbers.notation.term_scanner import TermScanner
+from qsat2.numbers.parameters import Names
 
 # Each number of a basis costs every vector a coordinate, so it must be used by one vector in this many.
 RAREST = 64
@@ -32,7 +33,7 @@ class Basis:
     `roots` are the named roots, and `admits` may refuse a number.
     """
 
-    def __init__(self, roots: Mapping[str, Root], admits: Callable[[Entry], bool] = lambda number: True) -> None:
+    def __init__(self, roots: Names, admits: Callable[[Entry], bool] = lambda number: True) -> None:
         self.numbers: list[Entry] = [ex.ONE]
         self._roots, self._admits = roots, admits
         self._meanings: dict[tuple[bytes, int], Entry | None] = {}

@@ -17,6 +17,7 @@ from qsat2.graphs.buffers import Indices, Ints
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.qubits import checked_qubits, qubit_numbers
+from qsat2.instances.substitution import require_values
 from qsat2.linear_algebra.elimination import independent
 from qsat2.results.result import Result
 from qsat2.results.state import State
@@ -69,6 +70,7 @@ class _Part:
 
 
 def draw_constraints(instance: Instance, result: Result, around: Iterable[int] | None) -> Figure:
+    require_values(table_of(instance))
     ends = table_of(instance).qubits
     part = _Part(instance.num_qubits, ends, result.core or [], around)
     kinds = _edge_kinds(instance.subset(part.rows))

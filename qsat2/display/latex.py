@@ -57,6 +57,10 @@ def entry_latex(entry: Entry, rounded: bool) -> str:
         if turn := turn_of(entry):
             return rf"\cos(2\pi/{turn})"
         return entry.name if re.fullmatch("[A-Za-z]", entry.name) else text(entry.name.replace("_", "-"))
+    if type(entry) is ex.Parameter:
+        name = entry.name if re.fullmatch("[A-Za-z]", entry.name) else text(entry.name)
+        angle = _times(str(entry.multiple), "i " * (entry.function == "exp") + name)
+        return rf"\{entry.function}({angle})" if entry.function else name
     if entry.operation == "phase":
         multiple = entry.operands[0]
         return rf"e^{{{_times(str(multiple.numerator), 'i')}\pi/{multiple.denominator}}}"

@@ -26,6 +26,7 @@ _OF_FIELD = {
     "from_rational": ("numerator", "denominator"),
     "approximate": ("a", "bits"),
     "from_root": ("root",),
+    "from_parameter": ("parameter",),
 }
 _OF_ARRAYS = {
     **_SHARED,

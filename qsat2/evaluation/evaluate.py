@@ -10,8 +10,10 @@ from qsat2.errors import BackendError, InputError, excerpt
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Element, Entry, Root
 from qsat2.numbers import expression as ex
+from qsat2.numbers.algebra.rational_functions import powers_of
 from qsat2.numbers.expression import Gaussian
 from qsat2.numbers.notation.printer import format_entry
+from qsat2.numbers.parameters import missing_values
 
 _REMEMBERED = 2**17
 
@@ -40,6 +42,8 @@ class Evaluator:
         if type(entry) is Gaussian:
             imaginary = field.mul(self._rational(entry.imag), self._generator(ex.IMAGINARY_UNIT))
             return field.add(self._rational(entry.real), imaginary) if entry.real else imaginary
+        if type(entry) is ex.Parameter:
+            return self._of_parameter(entry)
         if type(entry) is Root or entry.operation == "sqrt":
             return self._generator(entry)
         if entry.operation != "power":
@@ -50,6 +54,14 @@ class Evaluator:
                 raise InputError("division by zero")
             base = field.div(field.one, base)
         return ex.repeated(field.mul, base, abs(exponent), field.one)
+
+    def _of_parameter(self, entry: ex.Parameter) -> Element:
+        if (from_parameter := getattr(self._field.field, "from_parameter", None)) is None:
+            raise missing_values([entry.name])
+        if entry == entry.variable:
+            return from_parameter(entry)
+        powers = powers_of(entry).items()
+        return self(ex.add(*(ex.multiply(weight, ex.power(entry.variable, mpq(k))) for k, weight in powers)))
 
     def _rational(self, value: mpq) -> Element:
         return self._field.from_rational(int(value.numerator), int(value.denominator))

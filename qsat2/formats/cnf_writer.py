@@ -8,6 +8,7 @@ import numpy as np
 
 from qsat2.errors import InputError
 from qsat2.instances.constraint import Constraint
+from qsat2.instances.substitution import require_values
 from qsat2.instances.table import Table
 from qsat2.numbers.expression import ZERO
 
@@ -16,6 +17,7 @@ _BLOCK = 2**14
 
 def cnf_chunks(table: Table) -> Iterator[str]:
     """Raises `InputError` at once, before any text, unless every constraint is classical."""
+    require_values(table)
     templates, clauses = {}, 0
     kinds, firsts, uses = (array.tolist() for array in np.unique(table.kinds, return_index=True, return_counts=True))
     for kind, first, times in zip(kinds, firsts, uses, strict=True):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from qsat2.errors import InputError, located
 from qsat2.formats.cnf_writer import cnf_chunks
@@ -13,19 +14,22 @@ from qsat2.formats.files import PathName, display_name, write_text
 from qsat2.formats.qsat_reader import parse_qsat
 from qsat2.formats.qsat_writer import qsat_chunks
 from qsat2.formats.text import statements
-from qsat2.instances.instance import Instance
+from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table
+from qsat2.numbers.aliases import NamesLike
 from qsat2.numbers.isolation import isolated
+from qsat2.numbers.parameters import declared
 
 # Without a header: a comment, a clause, or a line of one of DIMACS's relatives, which its reader names.
 _DIMACS_START = re.compile(r"[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]", re.IGNORECASE)
 
 
-def read(path: PathName) -> Instance:
+def read(path: PathName, parameters: NamesLike = ()) -> Instance:
     """Read an instance from a `.qsat` or DIMACS file. The content tells which it is, and whether it is compressed.
 
     Args:
         path: The file's name, or "-" for standard input.
+        parameters: Names that its entries may use, beside those of its `parameter` lines.
 
     Returns:
         The instance, with its constraints in the file's order.
@@ -39,15 +43,16 @@ def read(path: PathName) -> Instance:
         >>> qsat2.read("ring.qsat.gz")
         <Instance: 5 qubits, 5 constraints, exact>
     """
-    return instance_from(read_document(path))
+    return instance_from(read_document(path), parameters)
 
 
-def parse(text: str | bytes, name: str = "<text>") -> Instance:
+def parse(text: str | bytes, name: str = "<text>", parameters: NamesLike = ()) -> Instance:
     """Read an instance from `.qsat` or DIMACS text.
 
     Args:
         text: What a file would hold.
         name: What messages call the text.
+        parameters: Names that its entries may use, beside those of its `parameter` lines.
 
     Returns:
         The instance, with its constraints in the text's order.
@@ -60,17 +65,20 @@ def parse(text: str | bytes, name: str = "<text>") -> Instance:
         <Instance: 2 qubits, 1 constraint, exact>
     """
     with given_text(text, name, "text", "qsat2.read") as document:
-        return instance_from(document)
+        return instance_from(document, parameters)
 
 
 @isolated
-def instance_from(document: Document) -> Instance:
+def instance_from(document: Document, parameters: NamesLike = ()) -> Instance:
     document.require("an instance", FileKind.QSAT, FileKind.DIMACS)
     _, first = next(statements(document.text), (0, ""))
     if not first:
         raise InputError(f"{document.name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
     is_dimacs = _DIMACS_START.match(first) if document.kind is None else document.kind is FileKind.DIMACS
-    return (parse_dimacs if is_dimacs else parse_qsat)(document.text, document.name)
+    names = declared(parameters)
+    if not is_dimacs:
+        return parse_qsat(document.text, document.name, names)
+    return instance_of(replace(table_of(parse_dimacs(document.text, document.name)), parameters=tuple(names)))
 
 
 def write_instance(table: Table, path: PathName) -> None:

@@ -85,8 +85,8 @@ _FAILED_CELL = re.compile(
 _JSON = re.compile(r'\s*\{\s*["“]')
 _QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|field\s.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
 _DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE)
-# A DIMACS comment or a row of column names; or a size, which instances and Hamiltonians both give.
-_SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$", re.IGNORECASE)
+# A DIMACS comment or a row of column names; or a size or parameters, which instances and Hamiltonians both give.
+_SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$|parameters?\b", re.IGNORECASE)
 _SWEEP_COLUMNS = {"family", "qubits", "sample", "seed", "status"}
 
 _BRACKETED_PAULIS = re.compile(r"\[\s*(?:[IXYZ][0-9]+\s*)*\]|^QubitOperator:", re.IGNORECASE)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from qsat2.conversion.term_arrays import Basis, Terms
-from qsat2.field import Entry, Root
+from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Indices, Ints, Longs
 from qsat2.graphs.distinct import number_rows, number_spans
 from qsat2.instances.kets import (
@@ -24,6 +23,7 @@ from qsat2.instances.kets import (
 from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.term_scanner import without_norms
+from qsat2.numbers.parameters import Names, may_be_part_of_number
 
 # Decimals beyond this, or its inverse, must be scaled before they are rounded.
 _SMALLEST = 1e-280
@@ -45,7 +45,7 @@ class Batch(NamedTuple):
 class KetCollector:
     """For constraints of `size` kets with `width` entries. It takes only those that the parser would accept."""
 
-    def __init__(self, text: bytes, roots: Mapping[str, Root], size: int, width: int) -> None:
+    def __init__(self, text: bytes, roots: Names, size: int, width: int) -> None:
         self._size, self._width = size, width
         self._text, self._roots, self._basis = text, roots, Basis(roots)
         self._unscaled = True
@@ -64,7 +64,7 @@ class KetCollector:
         if not terms.decimal.all():
             coordinates, taken = terms.coordinates(self._basis)
             taken &= self._usable(coordinates)
-        if terms.decimal.any():
+        if terms.decimal.any() and not any(map(may_be_part_of_number, self._roots)):
             doubles, rounded = terms.doubles(self._basis, _SMALLEST)
             taken |= rounded & terms.decimal & ~normalised & any_entry(doubles != 0)
         unscaled = (terms.scales == 1) & ~normalised

@@ -28,7 +28,9 @@ from qsat2.instances.kets import NO_KETS, Kets
 from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.instances.stacks import Stack, chained
 from qsat2.instances.table import Source, Table
+from qsat2.numbers.expression import Parameter
 from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.parameters import Names, declared, may_be_part_of_number
 
 FORMAT = 1
 VERBS = ("forbid", "allow", "projector")
@@ -49,8 +51,8 @@ _SIZES = 4
 _PLAIN = 3 * _SIZES + 1
 
 
-def parse_qsat(text: str, name: str) -> Instance:
-    reader = _Reader(name)
+def parse_qsat(text: str, name: str, parameters: Names) -> Instance:
+    reader = _Reader(name, parameters)
     with without_collection():
         try:
             if len(text) < _SHORT_TEXT:
@@ -69,12 +71,13 @@ class _Rows(NamedTuple):
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, parameters: Names) -> None:
         self.line = 0
         self._name = name
         self._declared: int | None = None
         self._started = self._constrained = False
         self._roots: dict[str, Root] = {}
+        self._names: dict[str, Root | Parameter] = dict(parameters)
         self._listed: list[Constraint] = []
         self._kinds: dict[tuple[str, int, str], int] = {}
         self._entries: dict[str, tuple[Entry, bool]] = {}
@@ -113,7 +116,7 @@ class _Reader:
         for shape in present:
             offered, size, width = np.flatnonzero(shapes == shape), shape % _SIZES, 2 << shape // _SIZES % 2
             if shape not in collectors:
-                collectors[shape] = KetCollector(text, self._roots, size, width)
+                collectors[shape] = KetCollector(text, self._names, size, width)
             alone = len(present) == 1
             entries = slice(len(offered) * size * width) if alone else firsts[offered, None] + np.arange(size * width)
             spans = (np.asarray(a)[entries].reshape(-1, width) for a in (scanner.entry_starts, scanner.entry_stops))
@@ -134,12 +137,12 @@ class _Reader:
         first_collected = int((kinds != _NO_CONSTRAINT).argmax()) if len(left) < count else count
         parsed = left[firsts]
         for row, written in zip(parsed.tolist(), pieces(text, starts[parsed], stops[parsed]), strict=True):
-            self.line, known_roots = int(lines[row]), len(self._roots)
+            self.line, known_names = int(lines[row]), len(self._names)
             if row > first_collected:
                 self._started = self._constrained = True
             if (statement := written.decode(errors="surrogatepass").strip()) and (found := self._read(statement)):
                 qubits[row, 0], qubits[row, 1], kinds[row] = found
-            elif len(self._roots) > known_roots:
+            elif len(self._names) > known_names:
                 # Later entries may use the new name, so they are scanned again, from the end of this statement.
                 count, scanner.position, scanner.line = row, int(stops[row]), self.line
                 break
@@ -191,6 +194,10 @@ class _Reader:
             if root.name.lower() == "j" and self._constrained:
                 raise InputError("define the root j before any constraint, where j would mean i")
             add_root(self._roots, root)
+            declared(self._parameters, self._roots)
+            self._names[root.name] = root
+        elif verb in ("parameter", "parameters"):
+            self._declare(declared(rest, self._names))
         elif verb == "format":
             if whole_number(rest, "the format") != FORMAT:
                 raise InputError(f"this qsat2 reads format {FORMAT}, not format {excerpt(rest)}: upgrade qsat2")
@@ -198,6 +205,18 @@ class _Reader:
                 raise InputError("'format' must be the first statement")
         else:
             raise InputError(f"unknown statement {excerpt(verb)}; expected {', '.join(VERBS)}, qubits or field")
+
+    @property
+    def _parameters(self) -> tuple[str, ...]:
+        return tuple(name for name, meaning in self._names.items() if type(meaning) is Parameter)
+
+    def _declare(self, parameters: Names) -> None:
+        if not parameters:
+            raise InputError("expected names, as in 'parameter J h'")
+        for name in parameters:
+            if self._constrained and name not in self._names and may_be_part_of_number(name):
+                raise InputError(f"declare {name} before any constraint, where it could be part of a number")
+        self._names |= parameters
 
     def _constraint(self, verb: Verb, arity: int, body: str) -> Constraint:
         try:
@@ -220,7 +239,7 @@ class _Reader:
             for text in part.split(",") if commas else _split_at_spaces(part):
                 parsed = self._entries.get(text)
                 if parsed is None:
-                    parsed = self._entries[text] = parse_entry(text.strip(), self._roots)
+                    parsed = self._entries[text] = parse_entry(text.strip(), self._names)
                 vector.append(parsed[0])
                 approximate |= parsed[1]
             vectors.append(tuple(vector))
@@ -234,7 +253,8 @@ class _Reader:
             checked_qubits(rows.qubits[index].max(), self._declared)
         num_qubits = used if self._declared is None else self._declared
         source, listed = Source(self._name, rows.lines), chained([tuple(self._listed), *stacks])
-        return instance_of(Table(num_qubits, rows.qubits, rows.kinds, kets, listed, self._roots, source))
+        table = Table(num_qubits, rows.qubits, rows.kinds, kets, listed, self._roots, source, self._parameters)
+        return instance_of(table)
 
 
 def _qubits(words: list[str]) -> tuple[int, int]:

@@ -28,6 +28,8 @@ _MOST_RESPELT = 2**12
 
 def qsat_chunks(table: Table) -> Iterator[str]:
     yield f"qubits {table.num_qubits}\n"
+    if table.parameters:
+        yield f"parameter {' '.join(table.parameters)}\n"
     for root in table.all_roots().values():
         yield f"field {format_root(root)}\n"
     parts = [(first, part, _writer(table, part)) for first, part in table.parts()]

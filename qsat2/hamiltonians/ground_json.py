@@ -126,7 +126,7 @@ def parse_ground(document: Document) -> StoredGround:
             member(data, "remarks", dict, required=False) or {},
             decomposition,
             evidence,
-            parse_qsat(member(data, "instance", str), "'instance'"),
+            parse_qsat(member(data, "instance", str), "'instance'", {}),
             parse_result(json.dumps(member(data, "result", dict)), "'result'"),
         )
 

@@ -16,6 +16,7 @@ from qsat2.instances.qubits import checked_qubits
 from qsat2.instances.stacks import chained, parts_of
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import QubitsLike
+from qsat2.numbers.parameters import declared
 
 _ORDERED = (tuple, list, np.ndarray)
 
@@ -24,7 +25,7 @@ class Builder:
     def __init__(self, table: Table) -> None:
         self.num_qubits = table.num_qubits
         self._table = table
-        self._new = NewConstraints(len(table.kets) + len(table.listed), table.roots)
+        self._new = NewConstraints(len(table.kets) + len(table.listed), table.names)
 
     def __len__(self) -> int:
         return len(self._table.kinds) + len(self._new)
@@ -46,8 +47,9 @@ class Builder:
 
         roots = dict(self._table.roots)
         add_root(roots, root)
+        declared(self._table.parameters, roots)
         self._table = replace(self._table, roots=roots)
-        self._new.use(roots)
+        self._new.use(self._table.names)
 
     def add(self, verb: Verb, qubits: QubitsLike, values: object) -> None:
         try:

@@ -28,16 +28,19 @@ from qsat2.instances.stacks import chained
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.aliases import Number, PairsLike
+from qsat2.numbers.parameters import Names, at_sample_point, variables
 
 # The kind of each row that was given, then the distinct ones: as a table holds them.
 _Kinds = tuple[Ints, Kets, Sequence[Constraint]]
 
 
-def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: Iterable[Number] | None) -> Table:
+def table_from_arrays(
+    num_qubits: int, pairs: PairsLike, kets: object, basis: Iterable[Number] | None, parameters: Names
+) -> Table:
     if has_values(pairs) and not is_graph_view(pairs):
         raise InputError("the values of a mapping would be lost: give its keys as the pairs, and the kets beside them")
     qubits, unordered = pairs_and_sets(num_qubits, pairs)
-    numbers = None if basis is None else _checked_basis(basis)
+    numbers = None if basis is None else _checked_basis(basis, parameters)
     name, shape = ("kets", (4,)) if numbers is None else ("coordinates", (4, len(numbers)))
     given = _unchanged_array(kets, name)
     if given.size == 0 == len(qubits):
@@ -46,12 +49,12 @@ def table_from_arrays(num_qubits: int, pairs: PairsLike, kets: object, basis: It
         hint = "; coordinates need basis=" * (numbers is None and given.ndim == 3)
         raise InputError(f"{name} must have the shape {shape} or {(len(qubits), *shape)}, not {given.shape}{hint}")
     rows = given.reshape(-1, *shape)
-    kinds, held, listed = _from_entries(rows) if numbers is None else _from_coordinates(rows, numbers)
+    kinds, held, listed = _from_entries(rows, parameters) if numbers is None else _from_coordinates(rows, numbers)
     if given.shape == shape:
         kinds = np.zeros(len(qubits), np.int32)
     elif is_unordered(pairs) and kinds.any():
         raise InputError("a set of pairs has no order, so it cannot be matched with a ket for each: give a list")
-    table = Table(num_qubits, qubits, kinds, held, listed)
+    table = Table(num_qubits, qubits, kinds, held, listed, parameters=tuple(parameters))
     _check_order(table, unordered, is_undirected(pairs))
     return table
 
@@ -88,11 +91,11 @@ def _fits_words(rows: NDArray[Any]) -> bool:
     return rows.dtype.kind in "bi" or (rows.dtype.kind == "u" and int(rows.max(initial=0)) < 2**63)
 
 
-def _from_entries(rows: NDArray[Any]) -> _Kinds:
+def _from_entries(rows: NDArray[Any], parameters: Names) -> _Kinds:
     if _fits_words(rows):
         return _from_coordinates(rows[:, :, None], (ex.ONE,))
     if rows.dtype.kind not in "fc" or rows.dtype.itemsize > (16 if rows.dtype.kind == "c" else 8):
-        return _one_by_one(rows if rows.dtype.kind in "OUu" else map(list, rows))
+        return _one_by_one(rows if rows.dtype.kind in "OUu" else map(list, rows), parameters)
     rows = rows.astype(np.complex128, copy=False)
     kinds, firsts = number_rows(rows)
     distinct = rows.take(firsts, axis=0)
@@ -104,22 +107,22 @@ def _from_entries(rows: NDArray[Any]) -> _Kinds:
     return kinds, FloatKets(distinct), ()
 
 
-def _checked_basis(basis: Iterable[Number]) -> tuple[Entry, ...]:
+def _checked_basis(basis: Iterable[Number], parameters: Names) -> tuple[Entry, ...]:
     with located("the basis"):
-        numbers, approximate = to_vector(list(basis) if isinstance(basis, Iterator) else basis, {})
+        numbers, approximate = to_vector(list(basis) if isinstance(basis, Iterator) else basis, parameters)
         if approximate:
             raise InputError("its numbers must be exact, such as 'i' for 1j and '1/2' for 0.5")
         if not numbers:
             raise InputError("it needs at least one number")
         for number in numbers:
             # This finds a division by zero.
-            approximate_entry(number, 8)
+            approximate_entry(at_sample_point(number), 8)
     return numbers
 
 
 def _from_coordinates(rows: NDArray[Any], basis: tuple[Entry, ...]) -> _Kinds:
-    if not _fits_words(rows):
-        return _one_by_one(_combined(index, row, basis) for index, row in enumerate(rows.tolist()))
+    if not _fits_words(rows) or variables(basis):
+        return _one_by_one((_combined(index, row, basis) for index, row in enumerate(rows.tolist())), {})
     words: Longs = np.ascontiguousarray(rows, np.int64)
     # A number that nothing uses must not enlarge the field.
     used = [j for j in range(len(basis)) if words[:64, :, j].any() or words[:, :, j].any()] or [0]
@@ -150,8 +153,8 @@ def _combined(index: int, coordinates: list[list[Any]], basis: tuple[Entry, ...]
     return [ex.add(*map(ex.multiply, map(mpq, map(int, row)), basis)) for row in coordinates]
 
 
-def _one_by_one(rows: Iterable[Any]) -> _Kinds:
-    new = NewConstraints(0, {})
+def _one_by_one(rows: Iterable[Any], parameters: Names) -> _Kinds:
+    new = NewConstraints(0, parameters)
     for row in rows:
         try:
             new.add("forbid", 0, 1, (row,))

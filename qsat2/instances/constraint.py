@@ -13,6 +13,7 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes
 from qsat2.linear_algebra.elimination import eliminated
 from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import at_sample_point, variables
 
 Verb: TypeAlias = Literal["forbid", "allow", "projector", "false"]
 Vectors: TypeAlias = tuple[tuple[Entry, ...], ...]
@@ -49,12 +50,21 @@ def checked_constraint(verb: Verb, arity: int, vectors: Vectors, approximate: bo
     if verb == "projector":
         if len(vectors) != width:
             raise InputError(f"the matrix has {len(vectors)} rows, but needs {width}")
+        if variables(entry for row in vectors for entry in row):
+            # Its eigenvalues are checked once the parameters have values.
+            require_hermitian(sampled(vectors), approximate)
+            return Constraint(verb, vectors, approximate)
         require_hermitian(vectors, approximate)
         _require_semidefinite(vectors, approximate)
         vectors = without_disguised_zeros(vectors)
     elif any(map(are_all_zero, vectors)):
         raise InputError("a ket is zero")
     return Constraint(verb, vectors, approximate)
+
+
+def sampled(vectors: Vectors) -> Vectors:
+    """With any parameters at values of no special kind."""
+    return tuple(tuple(map(at_sample_point, vector)) for vector in vectors)
 
 
 def without_disguised_zeros(rows: Vectors) -> Vectors:

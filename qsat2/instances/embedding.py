@@ -20,9 +20,11 @@ from qsat2.graphs.buffers import Indices, int_array
 from qsat2.instances.constraint import Constraint, Verb
 from qsat2.instances.kets import columns_of
 from qsat2.instances.stacks import FEWEST, Stack, chained, generators_of
+from qsat2.instances.substitution import require_values
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.scale import without_common_root
+from qsat2.numbers.parameters import variables
 
 # A verb, how many kets and how many qubits.
 _Shape = tuple[Verb, int, int]
@@ -63,12 +65,16 @@ class Embedding:
             found = found if all(map(operator.is_, listed.values(), given.values())) else generators_of(listed.values())
         stacked = (g for stacks in shapes.values() for stack in stacks.values() for g in stack.kets.generators())
         found = tuple(dict.fromkeys((*stacked, *found)))
-        request = FieldRequest(found, not table.exact, tolerance)
+        self.parameters = variables(found) if table.parameters else ()
+        numbers = tuple(generator for generator in found if type(generator) is not ex.Parameter)
+        request = FieldRequest(numbers, not table.exact, tolerance, self.parameters)
         try:
             field = backend.field(request)
         except LimitError as error:
             raise LimitError(f"backend {backend.name!r}: {error}; try 'tower' or 'complex'") from None
         check_field(field)
+        if self.parameters and not hasattr(field, "from_parameter"):
+            require_values(table)
         self.name: str = getattr(field, "name", backend.name) if backend.name == "auto" else backend.name
         self.named_roots = {root.name: root for root in (*request.roots, *getattr(field, "named_roots", ()))}
         self.field = Arithmetic(wrap(field) if wrap else field)

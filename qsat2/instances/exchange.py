@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qsat2.errors import InputError
 from qsat2.evaluation.exact import are_all_zero, exact_field
 from qsat2.graphs.buffers import Complexes, Floats, Ints
-from qsat2.instances.constraint import Constraint, Vectors, rounded_matrix
+from qsat2.instances.constraint import Constraint, Vectors, rounded_matrix, sampled
 from qsat2.instances.containers import warn_of_reading
 from qsat2.linear_algebra.elimination import independent
 from qsat2.numbers import expression as ex
@@ -55,7 +55,7 @@ def is_symmetric_matrix(rows: Vectors, approximate: bool) -> bool:
 
 def is_symmetric_constraint(constraint: Constraint) -> bool:
     """A constraint is the span of its vectors. That is kept if all are symmetric, or if it holds the singlet."""
-    vectors = constraint.vectors
+    vectors = sampled(constraint.vectors)
     if constraint.approximate:
         # Each ket has a scale of its own.
         parts = [vectors] if constraint.verb == "projector" else [(ket,) for ket in vectors]

@@ -16,10 +16,21 @@ from qsat2.instances.bulk import table_from_arrays
 from qsat2.instances.clauses import table_from_clauses
 from qsat2.instances.containers import has_values, warn_of_reading
 from qsat2.instances.qubits import checked_size, rectangular
+from qsat2.instances.substitution import table_at
 from qsat2.instances.table import Table
-from qsat2.numbers.aliases import ClausesLike, KetsLike, MatrixLike, Number, PairsLike, QubitsLike, VectorLike
+from qsat2.numbers.aliases import (
+    ClausesLike,
+    KetsLike,
+    MatrixLike,
+    NamesLike,
+    Number,
+    PairsLike,
+    QubitsLike,
+    VectorLike,
+)
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.notation.printer import format_entry
+from qsat2.numbers.parameters import declared
 
 
 class Instance:
@@ -31,6 +42,7 @@ class Instance:
 
     Args:
         num_qubits: How many qubits there are. They are numbered from 0.
+        parameters: Names of real numbers that have no value yet, and that amplitudes may use, as in "1 - cos(t)".
 
     Example:
         >>> instance = qsat2.Instance(3)
@@ -40,8 +52,9 @@ class Instance:
         <Instance: 3 qubits, 2 constraints, exact>
     """
 
-    def __init__(self, num_qubits: int) -> None:
-        self._builder = Builder(Table(checked_size(num_qubits), np.empty((0, 2), np.int32), np.empty(0, np.int32)))
+    def __init__(self, num_qubits: int, parameters: NamesLike = ()) -> None:
+        qubits, kinds, names = np.empty((0, 2), np.int32), np.empty(0, np.int32), declared(parameters)
+        self._builder = Builder(Table(checked_size(num_qubits), qubits, kinds, parameters=tuple(names)))
 
     @property
     def num_qubits(self) -> int:
@@ -52,6 +65,34 @@ class Instance:
     def exact(self) -> bool:
         """False if any entry was a float or a decimal."""
         return self._builder.table().exact
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of those that have no value yet."""
+        return self._builder.table().parameters
+
+    @isolated
+    def at(self, /, **values: Number) -> Instance:
+        """Give values to some or all of the parameters.
+
+        A ket that becomes zero is left out: it forbids nothing, and allows nothing.
+
+        Args:
+            **values: A real number for each name. Exact ones, such as "4/5" or for an angle "pi/6", keep it exact.
+
+        Returns:
+            A new instance, whose constraints have the same indices.
+
+        Raises:
+            InputError: There is no such parameter, a value is not real, or an entry has a pole there.
+
+        Example:
+            >>> instance = qsat2.Instance(1, parameters=["t"])
+            >>> instance.allow(0, ["cos(t)", "sin(t)"])
+            >>> qsat2.solve(instance.at(t="pi/6")).state[0].to_sympy()
+            [sqrt(3)/2, 1/2]
+        """
+        return instance_of(table_at(self._builder.table(), values))
 
     def __len__(self) -> int:
         return len(self._builder)
@@ -128,7 +169,9 @@ class Instance:
 
     @classmethod
     @isolated
-    def from_arrays(cls, n: int, pairs: PairsLike, kets: KetsLike, basis: Iterable[Number] | None = None) -> Instance:
+    def from_arrays(
+        cls, n: int, pairs: PairsLike, kets: KetsLike, basis: Iterable[Number] | None = None, parameters: NamesLike = ()
+    ) -> Instance:
         """Forbid one ket on each of many pairs. This is the fast way to build a large instance.
 
         Args:
@@ -137,6 +180,7 @@ class Instance:
             kets: A ket for each pair in the shape (m, 4), or one for all in the shape (4,). Integers are exact, and
                 floats make the instance approximate. With `basis`, integer coordinates of shape (m, 4, d) or (4, d).
             basis: Any d exact numbers. An amplitude is the sum of its coordinates times these.
+            parameters: Names that the kets or the basis may use.
 
         Returns:
             An instance whose constraint k is on `pairs[k]`.
@@ -149,7 +193,7 @@ class Instance:
             >>> ring.exact, qsat2.count(ring)
             (True, 5)
         """
-        return instance_of(table_from_arrays(checked_size(n), pairs, kets, basis))
+        return instance_of(table_from_arrays(checked_size(n), pairs, kets, basis, declared(parameters)))
 
     @classmethod
     def from_cnf(cls, clauses: ClausesLike, num_qubits: int | None = None) -> Instance:
@@ -212,6 +256,7 @@ class Instance:
 
     def __repr__(self) -> str:
         kind = "exact" if self.exact else "approximate"
+        kind += f", with {', '.join(self.parameters)}" * bool(self.parameters)
         return f"<Instance: {counted(self._builder.num_qubits, 'qubit')}, {counted(len(self), 'constraint')}, {kind}>"
 
     def _repr_latex_(self) -> str:

@@ -13,6 +13,8 @@ from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import NO_KETS, Kets
 from qsat2.instances.stacks import Part, Stack, chained, generators_of, parts_of, taken
+from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import Names
 
 
 class Source(NamedTuple):
@@ -39,6 +41,13 @@ class Table:
     # The roots that were given a name.
     roots: Mapping[str, Root] = field(default_factory=dict)
     source: Source | None = None
+    # Those that have no value. No stack holds one.
+    parameters: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> Names:
+        """What the names in further entries mean."""
+        return {**self.roots, **{name: ex.Parameter(name) for name in self.parameters}}
 
     @property
     def exact(self) -> bool:

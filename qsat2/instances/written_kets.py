@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
-from qsat2.field import Entry, Root, Vector
+from qsat2.field import Entry, Vector
 from qsat2.graphs.buffers import Indices, Longs
 from qsat2.graphs.distinct import pieces
 from qsat2.instances.kets import FloatKets, IntegerKets, without_unused_numbers
 from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.parameters import Names
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class WrittenKets:
     text: bytes
     starts: Longs
     stops: Longs
-    roots: Mapping[str, Root]
+    roots: Names
     places: Indices
     multiples: IntegerKets
     rounded: FloatKets

@@ -40,6 +40,17 @@ KetsLike: TypeAlias = VectorLike | MatrixLike | Iterable[MatrixLike]
 QubitsLike: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
 
 
+class HasName(Protocol):
+    """SymPy's symbols."""
+
+    @property
+    def name(self) -> str: ...
+
+
+# The names of parameters. One string may hold several, as in "J h".
+NamesLike: TypeAlias = str | HasName | Iterable[str | HasName]
+
+
 class HasClauses(Protocol):
     """PySAT's formulas."""
 

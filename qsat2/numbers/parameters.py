@@ -80,6 +80,11 @@ def find_declared(given: object, parameters: Iterable[str]) -> str:
     raise InputError(f"there is no parameter {name}: {others if known else 'none is declared, or all have values'}")
 
 
+def may_be_part_of_number(name: str) -> bool:
+    """As j is in `2j`, and e in `2e-1`."""
+    return re.fullmatch("j|e[0-9]*", name.lower()) is not None
+
+
 def how_to_declare(name: str) -> str:
     """The end of a message about an unknown name. It is empty if no parameter can have that name."""
     try:

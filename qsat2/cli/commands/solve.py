@@ -9,11 +9,13 @@ from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
 from qsat2.cli.arguments import (
     INSTANCE_FILE,
     add_arithmetic,
+    add_settings,
     add_solver,
     chosen_qubits,
     qubit_ranges,
     size,
 )
+from qsat2.cli.instance_input import given_instance
 from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
@@ -29,6 +31,7 @@ _PROGRESS_AFTER = "progress:delay=1"
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help=INSTANCE_FILE)
+    add_settings(parser)
     add_arithmetic(parser)
     add_solver(parser)
     add("--format", choices=("text", "json", "dimacs"), help="default: text, or json if the output is named .json")
@@ -49,7 +52,7 @@ def run(options: Namespace) -> int:
     observers = [registry.resolve_observer(name) for name in options.observe]
     if sys.stderr.isatty() and not options.no_progress and not any(n.startswith("progress") for n in options.observe):
         observers.append(registry.resolve_observer(_PROGRESS_AFTER))
-    instance = qsat2.read(options.file)
+    instance = given_instance(options)
     only = chosen_qubits(options.only, instance.num_qubits)
     result = qsat2.solve(
         instance, options.backend, options.algorithm, observers, options.tolerance, not options.no_cache
@@ -82,7 +85,7 @@ def _list_all(options: Namespace, style: str) -> int:
     ):
         if given:
             raise InputError(f"{flag} is for a single solve, and does not go with --all")
-    instance = qsat2.read(options.file)
+    instance = given_instance(options)
     only = chosen_qubits(options.only, instance.num_qubits)
     found = write_basis(qsat2.solutions(instance, options.backend, options.tolerance), options, style, only)
     return _SAT_SOLVER_STATUS["sat" if found else "unsat"] if style == "dimacs" else 0

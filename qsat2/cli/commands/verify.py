@@ -3,8 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 import qsat2
+from qsat2.cli.arguments import add_settings
+from qsat2.cli.instance_input import given_instance
 from qsat2.field import DEFAULT_TOLERANCE
-from qsat2.formats.detection import instance_from
 from qsat2.formats.file_kinds import Document, FileKind, read_document
 from qsat2.formats.result_reader import result_from
 
@@ -13,6 +14,7 @@ def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="a .qsat, DIMACS or Hamiltonian file, perhaps compressed; - is standard input")
     add("result", metavar="RESULT.json", help="from 'qsat2 solve' or 'qsat2 ground'")
+    add_settings(parser)
     add("--tolerance", type=float, metavar="T", help="for an approximate result (default: its own)")
 
 
@@ -21,7 +23,7 @@ def run(options: Namespace) -> int:
     if answer.kind is FileKind.GROUND_STATE or problem.kind is FileKind.HAMILTONIAN:
         _verify_ground(problem, answer, options.tolerance)
         return 0
-    instance, result = instance_from(problem), result_from(answer)
+    instance, result = given_instance(options, problem), result_from(answer)
     del problem, answer
     qsat2.verify(instance, result, options.tolerance)
     print(f"verified: {result.status}, {_precision(result.exact, options.tolerance or result.tolerance)}")

@@ -10,7 +10,8 @@ import numpy as np
 from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.graphs.buffers import Indices, int_array
-from qsat2.instances.instance import Instance, check_instance
+from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.instances.substitution import require_values
 from qsat2.numbers.isolation import isolated
 from qsat2.results.observables import pauli_letters
 from qsat2.runtime.deadline import Deadline
@@ -59,6 +60,7 @@ def average(
         0.333333333333
     """
     check_instance(instance, tolerance)
+    require_values(table_of(instance))
     letters = pauli_letters(pauli, instance.num_qubits)
     deadline = Deadline(time_limit, "average")
     deadline.reason = "the solutions must be analysed first"

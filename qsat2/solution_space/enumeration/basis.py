@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
-from qsat2.instances.instance import Instance, check_instance
+from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.instances.substitution import require_values
 from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
@@ -46,6 +47,7 @@ def solutions(
         [1, -1]
     """
     check_instance(instance, tolerance)
+    require_values(table_of(instance))
     warn_of_dialect(instance)
     embedding, implications = analysed(instance, backend, tolerance, Deadline(None))
     if implications is None:
