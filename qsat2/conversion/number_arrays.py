@@ -55,7 +55,7 @@ def to_coordinates(values: list[Any], width: int) -> Coordinates:
         return _over_one_denominator(above.reshape(-1, width, 1), below.reshape(-1, width), basis)
     # Equal texts have been given the very same entry.
     which, firsts = number_rows(np.fromiter(map(id, values), np.int64, len(values))[:, None])
-    sums = [_terms(values[first]) for first in firsts.tolist()]
+    sums = [terms_of(values[first]) for first in firsts.tolist()]
     uses: Counter[Entry] = Counter()
     for terms, count in zip(sums, np.bincount(which).tolist(), strict=True):
         uses.update(dict.fromkeys(terms.keys() - {ex.ONE}, count))
@@ -91,7 +91,7 @@ def _over_one_denominator(above: Longs, below: Longs, basis: tuple[Entry, ...]) 
     return Coordinates(above * (multipliers * held[:, None, None]), common, basis, held)
 
 
-def _terms(value: Any) -> dict[Entry, mpq]:
+def terms_of(value: Any) -> dict[Entry, mpq]:
     """The number as a sum of fractions times other numbers. Nothing is multiplied out."""
     if type(value) in RATIONAL_TYPES:
         return {ex.ONE: mpq(int(value.numerator), int(value.denominator))}

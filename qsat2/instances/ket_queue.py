@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.conversion.convert import to_entry
-from qsat2.conversion.number_arrays import DOUBLE_TYPES, RATIONAL_TYPES, to_coordinates, to_doubles
+from qsat2.conversion.number_arrays import DOUBLE_TYPES, RATIONAL_TYPES, terms_of, to_coordinates, to_doubles
 from qsat2.errors import InputError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
@@ -27,6 +27,8 @@ from qsat2.numbers.isolation import isolated
 from qsat2.numbers.parameters import Names
 
 _REMEMBERED = 2**17
+# A sum in doubles is not zero if it is this large for its terms, and none of them is near an underflow.
+_CLEAR, _TINY = 1e-9, 1e-100
 _NUMBER_KINDS = "iufcUO"
 
 
@@ -43,6 +45,7 @@ class PlainKets:
     def __init__(self, names: Names) -> None:
         self._names = names
         self._entries: dict[Hashable, Entry | None] = {}
+        self._doubles: dict[Entry, complex] = {}
 
     def numbers(self, kets: Sequence[Any], width: int) -> tuple[list[Any], bool] | None:
         """The amplitudes of all the kets in one list, and whether they are approximate."""
@@ -81,7 +84,7 @@ class PlainKets:
                 return None
         if value not in self._entries:
             if len(self._entries) > _REMEMBERED:
-                self._entries.clear()
+                self._entries, self._doubles = {}, {}
             self._entries[value] = self._converted(value)
         return self._entries[value]
 
@@ -89,30 +92,47 @@ class PlainKets:
     def _converted(self, value: object) -> Entry | None:
         try:
             entry, approximate = to_entry(value, self._names)
-            # This finds a division by zero, and a zero in disguise.
-            return entry if not approximate and (ex.is_constant(entry) or any(approximate_entry(entry, 2))) else None
-        except InputError:
+            return entry if not approximate and (ex.is_constant(entry) or self._is_clearly_nonzero(entry)) else None
+        except (InputError, OverflowError):
             return None
+
+    def _is_clearly_nonzero(self, entry: Entry) -> bool:
+        weights, terms = terms_of(entry), list[complex]()
+        for number, weight in weights.items():
+            if number not in self._doubles:
+                # This finds a division by zero.
+                self._doubles[number] = complex(*map(float, approximate_entry(number, 60)))
+            terms.append(float(weight) * self._doubles[number])
+        sizes = [abs(a) for a in (*terms, *map(float, weights.values()))]
+        return all(_TINY < size < 1 / _TINY for size in sizes) and abs(sum(terms)) > _CLEAR * sum(map(abs, terms))
 
 
 @isolated
-def packed(shape: Shape, values: list[Any]) -> tuple[Ints, list[Part]]:
-    """Which of the distinct constraints each one is; and those, in a stack as far as its arrays hold their numbers."""
+def packed(shape: Shape, values: list[Any]) -> tuple[Ints, Part, list[Constraint]]:
+    """Each constraint's place, counted through a stack of distinct ones and then those that are left out of it."""
     length = shape.size * shape.width
-    kinds, parts = np.full(len(values) // length, -1, np.int32), list[Part]()
-    if len(kinds) >= FEWEST:
+    which = np.full(len(values) // length, -1, np.int32)
+    stack: Part = ()
+    singles: list[int] = []
+    if len(which) >= FEWEST:
         kets, words, held = _in_arrays(shape, values)
         chosen = np.flatnonzero(held.reshape(-1, shape.size).all(axis=1))
-        kinds[chosen], firsts = number_rows(words.reshape(len(kinds), -1)[chosen])
-        distinct = kets.take(Stack(shape.verb, shape.size, kets).rows(chosen[firsts]))
-        distinct = without_unused_numbers(distinct) if isinstance(distinct, IntegerKets) else distinct
-        parts.append(Stack(shape.verb, shape.size, distinct))
-    stacked, singles = sum(map(len, parts)), dict[Constraint, int]()
-    for index in np.flatnonzero(kinds < 0).tolist():
-        entries = [to_entry(value, {})[0] for value in values[index * length : (index + 1) * length]]
-        vectors = tuple(tuple(entries[start : start + shape.width]) for start in range(0, length, shape.width))
-        kinds[index] = stacked + singles.setdefault(Constraint(shape.verb, vectors, shape.approximate), len(singles))
-    return kinds, [*parts, tuple(singles)]
+        which[chosen], firsts = number_rows(words.reshape(len(which), -1)[chosen])
+        if len(firsts) < FEWEST:
+            singles = chosen[firsts].tolist()
+        else:
+            kets = kets.take(Stack(shape.verb, shape.size, kets).rows(chosen[firsts]))
+            kets = without_unused_numbers(kets) if isinstance(kets, IntegerKets) else kets
+            stack = Stack(shape.verb, shape.size, kets)
+    left = np.flatnonzero(which < 0)
+    which[left] = len(stack) + len(singles) + np.arange(len(left))
+    return which, stack, [_constraint(shape, values[k * length : (k + 1) * length]) for k in singles + left.tolist()]
+
+
+def _constraint(shape: Shape, values: list[Any]) -> Constraint:
+    entries = [to_entry(value, {})[0] for value in values]
+    kets = (tuple(entries[start : start + shape.width]) for start in range(0, len(entries), shape.width))
+    return Constraint(shape.verb, tuple(kets), shape.approximate)
 
 
 def _in_arrays(shape: Shape, values: list[Any]) -> tuple[Kets, Any, Bools]:

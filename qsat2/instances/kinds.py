@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.conversion.convert import fingerprint, to_matrix, to_vectors
-from qsat2.graphs.buffers import Ints
+from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import Constraint, Verb, checked_constraint
 from qsat2.instances.ket_queue import PlainKets, Shape, packed
 from qsat2.instances.stacks import FEWEST, Part
@@ -23,8 +23,8 @@ _QUEUED = 2**16
 class NewConstraints:
     """Constraints that wait to join a table, whose `known` kinds come first.
 
-    The first few distinct ones are converted at once, and found again by their fingerprint. If there are more, plain
-    kets wait in a queue for their shape.
+    After the first few, plain kets wait in a queue for their shape. All others are converted at once, and found
+    again by their fingerprint.
     """
 
     def __init__(self, known: int, names: Names) -> None:
@@ -33,6 +33,7 @@ class NewConstraints:
         # Qubit, qubit and kind. From `_settled` on, a kind below zero stands for a queue.
         self._rows, self._settled = array("i"), 0
         self._queues: dict[tuple[Verb, int, int, bool], tuple[int, list[Any]]] = {}
+        self._singles: dict[Constraint, int] = {}
         self.use(names)
 
     def use(self, names: Names) -> None:
@@ -49,7 +50,7 @@ class NewConstraints:
     ) -> None:
         """`check` may refuse the constraint. It is asked once for equal ones."""
         width = 2 if second < 0 else 4
-        queues = len(self._kinds) >= FEWEST and verb != "projector" and check is None
+        queues = len(self._rows) >= 3 * FEWEST and verb != "projector" and check is None
         if not queues or (plain := self._plain.numbers(values, width)) is None:
             self._rows.extend((first, second, self._kind(verb, width // 2, values, check)))
             return
@@ -69,16 +70,24 @@ class NewConstraints:
 
     def _settle(self) -> None:
         if self._queues:
-            rows, parts, count = np.array(self._rows[self._settled :], np.int32), list[Part](), self._count
+            rows = np.array(self._rows[self._settled :], np.int32)
             for shape, (mark, queue) in self._queues.items():
-                kinds, new = packed(Shape(*shape), queue)
-                rows[2::3][rows[2::3] == mark] = count + kinds
-                parts += new
-                count += sum(map(len, new))
-            self._rows[self._settled :] = array("i", rows.tobytes())
-            self._parts += parts
-            self._queues, self._count = {}, count
+                which, stack, singles = packed(Shape(*shape), queue)
+                stacked = self._appended(stack) + np.arange(len(stack))
+                kinds = np.append(stacked, int_array(list(map(self._single, singles))))
+                rows[2::3][rows[2::3] == mark] = kinds[which]
+            self._rows[self._settled :], self._queues = array("i", rows.tobytes()), {}
         self._settled = len(self._rows)
+
+    def _appended(self, part: Part) -> int:
+        """The number of its first kind."""
+        first, self._count = self._count, self._count + len(part)
+        self._parts += [part]
+        return first
+
+    def _single(self, constraint: Constraint) -> int:
+        kind = self._singles.get(constraint)
+        return self._singles.setdefault(constraint, self._appended((constraint,))) if kind is None else kind
 
     def _kind(self, verb: Verb, arity: int, values: Any, check: Callable[[Constraint], None] | None) -> int:
         key = fingerprint(values)
@@ -92,14 +101,12 @@ class NewConstraints:
         self, verb: Verb, arity: int, values: Any, key: Hashable, check: Callable[[Constraint], None] | None
     ) -> int:
         converted = (to_matrix if verb == "projector" else to_vectors)(values, self._names)
-        key = key or converted
-        kind = self._kinds.get((verb, arity, key), self._count)
-        if kind == self._count or (check is not None and kind not in self._accepted):
+        kind = self._kinds.get((verb, arity, key or converted))
+        if kind is None or (check is not None and kind not in self._accepted):
             constraint = checked_constraint(verb, arity, *converted)
             if check is not None:
                 check(constraint)
+            kind = self._kinds[verb, arity, key or converted] = self._single(constraint)
+            if check is not None:
                 self._accepted.add(kind)
-            if kind == self._count:
-                self._parts += [(constraint,)]
-                self._kinds[verb, arity, key], self._count = kind, kind + 1
         return kind
