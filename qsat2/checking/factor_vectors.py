@@ -41,7 +41,7 @@ class FactorVectors:
 
         for start in range(0, plain, _BLOCK):
             stop = min(start + _BLOCK, plain)
-            self._read(np.arange(start, stop), listing.texts[2 * start : 2 * stop], listing.floats[start:stop])
+            self._read(np.arange(start, stop), list(listing.texts[2 * start : 2 * stop]), listing.floats[start:stop])
         for start in range(plain, count, _BLOCK):
             self._read_others(range(start, min(start + _BLOCK, count)))
         self.columns: Vector = tuple(map(np.concatenate, zip(*self._parts, strict=True)))

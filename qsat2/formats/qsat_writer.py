@@ -11,7 +11,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Floats, Indices
+from qsat2.graphs.buffers import Indices
 from qsat2.graphs.distinct import number_rows, pieces
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import FloatKets, IntegerKets, Kets
@@ -20,8 +20,9 @@ from qsat2.instances.table import Table
 from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.printer import format_entry, format_root, sum_text
+from qsat2.numbers.notation.text_cells import cells_of, exact_cells, joined
 
-_BLOCK = 2**14
+_BLOCK, _FLOAT_BLOCK = 2**14, 2**10
 # A file with more distinct kets than this keeps its own spelling of them.
 _MOST_RESPELT = 2**12
 
@@ -104,7 +105,7 @@ def _integer_texts(kets: IntegerKets, kinds: Indices) -> list[str]:
         values = distinct[:, 0].tolist() if kets.denominators is None else starmap(mpq, distinct.tolist())
         terms[:, :, column] = np.array(_multiples(values, number), object)[which.reshape(-1, kets.width)]
     terms[~weights.any(axis=2), 0] = " + 0"
-    return _joined(terms)
+    return _sums(terms)
 
 
 def _multiples(weights: Iterable[int | mpq], number: Entry) -> list[str]:
@@ -122,25 +123,24 @@ def _multiples(weights: Iterable[int | mpq], number: Entry) -> list[str]:
 
 
 def _float_texts(kets: FloatKets, kinds: Indices) -> list[str]:
-    parts = kets.values[kinds].view(float).reshape(-1, kets.width, 2)
-    terms = np.full(parts.shape, "", object)
-    for column, unit in enumerate(("", "*i")):
-        shown = parts[:, :, column] != 0
-        terms[:, :, column][shown] = _every_digit(parts[:, :, column][shown], unit)
-    terms[~parts.any(axis=2), 0] = " + 0.0"
-    return _joined(terms)
+    texts: list[str] = []
+    for start in range(0, len(kinds), _FLOAT_BLOCK):
+        parts = kets.values.take(kinds[start : start + _FLOAT_BLOCK], axis=0).view(float).ravel()
+        shown = parts != 0
+        shown[::2] |= ~shown[1::2]
+        # Each number follows a line end, a comma, or the real part of its entry.
+        follows = np.ones(len(parts), np.int8)
+        follows.reshape(-1, 2 * kets.width)[:, :2] = 0
+        follows[1::2][shown[::2]] = 2
+        places = np.flatnonzero(shown)
+        digits, long = exact_cells(np.abs(values := parts[places]))
+        signs = cells_of(["\n", "\n-", ", ", ", -", " + ", " - "]).take(2 * follows[places] + (values < 0), axis=1)
+        text = joined([signs, digits, cells_of(["", "*i"]).take(places & 1, axis=1)])
+        texts += (text % tuple(long) if long else text).split("\n")[1:]
+    return texts
 
 
-def _every_digit(values: Floats, unit: str) -> list[str]:
-    """A double has as many decimal places as binary ones."""
-    fractions, exponents = np.frexp(values)
-    whole = np.ldexp(fractions, 53).astype(np.int64)
-    places = np.maximum(54 - exponents - np.frexp(whole & -whole)[1], 1)
-    signs = np.where(values < 0, "-", "+").tolist()
-    return list(map(f" %s %.*f{unit}".__mod__, zip(signs, places.tolist(), np.abs(values).tolist(), strict=True)))
-
-
-def _joined(terms: NDArray[np.object_]) -> list[str]:
+def _sums(terms: NDArray[np.object_]) -> list[str]:
     """The text of each ket, given that of each term of each entry. A term is empty, or begins with " + " or " - "."""
     openings = np.full((*terms.shape[:2], 1), ",", object)
     openings[:, 0] = "\n"

@@ -13,18 +13,19 @@ from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.formats.files import PathName, write_text
 from qsat2.formats.text import without_collection
+from qsat2.graphs.buffers import Bools, Floats
 from qsat2.instances.qubits import qubit_numbers
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.notation.printer import format_root
+from qsat2.numbers.notation.text_cells import Cells, cells_of, joined, repr_cells
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
-from qsat2.results.listing import Listing
+from qsat2.results.listing import FieldTexts, Listing
 from qsat2.results.result import Result
 from qsat2.results.state import State, backing_of
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
-_BLOCK, _SHORT_LINE = 2**12, 2**10
-_PLAIN_TAIL = '], "amplitudes": [%s, %s], "approx": [[%r, %r], [%r, %r]]}'
+_BLOCK, _SHORT_LINE = 2**11, 2**10
 
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
@@ -62,7 +63,9 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
             "or raise the limit (--max-bytes)"
         )
     listing = state.listing()
-    return _with_factors(head, map(_line, state) if listing is None else _lines(listing))
+    if listing is None:
+        return _with_factors(head, map(_line, state))
+    return _with_factors(head, _lines(listing, result.backend == "complex" and isinstance(listing.texts, FieldTexts)))
 
 
 def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
@@ -84,35 +87,55 @@ def _line(factor: Factor) -> str:
     return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(amplitudes_of(factor))
 
 
-def _lines(listing: Listing) -> Iterator[str]:
+def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
     """Short lines come many at a time. Amplitudes that only one factor has are not kept, for they may be huge."""
-    tails, plain = _plain_tails(listing), len(listing.floats)
-    shared = np.bincount(listing.numbers, minlength=plain + listing.other_count)[plain:] > 1
-    tails += [""] * listing.other_count
+    plain, spelt = len(listing.floats), 0
+    shared = np.bincount(listing.numbers, minlength=plain + listing.other_count) > 1
+    tails = np.full(len(shared), "", object)
     for start in range(0, len(listing.numbers), _BLOCK):
-        numbers = listing.numbers[start : start + _BLOCK].tolist()
+        numbers = listing.numbers[start : start + _BLOCK]
+        while spelt <= numbers.max(initial=-1, where=numbers < plain):
+            stop = min(spelt + _BLOCK, plain)
+            tails[spelt:stop], spelt = _plain_tails(listing, spelt, stop, in_doubles), stop
         firsts, seconds = listing.qubits[start : start + _BLOCK].T.tolist()
         qubits = (
             firsts if max(seconds) < 0 else [u if v < 0 else f"{u}, {v}" for u, v in zip(firsts, seconds, strict=True)]
         )
-        known = list(map(tails.__getitem__, numbers))
-        if all(known) and sum(map(len, known)) < _BLOCK * _SHORT_LINE:
+        if all(known := tails[numbers].tolist()) and sum(map(len, known)) < _BLOCK * _SHORT_LINE:
             yield ",\n ".join([f'{{"qubits": [{on}{tail}' for on, tail in zip(qubits, known, strict=True)])
-            continue
-        for on, number in zip(qubits, numbers, strict=True):
-            tail = tails[number] or _tail(listing.amplitudes(number))
-            if number >= plain and shared[number - plain]:
-                tails[number] = tail
-            yield f'{{"qubits": [{on}{tail}'
+        else:
+            for on, number in zip(qubits, numbers.tolist(), strict=True):
+                tail = tails[number] or _tail(listing.amplitudes(number))
+                tails[number] = tail if shared[number] else ""
+                yield f'{{"qubits": [{on}{tail}'
+        tails[numbers[~shared[numbers]]] = ""
 
 
-def _plain_tails(listing: Listing) -> list[str]:
-    tails: list[str] = []
-    for start in range(0, len(listing.floats), _BLOCK):
-        texts = list(map(encode_basestring_ascii, listing.texts[2 * start : 2 * (start + _BLOCK)]))
-        parts = listing.floats[start : start + _BLOCK].view(float).T.tolist()
-        tails += map(_PLAIN_TAIL.__mod__, zip(texts[::2], texts[1::2], *parts, strict=True))
-    return tails
+def _plain_tails(listing: Listing, start: int, stop: int, in_doubles: bool) -> list[str]:
+    """`in_doubles` says that the amplitudes are the floats themselves, so that their digits serve twice."""
+    parts = listing.floats[start:stop].view(float).T
+    digits = np.split(repr_cells(np.abs(parts).ravel()), 4, axis=1)
+    approx: list[Cells | str] = []
+    for opening, part, cells in zip(('"], "approx": [[', ", ", "], [", ", "), parts, digits, strict=True):
+        approx += [_signed(opening, np.signbit(part)), cells]
+    if in_doubles:
+        first = _complex_cells('], "amplitudes": ["', parts[:2], digits[:2])
+        return joined([*first, *_complex_cells('", "', parts[2:], digits[2:]), *approx, "]]}\n"]).split("\n")[:-1]
+    texts = listing.texts[2 * start : 2 * stop]
+    if len(encode_basestring_ascii(whole := "".join(texts))) > len(whole) + 2:
+        texts = [encode_basestring_ascii(text)[1:-1] for text in texts]
+    return (joined(['], "amplitudes": ["%s", "%s', *approx, "]]}\n"]) % tuple(texts)).split("\n")[:-1]
+
+
+def _signed(opening: str, negative: Bools) -> Cells:
+    return cells_of([opening, opening + "-"]).take(negative, axis=1)
+
+
+def _complex_cells(opening: str, parts: Floats, digits: list[Cells]) -> list[Cells]:
+    """As the backend 'complex' spells a number."""
+    shown = parts[1] != 0
+    imaginary = [cells_of([" + ", " - "]).take(parts[1] < 0, axis=1), digits[1], cells_of(["*i"])]
+    return [_signed(opening, parts[0] < 0), digits[0], *(cells * shown for cells in imaginary)]
 
 
 def _with_factors(head: dict[str, Any], lines: Iterator[str]) -> Iterator[str]:

@@ -2,12 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from qsat2.field import Root
 from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.results.factor import Amplitudes, Factor
+
+
+class FieldTexts(Sequence[str]):
+    """The amplitudes of `count` states as their field writes them. `spelt` gives those of a slice of the states."""
+
+    def __init__(self, count: int, spelt: Callable[[slice], list[str]]) -> None:
+        self._count, self._spelt = count, spelt
+
+    def __len__(self) -> int:
+        return 2 * self._count
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(chosen := range(len(self))[index], int):
+            return self[chosen : chosen + 1][0]
+        first = min(chosen, default=0) // 2
+        texts = self._spelt(slice(first, max(chosen, default=-1) // 2 + 1))
+        return [texts[place - 2 * first] for place in chosen]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +38,7 @@ class Listing:
 
     qubits: Indices
     numbers: Indices
-    texts: list[str]
+    texts: Sequence[str]
     floats: Complexes
     roots: Mapping[str, Root]
     other_count: int

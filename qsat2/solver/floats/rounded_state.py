@@ -12,7 +12,7 @@ from qsat2.graphs.buffers import Complexes, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.isolation import isolated
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
-from qsat2.results.listing import Listing
+from qsat2.results.listing import FieldTexts, Listing
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import all_values
 from qsat2.solver.floats.polishing import Polisher
@@ -64,7 +64,8 @@ class RoundedState(SolvedState):
         position, key = np.asarray(self._solution.position), self._field.arrays.key(self._columns)
         numbers, firsts = number_rows(position[:, None].astype(np.int64) if key is None else key[position])
         columns = tuple(column.take(position[firsts]) for column in self._columns)
-        return self._listing(numbers, plain_texts(self._field, columns), as_doubles(self._field, columns))
+        spelt = isolated(lambda chosen: plain_texts(self._field, tuple(column[chosen] for column in columns)))
+        return self._listing(numbers, FieldTexts(len(firsts), spelt), as_doubles(self._field, columns))
 
     @cached_property
     def _vectors(self) -> list[Vector]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -49,7 +49,7 @@ class SolvedState(BackedState):
             elif qubit == min(pair):
                 yield self._factor(qubit)
 
-    def _listing(self, numbers: Indices, texts: list[str], floats: Complexes) -> Listing:
+    def _listing(self, numbers: Indices, texts: Sequence[str], floats: Complexes) -> Listing:
         """Unless it is in a pair, qubit `q` has the amplitudes `numbers[q]`.
 
         Those past the end of `floats` will come from `_factor`, once for all qubits that have the same number.
