@@ -22,8 +22,8 @@ from qsat2_backends import capacity
 from qsat2_backends.rational import rational_root
 from qsat2_backends.square_roots import SquareRoots
 
-# Looking for a square root or a common factor, and working in coordinates, pay only in small fields.
-SMALL_DEGREE = 16
+# Looking for a square root or a common factor pays only in small fields.
+_SMALL_DEGREE = 16
 # A number that is no square passes for one at each of these primes half of the time.
 _RESIDUE_PRIMES = 24
 
@@ -53,6 +53,7 @@ class NumberField:
         self._enclose = enclose
         self._enclosures: dict[int, acb] = {}
         self._square_roots: dict[tuple[fmpz, ...], fmpq_poly] = {}
+        self._split_primes: list[tuple[int, int]] = []
         self.add, self.sub, self.neg = operator.add, operator.sub, operator.neg
         self.is_zero = fmpq_poly.is_zero
         self.mul = lambda a, b: a * b % modulus
@@ -96,7 +97,7 @@ class NumberField:
     def rescale(self, vector: Vector) -> Vector:
         vector = _without_content(vector)
         lead = next((a for a in vector if not a.is_zero()), None)
-        if lead is not None and lead.degree() > 0 and self.degree <= SMALL_DEGREE:
+        if lead is not None and lead.degree() > 0 and self.degree <= _SMALL_DEGREE:
             # Only division removes a common factor that is itself irrational.
             adjugate = self._adjugate(lead)
             divided = _without_content(tuple(self.mul(a, adjugate) for a in vector))
@@ -164,7 +165,7 @@ class NumberField:
             return self.from_rational(int(root.numerator), int(root.denominator))
         if (known := self._square_roots.get(self.key(a))) is not None:
             return known
-        return self.find_sqrt(a) if self.degree <= SMALL_DEGREE else None
+        return self.find_sqrt(a) if self.degree <= _SMALL_DEGREE else None
 
     def remember_sqrt(self, root: fmpq_poly) -> None:
         self._square_roots[self.key(self.mul(root, root))] = root
@@ -173,8 +174,8 @@ class NumberField:
         """The principal root, or None if it is not in the field."""
         if a.is_zero():
             return a
-        for prime, image in self._split_primes:
-            if (residue := _residue(a, prime, image)) and pow(residue, prime // 2, prime) != 1:
+        for prime, image in self.split_primes(_RESIDUE_PRIMES):
+            if (residue := residue_at(a, prime, image)) and pow(residue, prime // 2, prime) != 1:
                 return None
         if (root := self._root_finder.find(a)) is None:
             return None
@@ -195,10 +196,11 @@ class NumberField:
             if simple:
                 yield prime, min(simple)
 
-    @cached_property
-    def _split_primes(self) -> list[tuple[int, int]]:
+    def split_primes(self, count: int) -> list[tuple[int, int]]:
         """Most non-squares are not squares at one of these, which is much cheaper to see than a search for a root."""
-        return list(itertools.islice(self._primes_from(1000), _RESIDUE_PRIMES))
+        if len(self._split_primes) < count:
+            self._split_primes = list(itertools.islice(self._primes_from(1000), count))
+        return self._split_primes[:count]
 
     @cached_property
     def _large_prime(self) -> tuple[int, int]:
@@ -209,7 +211,7 @@ class NumberField:
         return self._large_prime[0]
 
     def residue(self, a: fmpq_poly) -> int | None:
-        return _residue(a, *self._large_prime)
+        return residue_at(a, *self._large_prime)
 
     @cached_property
     def basis(self) -> dict[tuple[tuple[Entry, int], ...], fmpq_poly]:
@@ -227,11 +229,11 @@ class NumberField:
         return list(map(algebraic.monomial_text, self.basis))
 
     @cached_property
-    def _to_basis(self) -> fmpq_mat:
+    def to_basis(self) -> fmpq_mat:
         return self.matrix(list(self.basis.values())).inv()
 
     def coordinates(self, a: fmpq_poly) -> list[fmpq]:
-        return list((self.matrix([a]) * self._to_basis).entries())
+        return list((self.matrix([a]) * self.to_basis).entries())
 
     def to_text(self, a: fmpq_poly) -> str:
         if a.degree() < 1:
@@ -243,7 +245,7 @@ class NumberField:
         )
 
 
-def _residue(a: fmpq_poly, prime: int, image: int) -> int | None:
+def residue_at(a: fmpq_poly, prime: int, image: int) -> int | None:
     denominator = int(a.denom() % prime)
     if not denominator:
         return None

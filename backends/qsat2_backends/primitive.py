@@ -17,12 +17,18 @@ from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, escalate, precision
 from qsat2.field import Root
 from qsat2_backends import capacity
+from qsat2_backends.coordinate_field import CoordinateField, in_coordinates
 from qsat2_backends.numberfield import NumberField
-from qsat2_backends.numberfield_arrays import FieldWithArrays
 
 
 @lru_cache(maxsize=64)
-def number_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
+def number_field(generators: tuple[Entry, ...], max_degree: int) -> CoordinateField | NumberField:
+    """In coordinates if its multiplication table is small, and else in polynomials."""
+    polynomials = _closed_field(generators, max_degree)
+    return in_coordinates(polynomials) or polynomials
+
+
+def _closed_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
     """The smallest field that holds the generators and their complex conjugates.
 
     If only the conjugates are too much, the field comes without them, and raises when asked for one.
@@ -42,7 +48,7 @@ def number_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
 
 class _Builder:
     def __init__(self, max_degree: int) -> None:
-        self.field = FieldWithArrays(fmpq_poly([0, 1]), lambda bits: acb(0), {}, [])
+        self.field = NumberField(fmpq_poly([0, 1]), lambda bits: acb(0), {}, [])
         self._max_degree = max_degree
         # The primitive element is the sum of these multiples of generators.
         self._summands: list[tuple[int, Entry]] = []
@@ -105,7 +111,7 @@ class _Builder:
             modulus = _vanishing_factor(modulus, enclose_primitive)
         known = dict(zip([*below.known, generator], (image % modulus for image in images), strict=True))
         steps = [*below.steps, (generator, modulus.degree() // below.degree)]
-        above = FieldWithArrays(modulus, enclose_primitive, known, steps)
+        above = NumberField(modulus, enclose_primitive, known, steps)
         if above.degree == below.degree:
             terms = zip(above.coordinates(known[generator]), below.basis.values(), strict=True)
             below.known[generator] = sum((c * value for c, value in terms), fmpq_poly())

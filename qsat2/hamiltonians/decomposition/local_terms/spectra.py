@@ -71,7 +71,8 @@ def number_field(entries: Any) -> Any:
     field: Any = registry.resolve_backend("numberfield").field(FieldRequest(ex.generators(entries)))
     if field.degree > limits.HAMILTONIAN_DEGREE:
         raise LimitError(f"the field's degree is above {limits.HAMILTONIAN_DEGREE}")
-    return field
+    # The search works on FLINT's polynomials themselves.
+    return getattr(field, "polynomials", field)
 
 
 def exact_lowest(rows: Vectors) -> Entry:
