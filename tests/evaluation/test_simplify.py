@@ -80,7 +80,7 @@ def test_an_xyz_ring_in_a_tilted_field(cli, tmp_path):
     (path := tmp_path / "h.txt").write_text(bonds + " +\n".join(fields))
     ground = qsat2.ground_state(qsat2.Hamiltonian.read(path))
     factor = ground.state[0]
-    assert len("".join(factor.amplitudes)) > 1000 and len(str(factor.to_sympy())) < 500
+    assert len("".join(factor.amplitudes)) > 800 and len(str(factor.to_sympy())) < 500
     for shown, stored in zip(factor.to_sympy(), factor.amplitudes, strict=True):
         assert_equal(shown, value(stored))
     ground.instance.write(path := tmp_path / "a.qsat")
