@@ -86,7 +86,7 @@ def translated() -> list[Extension]:
 
 
 setup(
-    packages=[*find_packages(include=["qsat2", "qsat2.*"]), "qsat2_backends", "qsat2_plugins"],
+    packages=[*find_packages(include=["qsat2", "qsat2.*"]), "qsat2_backends", "qsat2_plugins", "qsat2_plugins.readers"],
     package_dir=FOLDERS,
     package_data={"": ["py.typed", "*.pxd"]},
     include_package_data=False,

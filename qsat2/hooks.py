@@ -9,6 +9,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from qsat2.field import Backend, Field
+    from qsat2.hamiltonians.hamiltonian import Hamiltonian
     from qsat2.probe import Observer, Probe
 
 PROJECT = "qsat2"
@@ -50,4 +51,13 @@ def qsat2_extend_field(field: Field, on_extension: Callable[[str], None] | None)
 
     Elements of `field` must be valid elements of the result. If `on_extension` is given, call it with
     the text of each number whose root is adjoined. The built-in tower answers if no other plugin does.
+    """
+
+
+@_hookspec(firstresult=True)
+def qsat2_read_operator(operator: object) -> Hamiltonian | None:
+    """Convert another library's operator for `Hamiltonian.from_operator`, or return None if it is not this plugin's.
+
+    `Hamiltonian.from_paulis` builds the result. Raise `InputError` for an object that is this plugin's but cannot be
+    converted. Do not import a library until one of its objects turns up. The built-in readers are asked last.
     """

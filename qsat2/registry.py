@@ -198,6 +198,11 @@ def backends() -> list[str]:
     return sorted(offers("backend"))
 
 
+def read_operator(operator: object) -> object:
+    """What the first plugin that knows it makes of it, or None."""
+    return manager().hook.qsat2_read_operator(operator=operator)
+
+
 @dataclass(frozen=True)
 class _GivenField:
     name: str

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -37,6 +37,7 @@ def write_basis(
     style: str,
     only: Sequence[int] | None,
     heading: Sequence[str] | None = None,
+    labels: Sequence[Hashable] | None = None,
 ) -> bool:
     """Write the states to `options.output` as they come, up to `options.limit`. Return whether there is any."""
     from qsat2.solution_space.enumeration.basis_writer import json_lines, model_lines, text_lines
@@ -49,7 +50,7 @@ def write_basis(
     if style == "json":
         lines = json_lines(states, only, getattr(options, "max_bytes", limits.OUTPUT_BYTES))
     else:
-        lines = (model_lines if style == "dimacs" else text_lines)(states, only)
+        lines = model_lines(states, only) if style == "dimacs" else text_lines(states, only, labels)
     heading = heading or _HEADINGS[style][first is not None]
     write_text(options.output, (f"{line}\n" for line in chain(heading, lines)))
     return first is not None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from argparse import Namespace
+from collections.abc import Iterable
 
 from qsat2.cli.arguments import settings
 from qsat2.errors import InputError
@@ -16,7 +17,12 @@ def given_instance(options: Namespace, document: Document | None = None) -> Inst
     """From `document`, if the file has been read already."""
     document, values = document or read_document(options.file), settings(options)
     instance = instance_from(document, list(values))
+    require_named(values, document)
+    return instance.at(**values) if values else instance
+
+
+def require_named(values: Iterable[str], document: Document) -> None:
+    """A name that `--set` declares by itself could be a typing error."""
     for name in values:
         if not re.search(rf"(?<![^\W\d]){name}(?!\w)", document.text):
             raise InputError(f"--set gives {name} a value, but {document.name} has no such name")
-    return instance.at(**values) if values else instance

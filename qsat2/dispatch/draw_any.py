@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qsat2.display.drawing import draw_bonds, draw_constraints
 from qsat2.display.figures import picture_format, save_figure
-from qsat2.errors import InputError, counted, wrong_type
+from qsat2.errors import InputError, counted
 from qsat2.formats.files import PathName
 from qsat2.hamiltonians.decomposition.record import Patches
 from qsat2.hamiltonians.ground import GroundState, ground_state, headline, justification_of
-from qsat2.hamiltonians.hamiltonian import Hamiltonian
+from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian
 from qsat2.instances.instance import Instance
+from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result
 from qsat2.solver.solve import solve
@@ -28,7 +29,7 @@ _LONGEST_ENERGY = 24
 
 @isolated
 def draw(
-    instance: Instance | Hamiltonian | GroundState,
+    instance: Instance | Hamiltonian | GroundState | OperatorLike,
     result: Result | GroundState | PathName | None = None,
     path: PathName | None = None,
     around: Iterable[int] | None = None,
@@ -39,7 +40,7 @@ def draw(
     extra.
 
     Args:
-        instance: An `Instance`, a `Hamiltonian`, or a `GroundState`.
+        instance: An `Instance`, a `Hamiltonian` or whatever its `from_operator` takes, or a `GroundState`.
         result: The instance's `Result` or the Hamiltonian's `GroundState`. Without one, it is solved first. After a
             `GroundState`, which needs neither, the file name may stand here.
         path: A .png, .svg, .pdf, .jpg or .eps file to save the picture to.
@@ -60,7 +61,7 @@ def draw(
         3 spins, 3 bonds
     """
     if not isinstance(instance, Instance | Hamiltonian | GroundState):
-        raise wrong_type(instance, "an Instance, a Hamiltonian or a GroundState")
+        instance = as_hamiltonian(instance, "an Instance, a Hamiltonian or a GroundState")
     if isinstance(result, str | os.PathLike) and path is None and not isinstance(instance, Instance):
         result, path = None, result
     if path is not None:
@@ -73,7 +74,7 @@ def draw(
         return save_figure(draw_constraints(instance, result, around), path)
     ground = _ground_of(instance, result)
     _check_core(ground.instance, ground.result)
-    return save_figure(_draw_ground(ground, around), path)
+    return save_figure(_draw_ground(ground, around, instance.labels), path)
 
 
 def _check_core(instance: Instance, result: Result) -> None:
@@ -92,7 +93,7 @@ def _ground_of(model: Hamiltonian | GroundState, given: object) -> GroundState:
     return given
 
 
-def _draw_ground(ground: GroundState, around: Iterable[int] | None) -> Figure:
+def _draw_ground(ground: GroundState, around: Iterable[int] | None, labels: Sequence[Hashable]) -> Figure:
     justification = justification_of(ground)
     decomposition, evidence = justification.decomposition, justification.evidence
     conflict = []
@@ -100,7 +101,9 @@ def _draw_ground(ground: GroundState, around: Iterable[int] | None) -> Figure:
         conflict = np.unique(decomposition.owners[ground.result.core]).tolist()
     elif isinstance(evidence, Patches):
         conflict = np.flatnonzero(evidence.labels >= 0).tolist()
-    return draw_bonds(decomposition.num_qubits, decomposition.qubits, conflict, ground.state, _title(ground), around)
+    return draw_bonds(
+        decomposition.num_qubits, decomposition.qubits, conflict, ground.state, _title(ground), around, labels
+    )
 
 
 def _title(ground: GroundState) -> str:

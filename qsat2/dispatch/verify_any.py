@@ -34,7 +34,7 @@ def verify(
     evidence shows that none can. With `sharing="even"`, "frustrated" is a claim about that one decomposition.
 
     Args:
-        instance: An `Instance`; or a `Hamiltonian`, or an operator of Qiskit or OpenFermion.
+        instance: An `Instance`; or a `Hamiltonian`, or whatever its `from_operator` takes.
         result: Its `Result` or `GroundState`, fresh or read from JSON; or a `State` from `solutions`.
         tolerance: For an answer in floats. By default it is the answer's own. An exact answer is checked exactly.
 

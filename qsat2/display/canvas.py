@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
 from qsat2.display.figures import new_figure
+from qsat2.display.ket_text import qubit_names
 from qsat2.graphs.buffers import Floats
 
 if TYPE_CHECKING:
@@ -75,14 +76,14 @@ class Canvas:
         if points := [self._place[qubit] for qubit in qubits if qubit in self._place]:
             self._axes.scatter(*np.transpose(points), size * self._area, label=label, zorder=1, **style)
 
-    def qubits(self, spins: Floats | None) -> None:
+    def qubits(self, spins: Floats | None, labels: Sequence[Hashable] | None = None) -> None:
         """`spins` has a Bloch vector for each qubit of the picture."""
         if spins is None or not len(spins) or np.abs(spins).max() < _INVISIBLE:
             self._axes.scatter(*self._points.T, self._area, "white", edgecolors=INK, linewidths=0.8, zorder=2)
-            self._numbers(inside=True)
+            self._names(labels, inside=True)
         else:
             self._spins(spins)
-            self._numbers(inside=False)
+            self._names(labels, inside=False)
 
     def _spins(self, spins: Floats) -> None:
         view = best_view(spins)
@@ -102,11 +103,12 @@ class Canvas:
         self._axes.quiver(*self._points.T, right, up, pivot="middle", color="#111111", zorder=3, **arrows, **heads)
         self._key = f"arrows: {names[0]} right, {names[1]} up"
 
-    def _numbers(self, inside: bool) -> None:
+    def _names(self, labels: Sequence[Hashable] | None, inside: bool) -> None:
         font = {"fontsize": max(6, 9 * self._scale), "color": INK, "ha": "center", "va": "center_baseline"}
         for qubit, point in self._place.items() if len(self._place) <= _MOST_LABELS else ():
-            offset = 0 if inside and qubit < 1000 else _LABEL_DISTANCE * self._free_direction(qubit)
-            self._axes.text(*(point + offset), str(qubit), zorder=4, **font)
+            [name] = qubit_names([qubit], labels)
+            offset = 0 if inside and len(name) < 4 else _LABEL_DISTANCE * self._free_direction(qubit)
+            self._axes.text(*(point + offset), name, zorder=4, parse_math=False, **font)
 
     def _free_direction(self, qubit: int) -> Floats:
         eighths = np.array([1] if self._on_lattice else [6, 2, 0, 4, 1, 3, 7, 5]) * np.pi / 4

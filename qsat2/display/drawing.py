@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -90,6 +90,7 @@ def draw_bonds(
     state: State | None,
     headline: str,
     around: Iterable[int] | None,
+    labels: Sequence[Hashable],
 ) -> Figure:
     """`ends` has a row for each bond of a Hamiltonian, and `conflict` lists the rows that are to blame."""
     part = _Part(num_qubits, ends, conflict, around)
@@ -97,7 +98,7 @@ def draw_bonds(
     canvas = part.canvas(bonds, "bonds that cannot all have their lowest energy", state)
     # Alone, a bond needs no legend.
     canvas.edges(bonds, "bond" if len(conflict) or (state is not None and state.pairs()) else "", INK, 1.8)
-    canvas.qubits(None if state is None else state.bloch_vectors()[part.qubits])
+    canvas.qubits(None if state is None else state.bloch_vectors()[part.qubits], labels)
     return canvas.finish(headline, f"{part.size_text('spin')}, {counted(int((ends[:, 1] >= 0).sum()), 'bond')}")
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from qsat2.evaluation.simplify import QUICK, THOROUGH, simplified_texts
 from qsat2.numbers.notation.printer import bracketed, sum_text
 from qsat2.results.factor import Factor, amplitudes_of
 
 LONGEST_AMPLITUDE = 70
+_LONGEST_LABEL = 40
 
 
 def shortened(text: str, length: int = LONGEST_AMPLITUDE) -> str:
@@ -42,6 +43,12 @@ def listing(items: Sequence[object], most: int = 8) -> str:
     if len(items) <= most:
         return ", ".join(map(str, items))
     return f"{listing(items[: most - 3])}, ..., {listing(items[-2:])} ({len(items):,} in all)"
+
+
+def qubit_names(qubits: Sequence[int], labels: Sequence[Hashable] | None) -> list[str]:
+    """Their labels as short text that is harmless in a terminal, or else their numbers."""
+    names = (str(qubit if labels is None else labels[qubit]) for qubit in qubits)
+    return [shortened(name if name.isprintable() and name.strip() else repr(name), _LONGEST_LABEL) for name in names]
 
 
 def basis_labels(count: int) -> list[str]:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from gmpy2 import mpq
 
-from qsat2.display.ket_text import basis_labels, listing, readable_amplitudes
+from qsat2.display.ket_text import basis_labels, listing, qubit_names, readable_amplitudes
 from qsat2.display.summary import SHOWN_FACTORS
 from qsat2.errors import InputError, counted
 from qsat2.evaluation.simplify import QUICK, simplified
@@ -93,7 +93,7 @@ def _ket(entries: Sequence[Entry], rounded: bool) -> str:
 
 
 @isolated
-def factor_latex(factor: Factor) -> str:
+def factor_latex(factor: Factor, labels: Sequence[Hashable] | None = None) -> str:
     texts, exact = readable_amplitudes(factor)
     roots = amplitudes_of(factor).roots
     try:
@@ -101,14 +101,17 @@ def factor_latex(factor: Factor) -> str:
         ket = _ket(entries or [parse_entry(amplitude, roots)[0] for amplitude in texts], not exact)
     except InputError:
         ket = text("unreadable")
-    return rf"\left({ket}\right)_{{{listing(factor.qubits)}}}"
+    names = listing(qubit_names(factor.qubits, labels))
+    return rf"\left({ket}\right)_{{{names if labels is None or isinstance(labels, range) else text(names)}}}"
 
 
-def state_latex(state: State) -> str:
+def state_latex(state: State, labels: Sequence[Hashable] | None = None) -> str:
     if backing_of(state).is_heavy() or not len(state):
         return text(f"a product of {counted(len(state), 'factor')}")
     factors = backing_of(state).leading_factors(SHOWN_FACTORS)
-    return r" \otimes ".join([*map(factor_latex, factors), *[r"\cdots"] * (len(state) > len(factors))])
+    return r" \otimes ".join(
+        [*(factor_latex(factor, labels) for factor in factors), *[r"\cdots"] * (len(state) > len(factors))]
+    )
 
 
 def lines(rows: Iterable[str]) -> str:

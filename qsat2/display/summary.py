@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from qsat2.display.ket_text import exact_text, factor_text, ket_text, listing, rounded_texts
+from qsat2.display.ket_text import exact_text, factor_text, ket_text, listing, qubit_names, rounded_texts
 from qsat2.errors import LimitError, counted
 from qsat2.formats.result_writer import chosen_factors
 from qsat2.graphs.buffers import Indices
@@ -37,20 +37,22 @@ def summary_lines(instance: Instance, result: Result, only: Sequence[int] | None
         yield f"{'reason' if result.proof is None else 'note'}: {result.reason}"
 
 
-def _label(qubits: Sequence[int]) -> str:
-    return f"  qubit{'s' * (len(qubits) > 1)} {listing(qubits)}: "
+def _heading(qubits: Sequence[int], labels: Sequence[Hashable] | None) -> str:
+    return f"  qubit{'s' * (len(qubits) > 1)} {listing(qubit_names(qubits, labels))}: "
 
 
-def state_lines(state: State, only: Sequence[int] | None, exact: bool) -> Iterator[str]:
+def state_lines(
+    state: State, only: Sequence[int] | None, exact: bool, labels: Sequence[Hashable] | None = None
+) -> Iterator[str]:
     if only is not None:
         for factor in chosen_factors(state, only):
-            yield _label(factor.qubits) + (exact_text(factor) if exact else factor_text(factor))
+            yield _heading(factor.qubits, labels) + (exact_text(factor) if exact else factor_text(factor))
         return
     try:
         lines = dict(islice(_first_factors(state, rounded=backing_of(state).is_heavy()), SHOWN_FACTORS))
     except LimitError:
         lines = dict(islice(_first_factors(state, rounded=True), SHOWN_FACTORS))
-    yield from (_label(qubits) + text for qubits, text in lines.items())
+    yield from (_heading(qubits, labels) + text for qubits, text in lines.items())
     if len(state) > len(lines):
         yield f"  ... and {len(state) - len(lines):,} more: use --only QUBITS or --format json"
     elif exact and any(text.startswith("~") for text in lines.values()):

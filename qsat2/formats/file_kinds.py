@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
@@ -34,11 +34,27 @@ class Document:
 
     name: str
     text: str
+    # Parameters that were declared outside the file.
+    names: tuple[str, ...] = ()
 
     @cached_property
     def kind(self) -> FileKind | None:
         """None where the content fits no kind, or several, as `0` and `qubits 3` do. Any reader may then try."""
-        return _kind_of(self.text)
+        return FileKind.HAMILTONIAN if self.is_coo or self.is_qubo else _kind_of(self.text, self.names)
+
+    @cached_property
+    def is_coo(self) -> bool:
+        """Whether it is a list of couplings with dimod's header, which says whether they join spins or bits."""
+        return (
+            "vartype" in self.text[:_SAMPLED_START].lower()
+            and bool(VARTYPE.search(self.text))
+            and bool(_EDGE.match(next(statements(self.text), (0, "0 0"))[1]))
+        )
+
+    @cached_property
+    def is_qubo(self) -> bool:
+        lines = (line for _, line in statements(self.text[:_SAMPLED_START]) if line[0] not in "cC")
+        return bool(_QUBO_HEADER.match(next(lines, "")))
 
     def require(self, wanted: str, *kinds: FileKind) -> None:
         """Refuse a file that is plainly of another kind. `wanted` is as in "an instance"."""
@@ -55,8 +71,9 @@ class Document:
                 raise InputError(f"{self.name}:{line}: {cell[0]} is a spreadsheet's error, not a value")
 
 
-def read_document(path: PathName) -> Document:
-    return document_of(read_bytes(path), display_name(path))
+def read_document(path: PathName, names: Iterable[str] = ()) -> Document:
+    name = display_name(path)
+    return Document(name, decode(read_bytes(path), name), tuple(names))
 
 
 def document_of(content: str | bytes, name: str) -> Document:
@@ -78,12 +95,18 @@ def given_text(text: object, name: str, wanted: str, opener: str) -> Iterator[Do
 
 _SAMPLED_LINES = 20
 _SAMPLED_WIDTH = 1000
+_SAMPLED_START = 2**16
+
+VARTYPE = re.compile(r"^[ \t]*#.*?vartype[ \t]*[:=][ \t]*(?:Vartype\.)?([-.\w]*)", re.MULTILINE | re.IGNORECASE)
+_QUBO_HEADER = re.compile(r"p\s+qubo\b", re.IGNORECASE)
 
 _FAILED_CELL = re.compile(
     r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))"
 )
 _JSON = re.compile(r'\s*\{\s*["“]')
-_QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|field\s.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
+_QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
+# What instances and Hamiltonians both declare.
+_NAMES = re.compile(r"parameters?\b(.*)|field\s([^:]*):", re.IGNORECASE)
 _DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE)
 # A DIMACS comment or a row of column names; or a size or parameters, which instances and Hamiltonians both give.
 _SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$|parameters?\b", re.IGNORECASE)
@@ -97,16 +120,20 @@ _QUBIT = r"(?:\+?[0-9]+(?:\.0*|\.[0-9]+e\+?[0-9]+)?|\([-0-9, ]+\))"
 _EDGE = re.compile(rf"{_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*", re.IGNORECASE)
 
 
-def _kind_of(text: str) -> FileKind | None:
+def _kind_of(text: str, given: tuple[str, ...]) -> FileKind | None:
     if _JSON.match(text):
         if '"frustration_free"' in text:
             return FileKind.GROUND_STATE
         return FileKind.RESULT if '"status"' in text else None
     lines = (line[:_SAMPLED_WIDTH] for _, line in statements(text))
-    sample = []
+    sample, names, has_field = [], set(given), False
     for line in islice((line for line in lines if not _SAYS_NOTHING.match(line)), _SAMPLED_LINES):
         if _QSAT.match(line):
             return FileKind.QSAT
+        if declaration := _NAMES.match(line):
+            names.update(re.findall(r"\w+", declaration[1] or declaration[2] or ""))
+            has_field |= declaration[2] is not None
+            continue
         if _DIMACS_HEADER.match(line):
             return FileKind.DIMACS
         if _SWEEP_COLUMNS.issubset(re.findall(r"\w+", line.lower())):
@@ -116,7 +143,8 @@ def _kind_of(text: str) -> FileKind | None:
     rows = sample[1:] if len(sample) > 1 and re.match(r"[\s,;]*[A-Za-z]|[,;]", sample[0]) else sample
     if all(map(_EDGE.fullmatch, rows)) and not all(map(_CLAUSE.fullmatch, rows)):
         return FileKind.EDGE_LIST if len({len(row.partition("{")[0].split()) for row in rows}) == 1 else None
-    return FileKind.HAMILTONIAN if any(map(_has_paulis, sample)) else None
+    unnamed = (re.sub(r"[^\W\d]\w*", lambda word: "1" if word[0] in names else word[0], line) for line in sample)
+    return FileKind.HAMILTONIAN if any(map(_has_paulis, unnamed)) else FileKind.QSAT if has_field else None
 
 
 def _has_paulis(line: str) -> bool:

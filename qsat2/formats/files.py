@@ -30,6 +30,8 @@ _NOT_TEXT = {
     b"\x89PNG": "a picture",
     b"%PDF": "a PDF document",
 }
+# A pair in Python's `marshal` format, whose first item is the name of a class.
+_MARSHALLED_OPERATOR = re.compile(rb"[()\xa8\xa9]\x02.{2,8}(?:Qubit|Fermion|Boson|Quad)Operator", re.DOTALL)
 _DESCRIPTOR = re.compile(r"(?:/dev|/proc/(?P<process>[0-9]+)(?:/task/[0-9]+)?)/fd/(?P<number>[0-9]{1,9})")
 _MOST_LINKS = 40
 _ANY_WRITER = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
@@ -69,6 +71,11 @@ def read_chunks(path: PathName, largest: int = CHUNK) -> Iterator[bytes]:
             for magic, what in _NOT_TEXT.items():
                 if head.startswith(magic):
                     raise InputError(f"this is not a text file, but {what}")
+            if _MARSHALLED_OPERATOR.match(head):
+                raise InputError(
+                    "this is not a text file, but OpenFermion's binary format, which is unsafe to open: save a "
+                    "QubitOperator with save_operator(..., plain_text=True), or give it to Hamiltonian.from_operator"
+                )
             chunks: Iterator[bytes] = chain([head], iter(partial(file.read, CHUNK), b""))
             if compression := compression_of(head):
                 chunks = decompressed(chunks, compression, size)

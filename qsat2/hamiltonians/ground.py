@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -82,6 +82,12 @@ class GroundState:
     instance: Instance
     result: Result
     _justification: Justification
+    _labels: Sequence[Hashable] | None = None
+
+    @property
+    def labels(self) -> Sequence[Hashable]:
+        """Those of the Hamiltonian: what its source calls each qubit. They are not stored in JSON."""
+        return range(self.instance.num_qubits) if self._labels is None else self._labels
 
     def degeneracy(self, time_limit: float | None = None) -> int:
         """Count the ground states of a frustration-free model.
@@ -190,7 +196,9 @@ class GroundState:
 
         relation = {True: "=", False: r"\gt", None: r"\ge"}[self.frustration_free]
         rows = [text(f"{headline(self)}, ") + f"E_0 {relation} {sympy.latex(self.lower_bound)}"]
-        return lines([*rows, *([] if self.state is None else [state_latex(self.state)]), *map(text, self.notes)])
+        return lines(
+            [*rows, *([] if self.state is None else [state_latex(self.state, self.labels)]), *map(text, self.notes)]
+        )
 
 
 def justification_of(ground: GroundState) -> Justification:
@@ -263,7 +271,7 @@ def ground_state(
     all of them are considered, so that it depends on the Hamiltonian alone. docs/hamiltonians.md gives the method.
 
     Args:
-        hamiltonian: A `Hamiltonian`, or an operator of Qiskit or OpenFermion.
+        hamiltonian: A `Hamiltonian`, or whatever its `from_operator` takes.
         backend: The arithmetic, as for `solve`. "auto" is exact unless the Hamiltonian has a float or a decimal.
         tolerance: In floats, how large a residual counts as zero.
         sharing: "best" looks for a decomposition that is frustration-free. "even" tries only the one of `to_instance`.
@@ -284,7 +292,8 @@ def ground_state(
         >>> qsat2.ground_state(h, sharing="even").frustration_free
         False
     """
-    terms, progress = terms_of(as_hamiltonian(hamiltonian)), SearchProgress(time_limit)
+    hamiltonian = as_hamiltonian(hamiltonian)
+    terms, progress = terms_of(hamiltonian), SearchProgress(time_limit)
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
@@ -310,6 +319,7 @@ def ground_state(
         local.instance,
         result,
         Justification(decomposition, evidence, used, local.lower_bound if local.decomposition.exact else bound, {}),
+        hamiltonian.labels,
     )
 
 

@@ -61,12 +61,5 @@ class HasClauses(Protocol):
 ClausesLike: TypeAlias = PairsLike | HasClauses
 
 
-class QiskitOperator(Protocol):
-    def adjoint(self) -> object: ...
-
-
-class OpenFermionOperator(Protocol):
-    def many_body_order(self) -> int: ...
-
-
-OperatorLike: TypeAlias = QiskitOperator | OpenFermionOperator
+# Plugins decide which operators are read, so no type can be ruled out.
+OperatorLike: TypeAlias = object

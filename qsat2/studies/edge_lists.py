@@ -42,7 +42,8 @@ class _Row(NamedTuple):
 
 def read_edges(path: PathName) -> Ints:
     document = read_document(path)
-    document.require("an edge list", FileKind.EDGE_LIST)
+    if not document.is_coo:
+        document.require("an edge list", FileKind.EDGE_LIST)
     document.refuse_failed_cells()
     name = document.name
     with without_collection():

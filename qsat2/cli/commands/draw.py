@@ -3,13 +3,12 @@
 from argparse import ArgumentParser, Namespace
 
 import qsat2
-from qsat2.cli.arguments import add_arithmetic, add_settings, chosen_qubits, qubit_ranges
+from qsat2.cli.arguments import add_arithmetic, add_settings, chosen_qubits, qubit_ranges, settings
+from qsat2.cli.hamiltonian_input import given_hamiltonian
 from qsat2.cli.instance_input import given_instance
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.figures import picture_format
 from qsat2.formats.file_kinds import FileKind, read_document
-from qsat2.hamiltonians.hamiltonian import hamiltonian_of
-from qsat2.hamiltonians.reading.pauli_reader import paulis_from
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,9 +22,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> int:
     picture_format(options.output)
-    document = read_document(options.file)
+    document = read_document(options.file, settings(options))
     if document.kind is FileKind.HAMILTONIAN:
-        hamiltonian = hamiltonian_of(paulis_from(document))
+        hamiltonian = given_hamiltonian(options, document)
         around = chosen_qubits(options.around, hamiltonian.num_qubits)
         ground = qsat2.ground_state(hamiltonian, options.backend, options.tolerance)
         qsat2.draw(ground, path=options.output, around=around)

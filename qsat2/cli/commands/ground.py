@@ -9,11 +9,13 @@ from gmpy2 import mpz
 import qsat2
 from qsat2 import limits
 from qsat2.cli.all_solutions import add_listing, check_listing, write_basis
-from qsat2.cli.arguments import add_arithmetic, chosen_qubits, qubit_ranges, size
+from qsat2.cli.arguments import add_arithmetic, add_settings, chosen_qubits, qubit_ranges, settings, size
+from qsat2.cli.hamiltonian_input import given_hamiltonian
 from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import arithmetic_text, state_lines
 from qsat2.errors import InputError, Qsat2Error, located
+from qsat2.formats.file_kinds import read_document
 from qsat2.formats.files import write_text
 from qsat2.hamiltonians.bounds.interval import EnergyBounds, closed_energy, interval_text, is_quick
 from qsat2.hamiltonians.ground import SHARINGS, GroundState, bound_text, headline, stored_form
@@ -26,7 +28,8 @@ _UNASKED_SECONDS = 5
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a sum of Pauli strings, such as '0.5 X0 X1' on each line; - is standard input")
+    add("file", metavar="FILE", help="Pauli strings such as '0.5 X0 X1', or a COO or .qubo file; - is standard input")
+    add_settings(parser)
     add_arithmetic(parser)
     add("--sharing", choices=SHARINGS, default="best", help="how fields are divided among bonds (default: best)")
     add("--bounds", action="store_true", help="enclose the energy of a frustrated model (default: if it is small)")
@@ -45,14 +48,15 @@ def run(options: Namespace) -> int:
     check_listing(options)
     if options.all and (options.bounds or options.degeneracy or options.average):
         raise InputError("--all lists states alone: ask for --bounds, --degeneracy or --average in a run of its own")
-    model = qsat2.Hamiltonian.read(options.file)
+    model = given_hamiltonian(options, read_document(options.file, settings(options)))
     only, style = chosen_qubits(options.only, model.num_qubits), chosen_format(options.format, options.output)
     with located("--average"):
         for pauli in options.average:
             pauli_letters(pauli, model.num_qubits)
     ground = qsat2.ground_state(model, options.backend, options.tolerance, options.sharing, options.time_limit)
     if options.all:
-        write_basis(ground.states(), options, style, only, [*_verdict_lines(ground)] if style == "text" else None)
+        heading = [*_verdict_lines(ground)] if style == "text" else None
+        write_basis(ground.states(), options, style, only, heading, ground.labels)
         return 0
 
     bounds, remarks, failure = None, dict[str, Any](), None
@@ -95,12 +99,12 @@ def _verdict_lines(ground: GroundState) -> Iterator[str]:
 def _state_lines(ground: GroundState, bounds: EnergyBounds | None, only: list[int] | None) -> Iterator[str]:
     if ground.state is not None:
         yield from [] if bounds is None else [f"bounds: {interval_text(bounds)}"]
-        yield from state_lines(ground.state, only, ground.exact)
+        yield from state_lines(ground.state, only, ground.exact, ground.labels)
     elif bounds is None:
         yield "note: that bound takes each bond by itself, and may be far too low: --bounds encloses the energy"
     elif (energy := closed_energy(bounds)) is not None:
         yield f"energy: {energy} (shown to lie from {interval_text(bounds)}), which this state reaches:"
-        yield from state_lines(bounds.state, only, exact=False)
+        yield from state_lines(bounds.state, only, exact=False, labels=ground.labels)
     else:
         yield f"energy: from {interval_text(bounds)}; this trial state has the upper value:"
-        yield from state_lines(bounds.state, only, exact=False)
+        yield from state_lines(bounds.state, only, exact=False, labels=ground.labels)

@@ -21,7 +21,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     problem, answer = read_document(options.file), read_document(options.result)
     if answer.kind is FileKind.GROUND_STATE or problem.kind is FileKind.HAMILTONIAN:
-        _verify_ground(problem, answer, options.tolerance)
+        _verify_ground(problem, answer, options)
         return 0
     instance, result = given_instance(options, problem), result_from(answer)
     del problem, answer
@@ -34,14 +34,13 @@ def _precision(exact: bool, tolerance: float | None) -> str:
     return "exactly" if exact else f"at the tolerance {tolerance or DEFAULT_TOLERANCE:g}"
 
 
-def _verify_ground(problem: Document, answer: Document, tolerance: float | None) -> None:
+def _verify_ground(problem: Document, answer: Document, options: Namespace) -> None:
     # These load much that a result does not need.
+    from qsat2.cli.hamiltonian_input import given_hamiltonian
     from qsat2.hamiltonians.audit.claims import energy_tolerance
     from qsat2.hamiltonians.ground import bound_text, ground_from, headline, justification_of
-    from qsat2.hamiltonians.hamiltonian import hamiltonian_of
-    from qsat2.hamiltonians.reading.pauli_reader import paulis_from
 
-    model, ground = hamiltonian_of(paulis_from(problem)), ground_from(answer)
+    model, ground, tolerance = given_hamiltonian(options, problem), ground_from(answer), options.tolerance
     qsat2.verify(model, ground, tolerance)
     claim = f"{'energy' if ground.frustration_free else 'lower bound'} {bound_text(ground)}"
     verdict = "no verdict" if ground.frustration_free is None else headline(ground)

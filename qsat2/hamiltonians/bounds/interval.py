@@ -63,7 +63,7 @@ def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = 
     """Enclose the ground energy of any model, frustrated or not. docs/energy-bounds.md gives the method.
 
     Args:
-        hamiltonian: A `Hamiltonian`, or an operator from Qiskit or OpenFermion.
+        hamiltonian: A `Hamiltonian`, or whatever its `from_operator` takes.
         time_limit: Seconds after which to stop narrowing the interval. It is valid all the same.
 
     Returns:

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from gmpy2 import mpq
 
 from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
-from qsat2.field import Entry
+from qsat2.field import Entry, Root
 from qsat2.formats.text import plain, whole_number
 from qsat2.hamiltonians.reading.paulis import Factors, PauliSum, Term, power, product
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.parser import parse_entry
+from qsat2.numbers.parameters import variables
+
+# The parameters and named roots that coefficients may hold.
+Symbols: TypeAlias = tuple[Root | ex.Parameter, ...]
 
 # PennyLane's identity has any number of wires, and qulacs puts a space before the qubit.
 _WIRE = r"(?:[0-9]+|np\.int[0-9]+\([0-9]+\))"
@@ -53,15 +57,26 @@ class _Item(NamedTuple):
     exponent: int = 1
 
 
+@lru_cache(maxsize=64)
+def name_pattern(symbols: Symbols) -> str:
+    return rf"(?:{'|'.join(re.escape(symbol.name) for symbol in symbols)})\b"
+
+
+@lru_cache(maxsize=64)
+def _tokens(symbols: Symbols) -> re.Pattern[str]:
+    """A declared name such as `z` or `x0` is no Pauli string."""
+    return re.compile(f"(?P<name>{name_pattern(symbols)})|{_TOKEN.pattern}", re.VERBOSE) if symbols else _TOKEN
+
+
 @lru_cache(maxsize=1024)
-def parse_coefficient(text: str) -> tuple[Entry, bool]:
+def parse_coefficient(text: str, symbols: Symbols = ()) -> tuple[Entry, bool]:
     """The value, and whether it holds a decimal. Signs alone stand for 1 or -1."""
     if re.search("[0-9],[0-9]", text):
         raise InputError(f"the coefficient {excerpt(text)} has a decimal comma: write a point")
     text = text + "1" if not text.strip("+- ") else text.removeprefix("+").strip()
     # A symbol that was taken for i would make the term non-Hermitian, so `(0.5 + 0*I)` is safe to read.
     safe = re.fullmatch(r"[^a-df-zA-Z^]*[-+][^a-df-zA-Z^]*[jI][^a-zA-Z^]*", text.replace("**", "^"))
-    return parse_entry(text, {}, couplings=not safe)
+    return parse_entry(text, {symbol.name: symbol for symbol in symbols}, couplings=not safe)
 
 
 class Statement:
@@ -72,8 +87,8 @@ class Statement:
     may follow its string, `ZZ -1 -2` is refused, since its numbers may be columns.
     """
 
-    def __init__(self, text: str, in_file: bool) -> None:
-        self._text, self._in_file = text, in_file
+    def __init__(self, text: str, in_file: bool, symbols: Symbols = ()) -> None:
+        self._text, self._in_file, self._symbols = text, in_file, symbols
         if _NAMED_WIRE.search(text):
             raise InputError("a wire has a name: number the wires from 0 first, as with PennyLane's map_wires")
         self._dense_strings = 0
@@ -89,7 +104,7 @@ class Statement:
 
     def _items(self) -> tuple[_Item, ...]:
         levels: list[list[_Item]] = [[]]
-        for match in _TOKEN.finditer(self._text):
+        for match in _tokens(self._symbols).finditer(self._text):
             item = _Item(str(match.lastgroup), *match.span())
             if item.kind in ("open", "call"):
                 if len(levels) > limits.NESTING:
@@ -141,17 +156,20 @@ class Statement:
 
     def _is_one_coefficient(self, numbers: list[list[_Item]], factor: list[_Item], string: _Item) -> bool:
         """Whether `a + b P` means `(a + b) P`: for a complex number, and for `1 + sqrt(2) [Z0]`, as it always has."""
-        if _IMAGINARY.search(self._spelling(*factor)) and not any(item.inside for item in factor):
+        is_plain = not any(item.inside or item.kind == "name" for item in factor)
+        if is_plain and _IMAGINARY.search(self._spelling(*factor)):
             return True
         if string.kind != "bracket":
             return False
         texts = [self._spelling(*number).removesuffix("*") for number in (*numbers, factor)]
-        whole = any(type(parse_coefficient(text)[0]) is not mpq for text in texts)
+        values = [parse_coefficient(text, self._symbols)[0] for text in texts]
+        whole = any(type(value) is not mpq for value in values)
         written = excerpt(self._spelling(numbers[0][0], string))
-        self.cautions.append(
-            f"{written} was read as {'one term' if whole else 'a constant and a term'}: to be plain, put a "
-            "coefficient that is a sum in round brackets, and write a constant as in '1.5 []'"
-        )
+        advice = "put a coefficient that is a sum in round brackets, and write a constant as in '1.5 []'"
+        if variables(values):
+            raise InputError(f"{written} could be one term, or a constant and a term: {advice}")
+        reading = "one term" if whole else "a constant and a term"
+        self.cautions.append(f"{written} was read as {reading}: to be plain, {advice}")
         return whole
 
     def _refuse_columns(self, summands: list[list[_Item]]) -> None:
@@ -171,7 +189,7 @@ class Statement:
         return Term((), self._number(self._spelling(*summand)))
 
     def _number(self, text: str) -> Entry:
-        value, approximate = parse_coefficient(text)
+        value, approximate = parse_coefficient(text, self._symbols)
         self.approximate |= approximate
         return value
 
@@ -263,10 +281,10 @@ class Statement:
         return tuple((match.start(), match[0]) for match in re.finditer("[XYZ]", word.upper()))
 
 
-def pauli_matrix(text: str, num_qubits: int) -> tuple[Vectors, bool]:
+def pauli_matrix(text: str, num_qubits: int, symbols: Symbols) -> tuple[Vectors, bool]:
     """The matrix of a sum of dense strings on one or two qubits, and whether it holds a decimal."""
     with located(f"in the sum {excerpt(text)}"):
-        statement = Statement(plain(text).strip(), in_file=False)
+        statement = Statement(plain(text).strip(), in_file=False, symbols=symbols)
         if not statement.terms:
             raise InputError("there is no term")
         if statement.indexed or statement.widths - {num_qubits}:

@@ -1,124 +1,105 @@
-"""Hamiltonians from the operators of Qiskit and OpenFermion."""
+"""The checks around the plugins that read operators: what is one, and what to say of an object that none reads."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable
-from itertools import pairwise
-from typing import Any
+from numbers import Number
 
 import numpy as np
-from gmpy2 import mpq
 
-from qsat2.conversion.convert import to_entry
 from qsat2.conversion.quantum_objects import library_of
-from qsat2.errors import InputError, at, wrong_type
-from qsat2.field import Entry
-from qsat2.graphs.buffers import Complexes
-from qsat2.hamiltonians.reading.paulis import POWERS_OF_I, Factors, PauliSum, Term, product, term_name
-from qsat2.hamiltonians.terms.input_precision import ROUNDING
+from qsat2.errors import InputError, counted, wrong_type
+from qsat2.hamiltonians.reading.paulis import term_name
+from qsat2.hamiltonians.terms.pauli_terms import pauli_terms
 from qsat2.hamiltonians.terms.term_store import TermStore
-from qsat2.instances.qubits import checked_size
-from qsat2.numbers import expression as ex
-from qsat2.numbers.isolation import isolated
+from qsat2.instances.qubits import checked_qubits, checked_size
+from qsat2.numbers.parameters import variables
 
-# Qiskit's names for the projectors (I + P) / 2 and (I - P) / 2.
-_PROJECTORS = {"+": ("X", 1), "-": ("X", -1), "r": ("Y", 1), "l": ("Y", -1), "0": ("Z", 1), "1": ("Z", -1)}
 _QISKIT_SUMS = {"SparsePauliOp", "SparseObservable", "Pauli", "Operator"}
+_TAKEN = (
+    "Hamiltonian.from_operator takes an operator of Qiskit, OpenFermion, PennyLane or Cirq, a BinaryQuadraticModel of "
+    "dimod, a dict from Pauli strings to coefficients, or a whole square matrix of NumPy, SciPy, SymPy or QuTiP"
+)
+_AS_PAIRS = "give pairs such as ('X0 Z1', 0.5), or give couplings by their qubits to add_bonds and add_fields"
+# By the package and the name of a class or of one of its bases. An empty name stands for all the package's classes.
+_WAYS_IN = {
+    ("builtins", "dict"): "its keys must be such as 'X0 Z1'; add_bonds takes one from pairs of qubits to couplings",
+    ("builtins", "list"): _AS_PAIRS,
+    ("builtins", "tuple"): _AS_PAIRS,
+    ("builtins", "generator"): "make a list of it",
+    ("builtins", "zip"): "make a list of it",
+    ("numpy", "ndarray"): "it must be one square matrix of numbers; add_bonds takes a stack of 4x4 matrices",
+    ("pandas", ""): "give its .to_dict() or .to_numpy()",
+    ("networkx", ""): "give its edges to add_bonds",
+    ("qiskit", "QuantumCircuit"): "a circuit is no Hamiltonian, but SparsePauliOp builds one",
+    ("qiskit", "Instruction"): "make an Operator of it",
+    ("pennylane", "MeasurementProcess"): "give its .obs",
+    ("pennylane", "FermiWord"): "map it to qubits first, as with pennylane.jordan_wigner",
+    ("pennylane", "FermiSentence"): "map it to qubits first, as with pennylane.jordan_wigner",
+    ("cirq", "BaseDensePauliString"): "give it qubits with .on(...)",
+    ("cirq", "MutablePauliString"): "give its .frozen()",
+    ("cirq", ""): "make a cirq.PauliSum of it, or give its matrix",
+    ("dimod", ""): "make a BinaryQuadraticModel of it, as with dimod.make_quadratic or dimod.cqm_to_bqm",
+    ("qutip", "QobjEvo"): "call it with a time",
+    ("quspin", ""): "give its .tocsr(), in a basis without symmetries",
+    ("netket", ""): "give its .to_sparse(), on a space without constraints",
+}
 
 
-def from_operator(op: object) -> TermStore:
-    if _is_qiskit(op):
-        return from_qiskit(op)
-    if _is_openfermion(op):
-        return from_openfermion(op, None)
-    raise wrong_type(op, "a Hamiltonian")
+def refusal(given: object, wanted: str) -> InputError:
+    """It names the type, the nearest way in, and what is taken."""
+    classes = [(str(base.__module__).partition(".")[0], base.__name__) for base in type(given).__mro__]
+    keys = [*classes, *((package, "") for package, _ in classes)]
+    way = next((_WAYS_IN[key] for key in keys if key in _WAYS_IN), None)
+    start = wrong_type(given, wanted) if way is None else f"expected {wanted}, not this {type(given).__name__}: {way}"
+    return InputError(f"{start}. {_TAKEN}")
 
 
-@isolated
-def from_qiskit(op: Any) -> TermStore:
-    if not _is_qiskit(op):
+def require_qiskit(op: object) -> None:
+    if library_of(op) != "qiskit" or _QISKIT_SUMS.isdisjoint(base.__name__ for base in type(op).__mro__):
         raise wrong_type(op, "a Qiskit SparsePauliOp, SparseObservable, Pauli or Operator")
-    if op.num_qubits is None:
-        raise InputError(f"this Qiskit {type(op).__name__} is not an operator on qubits")
-    total = PauliSum(checked_size(op.num_qubits))
-    if hasattr(op, "bit_terms"):
-        for labels, qubits, coefficient in op.to_sparse_list():
-            _add_observable_term(total, tuple(zip(qubits, labels, strict=True)), coefficient)
-        return total.to_store()
-    if hasattr(op, "data"):
-        op = _expanded(op.data)
-    paulis, coefficients = (op.paulis, op.coeffs) if hasattr(op, "paulis") else (op, [1])
-    phases = np.atleast_1d(paulis.phase).tolist()
-    for factors, phase, coefficient in zip(_strings(paulis), phases, coefficients, strict=True):
-        value, approximate = _coefficient(coefficient, factors)
-        total.add(factors, ex.multiply(value, POWERS_OF_I[-phase]) if phase else value, approximate)
-    return total.to_store()
 
 
-def _expanded(matrix: Complexes) -> Any:
-    """By default Qiskit would drop every coefficient below 1e-5, and not just the rounding on strings that it lacks."""
-    from qiskit.quantum_info import SparsePauliOp
-
-    if not np.isfinite(matrix).all():
-        raise InputError("NaN and infinity are not allowed")
-    scale = 2.0 ** (math.frexp(np.abs(matrix).max())[1] - 1)
-    op = SparsePauliOp.from_operator(matrix / scale, atol=0, rtol=0)
-    return SparsePauliOp(op.paulis, np.where(np.abs(op.coeffs) > ROUNDING, op.coeffs * scale, 0))
-
-
-@isolated
-def from_openfermion(op: Any, num_qubits: int | None) -> TermStore:
-    if not _is_openfermion(op):
+def require_openfermion(op: object) -> None:
+    if not (isinstance(getattr(op, "terms", None), dict) and set(getattr(op, "actions", "?")) <= set("IXYZ")):
         raise wrong_type(op, "an OpenFermion QubitOperator")
-    total = PauliSum(None if num_qubits is None else checked_size(num_qubits))
-    for factors, coefficient in op.terms.items():
-        total.add(tuple(factors), *_coefficient(coefficient, factors))
-    return total.to_store()
 
 
-def _is_qiskit(op: Any) -> bool:
-    return library_of(op) == "qiskit" and any(base.__name__ in _QISKIT_SUMS for base in type(op).__mro__)
+def require_values(store: TermStore) -> TermStore:
+    """`from_qiskit` and `from_openfermion` declare no parameters."""
+    for factors, coefficient in pauli_terms(store.terms()) if store.parameters else ():
+        if names := sorted({variable.name for variable in variables([coefficient])}):
+            raise InputError(
+                f"{term_name(factors)}: the parameter {', '.join(names)} has no value: give it one first, with "
+                "assign_parameters or subs, or keep it with Hamiltonian.from_operator"
+            )
+    return store
 
 
-def _is_openfermion(op: object) -> bool:
-    return isinstance(getattr(op, "terms", None), dict) and set(getattr(op, "actions", "?")) <= set("IXYZ")
+def resized(store: TermStore, num_qubits: int | None) -> TermStore:
+    """A copy, perhaps with more qubits."""
+    labels = store.labels
+    if num_qubits is not None and (size := checked_size(num_qubits)) != len(labels):
+        if not isinstance(labels, range):
+            raise InputError(f"the operator has names for {counted(len(labels), 'qubit')}, so it cannot have {size:,}")
+        if size < len(labels):
+            checked_qubits(labels[-1], size)
+        labels = range(size)
+    return TermStore.holding(store.terms(), labels, store.parameters)
 
 
-def _strings(paulis: Any) -> Iterable[Factors]:
-    """Column q of Qiskit's arrays is qubit q, whereas its labels put qubit 0 last."""
-    x, z = np.atleast_2d(paulis.x), np.atleast_2d(paulis.z)
-    rows, qubits = np.nonzero(x | z)
-    letters = np.array(list("IXZY"))[x[rows, qubits] + 2 * z[rows, qubits]]
-    factors = list(zip(qubits.tolist(), letters.tolist(), strict=True))
-    starts = np.searchsorted(rows, np.arange(len(x) + 1)).tolist()
-    return (tuple(factors[start:stop]) for start, stop in pairwise(starts))
+def is_plain_term(given: object, with_parameters: bool) -> bool:
+    """Whether `add` reads it as text or entry by entry, with no need to ask the plugins."""
+    if isinstance(given, list | tuple):
+        return not given or not all(map(_is_pair_with_string, given))
+    if library_of(given) is not None:
+        return not (with_parameters and getattr(given, "parameters", None))
+    return isinstance(given, str | Number | np.ndarray) or hasattr(given, "toarray") or hasattr(given, "is_Matrix")
 
 
-def _add_observable_term(total: PauliSum, labelled: Factors, coefficient: complex) -> None:
-    value, approximate = _coefficient(coefficient, labelled)
-    if not any(label in _PROJECTORS for _, label in labelled):
-        total.add(labelled, value, approximate)
-        return
-    sums = [[Term((), value)]]
-    for qubit, label in labelled:
-        letter, sign = _PROJECTORS.get(label, (label, 0))
-        string = ((qubit, letter),)
-        sums.append([Term((), mpq(1, 2)), Term(string, mpq(sign, 2))] if sign else [Term(string, ex.ONE)])
-    try:
-        terms = product(sums)
-    except InputError as error:
-        raise at(f"a term on {len(labelled)} qubits, where at most two are supported", error) from None
-    for term in terms:
-        total.add(*term, approximate)
-
-
-def _coefficient(value: Any, factors: Factors) -> tuple[Entry, bool]:
-    """Qiskit's parameters and SymPy's symbols must have been given values."""
-    try:
-        if unbound := getattr(value, "parameters", None) or getattr(value, "free_symbols", None):
-            names = ", ".join(sorted(map(str, unbound)))
-            raise InputError(f"the parameter {names} has no value: give it one first, with assign_parameters or subs")
-        return to_entry(value.numeric() if hasattr(value, "numeric") else value, {})
-    except InputError as error:
-        raise at(term_name(factors), error) from None
+def _is_pair_with_string(item: object) -> bool:
+    """As in ("XZ", 2). A row of a 2x2 matrix may begin with text too, but not with these letters alone."""
+    if not isinstance(item, list | tuple) or len(item) != 2:
+        return False
+    if isinstance(string := item[0], str):
+        return not string or (string[0] in "IXYZ[" and not string.strip("IXYZ0123456789_[] "))
+    return isinstance(string, tuple) and all(isinstance(factor, tuple) for factor in string)

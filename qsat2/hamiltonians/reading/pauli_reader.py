@@ -8,15 +8,19 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from qsat2.errors import InputError, InputWarning, at, counted, excerpt
-from qsat2.formats.file_kinds import Document, FileKind, read_document
-from qsat2.formats.files import PathName
+from qsat2.field import Root
+from qsat2.formats.file_kinds import Document, FileKind
 from qsat2.formats.text import statements, whole_number, without_collection
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
+from qsat2.hamiltonians.reading.ising_reader import read_coo, read_qubo, refuse_unnamed_vartype
 from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
 from qsat2.hamiltonians.reading.paulis import PauliSum
+from qsat2.hamiltonians.terms.labels import labels_in
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
+from qsat2.numbers.expression import Parameter
 from qsat2.numbers.isolation import isolated
+from qsat2.numbers.parameters import declared
 
 _NUMBER = r"(?:[-+] ?)?(?:[0-9]+(?:\.[0-9]*)?(?:[eE][-+]?[0-9]+)?(?:/[0-9]+)?|\([-+0-9./ej]+\))"
 _PAIR = r"(?P<a>[XYZ])_?(?P<u>[0-9]{1,9})(?:[ \t]*(?:\* ?)?(?P<b>[XYZ])_?(?P<v>[0-9]{1,9}))?"
@@ -28,26 +32,33 @@ _COMMON = re.compile(
 _COMMON_ROW = re.compile(rf"{_PAIR}(?:[ \t]+(?![-+] )|[,;:][ \t]*)(?!{ACCOUNTING})(?P<number>{_NUMBER})")
 
 _SIZE = re.compile(r"(?:(?:n|num)_?)?qubits(?![a-z_])[\s:=,;]*([^,;]*)[\s,;]*", re.IGNORECASE)
+_PARAMETERS = re.compile(r"parameters?(?![\w])[\s:=,;]*(.*)", re.IGNORECASE)
+# In a table's header, "parameter" is the name of a column.
+_STRING_COLUMN = re.compile(r"[,;\t]\s*(?:paulis?|strings?|labels?|terms?|op|operators?)\b", re.IGNORECASE)
+_FIELD = re.compile(r"field\s+(.*:.*)", re.IGNORECASE)
 _TITLE = re.compile(r"(?:QubitOperator\s*:|H\s*=)\s*", re.IGNORECASE)
 _PYTHON = re.compile(r"""Sparse(?:PauliOp|Observable)\b|[\[({]+\s*['"]""")
 
 
-def read_paulis(path: PathName) -> TermStore:
-    return paulis_from(read_document(path))
-
-
 @isolated
-def paulis_from(document: Document) -> TermStore:
+def paulis_from(document: Document, parameters: object = None) -> TermStore:
+    """`parameters` are declared as if by a first line of the file."""
+    if document.is_qubo or document.is_coo:
+        store = read_qubo(document) if document.is_qubo else read_coo(document)
+        store.parameters = declared(parameters)
+        return store
+    refuse_unnamed_vartype(document)
     document.require("a Hamiltonian", FileKind.HAMILTONIAN)
     document.refuse_failed_cells()
-    name, reader = document.name, _Reader(document.name)
+    name, reader = document.name, _Reader(document.name, declared(parameters))
     with without_collection():
         for line, text in statements(document.text):
             try:
                 reader.read(line, text)
             except InputError as error:
                 raise at(f"{name}:{reader.line}", error) from None
-        store = reader.finish().to_store()
+        store = reader.finish().to_store(reader.parameters)
+    store.labels = labels_in(document.text, store.num_qubits)
     for caution in reader.cautions[:1]:
         more = f" (and {counted(len(reader.cautions) - 1, 'more doubtful place')})" * (len(reader.cautions) > 1)
         warnings.warn(f"{name}:{caution}{more}", InputWarning, stacklevel=5)
@@ -57,12 +68,15 @@ def paulis_from(document: Document) -> TermStore:
 
 
 class _Reader:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, parameters: dict[str, Parameter]) -> None:
         self._name = name
+        self.parameters = parameters
+        self._roots: dict[str, Root] = {}
         self._total = PauliSum(None, name)
         self.cautions: list[str] = []
         self.line = 1
         self._table = PauliTable(self._caution)
+        self._table.symbols = tuple(parameters.values())
         # The sign that ended the last line.
         self._sign = ""
         # After "H =" no line is a row.
@@ -92,13 +106,16 @@ class _Reader:
             self._table.note_first_line(text)
         if self._table.is_plain and self._read_common("-" + text if self._sign == "-" else text):
             return
+        if self._read_declaration(text):
+            return
         if not self._statements and (title := _TITLE.match(text)):
             text, self._is_sum = text[title.end() :], "=" in title[0]
         text = self._table.without_notes(text)
         if _PYTHON.match(text):
             raise InputError(
                 "this looks like a Python list or a printed operator: write a string and its coefficient on each line, "
-                "with qubit 0 on the left, or give Qiskit's operator itself to Hamiltonian.from_qiskit"
+                "with qubit 0 on the left, or give the list to Hamiltonian.from_operator, or Qiskit's operator itself "
+                "to Hamiltonian.from_qiskit"
             )
         if text.strip(',;" \t') and (self._statements or not self._read_heading(text)):
             if text.count("(") > text.count(")"):
@@ -140,12 +157,31 @@ class _Reader:
         for match in filter(None, matches):
             number, a, u, b, v = match.group("number", "a", "u", "b", "v")
             if (kept := self._kept.get(number)) is None:
-                kept = self._kept[number] = self._total.keep(*parse_coefficient(number))
+                kept = self._kept[number] = self._total.keep(*parse_coefficient(number, self._table.symbols))
             self._total.add_kept(a, int(u), b, int(v or 0), kept, self.line)
             self._names_qubit_0 = self._names_qubit_0 or int(u) == 0 or int(v or 1) == 0
         self._letters.add("X")
         self._statements += 1
         self._sign = text[-1] if text[-1] in "+-" else ""
+        return True
+
+    def _read_declaration(self, text: str) -> bool:
+        """A line `parameter J h`, or a line `field` that names a root."""
+        names, field = _PARAMETERS.fullmatch(text.replace('"', "")), _FIELD.fullmatch(text)
+        if not (field or (names and not _STRING_COLUMN.search(text))):
+            return False
+        if self._statements:
+            raise InputError("names must be declared before the first term")
+        if field:
+            from qsat2.evaluation.roots import add_root, parse_root
+
+            add_root(self._roots, parse_root(field[1]))
+            declared(list(self.parameters), self._roots)
+        elif names and (found := declared(names[1].replace(";", " "), self._roots | self.parameters)):
+            self.parameters |= found
+        else:
+            raise InputError("a name is missing, as in 'parameter J h'")
+        self._table.symbols = (*self._roots.values(), *self.parameters.values())
         return True
 
     def _read_heading(self, text: str) -> bool:
@@ -165,7 +201,7 @@ class _Reader:
             row = body if self._is_sum else self._table.as_sum(body, may_be_size=not self._statements)
             if (sign or self._sign) and row != body:
                 raise InputError(f"{excerpt(text)} is a row of a table, which no sign may join to another line")
-            statement = Statement(self._sign + row, in_file=True)
+            statement = Statement(self._sign + row, in_file=True, symbols=self._table.symbols)
             if not (statement.has_string or self._sign or sign or (self._statements and re.match(r"[-+]\s", text))):
                 self._lone_number = self._lone_number or (self.line, text)
             self._take_widths(statement.widths)

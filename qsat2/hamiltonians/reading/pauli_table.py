@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from qsat2.errors import InputError, excerpt
 from qsat2.formats.delimiters import delimiter_of
-from qsat2.hamiltonians.reading.grammar import parse_coefficient
+from qsat2.hamiltonians.reading.grammar import Symbols, name_pattern, parse_coefficient
 
 # Spreadsheets can write a negative number so.
 ACCOUNTING = r"\([0-9]*\.?[0-9]+\)"
@@ -35,6 +35,9 @@ _ROLES = {
 _NOTE = re.compile(r"comment|note|remark|descr|^(?:name|tag|type|kind|group|source|units?)$")
 # What pandas calls columns that have no names.
 _NUMBERED = {",0": ["index", "real"], "0,1": ["string", "real"], ",0,1": ["index", "string", "real"]}
+# While a row is taken apart, a declared name such as `J_z` has look-alikes in place of a string's characters.
+_DISGUISE = {ord(letter): ord(letter) + 0xFEE0 for letter in "IXYZixyz"} | {ord("_"): ord("ˍ")}
+_REVEAL = {wide: letter for letter, wide in _DISGUISE.items()}
 
 
 class PauliTable:
@@ -42,6 +45,7 @@ class PauliTable:
 
     def __init__(self, caution: Callable[[str], None]) -> None:
         self._caution = caution
+        self.symbols: Symbols = ()
         self._roles: list[str] = []
         self._rows = self._blanks = 0
         # The names of the columns that may hold something other than a term, by their places.
@@ -56,6 +60,8 @@ class PauliTable:
         if (roles := _NUMBERED.get(re.sub("[;\t]", ",", text))) is None:
             words = re.findall(r"[^\W\d]\w*", text)
             if re.search(r"[+*/\[0-9]|(?<![a-z])-|-(?![a-z])", text) or not words or any(map(_is_string, words)):
+                return False
+            if {symbol.name for symbol in self.symbols}.issuperset(words):
                 return False
             cells = _cells(text)
             names = [name.lower() for name in (cells if len(cells) > 1 else words)]
@@ -114,6 +120,13 @@ class PauliTable:
 
     def as_sum(self, text: str, may_be_size: bool) -> str:
         """A line that is not a row stays as it is."""
+        if not self.symbols:
+            return self._as_sum(text, may_be_size)
+        names = re.compile(rf"\[[^\[\]]*\]|(?<![^\W\d]){name_pattern(self.symbols)}")
+        text = names.sub(lambda name: name[0] if name[0][0] == "[" else name[0].translate(_DISGUISE), text)
+        return self._as_sum(text, may_be_size).translate(_REVEAL)
+
+    def _as_sum(self, text: str, may_be_size: bool) -> str:
         self._rows += 1
         cells = _cells(text)
         if len(cells) > 1:
@@ -180,7 +193,7 @@ class PauliTable:
             raise InputError(f"expected a Pauli string and one coefficient, not {excerpt(text)}{hint}")
         if re.search(r"[\w.)]\s+[-+]?[0-9.]", numbers[0]):
             raise InputError(f"expected a Pauli string and one coefficient, but {excerpt(text)} has more numbers")
-        parse_coefficient(numbers[0])
+        parse_coefficient(numbers[0].translate(_REVEAL) if self.symbols else numbers[0], self.symbols)
         if re.fullmatch(ACCOUNTING, numbers[0]):
             self._caution(f"{numbers[0]} was read as positive: if it is not, write a minus sign")
         return numbers[0]

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,14 +16,16 @@ from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.hamiltonians.terms.couplings import Couplings, real_part
+from qsat2.hamiltonians.terms.couplings import Couplings, listed_couplings, real_part
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision
+from qsat2.hamiltonians.terms.labels import Labels, is_number
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
 from qsat2.hamiltonians.terms.rounding import is_leftover
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.constraint import Vectors
 from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import Names, at_sample_point, variables
 
 # Each factor is a qubit and a letter. They are multiplied in this order.
 Factors: TypeAlias = tuple[tuple[int, str], ...]
@@ -39,8 +42,8 @@ class Term(NamedTuple):
     coefficient: Entry
 
 
-def term_name(factors: Iterable[tuple[int, str]]) -> str:
-    spelling = " ".join(f"{letter}{qubit}" for qubit, letter in factors)
+def term_name(factors: Iterable[tuple[Hashable, str]]) -> str:
+    spelling = " ".join(f"{letter}{label if is_number(label) else f'({label})'}" for label, letter in factors)
     return f"the term {excerpt(f'[{spelling}]')[1:-1]}"
 
 
@@ -91,14 +94,18 @@ def _collected(terms: list[Term]) -> list[Term]:
 
 class PauliSum:
     """Gathers terms. Equal strings are summed before they are judged, since only the sum must be Hermitian and
-    act on at most two qubits. `source` is the name of the file that the lines belong to, if there is one.
+    act on at most two qubits. `source` is the name of the file that the lines belong to, if there is one. Messages
+    call the qubits by their `labels`. `precision` is that of the narrowest type of float among the coefficients.
 
     A string is held as two numbers, each 4 * qubit + letter or 0 for no factor. A longer string is minus its place
     in `_long_strings`, counted from 1, and 0.
     """
 
-    def __init__(self, num_qubits: int | None, source: str = "") -> None:
+    def __init__(
+        self, num_qubits: int | None, source: str = "", labels: Labels | None = None, precision: float = DOUBLE
+    ) -> None:
         self.num_qubits = num_qubits
+        self._labels, self._precision = labels, precision
         self._source = source
         self._used = 0
         self._exact = True
@@ -147,9 +154,9 @@ class PauliSum:
                     checked_qubits(qubit, size)
             self._used = max(self._used, qubit + 1)
 
-    def to_store(self) -> TermStore:
-        store = TermStore(self._used if self.num_qubits is None else self.num_qubits)
-        store.exact = self._exact
+    def to_store(self, parameters: Names) -> TermStore:
+        store = TermStore(self._used if self.num_qubits is None else self.num_qubits, parameters)
+        store.exact, store.precision, store.labels = self._exact, self._precision, self._labels or store.labels
         strings, places, numbers = self._summed()
         store.notes = self._notes
         identity = strings[:, 0] == 0
@@ -158,6 +165,10 @@ class PauliSum:
         if len(strings := strings[~identity]):
             used, renumbered = np.unique(places[~identity], return_inverse=True)
             kept = tuple(map(numbers.__getitem__, used.tolist()))
+            if parameters:
+                # Each distinct formula is then given its value once.
+                distinct = listed_couplings(list(kept), False)
+                kept, renumbered = distinct.numbers, np.asarray(distinct.places)[renumbered]
             couplings = Couplings(np.ones(len(strings), np.int64), kept, int_array(renumbered))
             store.add_paulis(np.where(strings > 0, strings >> 2, -1), strings & 3, couplings)
         return store
@@ -187,7 +198,7 @@ class PauliSum:
         places[list(repeats)] = np.arange(len(numbers), len(numbers) + len(repeats))
         numbers += [ex.add(*parts) for parts in repeats.values()]
 
-        precision = max(DOUBLE, apparent_precision(self._coefficients[:_SAMPLE], decimals=False))
+        precision = max(self._precision, apparent_precision(self._coefficients[:_SAMPLE], decimals=False))
         level, cancelled = ROUNDINGS * precision, np.zeros(len(strings), bool)
         for kind, parts in () if self._exact else repeats.items():
             cancelled[kind] = _cancel(parts, numbers[places[kind]], level)
@@ -199,19 +210,21 @@ class PauliSum:
         if not self._exact and (doubtful or long.any()):
             constants = filter(ex.is_constant, map(numbers.__getitem__, used.tolist()))
             beside = max((abs(ex.parts(number)[0]) for number in constants), default=ex.ZERO)
+        real = cache(lambda number: real_part(number, not self._exact, precision, _NOT_REAL, beside))
         for user, place in sorted(doubtful):
             try:
-                numbers[place] = real_part(numbers[place], not self._exact, precision, _NOT_REAL, beside)
+                numbers[place] = real(numbers[place])
             except InputError as error:
                 raise at(self._place(strings[user], lines[user]), error) from None
         present = np.array([number != 0 for number in numbers], bool)[places]
         if (present & long).any():
             short = np.unique(places[(strings[:, 0] > 0) & ~cancelled]).tolist()
-            limit = mpq(level) * max((_size(numbers[place]) for place in short if not self._exact), default=ex.ZERO)
+            sizes = (_size(numbers[place]) for place in short if not self._exact and not variables([numbers[place]]))
+            limit = mpq(level) * max(sizes, default=ex.ZERO)
             for user in np.flatnonzero(present & long).tolist():
-                self._drop_long(
-                    strings[user], lines[user], _size(numbers[places[user]]), None if cancelled[user] else limit
-                )
+                # A parameter can make any coefficient large.
+                room = None if cancelled[user] else ex.ZERO if variables([numbers[places[user]]]) else limit
+                self._drop_long(strings[user], lines[user], _size(at_sample_point(numbers[places[user]])), room)
 
         apart = np.flatnonzero((cancelled & ~long)[kinds])
         first_part, kept = len(numbers), present & ~long & ~cancelled
@@ -225,7 +238,7 @@ class PauliSum:
             count = len(self._factors(string))
             raise InputError(f"{self._place(string, line)}: it acts on {count} qubits, and at most two are supported")
         if size and not self._notes:
-            first = term_name(self._factors(string))
+            first = self._name(string)
             self._notes = (f"dropped as rounding: all strings on more than two qubits, such as {first}",)
 
     def _factors(self, string: Longs) -> Factors:
@@ -234,7 +247,11 @@ class PauliSum:
         return tuple((code >> 2, _LETTERS[code & 3]) for code in string.tolist() if code)
 
     def _place(self, string: Longs, line: int) -> str:
-        return (f"{self._source}:{line}: " if self._source else "") + term_name(self._factors(string))
+        return (f"{self._source}:{line}: " if self._source else "") + self._name(string)
+
+    def _name(self, string: Longs) -> str:
+        labels = self._labels or range(self._used)
+        return term_name((labels[qubit], letter) for qubit, letter in self._factors(string))
 
 
 def _size(number: Entry) -> mpq:

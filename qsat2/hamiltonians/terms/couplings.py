@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any, NamedTuple
 
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from qsat2.conversion.convert import to_entry
+from qsat2.conversion.convert import fingerprint, to_entry
 from qsat2.errors import InputError, located
 from qsat2.evaluation.arithmetic import object_array
 from qsat2.field import Entry
@@ -17,6 +17,7 @@ from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
 from qsat2.hamiltonians.terms.input_precision import ROUNDINGS, hermitian_slack, precision_of
 from qsat2.instances.constraint import require_hermitian
 from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import Names, at_sample_point, variables
 
 
 class Couplings(NamedTuple):
@@ -39,13 +40,13 @@ def listed_couplings(entries: list[Entry], approximate: bool) -> Couplings:
     return Couplings(np.ones(len(entries), np.int64), tuple(numbers), int_array(places), approximate)
 
 
-def checked_couplings(values: object, count: int, noun: str) -> Couplings:
+def checked_couplings(values: object, count: int, noun: str, parameters: Names) -> Couplings:
     """From what a user gave: None, one number for all, or a number for each of `count` terms."""
     if values is None:
         return Couplings(np.ones(count, np.int64))
     if isinstance(values, str) or not np.iterable(values):
         with located(f"the {noun}"):
-            entry, approximate = _real(values[()] if isinstance(values, np.ndarray) else values)
+            entry, approximate = _real(values[()] if isinstance(values, np.ndarray) else values, parameters)
         return Couplings(np.ones(count, np.int64), (entry,), None, approximate)
     given = _as_array(values, noun)
     if given.shape != (count,):
@@ -58,10 +59,13 @@ def checked_couplings(values: object, count: int, noun: str) -> Couplings:
         given = given.real if (np.abs(given.imag) <= room).all() else given
     if given.dtype.kind == "f" and given.itemsize <= 8 and np.isfinite(given).all():
         return Couplings(given.astype(float), approximate=count > 0)
-    converted = []
+    converted, known = [], dict[Hashable, tuple[Entry, bool]]()
     for index, value in enumerate(given.tolist()):
-        with located(f"{noun} {index}"):
-            converted.append(_real(value))
+        key = fingerprint([value]) or index
+        if key not in known:
+            with located(f"{noun} {index}"):
+                known[key] = _real(value, parameters)
+        converted.append(known[key])
     return listed_couplings([entry for entry, _ in converted], any(approximate for _, approximate in converted))
 
 
@@ -79,8 +83,8 @@ def _as_array(values: Any, noun: str) -> NDArray[Any]:
     return np.array(items) if plain else object_array(items)
 
 
-def _real(value: object) -> tuple[Entry, bool]:
-    entry, approximate = to_entry(value, {})
+def _real(value: object, parameters: Names) -> tuple[Entry, bool]:
+    entry, approximate = to_entry(value, parameters)
     return real_part(entry, approximate, precision_of(value), "it is not real"), approximate
 
 
@@ -91,7 +95,13 @@ def real_part(entry: Entry, approximate: bool, precision: float, fault: str, bes
         entry = entry.real if abs(entry.imag) <= room else entry
     if type(entry) is not mpq:
         try:
-            require_hermitian(((entry,),), approximate)
+            require_hermitian(((at_sample_point(entry),),), approximate)
         except InputError as error:
-            raise (InputError(fault) if "Hermitian" in str(error) else error) from None
+            raise (InputError(fault + for_real_values([entry])) if "Hermitian" in str(error) else error) from None
     return entry
+
+
+def for_real_values(entries: Iterable[Entry]) -> str:
+    """The end of a message that says that these are not real or not Hermitian."""
+    names = dict.fromkeys(variable.name for variable in variables(entries))
+    return f" for real values of {', '.join(names)}" if names else ""

@@ -9,7 +9,7 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Ints, Longs
+from qsat2.graphs.buffers import Complexes, Floats, Ints, Longs
 from qsat2.graphs.distinct import number_rows
 from qsat2.graphs.grouping import Groups, number_groups
 from qsat2.hamiltonians.terms.bonds import Bonds, number_columns
@@ -67,8 +67,7 @@ class DistinctTerms:
             if isinstance(batch, Scaled):
                 matrix = self._terms.matrices[batch.choices[row]]
             else:
-                given = batch.matrices[row].tolist()
-                matrix = hermitian_part(tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in r) for r in given))
+                matrix = exact_matrix(batch.matrices[row])
             found.append(Term(coupling, matrix, flipped))
         return found
 
@@ -94,6 +93,11 @@ def plus(a: Entry, b: Entry) -> Entry:
 def times(a: Entry, b: Entry) -> Entry:
     """Unlike `ex.multiply`, this gives a plain zero."""
     return a * b if type(a) is type(b) is mpq else ex.multiply(a, b) if a and b else ex.ZERO
+
+
+def exact_matrix(matrix: Complexes | Floats) -> Vectors:
+    """The Hermitian part of one matrix of a stack."""
+    return hermitian_part(tuple(tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in row) for row in matrix.tolist()))
 
 
 def hermitian_part(rows: Vectors) -> Vectors:

@@ -3,35 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from numbers import Number
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from qsat2 import registry
 from qsat2.conversion.convert import fingerprint, to_matrix
 from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, at, counted, located
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.terms.couplings import for_real_values
 from qsat2.hamiltonians.terms.distinct_terms import hermitian_part
 from qsat2.hamiltonians.terms.input_precision import ROUNDINGS, apparent_precision, hermitian_slack, precision_of
-from qsat2.instances.constraint import Vectors, require_hermitian
+from qsat2.instances.constraint import Vectors, require_hermitian, sampled
+from qsat2.numbers.parameters import Names
 
 Stack = NDArray[Any] | Sequence[Any]
 # Small enough for the processor's cache.
 _AT_ONCE = 4096
 
 
-def checked_matrix(matrix: object, size: int) -> tuple[Vectors, bool]:
+def checked_matrix(matrix: object, size: int, parameters: Names) -> tuple[Vectors, bool]:
     """Its exact entries, and whether they count as approximate."""
-    rows, approximate = to_matrix(matrix, {})
+    rows, approximate = to_matrix(matrix, parameters)
     if len(rows) != size or any(len(row) != size for row in rows):
         raise InputError(f"the matrix must be {size}x{size} for {counted(size // 2, 'qubit')}")
+    numbers = sampled(rows) if parameters else rows
     try:
-        require_hermitian(rows, approximate)
+        require_hermitian(numbers, approximate)
     except InputError:
         precision = max(precision_of(matrix), apparent_precision(a for row in rows for a in row))
-        require_hermitian(rows, approximate, hermitian_slack(precision))
+        try:
+            require_hermitian(numbers, approximate, hermitian_slack(precision))
+        except InputError as error:
+            raise type(error)(f"{error}{for_real_values(a for row in rows for a in row)}") from None
     return hermitian_part(rows) if approximate else rows, approximate
 
 
@@ -50,12 +58,19 @@ def as_stack(given: object) -> Stack | None:
     ):
         return as_stack(np.array(given)) if given else given
     first = given[0]
-    if library_of(first) is not None:
+    if library_of(first) is not None or is_operator(first):
         return given
     if hasattr(first, "shape"):
         return given if len(first.shape) == 2 and min(first.shape) > 1 else None
     nested = isinstance(first, list | tuple) and first and isinstance(first[0], list | tuple | np.ndarray)
     return given if nested or isinstance(first, str) else None
+
+
+def is_operator(item: object) -> bool:
+    """Whether it is a term of its own, and not a row of a matrix."""
+    if isinstance(item, str | Number | Sequence) or hasattr(item, "__array__") or hasattr(item, "toarray"):
+        return False
+    return hasattr(item, "add_bonds") or registry.read_operator(item) is not None
 
 
 def checked_stack(stack: Stack, size: int) -> Complexes | Floats | None:
@@ -75,7 +90,7 @@ def checked_stack(stack: Stack, size: int) -> Complexes | Floats | None:
         passed = (faults <= hermitian_slack(precision) / 4 * sizes) | (sizes <= floor)
         for index in (start + np.flatnonzero(~passed | np.isinf(sizes))).tolist():
             with located(f"matrix {index}"):
-                checked_matrix(stack[index], size)
+                checked_matrix(stack[index], size, {})
     return matrices
 
 

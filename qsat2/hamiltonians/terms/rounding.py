@@ -56,7 +56,7 @@ def without_rounding(
 ) -> Cleaned:
     """Raises `LimitError` if a sum is beyond the range of doubles."""
     if terms.exact:
-        return Cleaned(terms, 0.0, ())
+        return Cleaned(terms, 0.0, terms.notes)
     bonds = bonds or bonds_of(terms)
     model = accurate(model or in_doubles(terms, bonds), terms)
     at_bonds = np.maximum(largest(model.couplings.reshape(-1, 9)), largest(model.inside.reshape(-1, 6)))

@@ -12,9 +12,11 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Ints, int_array
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, precision_of
+from qsat2.hamiltonians.terms.labels import Labels
 from qsat2.hamiltonians.terms.pauli_basis import string_matrix
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
+from qsat2.numbers.parameters import Names
 
 
 class Scaled(NamedTuple):
@@ -70,8 +72,9 @@ def _chosen(batch: Batch, marked: Bools) -> Batch:
 class TermStore:
     """It trusts its callers: qubits are distinct and in range, matrices are Hermitian and couplings are real."""
 
-    def __init__(self, num_qubits: int) -> None:
-        self.num_qubits = num_qubits
+    def __init__(self, num_qubits: int, parameters: Names | None = None) -> None:
+        self.labels: Labels = range(num_qubits)
+        self.parameters = parameters or {}
         # False once any number was given as a float or a decimal.
         self.exact = True
         self.precision = DOUBLE
@@ -82,6 +85,21 @@ class TermStore:
         self._batches: list[Batch] = []
         # Single terms wait here, as qubit, qubit, matrix, until a batch follows or the terms are wanted.
         self._waiting = array("i")
+
+    @classmethod
+    def holding(cls, terms: Terms, labels: Labels, parameters: Names) -> TermStore:
+        """The inverse of `terms`, though the matrices may repeat."""
+        store = cls(0, parameters)
+        store.labels, store._constant = labels, terms.constant
+        store.exact, store.precision, store.notes = terms.exact, terms.precision, terms.notes
+        numbers = int_array(list(map(store.number, terms.matrices)))
+        for batch in terms.batches:
+            store._add(batch._replace(choices=numbers[batch.choices]) if isinstance(batch, Scaled) else batch)
+        return store
+
+    @property
+    def num_qubits(self) -> int:
+        return len(self.labels)
 
     def __len__(self) -> int:
         return self._count

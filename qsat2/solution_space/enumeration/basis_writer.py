@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from qsat2.display.ket_text import listing, rounded_texts
+from qsat2.display.ket_text import listing, qubit_names, rounded_texts
 from qsat2.display.summary import state_lines
 from qsat2.errors import InputError
 from qsat2.formats.dimacs import model_literals
@@ -19,15 +19,16 @@ from qsat2.solution_space.enumeration.one_magnon import EntangledState, parts_of
 States = Iterable[State | EntangledState]
 
 
-def text_lines(states: States, only: Sequence[int] | None) -> Iterator[str]:
+def text_lines(states: States, only: Sequence[int] | None, labels: Sequence[Hashable] | None = None) -> Iterator[str]:
     for number, state in enumerate(states, 1):
         product, flips = parts_of(state)
         yield f"solution {number}:"
-        yield from state_lines(product, only, _result_of(product).exact)
+        yield from state_lines(product, only, _result_of(product).exact, labels)
         for flip in flips:
             order = np.argsort(flip.qubits)
             sizes = listing(rounded_texts(np.abs(flip.weights[order]).tolist()))
-            yield f"  with one of qubits {listing(flip.qubits[order].tolist())} flipped, in amplitudes of size {sizes}"
+            names = listing(qubit_names(flip.qubits[order].tolist(), labels))
+            yield f"  with one of qubits {names} flipped, in amplitudes of size {sizes}"
 
 
 def json_lines(states: States, only: Sequence[int] | None, max_bytes: int | None) -> Iterator[str]:

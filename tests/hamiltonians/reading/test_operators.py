@@ -48,7 +48,7 @@ def test_openfermion_with_symbols():
     exact = as_hamiltonian(openfermion.QubitOperator("X0 Z1", sympy.sqrt(2)))
     assert qsat2.ground_state(exact).energy == -sympy.sqrt(2)
     with pytest.raises(qsat2.InputError, match="parameter J has no value"):
-        as_hamiltonian(openfermion.QubitOperator("X0", sympy.Symbol("J") ** 2))
+        qsat2.Hamiltonian.from_openfermion(openfermion.QubitOperator("X0", sympy.Symbol("J") ** 2))
     with pytest.raises(qsat2.InputError, match="jordan_wigner"):
         as_hamiltonian(openfermion.FermionOperator("1^ 0"))
 
