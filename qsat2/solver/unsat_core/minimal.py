@@ -1,4 +1,9 @@
-"""Shrinking an unsat core until every constraint in it is needed."""
+"""Shrinking an unsat core until every constraint in it is needed, by deletion.
+
+Each *trial* solves the core without one constraint. If that is unsat, its own core replaces ours. If it is sat, the
+constraint is needed, and three arguments show others to be needed with no further trial: they are bridges between
+needed constraints, they lie in series with one, or model rotation reaches them.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,8 @@ import numpy as np
 from qsat2 import registry
 from qsat2.errors import InputError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
-from qsat2.graphs.buffers import Indices, Ints
+from qsat2.graphs.bridges import Bridges
+from qsat2.graphs.buffers import Bools, Indices, Ints, Longs
 from qsat2.graphs.components import component_labels
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, instance_of, table_of
@@ -58,27 +64,66 @@ def shrunk(instance: Instance, result: Result, backend: BackendLike, tolerance: 
         backend = "complex"
     core = np.array(result.core)
     needed = np.zeros(len(instance), bool)
-    series = None
     while len(core) > 1 and not needed[core].all():
-        if series is None:
-            table = _compact(instance, core)
-            series = _series(table, backend, tolerance)
         known = needed[core]
-        dropped = int(known.argmin())
-        trial = solve(_set_aside(table, dropped), backend, tolerance=tolerance)
-        if trial.status == Status.UNKNOWN:
-            raise UndecidedError(f"it is unknown whether constraint {core[dropped]} is needed: {trial.reason}")
-        if isinstance(trial.state, SolvedState):
-            Rotation(trial.state.solution, table.qubits).mark_needed(dropped, known)
-            needed[core[np.isin(series, series[known])]] = True
-        else:
-            core, series = core[trial.core], None
+        kept = _run_trials(_compact(instance, core), core, known, backend, tolerance)
+        needed[core] = known
+        core = core[kept]
     if len(core) == len(result.core or ()):
         return result
     final = solve(instance.subset(core), backend, tolerance=tolerance)
     if final.proof is None:
         raise UndecidedError(f"the smaller core has no proof: {final.reason}")
     return replace(result, core=core.tolist(), proof=renumbered(final.proof, core))
+
+
+def _run_trials(table: Table, names: Indices, needed: Bools, backend: BackendLike, tolerance: float) -> list[int]:
+    """Mark constraints as `needed` until all are, or until a smaller core turns up. Return the core."""
+    cuts, series = _Cuts(table), None
+    cuts.mark_between(needed)
+    while not needed.all():
+        bridge = cuts.outermost(needed)
+        dropped = int(needed.argmin()) if bridge is None else bridge
+        trial = solve(_set_aside(table, dropped), backend, tolerance=tolerance)
+        if trial.status == Status.UNKNOWN:
+            raise UndecidedError(f"it is unknown whether constraint {names[dropped]} is needed: {trial.reason}")
+        if not isinstance(trial.state, SolvedState):
+            return trial.core or []
+        needed[dropped] = True
+        if bridge is None:
+            series = _series(table, backend, tolerance) if series is None else series
+            needed[series == series[dropped]] = True
+            Rotation(trial.state.solution, table.qubits).mark_needed(dropped, needed)
+            needed[np.isin(series, series[needed])] = True
+        cuts.mark_between(needed)
+    return list(range(len(needed)))
+
+
+class _Cuts:
+    """A minimal core is connected, so it holds each bridge that has needed constraints on both sides.
+
+    The graph has a vertex for each constraint, then one for each qubit, and an edge where the one acts on the other.
+    """
+
+    def __init__(self, table: Table) -> None:
+        constraints, ends = np.nonzero(table.qubits >= 0)
+        links = np.column_stack([constraints, len(table.qubits) + table.qubits[constraints, ends]])
+        self._idle = np.zeros(table.num_qubits, bool)
+        self._bridges = Bridges(len(table.qubits) + table.num_qubits, links)
+        self._constraints = constraints[self._bridges.edges]
+        self._sizes = self._sides(np.ones(len(table.qubits), bool))
+
+    def _sides(self, marked: Bools) -> Longs:
+        return self._bridges.sides(np.concatenate([marked, self._idle]))
+
+    def mark_between(self, needed: Bools) -> None:
+        needed[self._constraints[self._sides(needed).all(axis=1)]] = True
+
+    def outermost(self, needed: Bools) -> int | None:
+        """The open bridge with the fewest constraints beyond it: if it is needed, so are those on the way to it."""
+        open_ = np.flatnonzero(~needed[self._constraints])
+        beyond = np.where(self._sides(needed) == 0, self._sizes, len(needed))[open_].min(axis=1)
+        return int(self._constraints[open_[beyond.argmin()]]) if len(open_) else None
 
 
 def _compact(instance: Instance, indices: Indices) -> Table:

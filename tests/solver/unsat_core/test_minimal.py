@@ -72,6 +72,44 @@ def test_a_chain_of_rank_two_takes_few_solves(verb, lines, backend):
     assert core == list(range(len(instance))) and solves.count <= 5
 
 
+def mixed_chain(n, links, closed, rng):
+    """As `rank_two_chain`, with links that are a product, entangled, of rank 2, or a pair of products."""
+    normals = [[np.array([-k, 1]) for k in rng.sample(range(-9, 10), 2)] for _ in range(n)]
+    instance = qsat2.Instance(n)
+    for qubit, (x, y) in enumerate(pairwise(normals)):
+        a, b = np.kron(x[1], y[0]), np.kron(x[0], y[1])
+        groups = {"product": [[a]], "entangled": [[2 * a + b]], "rank2": [[a, b]], "pair": [[a], [b]]}
+        for kets in groups[rng.choice(links)]:
+            instance.forbid((qubit, qubit + 1), *kets)
+    if closed:
+        for k in (0, 1):
+            instance.forbid((0, n - 1), np.kron(normals[0][k], normals[-1][k]))
+    else:
+        instance.forbid(0, normals[0][0])
+        instance.forbid(n - 1, normals[-1][1])
+    return instance
+
+
+@pytest.mark.parametrize(
+    ("links", "closed"),
+    [
+        (["product", "entangled", "rank2"], False),
+        (["entangled", "pair"], False),
+        (["entangled", "rank2"], True),
+        (["entangled", "pair"], True),
+    ],
+)
+def test_a_mixed_chain_takes_few_solves(links, closed):
+    instance = mixed_chain(40, links, closed, random.Random(2))
+    qsat2.register(solves := Solves())
+    try:
+        core = qsat2.minimal_core(instance)
+    finally:
+        qsat2.unregister(solves)
+    assert solves.count <= 5 and qsat2.solve(instance.subset(core)).status == "unsat"
+    assert all(qsat2.solve(instance.subset(core[:k] + core[k + 1 :])).status == "sat" for k in range(len(core)))
+
+
 def test_a_chain_read_backwards_is_not_walked_again_for_each_qubit(monkeypatch):
     n, walked, walk_matrix = 1000, [], values.walk_matrix
     monkeypatch.setattr(values, "walk_matrix", lambda on, arcs: walked.append(len(arcs)) or walk_matrix(on, arcs))
