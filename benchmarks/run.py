@@ -93,6 +93,13 @@ def machine() -> str:
     return f"Measured with {version} and Python {platform.python_version()} on {len(models)} cores of {models[0]}."
 
 
+def write_table(name: str, text: str) -> None:
+    """Between the two marks of that name in the manual."""
+    page, mark = DOCS / "performance.md", f"<!-- {name} -->"
+    before, _, after = page.read_text().split(mark)
+    page.write_text(f"{before}{mark}\n{text}\n{mark}{after}")
+
+
 def main() -> None:
     if sys.argv[1:2] == ["--child"]:
         print(json.dumps(measure_here(sys.argv[2], int(sys.argv[3]))))
@@ -110,9 +117,7 @@ def main() -> None:
     if not options.rows:
         plot(DOCS / "images" / "scaling.png" if options.write_docs else None)
     if options.write_docs:
-        page = DOCS / "performance.md"
-        before, _, after = page.read_text().split("<!-- table -->")
-        page.write_text(f"{before}<!-- table -->\n{report}\n<!-- table -->{after}")
+        write_table("table", report)
 
 
 if __name__ == "__main__":

@@ -46,11 +46,17 @@ def _outer(x: Any, y: Any, basis: list[str]) -> Any:
     return total.reshape(len(x), 4, len(basis))
 
 
-def planted_kets(n: int, pairs: Any, basis: list[str]) -> Any:
-    """Each qubit hides the state that is orthogonal to one of one-digit entries."""
+def complex_values(coordinates: Any, basis: list[str]) -> Any:
+    return coordinates @ np.array([_VALUES[name] for name in basis])
+
+
+def planted_kets(n: int, pairs: Any, basis: list[str], products: float = 0.0) -> Any:
+    """Each qubit hides the state orthogonal to one of one-digit entries. `products` is the share of product kets."""
     generator = np.random.default_rng(8)
     orthogonal = _states(generator, n, len(basis))
     a, b = (_states(generator, len(pairs), len(basis)) for _ in range(2))
+    draws = generator.random(len(pairs))
+    a[draws < products / 2] = b[draws > 1 - products / 2] = 0
     kets = _outer(orthogonal[pairs[:, 0]], a, basis) + _outer(b, orthogonal[pairs[:, 1]], basis)
     vanished = ~kets.any(axis=(1, 2))
     kets[vanished] = _outer(orthogonal[pairs[vanished, 0]], a[vanished], basis)
@@ -64,8 +70,7 @@ def exact_job(n: int, pairs: Any, kets: Any, basis: list[str]) -> Job:
         return qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets, basis=basis))
 
     def check(result: qsat2.Result) -> bool:
-        values = kets @ np.array([_VALUES[name] for name in basis])
-        return result.exact and residual(pairs, values, result.state.to_array()) < 1e-11
+        return result.exact and residual(pairs, complex_values(kets, basis), result.state.to_array()) < 1e-11
 
     return Job(run, check)
 
@@ -110,6 +115,19 @@ def rank_two_core(n: int, scratch: Path) -> Job:
     return Job(lambda: qsat2.minimal_core(instance), lambda core: core == list(range(n + 1)))
 
 
+def mixed_core(n: int, scratch: Path) -> Job:
+    """Each link passes a qubit's state on to the next, and is a product, entangled or of rank 2. The ends disagree."""
+    generator, instance = np.random.default_rng(12), qsat2.Instance(n)
+    low = generator.integers(-9, 5, n)
+    first, second = (np.column_stack([k, np.ones_like(k)]) for k in (low, low + generator.integers(1, 6, n)))
+    a, b = (np.einsum("ma,mb->mab", x[:-1], y[1:]).reshape(-1, 4) for x, y in ((second, first), (first, second)))
+    for qubit, link in enumerate(generator.integers(0, 3, n - 1)):
+        instance.forbid((qubit, qubit + 1), *([a[qubit]], [2 * a[qubit] + b[qubit]], [a[qubit], b[qubit]])[link])
+    instance.forbid(0, first[0])
+    instance.forbid(n - 1, second[-1])
+    return Job(lambda: qsat2.minimal_core(instance), lambda core: core == list(range(n + 1)))
+
+
 ROWS = {
     "planted": Row("planted 1000 x 1000 lattice, exact", planted(lattice_pairs, RATIONALS), target=4, repeats=3),
     "planted-random": Row(
@@ -124,4 +142,5 @@ ROWS = {
     "gaussian-ring": Row("ring of 10^6 different constraints over Q(i), exact verdict", gaussian_ring, target=3),
     "each-qubit": Row("state[q] for each q of a ferromagnetic ring of 10^5", each_qubit, MILLION // 10, target=2),
     "minimal-core": Row("minimal core of a chain of 10^5 rank-2 constraints", rank_two_core, MILLION // 10, repeats=1),
+    "minimal-mixed": Row("the same with links of rank 1 and 2 mixed", mixed_core, MILLION // 10, repeats=1),
 }
