@@ -4,6 +4,7 @@ from qsat2 import LimitError, algebraic
 from qsat2.field import Field, FieldRequest, Root
 from qsat2_backends import capacity
 from qsat2_backends.complex import ComplexDoubles
+from qsat2_backends.input_tower import InputTower
 from qsat2_backends.rational import Rationals
 from qsat2_backends.relations import relations
 from qsat2_backends.tower import Tower
@@ -78,7 +79,7 @@ class TowerBackend:
 
             tower = Tower(number_field(request.roots, capacity.COMPOSITE_DEGREE))
         else:
-            tower = Tower(Rationals())
+            tower = InputTower(request.generators)
         if len(request.generators) > 2:
             tower.relate(_whole_radicands(request))
         return tower

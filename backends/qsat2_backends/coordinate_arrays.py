@@ -36,13 +36,16 @@ class CoordinateArrays:
         self._dtype = np.dtype((np.void, 8 * algebra.degree))
 
     def _each(self, operation: Callable[..., Element], *arrays: Column) -> Column:
-        return self.pack(list(map(operation, *map(self.unpack, arrays))))
+        return self.pack(list(map(operation, *map(self._numbers, arrays))))
 
     def pack(self, elements: list[Element]) -> Column:
         words = self._algebra.to_words(elements)
         return object_array(elements) if words is None else np.array(words, np.int64).view(self._dtype)
 
     def unpack(self, array: Column) -> list[Element]:
+        return self._numbers(array)
+
+    def _numbers(self, array: Column) -> list[Element]:
         return list(array.tolist() if array.dtype.hasobject else self._algebra.from_words(_words(array).tolist()))
 
     def from_numpy(self, values: Column) -> Column | None:
@@ -94,7 +97,7 @@ class CoordinateArrays:
 
     def conj(self, a: Column) -> Column:
         if a.dtype.hasobject or self._mirror is None:
-            return self._each(self._field.conj, a)
+            return self.pack(list(map(self._field.conj, self.unpack(a))))
         return self.from_coordinates(self._rows(a), self._mirror)
 
     def is_zero(self, a: Column) -> Column:
@@ -123,7 +126,7 @@ class CoordinateArrays:
 
     def _rescale_each(self, columns: Vector) -> Vector:
         rescaled, divide = self._algebra.rescaled, len(columns) == 2
-        vectors = [rescaled(vector, divide) for vector in zip(*map(self.unpack, columns), strict=True)]
+        vectors = [rescaled(vector, divide) for vector in zip(*map(self._numbers, columns), strict=True)]
         return tuple(self.pack([vector[index] for vector in vectors]) for index in range(len(columns)))
 
     def to_text(self, array: Column) -> list[str]:
@@ -157,7 +160,7 @@ class CoordinateArrays:
 
     @cached_property
     def _basis_parts(self) -> list[mpq]:
-        basis = self._algebra.from_words(np.eye(self._degree, dtype=np.int64).ravel().tolist())
+        basis = self.unpack(np.eye(self._degree, dtype=np.int64).ravel().view(self._dtype))
         return [mpq(part) for a in basis for part in self._field.approximate(a, 160)]
 
 

@@ -10,6 +10,8 @@ from qsat2.algebraic import split_square
 from qsat2.field import Vector
 from qsat2_backends.integer_arrays import IntegerArrays
 
+_gcd, _lcm, _divexact = gmpy2.gcd, gmpy2.lcm, gmpy2.divexact
+
 
 def _same(a: Any) -> Any:
     return a
@@ -17,6 +19,11 @@ def _same(a: Any) -> Any:
 
 def _lowest(value: Any) -> Any:
     return value.numerator if value.denominator == 1 else value
+
+
+def _bits(a: Any) -> int:
+    bits: int = a.bit_length() if type(a) is mpz else a.numerator.bit_length() + a.denominator.bit_length()
+    return bits
 
 
 class Rationals:
@@ -29,8 +36,8 @@ class Rationals:
         self.is_zero = operator.not_
         self.conj = self.key = _same
         self.to_text = str
-        self.rescale = _coprime
-        self.arrays = IntegerArrays(_coprime, self.bits)
+        self.rescale, self.bits = _coprime, _bits
+        self.arrays = IntegerArrays(_coprime, _bits)
 
     def from_rational(self, numerator: int, denominator: int) -> Any:
         return mpz(numerator) if denominator == 1 else mpq(numerator, denominator)
@@ -49,9 +56,6 @@ class Rationals:
         outside, inside = split_square(a)
         return _lowest(outside), inside
 
-    def bits(self, a: Any) -> int:
-        return int(a.bit_length() if type(a) is mpz else a.numerator.bit_length() + a.denominator.bit_length())
-
     def residue(self, a: Any) -> int | None:
         denominator = int(a.denominator % self.prime)
         return int(a.numerator * pow(denominator, -1, self.prime) % self.prime) if denominator else None
@@ -59,17 +63,17 @@ class Rationals:
 
 def _coprime(vector: Vector) -> Vector:
     """Coprime integers, the first nonzero one positive."""
-    if len(vector) == 2 and type(x := vector[0]) is type(y := vector[1]) is mpz:
-        # Every step along a narrow graph comes here.
-        divisor = -gmpy2.gcd(x, y) if (x or y) < 0 else gmpy2.gcd(x, y)
-        return (gmpy2.divexact(x, divisor), gmpy2.divexact(y, divisor)) if divisor else vector
-    if mpq in map(type, vector):
-        multiple = gmpy2.lcm(*(a.denominator for a in vector))
-        vector = tuple(a.numerator * (multiple // a.denominator) for a in vector)
-    divisor = gmpy2.gcd(*vector)
-    if next(filter(None, vector), 0) < 0:
-        divisor = -divisor
-    return vector if divisor in (0, 1) else tuple(gmpy2.divexact(a, divisor) for a in vector)
+    for a in vector:
+        if type(a) is not mpz:
+            multiple = _lcm(*[b.denominator for b in vector])
+            vector = tuple([b.numerator * (multiple // b.denominator) for b in vector])
+            break
+    divisor = _gcd(*vector)
+    for a in vector:
+        if a:
+            divisor = -divisor if a < 0 else divisor
+            return vector if divisor == 1 else tuple([_divexact(b, divisor) for b in vector])
+    return vector
 
 
 def rational_root(value: Any) -> Any:

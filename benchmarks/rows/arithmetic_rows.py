@@ -63,11 +63,11 @@ def planted_kets(n: int, pairs: Any, basis: list[str], products: float = 0.0) ->
     return kets.astype(np.int64)
 
 
-def exact_job(n: int, pairs: Any, kets: Any, basis: list[str]) -> Job:
+def exact_job(n: int, pairs: Any, kets: Any, basis: list[str], backend: str = "auto") -> Job:
     def run() -> qsat2.Result:
         if basis is RATIONALS:
-            return qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets[:, :, 0]))
-        return qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets, basis=basis))
+            return qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets[:, :, 0]), backend)
+        return qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets, basis=basis), backend)
 
     def check(result: qsat2.Result) -> bool:
         return result.exact and residual(pairs, complex_values(kets, basis), result.state.to_array()) < 1e-11
@@ -75,10 +75,10 @@ def exact_job(n: int, pairs: Any, kets: Any, basis: list[str]) -> Job:
     return Job(run, check)
 
 
-def planted(graph: Graph, basis: list[str]) -> Callable[[int, Path], Job]:
+def planted(graph: Graph, basis: list[str], backend: str = "auto") -> Callable[[int, Path], Job]:
     def build(size: int, scratch: Path) -> Job:
         n, pairs = graph(size)
-        return exact_job(n, pairs, planted_kets(n, pairs, basis), basis)
+        return exact_job(n, pairs, planted_kets(n, pairs, basis), basis, backend)
 
     return build
 
@@ -135,7 +135,14 @@ ROWS = {
     ),
     "planted-ladder": Row("planted ladder, two qubits wide, exact", planted(ladder, RATIONALS), target=12, repeats=3),
     "random-products": Row("random product constraints at density 1/2, exact", products, target=2),
-    "planted-gaussian": Row("planted lattice over Q(i), exact", planted(lattice_pairs, GAUSSIAN), target=15, repeats=3),
+    "planted-gaussian": Row("planted lattice over Q(i), exact", planted(lattice_pairs, GAUSSIAN), target=6, repeats=3),
+    "gaussian-ladder": Row("planted ladder over Q(i), exact", planted(ladder, GAUSSIAN), target=25, repeats=1),
+    "planted-tower": Row(
+        "planted lattice over Q(i), exact, on the backend tower",
+        planted(lattice_pairs, GAUSSIAN, "tower"),
+        target=25,
+        repeats=1,
+    ),
     "planted-eighth": Row(
         "planted lattice over Q(sqrt 2, i), exact", planted(lattice_pairs, EIGHTH_ROOTS), target=60, repeats=1
     ),

@@ -1,0 +1,3 @@
+cdef object _gcd, _lcm, _divexact
+
+cdef _lowest(value)
