@@ -6,7 +6,9 @@ import numpy as np
 
 from qsat2.checking.amplitudes import fault
 from qsat2.checking.factor_vectors import FactorVectors
-from qsat2.checking.residuals import check_residuals
+from qsat2.checking.kind_rows import KindRows
+from qsat2.checking.quadratic_residuals import confirmed
+from qsat2.checking.residuals import Pairs, check_residuals
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.graphs.buffers import Indices
@@ -25,23 +27,43 @@ def check_product(embedding: Embedding, closure: Arithmetic, state: BackedState)
         raise fault(
             listing.factor(int(wrong.argmax())).qubits, VerificationError("it has the wrong number of amplitudes")
         )
-    paired = np.flatnonzero(second >= 0)
-    pairs = list(zip(first[paired].tolist(), second[paired].tolist(), listing.numbers[paired].tolist(), strict=True))
+    paired, rows = np.flatnonzero(second >= 0), KindRows(embedding)
 
     # A few large numbers, or new square roots, must not take all other constraints out of machine words.
     wide = np.append(vectors.is_wide[numbers], False)
     touched = wide[embedding.qubits[:, 0]] | wide[embedding.qubits[:, 1]] if wide.any() else None
-    narrow_pairs = {(u, v): vectors.singly[number] for u, v, number in pairs if not wide[u]}
-    among = None if touched is None else np.flatnonzero(~touched)
-    check_residuals(embedding, embedding.field, vectors.rows[numbers], vectors.columns, narrow_pairs, among)
-    if touched is not None:
-        among = np.flatnonzero(touched)
-        needed = np.zeros(len(vectors.rows), bool)
-        needed[numbers[embedding.qubits[among]]] = True
-        needed &= ~vectors.is_pair
-        columns = closure.arrays.to_columns([(closure.one, closure.zero), *vectors.unpacked(needed)], 2)
-        all_pairs = {(u, v): vectors.singly[number] for u, v, number in pairs}
-        check_residuals(embedding, closure, (np.cumsum(needed) * needed)[numbers], columns, all_pairs, among)
+    narrow = paired[~wide[first[paired]]]
+    pairs = Pairs(listing.qubits[narrow], vectors.rows[listing.numbers[narrow]], vectors.pair_columns)
+    classes = (vectors.rows * ~(vectors.is_pair | vectors.is_wide))[numbers]
+    among: Indices | None = None if touched is None else np.flatnonzero(~touched)
+    check_residuals(embedding, embedding.field, classes, vectors.columns, pairs, among, rows)
+    if touched is None or not len(among := _unconfirmed(embedding, rows, vectors, numbers, np.flatnonzero(touched))):
+        return
+    needed, ends = np.zeros(len(vectors.rows), bool), embedding.qubits[among]
+    needed[numbers[ends[ends >= 0]]] = True
+    singles, doubles = needed & ~vectors.is_pair, needed & vectors.is_pair
+    columns = closure.arrays.to_columns([(closure.one, closure.zero), *vectors.unpacked(singles, 2)], 2)
+    paired = paired[doubles[listing.numbers[paired]]]
+    pair_columns = closure.arrays.to_columns(vectors.unpacked(doubles, 4), 4)
+    pairs = Pairs(listing.qubits[paired], np.cumsum(doubles)[listing.numbers[paired]] - 1, pair_columns)
+    check_residuals(embedding, closure, (np.cumsum(singles) * singles)[numbers], columns, pairs, among, rows)
+
+
+def _unconfirmed(
+    embedding: Embedding, rows: KindRows, vectors: FactorVectors, numbers: Indices, among: Indices
+) -> Indices:
+    """Those of the constraints that need the closure. Qubit `q` has the amplitudes `numbers[q]`."""
+    if not vectors.is_quadratic.any():
+        return among
+    f, narrow = embedding.field, vectors.columns
+    zeros = f.arrays.pack([f.zero]).repeat(len(narrow[0]))
+    states = f.arrays.join_columns([(*narrow, zeros, zeros, zeros), vectors.quadratic_columns])
+    places = np.where(vectors.is_wide | vectors.is_pair, -1, vectors.rows)
+    places[vectors.is_quadratic] = len(zeros) + vectors.rows[vectors.is_quadratic]
+    # The first state is |0>, in which a missing second qubit is held.
+    ends = np.append(places[numbers], 0)[embedding.qubits[among]]
+    tried = np.flatnonzero((ends[:, 0] >= 0) & (ends[:, 1] >= 0))
+    return np.delete(among, tried[confirmed(f.arrays, rows, embedding.kinds[among[tried]], ends[tried], states)])
 
 
 def _listed(state: BackedState) -> Listing:

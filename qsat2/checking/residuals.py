@@ -7,13 +7,13 @@ field, and with floats at most the tolerance, rounding included.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qsat2.checking.rows import ROUNDING, rows_of, stacked_rows
+from qsat2.checking.kind_rows import KindRows
+from qsat2.checking.rows import ROUNDING
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
@@ -26,21 +26,31 @@ _BLOCK = 2**14
 _LIFT = 2.0**500
 
 
+class Pairs(NamedTuple):
+    """The pair `qubits[k]` is in the state at `rows[k]` of the four `columns`."""
+
+    qubits: Indices
+    rows: Indices
+    columns: Vector
+
+
 def check_residuals(
     embedding: Embedding,
     f: Arithmetic,
     classes: Any,
     columns: Vector,
-    pairs: dict[tuple[int, int], Vector],
+    pairs: Pairs | dict[tuple[int, int], Vector],
     among: Indices | None = None,
+    rows: KindRows | None = None,
 ) -> None:
     """Qubit `q` is in the state at `classes[q]` of the two `columns`, unless `pairs` has it.
 
     `f` contains the embedding's field. `among` limits the check to some constraints.
     """
+    pairs = pairs if isinstance(pairs, Pairs) else _packed(f, pairs)
     if not f.exact:
         _require_unit_norms(f, columns)
-        _require_unit_norms(f, f.arrays.to_columns(list({id(k): k for k in pairs.values()}.values()), 4))
+        _require_unit_norms(f, pairs.columns)
     state = _Product(f, classes, columns, pairs)
     checked = slice(None) if among is None else among
     first, second = embedding.qubits[checked].T
@@ -51,7 +61,7 @@ def check_residuals(
         indices, cases = indices[distinct], [column[distinct] for column in cases]
     kinds, left, right, together = cases
 
-    rows = _Rows(embedding)
+    rows = rows or KindRows(embedding)
     squares = np.zeros(len(kinds))
     squares[embedding.qubits[indices, 0] < 0] = _LIFT**2
     for forms, form_of_kind in rows.layers():
@@ -77,6 +87,14 @@ def check_residuals(
         )
 
 
+def _packed(f: Arithmetic, pairs: dict[tuple[int, int], Vector]) -> Pairs:
+    """Pairs under equal constraints hold the very same tuple."""
+    distinct = {id(vector): vector for vector in pairs.values()}
+    row_of = dict(zip(distinct, range(len(distinct)), strict=True))
+    rows = np.array([row_of[id(vector)] for vector in pairs.values()], np.int64)
+    return Pairs(np.array(list(pairs), np.int64).reshape(-1, 2), rows, f.arrays.to_columns(list(distinct.values()), 4))
+
+
 def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
     """A state that rounding has shrunk to nothing would leave no residual."""
     squares = sum(f.arrays.magnitude(column) ** 2 for column in columns)
@@ -84,62 +102,23 @@ def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
         raise VerificationError("a factor of the state does not have unit norm")
 
 
-class _Rows:
-    """The rows of every kind. Those of kind `k` are `sizes[k]` times too large, and have the spread `spreads[k]`."""
-
-    def __init__(self, embedding: Embedding) -> None:
-        self._f = f = embedding.field
-        split, forms = len(embedding.kets[0]), tuple(map(f.arrays.conj, embedding.kets))
-        self._tables: list[tuple[Indices, Vector]] = [(np.arange(split), forms if f.exact else f.arrays.rescale(forms))]
-        first = split + len(embedding.singles)
-        self.sizes, self.spreads = np.ones((2, first + sum(map(len, embedding.stacks))))
-        singly = list(range(split, first))
-        for stack in embedding.stacks:
-            rows, regular, sizes, spreads = stacked_rows(f, stack)
-            kinds = first + np.arange(len(stack))
-            self._tables += [(kinds[regular], tuple(column[regular] for column in row)) for row in rows]
-            self.sizes[kinds], self.spreads[kinds] = sizes, spreads
-            singly += kinds[~regular].tolist()
-            first += len(stack)
-        layers: dict[tuple[int, int], dict[int, Vector]] = {}
-        for kind in singly:
-            row_set = rows_of(f, *embedding.other(kind - split))
-            self.spreads[kind] = row_set.spread
-            for layer, row in enumerate(row_set.rows.values()):
-                layers.setdefault((layer, len(row)), {})[kind] = row
-        for (_, width), having in layers.items():
-            self._tables.append((np.array(list(having)), f.arrays.to_columns(list(having.values()), width)))
-
-    def layers(self) -> Iterator[tuple[Vector, Indices]]:
-        """Tables of two-qubit forms, with each kind's place in the table or -1."""
-        for kinds, forms in self._tables:
-            places = np.full(len(self.sizes), -1)
-            places[kinds] = np.arange(len(kinds))
-            if len(forms) == 2:
-                # A one-qubit row gets an imaginary second qubit, which `_Product` holds in |0>.
-                zeros = self._f.arrays.pack([self._f.zero]).repeat(len(kinds))
-                forms = forms[0], zeros, forms[1], zeros
-            yield forms, places
-
-
 class _Product:
     """Half of a pair has two vectors: its amplitudes beside the partner's |0>, and in the next class |1>."""
 
-    def __init__(self, f: Arithmetic, classes: Any, columns: Vector, pairs: dict[tuple[int, int], Vector]) -> None:
+    def __init__(self, f: Arithmetic, classes: Any, columns: Vector, pairs: Pairs) -> None:
         self._arrays = f.arrays
         self._basis = len(columns[0])
         self._halves = self._basis + 2
         self.classes = np.append(classes, self._basis)
-        self._partner = np.full(len(self.classes), -2) if pairs else None
-        extra: list[Vector] = [(f.one, f.zero), (f.zero, f.one)]
-        starts: dict[int, int] = {}
-        for (u, v), k in pairs.items():
-            if id(k) not in starts:
-                starts[id(k)] = self._basis + len(extra)
-                extra += [(k[0], k[2]), (k[1], k[3]), (k[0], k[1]), (k[2], k[3])]
-            self.classes[u], self.classes[v] = starts[id(k)], starts[id(k)] + 2
-            self._partner[u], self._partner[v] = v, u  # type: ignore[index]
-        self._columns = tuple(map(f.arrays.join, columns, f.arrays.to_columns(extra, 2)))
+        self._partner: Indices | None = None
+        parts = [columns, f.arrays.to_columns([(f.one, f.zero), (f.zero, f.one)], 2)]
+        if len(pairs.rows):
+            (u, v), k, starts = pairs.qubits.T, pairs.columns, self._halves + 4 * pairs.rows
+            self._partner = np.full(len(self.classes), -2)
+            self.classes[u], self.classes[v], self._partner[u], self._partner[v] = starts, starts + 2, v, u
+            halves = f.arrays.join_columns([(k[0], k[2]), (k[1], k[3]), (k[0], k[1]), (k[2], k[3])])
+            parts.append(tuple(column.reshape(4, -1).T.ravel() for column in halves))
+        self._columns = f.arrays.join_columns(parts)
 
     def together(self, first: Any, second: Any) -> Any:
         return np.zeros(len(first), bool) if self._partner is None else self._partner[first] == second
