@@ -12,6 +12,7 @@ from qsat2.checking.verification import verify
 from qsat2.errors import LimitError, MissingExtraError, UndecidedError, VerificationError
 from qsat2.field import BackendLike
 from qsat2.graphs.buffers import Floats, int_array
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms, with_rounded_levels
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     Levels,
@@ -26,19 +27,12 @@ from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal, as_writ
 from qsat2.hamiltonians.decomposition.record import Evidence, LocalTerms
 from qsat2.hamiltonians.decomposition.refining.levelling import levelled
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
+from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.results.result import Result, Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.implied_constraints import adds_no_solution
 from qsat2.solver.solve import solve
 
-# With no more different terms than this, exact input is divided term by term, as `sharing="even"` does.
-_FEW_TERMS = 200
-_SAMPLED_BONDS = 400
-# Heights above a bond's lowest level, relative to its largest coefficient.
-_CUTS = (1e-4, 1e-3, 1e-2, 1e-1)
-# Heights that a count takes for zero, and that a ground state may have.
-_UNSEEN, _SLIGHT = 1e-13, 1e-11
-_COUNTING_SECONDS = 2
 _OUT_OF_TIME = "exact arithmetic reached the time limit, so floats were used"
 
 
@@ -54,6 +48,10 @@ class Outcome(NamedTuple):
     @property
     def free(self) -> bool:
         return self.result.status == Status.SAT and self.reason is None
+
+    def given(self, optimality: Evidence | None) -> Outcome:
+        """With the evidence that its sharing is a best one, if the solver refuted that."""
+        return self._replace(evidence=optimality) if self.result.status == Status.UNSAT else self
 
 
 def written_terms(model: PauliModel, exact: bool) -> LocalTerms:
@@ -89,14 +87,10 @@ class DecompositionSolver:
             return self.solved(written_terms(self.model, self.exact))
         return self.solved(written_terms(self.model, False)._replace(note=_OUT_OF_TIME))
 
-    def as_written(self) -> Outcome:
-        """The same decomposition, in bulk where that pays."""
-        model = self.model
-        if (self.exact and len(model.distinct_terms.groups.firsts) <= _FEW_TERMS) or not model.in_range:
-            return self.term_by_term()
-        return self.tried(as_written(model))
-
     def tried(self, proposal: Proposal) -> Outcome:
+        """Exactly if the backend is exact, unless the numbers are past the limit on their degree, or on time."""
+        if proposal.as_written and (self._has_few_terms() or not self.model.in_range):
+            return self.term_by_term()
         if not self.exact:
             return self.solved(rounded_terms(self.model, proposal.rounded()))
         try:
@@ -108,7 +102,17 @@ class DecompositionSolver:
             note = _OUT_OF_TIME
         return self.solved(rounded_terms(self.model, proposal.rounded())._replace(note=note))
 
-    def with_near_levels(self, outcome: Outcome, shares: Floats, error_bounds: Floats) -> Outcome:
+    def _has_few_terms(self) -> bool:
+        return self.exact and len(self.model.distinct_terms.groups.firsts) <= constants.FEW_TERMS
+
+    def tried_in_doubles(self, shares: Floats) -> Outcome:
+        """For shares from the programme, whose error may part levels that are equal."""
+        model = self.model
+        sizes = (model.at_qubits(model.strengths) + largest(model.fields)) / np.maximum(model.degrees, 1)
+        error_bounds = constants.LEVEL_ERROR * largest(sizes[model.pairs])
+        return self._with_near_levels(self.solved(rounded_terms(model, shares, error_bounds)), shares, error_bounds)
+
+    def _with_near_levels(self, outcome: Outcome, shares: Floats, error_bounds: Floats) -> Outcome:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.
 
         Such levels are allowed too, and the state that the other constraints give is checked against the full ones.
@@ -116,8 +120,10 @@ class DecompositionSolver:
         looser instance is kept if it has no solution that is not a ground state.
         """
         levels, tried = levels_of(self.model.couplings, shares), -1
-        blurred = levels.steps(_CUTS[0]) != levels.steps(_UNSEEN)
-        for cut in _CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ():
+        blurred = levels.steps(constants.LEVEL_CUTS[0]) != levels.steps(constants.EQUAL_LEVEL)
+        for cut in (
+            constants.LEVEL_CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ()
+        ):
             weights = np.sign(levels.steps(cut))
             if weights.sum() == tried:
                 continue
@@ -138,20 +144,22 @@ class DecompositionSolver:
         return again if again.free else outcome
 
     def _has_only_ground_states(self, loose: Outcome, shares: Floats, levels: Levels, weights: Floats) -> bool:
-        bonds = np.flatnonzero(((levels.steps(_UNSEEN) > 0) & (weights == 0)).any(axis=1)[levels.kinds])
+        bonds = np.flatnonzero(((levels.steps(constants.EQUAL_LEVEL) > 0) & (weights == 0)).any(axis=1)[levels.kinds])
         energies = local_matrices(self.model.couplings[bonds], shares[bonds])
         energies -= levels.minima[bonds, None, None] * np.eye(4)
-        room = _SLIGHT * levels.scales[bonds]
-        return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, _COUNTING_SECONDS)
+        room = constants.SLIGHT_LEVEL * levels.scales[bonds]
+        return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, constants.COUNTING_SECONDS)
 
-    def is_clearly_refuted(self, shares: Floats) -> bool:
+    def is_clearly_refuted(self, proposal: Proposal | Floats) -> bool:
         """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""
-        model, chosen = self.model, slice(_SAMPLED_BONDS)
-        tolerance = 1e-7 if self.exact else max(1e-7, 100 * self.tolerance)
-        if tolerance > limits.TOLERANCE / 10 or not (self.exact or len(shares) > _SAMPLED_BONDS):
+        model, chosen = self.model, slice(constants.SAMPLED_BONDS)
+        tolerance = max(constants.SAMPLED_TOLERANCE, 0 if self.exact else 100 * self.tolerance)
+        saves = self.exact or len(model.pairs) > constants.SAMPLED_BONDS
+        if tolerance > limits.TOLERANCE / 10 or not (saves and model.has_fields and model.in_range):
             return False
         qubits, pairs = np.unique(model.pairs[chosen], return_inverse=True)
+        shares = proposal.rounded() if isinstance(proposal, Proposal) else proposal
         levels = levels_of(model.couplings[chosen], shares[chosen])
-        weights = np.sign(levels.steps(max(1e-3, tolerance)))
+        weights = np.sign(levels.steps(max(constants.SAMPLED_LEVEL, tolerance)))
         instance, _ = instance_for(len(qubits), int_array(pairs).reshape(-1, 2), levels, weights)
         return solve(instance, "complex", tolerance=tolerance).status == Status.UNSAT

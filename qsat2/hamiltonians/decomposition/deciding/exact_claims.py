@@ -16,12 +16,13 @@ import numpy as np
 from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.graphs.buffers import Bools
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome, written_terms
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import in_separate_fields
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import levels_of
 from qsat2.hamiltonians.decomposition.proposing import guesses
 from qsat2.hamiltonians.decomposition.proposing.tree_flow import along_a_tree
-from qsat2.hamiltonians.decomposition.record import Balanced
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.pauli_model import PauliModel, pauli_model_for
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.hamiltonians.terms.term_store import Terms
@@ -29,10 +30,6 @@ from qsat2.instances.instance import Instance
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.dimension import count
-
-# A lowest level this far below the next, for the size of its term, is simple, and doubles give its state to 12 digits.
-_CLEAR_GAP = 1e-4
-_COUNTING_SECONDS = 2
 
 _CONFIRMED = "; exact arithmetic confirmed the ground space"
 _OUT_OF_TIME = "the model is frustration-free to within the tolerance, but the exact proof reached the time limit"
@@ -96,40 +93,38 @@ def _settled_qubits(model: PauliModel) -> Bools:
         bonds = np.flatnonzero((model.degrees[model.pairs] == 1).all(axis=1))
         levels = levels_of(model.couplings[bonds], fields[model.pairs[bonds]].reshape(-1, 6))
         gaps = levels.scales * levels.steps(0.0)[levels.kinds, 1]
-        settled[model.pairs[bonds[gaps > _CLEAR_GAP * (levels.scales + largest(model.inside[bonds]))]]] = True
+        settled[model.pairs[bonds[gaps > constants.NARROW_GAP * (levels.scales + largest(model.inside[bonds]))]]] = True
     return settled
 
 
 def _counts_agree(rounded: Outcome, exact: Outcome, idle: int, tolerance: float) -> bool:
     """The true ground states meet the rounded constraints. So with equal dimensions, the two spaces are the same."""
     with suppress(UndecidedError, MissingExtraError, LimitError):
-        first, second = (count(o.local.instance, o.backend, tolerance, _COUNTING_SECONDS) for o in (rounded, exact))
+        first, second = (
+            count(o.local.instance, o.backend, tolerance, constants.COUNTING_SECONDS) for o in (rounded, exact)
+        )
         return first << idle == second
     return False
 
 
 def _exact_outcome(solver: DecompositionSolver, any_sharing: bool) -> Outcome | None:
     """Only one that is a verdict."""
-    for proposal, decides in _sharings(solver, any_sharing):
+    for proposal in _sharings(solver.model) if any_sharing else [guesses.as_written(solver.model)]:
+        decides = not any_sharing or proposal.optimality() is not None
+        if not decides and solver.is_clearly_refuted(proposal):
+            continue
         # The numbers may be past a limit, or past what a backend that was named can hold.
         with suppress(InputError, LimitError):
             outcome = solver.solved(in_separate_fields(solver.model, proposal.exact()))
-            if outcome.free:
-                return outcome
-            if decides and outcome.result.status == Status.UNSAT:
-                return outcome._replace(evidence=Balanced() if any_sharing else None)
+            if outcome.free or (decides and outcome.result.status == Status.UNSAT):
+                return outcome.given(proposal.optimality())
     return None
 
 
-def _sharings(solver: DecompositionSolver, any_sharing: bool) -> Iterator[tuple[guesses.Proposal, bool]]:
-    """Each with whether its failure settles the question."""
-    model = solver.model
-    if not any_sharing:
-        yield guesses.as_written(model), True
-    elif guesses.is_balanced(model):
-        yield guesses.even(model), True
-    elif not model.in_range:
-        yield guesses.as_written(model), False
-    else:
-        tried = guesses.as_written(model), *guesses.others(model), along_a_tree(model)
-        yield from ((proposal, False) for proposal in tried if not solver.is_clearly_refuted(proposal.rounded()))
+def _sharings(model: PauliModel) -> Iterator[guesses.Proposal]:
+    if (evenly := guesses.even(model)).optimality() is not None:
+        yield evenly
+        return
+    yield from guesses.simple_sharings(model, SearchProgress(None))
+    if model.in_range:
+        yield along_a_tree(model)

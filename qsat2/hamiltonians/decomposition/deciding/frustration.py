@@ -12,23 +12,41 @@ import numpy as np
 
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of
-from qsat2.hamiltonians.decomposition.record import DualCertificate, Patches
+from qsat2.hamiltonians.decomposition import constants
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import Levels, levels_of, terms_from
+from qsat2.hamiltonians.decomposition.record import DualCertificate, Margin, Patches
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, expansions_of
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import Doubles, largest
-
-PATCH_QUBITS = 10
-# How many qubits a patch gets, and how many different patches of that size are diagonalised at most.
-_TILINGS = (4, 20_000), (7, 400), (PATCH_QUBITS, 2)
-# A tiling is given up after a fair sample of its patches if, at that rate, the most would not be enough.
-_FAIR_SAMPLE, _MOST_PATCHES = 500, 50_000
-_WIDEST_TOLERANCE = 0.05
+from qsat2.results.result import Status, UnconfirmedResult
 
 
-class Conflict:
+def refutation(
+    solver: DecompositionSolver,
+    outcome: Outcome,
+    shares: Floats,
+    certificate: DualCertificate,
+    progress: SearchProgress,
+    thoroughly: bool,
+) -> Outcome | None:
+    """With evidence that all other shares fail as these did, if any is found."""
+    model, result = solver.model, outcome.result
+    conflict = _Conflict(model, shares, certificate, progress)
+    cited = result.suspects if isinstance(result, UnconfirmedResult) else result.core
+    core = np.unique(outcome.local.decomposition.owners[cited or []])
+    if patches := conflict.patches(core, 0.0 if model.literal else solver.tolerance, thoroughly):
+        return outcome._replace(evidence=patches)
+    for step, weights, tolerance in conflict.margins(core, solver.tolerance):
+        loose = solver.solved(terms_from(model, shares, conflict.levels, weights), tolerance)
+        if loose.result.status == Status.UNSAT:
+            return loose._replace(evidence=Margin(certificate, step))
+    return None
+
+
+class _Conflict:
     """A decomposition in doubles whose instance has no solution, and how far its bound may be from the best."""
 
     def __init__(
@@ -62,7 +80,7 @@ class Conflict:
         """From the cheapest on: some patches, and how many different ones may be diagonalised."""
         pairs = self._model.pairs
         qubits = np.unique(pairs[core])
-        for size, most in _TILINGS if thoroughly else _TILINGS[:1]:
+        for size, most in constants.TILINGS if thoroughly else constants.TILINGS[:1]:
             if 0 < len(qubits) <= size and not np.ptp(self._parts[qubits]):
                 yield [np.flatnonzero(np.isin(pairs, qubits).all(axis=1)).tolist()], 1
                 qubits = qubits[:0]
@@ -74,7 +92,7 @@ class Conflict:
         for patches, most in self._tilings(core, thoroughly):
             labels, known = np.full(len(pairs), -1, np.int32), dict[bytes, float]()
             totals, best = np.zeros(len(self._gaps)), 0.0
-            for label, bonds in enumerate(islice(patches, _MOST_PATCHES)):
+            for label, bonds in enumerate(islice(patches, constants.MOST_PATCHES)):
                 self._progress.step()
                 local = np.unique(pairs[bonds], return_inverse=True)[1].reshape(-1, 2)
                 key = b"".join(a.tobytes() for a in (local, self.levels.kinds[bonds], self.levels.scales[bonds]))
@@ -89,7 +107,7 @@ class Conflict:
                     best = max(best, totals[part] / self._gaps[part])
                 if best > 2:
                     return Patches(self._certificate, labels)
-                if label >= _FAIR_SAMPLE and best * _MOST_PATCHES < label:
+                if label >= constants.FAIR_SAMPLE and best * constants.MOST_PATCHES < label:
                     break
         return None
 
@@ -135,10 +153,10 @@ class Conflict:
         heights *= (least * np.isin(np.arange(len(least)), levels.kinds[chosen]))[:, None]
         directions = couplings / largest(couplings).clip(1e-300)[:, None]
         may_hide_pairs = (np.linalg.svd(directions.reshape(-1, 3, 3), compute_uv=False)[:, 1] < 1e-6).any()
-        choices = [heights > fraction * heights.max() for fraction in (1e-2, 1e-5)]
+        choices = [heights > fraction * heights.max() for fraction in constants.MARGIN_CUTS]
         for forbidden in choices[: 1 if np.array_equal(*choices) else 2]:
             step = float(heights[forbidden].min(initial=np.inf)) * (1 - 1e-9)
             residual = math.sqrt(2 * gap / step)
             needed = max(3 * math.sqrt(residual) if may_hide_pairs else residual, tolerance)
-            if forbidden.any() and needed <= _WIDEST_TOLERANCE:
+            if forbidden.any() and needed <= constants.WIDEST_TOLERANCE:
                 yield step, forbidden.astype(float), needed

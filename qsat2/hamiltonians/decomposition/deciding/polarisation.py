@@ -14,12 +14,25 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
+from qsat2.hamiltonians.decomposition import constants
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
+from qsat2.hamiltonians.decomposition.local_terms.float_terms import rounded_terms
+from qsat2.hamiltonians.decomposition.proposing.guesses import in_proportion
 from qsat2.hamiltonians.decomposition.record import Polarised
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.numbers import expression as ex
 
 
-def unstable_polarisation(model: PauliModel, slack: float) -> Polarised | None:
+def polarised_refutation(solver: DecompositionSolver) -> Outcome | None:
+    """The evidence needs no particular sharing, so it comes with a cheap one."""
+    model, slack = solver.model, max(constants.INSTABILITY, 0 if solver.exact else solver.tolerance)
+    if (evidence := _unstable_polarisation(model, slack)) is None:
+        return None
+    outcome = solver.solved(rounded_terms(model, in_proportion(model).rounded()))
+    return None if outcome.free else outcome._replace(evidence=evidence)
+
+
+def _unstable_polarisation(model: PauliModel, slack: float) -> Polarised | None:
     """An instability counts only beyond `slack` times the terms that it involves."""
     pairs, couplings = model.pairs, model.doubles.couplings
     parts = component_labels(len(model.degrees), pairs)

@@ -13,12 +13,10 @@ from gmpy2 import mpq
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.spectra import number_field
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import from_fmpq, to_fmpq
-
-# A relation is believed if a random number would have one as simple no more often than this.
-_CHANCE = 1e-3
 
 
 class CoefficientField:
@@ -98,4 +96,4 @@ class CoefficientField:
         # About this many numbers near the value are as simple.
         dimension = self._field.degree // (2 if any(part for _, part in self._values) else 1)
         height = max(abs(relation[0]), *map(abs, relation[2:]), 1)
-        return relation if relation[0] ** 2 * (2 * height) ** (dimension - 1) * error < _CHANCE else None
+        return relation if relation[0] ** 2 * (2 * height) ** (dimension - 1) * error < constants.CHANCE else None

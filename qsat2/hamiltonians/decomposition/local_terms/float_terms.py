@@ -9,6 +9,7 @@ from gmpy2 import mpq
 
 from qsat2.graphs.buffers import Complexes, Floats, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
@@ -21,8 +22,6 @@ from qsat2.instances.table import Table
 
 # Up to this many different terms, each is one constraint. More than that are held as arrays of kets.
 _LISTED = 512
-# A level this near the lowest has an ill-defined eigenvector. It stays in a matrix, where the checks can see that.
-_NARROW = 1e-4
 _AT_ONCE = 2**14
 
 
@@ -103,7 +102,8 @@ def instance_for(
     forbidden = weights > 0
     plain = np.zeros(len(weights), bool)
     if len(weights) > _LISTED:
-        plain = forbidden[:, 3] & ~(forbidden & (weights < _NARROW * weights[:, 3:])).any(axis=1)
+        # A narrow gap leaves the eigenvectors ill defined. It stays in a matrix, where the checks can see that.
+        plain = forbidden[:, 3] & ~(forbidden & (weights < constants.NARROW_GAP * weights[:, 3:])).any(axis=1)
     listed = _projectors(levels.vectors[~plain], weights[~plain], 1)
     kets: list[Complexes] = []
     owners, kinds = [], []

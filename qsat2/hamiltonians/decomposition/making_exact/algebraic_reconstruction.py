@@ -12,9 +12,10 @@ from itertools import chain
 import numpy as np
 from gmpy2 import mpq
 
-from qsat2.errors import InputError, UndecidedError
+from qsat2.errors import InputError
 from qsat2.field import Element, Entry
 from qsat2.graphs.buffers import Bools, Floats
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.making_exact.echelon import ONE, Echelon, Equation, equation_of
@@ -28,17 +29,9 @@ from qsat2.instances.constraint import checked_constraint
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import to_fmpq
 
-# In a block's own scale: levels and singular values that count as zero, and how far off the shares may be.
-_ZERO, _ERRORS = 1e-8, (2.0**-47, 2.0**-38, 2.0**-28)
-_GRID_BITS = (2, 6, 12, 24, 40)
-
 _PRODUCTS = np.einsum("kab,lbc,mca->mkl", STRINGS, STRINGS, STRINGS) / 4
 # For h and P with the Pauli coefficients c and p, hP is zero if `c @ _TABLE[row] @ p` is zero for each row.
 _TABLE = np.concatenate([_PRODUCTS.real, _PRODUCTS.imag]).astype(int)
-
-
-class NearMissError(UndecidedError):
-    """Floats would call the model frustration-free, but there are signs that its exact numbers just miss."""
 
 
 class Reconstruction:
@@ -53,7 +46,7 @@ class Reconstruction:
         self._couplings = [couplings.rows[kind] for kind in couplings.kinds[colouring.first_bonds].tolist()]
         self._sizes = programme.block_scales
         levels, vectors = np.linalg.eigh(programme.matrices(shares) / self._sizes[:, None, None])
-        lowest = levels - levels[:, :1] < _ZERO
+        lowest = levels - levels[:, :1] < constants.ZERO
         self._projectors = expansions_of((vectors * lowest[:, None]) @ vectors.conj().swapaxes(1, 2))
         self._gaps = np.where(lowest, 1, levels - levels[:, :1]).min(axis=1).clip(max=1)
         self._point = np.append(shares, levels[:, 0] * self._sizes)
@@ -62,17 +55,20 @@ class Reconstruction:
         self._unknowns = np.column_stack([own, shares.size + np.arange(len(levels))])
 
     def exact_shares(self) -> ExactShares | None:
-        """Raises `NearMissError` if all lowest states are reconstructed, and no exact shares keep them."""
-        for error in _ERRORS:
+        """None if there seem to be none."""
+        for error in constants.SHARE_ERRORS:
             equations, by_states, loose = self._equations(error)
             system = Echelon(self._domain, self._scales)
             if self._is_consistent(system, chain(equations, self._adding_up())):
                 if (
-                    found := self._rounded(system, by_states, np.where(loose, 16 * _ERRORS[0], self._gaps / 4))
+                    found := self._rounded(
+                        system, by_states, np.where(loose, 16 * constants.SHARE_ERRORS[0], self._gaps / 4)
+                    )
                 ) is not None:
                     return found
             elif by_states.all():
-                raise NearMissError
+                # All lowest states are known, and no exact shares keep them: the model just misses.
+                break
         return None
 
     def _is_consistent(self, system: Echelon, equations: Iterator[Equation]) -> bool:
@@ -115,7 +111,7 @@ class Reconstruction:
         """The shares that keep some states can be simple where the states are not, as for a field along (1, 1, 0)."""
         domain, unit, unknowns = self._domain, float(self._sizes[block]), self._unknowns[block]
         _, sizes, rows = np.linalg.svd(_coefficients(self._projectors[block]))
-        span, point = rows[sizes <= _ZERO, :6].T, self._point[unknowns]
+        span, point = rows[sizes <= constants.ZERO, :6].T, self._point[unknowns]
         free, scale = _leading_rows(span), domain.content(map(domain.element, self._couplings[block]))
         slopes, equations = span @ np.linalg.pinv(span[free]), []
         for k in sorted(set(range(6)) - set(free)):
@@ -140,7 +136,7 @@ class Reconstruction:
         """The solution on the coarsest grid that moves no block's shares by more than its `room`."""
         domain, scales = self._domain, self._scales
         point = [mpq(a) / scale for a, scale in zip(self._point.tolist(), scales, strict=True)]
-        for bits in _GRID_BITS:
+        for bits in constants.GRID_BITS:
             nearest = (scale * round(a * 2**bits) / 2**bits for a, scale in zip(point, scales, strict=True))
             values = system.solution([domain.arithmetic.one * to_fmpq(a) for a in nearest])
             found = zip(values, scales, point, strict=True)
@@ -169,7 +165,7 @@ def _leading_rows(matrix: Floats) -> list[int]:
     if not matrix.size:
         return []
     triangle, order = qr(matrix.T, mode="r", pivoting=True)
-    return list(order[: (np.abs(triangle.diagonal()) > _ZERO).sum()].tolist())
+    return list(order[: (np.abs(triangle.diagonal()) > constants.ZERO).sum()].tolist())
 
 
 def _is_lower_bound(couplings: Numbers, shares: Numbers, lowest: Entry | None) -> bool:

@@ -17,13 +17,9 @@ from qsat2 import limits
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.components import component_labels
 from qsat2.graphs.grouping import number_groups
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
-
-# Coarse colourings are tried on more bonds than this, for this many rounds, and with at most this many blocks.
-_FEW_BONDS, _COARSE_ROUNDS, _COARSE_BLOCKS = 100, 3, 400
-# An open chain would need a round for every other qubit, to halve the programme at best.
-_ROUNDS = 12
 
 
 class Colouring(NamedTuple):
@@ -43,13 +39,15 @@ class Colouring(NamedTuple):
 def promising_colourings(model: PauliModel) -> Iterator[Colouring]:
     """Coarse ones that are far smaller than the model, and then a complete one, unless that is beyond the limit."""
     count = len(model.pairs)
-    regular = count > _FEW_BONDS and max(model.views.max() // 2, model.field_kinds.max()) <= _COARSE_BLOCKS
+    regular = (
+        count > constants.FEW_BONDS and max(model.views.max() // 2, model.field_kinds.max()) <= constants.COARSE_BLOCKS
+    )
     for backwards in _directions(model) if regular else ():
-        for colouring in islice(_refinements(model, backwards), _COARSE_ROUNDS):
-            if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(_COARSE_BLOCKS, count // 4):
+        for colouring in islice(_refinements(model, backwards), constants.COARSE_ROUNDS):
+            if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(constants.COARSE_BLOCKS, count // 4):
                 break
             yield colouring
-    for colouring in islice(_refinements(model), _ROUNDS):
+    for colouring in islice(_refinements(model), constants.COLOURING_ROUNDS):
         if len(colouring.first_bonds) > limits.SHARING_BONDS:
             return
         if colouring.complete:

@@ -13,24 +13,50 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.grouping import number_groups
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.proposing.programme import portions
+from qsat2.hamiltonians.decomposition.record import Balanced, Evidence
+from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, listed
 from qsat2.numbers import expression as ex
 
-# Over a wider range of couplings, the programme's error in strong bonds can spoil the degenerate levels of weak ones.
-_WIDE_RANGE = 1e3
-
 
 class Proposal(NamedTuple):
-    """Each gives six shares for each bond."""
+    """`rounded` and `exact` each give six shares for each bond. Nothing is worked out until it is called for.
+
+    `optimality` gives the evidence that no other sharing is better, if there is any. Then a failure is a verdict too.
+    """
 
     rounded: Callable[[], Floats]
     exact: Callable[[], ExactShares]
+    optimality: Callable[[], Evidence | None] = lambda: None
+    as_written: bool = False
+
+
+def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Proposal]:
+    """Those that need no semidefinite programme, the cheapest first. None repeats another.
+
+    A method that finds the best sharing for some class of models belongs here, after the first, with its `optimality`.
+    """
+    written, evenly = as_written(model), even(model)
+    yield written._replace(optimality=lambda: None if model.has_inside else evenly.optimality())
+    if not model.in_range:
+        return
+    if evenly.optimality() is not None:
+        yield evenly
+        return
+    progress.enter("trying simple sharings")
+    if np.ptp(model.strengths):
+        yield in_proportion(model)
+    if model.has_inside:
+        yield evenly
+    if model.strengths.max() > constants.WIDE_RANGE * model.strengths.min() and (order := _leaves_first(model)):
+        yield _passed_on(model, order)
 
 
 def as_written(model: PauliModel) -> Proposal:
@@ -38,22 +64,17 @@ def as_written(model: PauliModel) -> Proposal:
     return Proposal(
         lambda: model.inside + _evenly(model, model.alone),
         lambda: _exactly_even(model, model.sums.alone, model.sums.inside),
+        as_written=True,
     )
 
 
 def even(model: PauliModel) -> Proposal:
     """Each qubit's whole field is shared evenly."""
-    return Proposal(lambda: _evenly(model, model.fields), lambda: _exactly_even(model, model.sums.fields, None))
-
-
-def others(model: PauliModel) -> Iterator[Proposal]:
-    """Those that can differ from `as_written`, and from each other."""
-    if np.ptp(model.strengths):
-        yield in_proportion(model)
-    if model.has_inside:
-        yield even(model)
-    if model.strengths.max() > _WIDE_RANGE * model.strengths.min() and (order := _leaves_first(model)):
-        yield _passed_on(model, order)
+    return Proposal(
+        lambda: _evenly(model, model.fields),
+        lambda: _exactly_even(model, model.sums.fields, None),
+        cache(lambda: Balanced() if _is_balanced(model) else None),
+    )
 
 
 def in_proportion(model: PauliModel) -> Proposal:
@@ -106,7 +127,7 @@ def _passed_on(model: PauliModel, order: list[tuple[int, int, bool]]) -> Proposa
     return Proposal(lambda: np.array(shares(model.fields.tolist(), np.add, np.negative)), exact)
 
 
-def is_balanced(model: PauliModel) -> bool:
+def _is_balanced(model: PauliModel) -> bool:
     """Whether `even` is a best sharing because there are no fields, or all bonds of each qubit look the same."""
     if not model.has_fields:
         return True

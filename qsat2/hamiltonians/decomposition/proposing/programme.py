@@ -44,15 +44,6 @@ class Programme(NamedTuple):
     def matrices(self, shares: Floats) -> Complexes:
         return local_matrices(self.couplings, shares[self.ends].reshape(-1, 6))
 
-    def linear_maps(self, axes: list[int]) -> tuple[Any, Any, Floats]:
-        """For the shares along these axes in one vector: the map to the blocks', the equations, and their targets."""
-        from scipy import sparse
-
-        size, each = self.ends.size, sparse.csr_array(np.eye(len(axes)))
-        chosen = sparse.csr_array((np.ones(size), (np.arange(size), self.ends.ravel())), (size, self.counts.shape[1]))
-        equations = sparse.kron(self.counts[self.independent], each, "csr")
-        return sparse.kron(chosen, each, "csr"), equations, self.fields[self.independent][:, axes].ravel()
-
     def symmetrised(self, densities: Complexes) -> Complexes:
         """A block and its mirror image have the same unknowns, so only the mean of their densities is determined."""
         numbers = number_columns(*np.vstack([self.ends, self.ends[:, ::-1]]).T)[0][len(self.ends) :]

@@ -10,14 +10,12 @@ from __future__ import annotations
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Complexes, Floats
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import local_matrices
 from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.results.state import State
 
-# Heights and residuals, relative to a bond's largest coefficient.
-_NEAR, _EQUAL = 1e-7, 1e-13
-_STEPS, _ITERATIONS = 3, 2000
 _SPIN = STRINGS[SHARES[:3]][:, ::2, ::2]
 # A bond's unknowns: its shares, its lowest level, and a complex angle for each of its qubits.
 _UNKNOWNS = 11
@@ -44,17 +42,20 @@ def levelled(model: PauliModel, shares: Floats, state: State) -> Floats | None:
     axes, sizes = (3 * pairs[..., None] + np.arange(3)).ravel(), scales.repeat(6)
     totals = np.bincount(axes, sizes)[axes]
     sums = sparse.csr_array((sizes / totals, (axes, columns[:, :6].ravel())), shape=(3 * n, width))
-    for _ in range(_STEPS):
+    for _ in range(constants.LEVELLING_STEPS):
         bases = np.einsum("eac,ebd->eabcd", frames[pairs[:, 0]], frames[pairs[:, 1]]).reshape(-1, 4, 4)
         slopes, errors = _conditions(local_matrices(couplings / scales, shares / scales), bases, held)
-        if np.abs(errors).max() < _EQUAL:
+        if np.abs(errors).max() < constants.EQUAL_LEVEL:
             return shares
         slopes[..., 7:] *= (partners[pairs] < 0).repeat(2, axis=1)[:, None]
         bond, row, unknown = np.nonzero(slopes)
         entries = slopes[bond, row, unknown], (bond * errors.shape[1] + row, columns[bond, unknown])
         system = sparse.vstack([sparse.csr_array(entries, shape=(errors.size, width)), sums])
         size, right = np.abs(errors).max(), np.append(-errors.ravel(), np.zeros(3 * n))
-        step = size * lsmr(system, right / size, damp=1e-5, atol=1e-8, btol=1e-8, maxiter=_ITERATIONS)[0]
+        step = (
+            size
+            * lsmr(system, right / size, damp=1e-5, atol=1e-8, btol=1e-8, maxiter=constants.LEVELLING_ITERATIONS)[0]
+        )
         moves = step[columns[:, :6]].ravel() * sizes
         shares = shares + (moves - np.bincount(axes, moves)[axes] * sizes / totals).reshape(-1, 6)
         angles = step[7 * count :].view(complex)[:, None]
@@ -69,7 +70,7 @@ def _conditions(matrices: Complexes, bases: Complexes, held: Bools) -> tuple[Flo
     """
     values, vectors = np.linalg.eigh(matrices)
     heights, back = values - values[:, :1], vectors.conj().swapaxes(1, 2)
-    low = heights <= _NEAR
+    low = heights <= constants.NEAR_LEVEL
     among_low, leaving = low[:, :, None] & low[:, None], ~low[:, :, None] & held[:, None]
     excess = heights[..., None] * (back @ bases)
     changes = back[:, None] @ np.concatenate([STRINGS[SHARES], -np.eye(4)[None]])

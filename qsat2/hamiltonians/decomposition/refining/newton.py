@@ -10,25 +10,16 @@ Each bond's barrier is in proportion to its size, so bonds and parts of any scal
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.proposing.programme import Programme, Solution, share_strings
+from qsat2.hamiltonians.decomposition.refining.newton_system import NewtonSystem
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 
-_LEAST_PENALTY, _FIRST_PENALTY, _LAST_PENALTY = 1e2, 1e4, 1e8
-_FIRST_BARRIER, _LAST_BARRIER, _BARRIER_FALL = 1e-7, 1e-19, 30
-# Both relative to the penalty. The damping keeps rounding from moving the shares that the optimum leaves free.
-_NOISE, _DAMPING = 2.0**-49, 1e-13
-# The barrier alone moves the densities by up to about this, times itself and the penalty.
-_BARRIER_PUSH = 100
-# The barrier falls by this factor once no decrement is above `_CENTRED`, within which Newton's method converges fast.
-_PATH_FALL, _CENTRED = 10, 0.5
-# A path takes 10 to 40 steps. One that is cut short is still a start for polishing.
-_PATH_STEPS = 400
-_STEPS, _TRIES = 120, 20
 _SINGULAR = RuntimeError, np.linalg.LinAlgError
 
 
@@ -57,11 +48,11 @@ def _nearest(matrices: Complexes, barrier: float) -> _Nearest:
     values, vectors = np.linalg.eigh(matrices)
     values -= values[:, 3:]
     values -= ((np.cumsum(values[:, ::-1], axis=1) - 1) / np.arange(1, 5)).max(axis=1, keepdims=True)
-    for _ in range(_TRIES):
+    for _ in range(constants.INNER_STEPS):
         roots = np.sqrt(values**2 + 4 * barrier)
         weights = np.where(values > 0, (roots + values) / 2, 2 * barrier / (roots + np.abs(values)))
         surplus = weights.sum(axis=1, keepdims=True) - 1
-        if surplus.max() < _NOISE:
+        if surplus.max() < constants.NOISE:
             break
         values -= surplus / (weights / roots).sum(axis=1, keepdims=True)
     return _Nearest(weights, roots, vectors)
@@ -71,13 +62,9 @@ class _Newton:
     """`x` holds the shares. `slope` is the gradient of the softened bound, which `multipliers` must balance."""
 
     def __init__(self, programme: Programme, start: Solution, penalty: float, barrier: float) -> None:
-        self._programme, self._axes = programme, programme.axes()
-        self._strings = share_strings(self._axes)
-        self._placement, self._equations, self._targets = programme.linear_maps(self._axes)
-        self._uses = self._placement.T @ programme.weights.repeat(len(self._strings))
-        self._sizes, self._scales = programme.block_scales, programme.scales.repeat(len(self._axes))
-        self._totals = self._equations @ self._scales
-        self._multipliers = np.zeros(len(self._targets))
+        self._programme, self._axes, self._sizes = programme, programme.axes(), programme.block_scales
+        self._strings, self._system = share_strings(self._axes), NewtonSystem(programme, self._axes)
+        self._multipliers = np.zeros(len(self._system.targets))
         self.shares, self.penalty, self.barrier = start.shares.copy(), penalty, barrier
         self.recentre(start.densities)
 
@@ -91,37 +78,21 @@ class _Newton:
         self._nearest = _nearest(self.centres - pushes, self.penalty * self.barrier)
         self.densities = self._nearest.densities()
         expectations = np.einsum("jab,cba->cj", self._strings, self.densities).real
-        self._slope = self._placement.T @ (expectations * self._programme.weights[:, None]).ravel()
+        self._slope = self._system.gathered(expectations)
 
     def _force(self) -> Floats:
-        return np.asarray(self._slope - self._equations.T @ self._multipliers)
+        return np.asarray(self._slope - self._system.spread(self._multipliers))
 
     def imbalance(self) -> float:
         """How far the densities are from agreeing on each qubit."""
-        return float(np.abs(self._force() / self._uses).max())
+        return float(np.abs(self._force() / self._system.uses).max())
 
     def _direction(self) -> tuple[Floats, Floats]:
         """Newton's step, and its decrement: its length for each block, beside the range where the barrier is smooth."""
-        from scipy import sparse
-        from scipy.sparse.linalg import splu
-
-        def diagonal(values: Floats) -> Any:
-            return sparse.dia_array((values[None], [0]), (len(values), len(values)))
-
-        count, sizes = len(self._sizes), self._sizes[:, None]
-        blocks = self._nearest.curvatures(self._strings) * self.penalty
-        weighted = blocks * self._programme.weights[:, None, None]
-        # The unknowns and the equations are each in their own scale.
-        placement = diagonal(1 / sizes.repeat(len(self._strings))) @ self._placement @ diagonal(self._scales)
-        curvature = self._placement.T @ sparse.bsr_array((weighted, np.arange(count), np.arange(count + 1))) @ placement
-        curvature += diagonal(_DAMPING * self.penalty * self._uses)
-        equations = diagonal(1 / self._totals) @ self._equations @ diagonal(self._scales)
-        system = sparse.bmat([[curvature, self._equations.T], [equations, None]], "csc")
-        right = np.concatenate([self._force(), (self._targets - self._equations @ self._x) / self._totals])
-        step, change = np.split(splu(system).solve(right), [len(self._x)])
+        blocks, damping = self._nearest.curvatures(self._strings) * self.penalty, constants.DAMPING * self.penalty
+        step, change, moves = self._system.solved(blocks, damping, self._force(), self._x)
         self._multipliers += change
-        moves = (placement @ step).reshape(count, -1)
-        return step * self._scales, np.sqrt(np.abs(np.einsum("cj,cjk,ck->c", moves, blocks, moves)) / self.barrier)
+        return step, np.sqrt(np.abs(np.einsum("cj,cjk,ck->c", moves, blocks, moves)) / self.barrier)
 
     def damped_step(self) -> float:
         """One that is short enough for every block. Returns the largest decrement."""
@@ -132,56 +103,64 @@ class _Newton:
     def step(self) -> bool:
         """Whether it could be taken whole."""
         start, step = self._x, self._direction()[0]
-        gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.penalty * _NOISE)
+        gain, enough = abs(self._force() @ step), max(self.imbalance() / 2, self.penalty * constants.NOISE)
         # Values would drown in rounding, so the search along the step goes by the slope.
-        for halvings in range(_TRIES):
+        for halvings in range(constants.INNER_STEPS):
             self._move(start + step / 2**halvings)
             if self._force() @ step >= -gain / 2 or self.imbalance() < enough:
                 return not halvings
         return False
 
 
-def central(programme: Programme, progress: SearchProgress) -> Solution | None:
+def optimum(programme: Programme, progress: SearchProgress) -> Solution | None:
+    """None if the central path meets a singular system."""
+    if (rough := _central(programme, progress)) is None:
+        return None
+    progress.enter("refining the shares")
+    return _polished(programme, rough, progress)
+
+
+def _central(programme: Programme, progress: SearchProgress) -> Solution | None:
     """To about half the digits of doubles, along the central path of the barrier."""
     mixed = np.tile(np.eye(4) / 4, (len(programme.ends), 1, 1)).astype(complex)
     newton = _Newton(programme, Solution(np.zeros((len(programme.scales), 3)), mixed), 1.0, 1.0)
-    for _ in range(_PATH_STEPS):
+    for _ in range(constants.PATH_STEPS):
         progress.step(newton.barrier)
         try:
             decrement = newton.damped_step()
         except _SINGULAR:
             return None
-        if decrement < _CENTRED:
-            if newton.barrier <= _FIRST_BARRIER:
+        if decrement < constants.CENTRED:
+            if newton.barrier <= constants.FIRST_BARRIER:
                 break
-            newton.barrier = max(newton.barrier / _PATH_FALL, _FIRST_BARRIER)
-            newton.penalty = min(1 / newton.barrier, _FIRST_PENALTY)
+            newton.barrier = max(newton.barrier / constants.PATH_FALL, constants.FIRST_BARRIER)
+            newton.penalty = min(1 / newton.barrier, constants.FIRST_PENALTY)
             newton.recentre(newton.densities)
     return Solution(newton.shares, newton.densities)
 
 
-def polished(programme: Programme, start: Solution, progress: SearchProgress) -> Solution:
-    newton, last_drift = _Newton(programme, start, _FIRST_PENALTY, _FIRST_BARRIER), np.inf
+def _polished(programme: Programme, start: Solution, progress: SearchProgress) -> Solution:
+    newton, last_drift = _Newton(programme, start, constants.FIRST_PENALTY, constants.FIRST_BARRIER), np.inf
     settled = start
-    for _ in range(_STEPS):
+    for _ in range(constants.POLISHING_STEPS):
         try:
             whole = newton.step()
         except _SINGULAR:
             break
-        imbalance, noise = newton.imbalance(), newton.penalty * _NOISE
+        imbalance, noise = newton.imbalance(), newton.penalty * constants.NOISE
         drift = float(np.abs(newton.densities - newton.centres).max())
         progress.step(max(imbalance, newton.barrier))
-        if newton.barrier == _LAST_BARRIER and max(imbalance, drift) < noise:
+        if newton.barrier == constants.LAST_BARRIER and max(imbalance, drift) < noise:
             return Solution(newton.shares, newton.densities)
         if whole and imbalance < max(drift, noise):
             # A high penalty makes the densities settle sooner, but costs them digits.
             if (
-                drift > max(noise, last_drift / 4, _BARRIER_PUSH * newton.penalty * newton.barrier)
-                and newton.penalty < _LAST_PENALTY
+                drift > max(noise, last_drift / 4, constants.BARRIER_PUSH * newton.penalty * newton.barrier)
+                and newton.penalty < constants.LAST_PENALTY
             ):
                 newton.penalty *= 10
             else:
-                newton.barrier = max(newton.barrier / _BARRIER_FALL, _LAST_BARRIER)
+                newton.barrier = max(newton.barrier / constants.POLISHING_FALL, constants.LAST_BARRIER)
             newton.recentre(newton.densities)
             settled, last_drift = Solution(newton.shares.copy(), newton.densities), drift
     return settled
@@ -189,7 +168,7 @@ def polished(programme: Programme, start: Solution, progress: SearchProgress) ->
 
 def agreeing_densities(programme: Programme, solution: Solution, progress: SearchProgress) -> Complexes:
     """Those of a polished solution, with the digits back that the penalty cost them."""
-    newton = _Newton(programme, solution, _LEAST_PENALTY, _LAST_BARRIER)
+    newton = _Newton(programme, solution, constants.LEAST_PENALTY, constants.LAST_BARRIER)
     best, least = solution.densities, np.inf
     with suppress(*_SINGULAR):
         for _ in range(3):
@@ -197,6 +176,6 @@ def agreeing_densities(programme: Programme, solution: Solution, progress: Searc
             progress.step(imbalance := newton.imbalance())
             if imbalance < least:
                 best, least = newton.densities, imbalance
-            if least < _LEAST_PENALTY * _NOISE:
+            if least < constants.LEAST_PENALTY * constants.NOISE:
                 break
     return programme.symmetrised(best)
