@@ -53,10 +53,11 @@ def verify(
         return
     # These load much that a result does not need.
     from qsat2.hamiltonians.audit.claims import check_ground
-    from qsat2.hamiltonians.ground import GroundState
+    from qsat2.hamiltonians.ground import GroundState, note_verified
     from qsat2.hamiltonians.hamiltonian import as_hamiltonian, terms_of
 
     model = terms_of(as_hamiltonian(instance))
     if not isinstance(result, GroundState):
         raise wrong_type(result, "a GroundState")
     check_ground(model, result, tolerance)
+    note_verified(result, model)

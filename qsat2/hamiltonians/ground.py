@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from gmpy2 import mpq
 
@@ -23,6 +24,7 @@ from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_gr
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.pauli_model import pauli_model_for
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double
+from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
@@ -101,7 +103,8 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, time ran out, or rounding leaves a doubt.
         """
-        return count(self.instance, *self._arithmetic("the degeneracy"), time_limit)
+        instance, backend, tolerance = self._ground_space("the degeneracy", time_limit)
+        return count(instance, backend, tolerance, time_limit)
 
     def states(self) -> Iterator[State | EntangledState]:
         """A basis of the ground space of a frustration-free model.
@@ -112,7 +115,7 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or rounding leaves a doubt.
         """
-        return solutions(self.instance, *self._arithmetic("the ground space"))
+        return solutions(*self._ground_space("the ground space", None))
 
     def average(self, pauli: str | Mapping[int, str], time_limit: float | None = None) -> float:
         """The value at zero temperature of a product of Pauli matrices, in a frustration-free model.
@@ -127,14 +130,15 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or for the reasons of `qsat2.average`.
         """
-        return average(self.instance, pauli, *self._arithmetic("the ground space"), time_limit)
+        instance, backend, tolerance = self._ground_space("the ground space", time_limit)
+        return average(instance, pauli, backend, tolerance, time_limit)
 
-    def _arithmetic(self, wanted: str) -> tuple[BackendLike, float]:
+    def _ground_space(self, wanted: str, time_limit: float | None) -> tuple[Instance, BackendLike, float]:
+        """An instance whose solutions are the ground states, and the arithmetic for it."""
         if not self.frustration_free:
             raise UndecidedError(f"{wanted} is known only for a frustration-free model")
-        if was_never_confirmed(self.notes):
-            raise UndecidedError(f"{wanted} was stored only for a rounded copy of the model: call ground_state again")
-        return self._justification.backend, self.result.tolerance or DEFAULT_TOLERANCE
+        ground = _decided_again(self, wanted, time_limit) if was_never_confirmed(self.notes) else self
+        return ground.instance, justification_of(ground).backend, ground.result.tolerance or DEFAULT_TOLERANCE
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """All that `verify` needs beside the Hamiltonian, as JSON.
@@ -199,6 +203,28 @@ class GroundState:
         return lines(
             [*rows, *([] if self.state is None else [state_latex(self.state, self.labels)]), *map(text, self.notes)]
         )
+
+
+# For a stored answer about a rounded copy: the exact model that it was verified against, and then that model's answer.
+_EXACT_MODELS: WeakKeyDictionary[GroundState, Terms | GroundState] = WeakKeyDictionary()
+
+
+def note_verified(ground: GroundState, terms: Terms) -> None:
+    """Release 1.1 stored some answers for exact input in floats, unproved. Only the model itself can show more."""
+    if terms.exact and was_never_confirmed(ground.notes):
+        _EXACT_MODELS[ground] = terms
+
+
+def _decided_again(stored: GroundState, wanted: str, time_limit: float | None) -> GroundState:
+    fault = f"{wanted} was stored only for a rounded copy of the model"
+    if (known := _EXACT_MODELS.get(stored)) is None:
+        raise UndecidedError(f"{fault}: verify it against the exact model first, or call ground_state again")
+    if isinstance(known, Terms):
+        known = _decided(known, "auto", DEFAULT_TOLERANCE, "best", SearchProgress(time_limit))
+    if not known.frustration_free:
+        raise UndecidedError("; ".join([fault, f"the exact model is {headline(known)}", *known.notes]))
+    _EXACT_MODELS[stored] = known
+    return known
 
 
 def justification_of(ground: GroundState) -> Justification:
@@ -297,6 +323,13 @@ def ground_state(
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
+    return _decided(terms, backend, tolerance, sharing, progress)
+
+
+@isolated
+def _decided(
+    terms: Terms, backend: BackendLike, tolerance: float, sharing: str, progress: SearchProgress
+) -> GroundState:
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     model, cleaned = pauli_model_for(terms, exact, tolerance)
     solver = DecompositionSolver(model, backend, exact, tolerance, progress)

@@ -87,6 +87,23 @@ def test_a_stored_answer_for_a_rounded_copy_is_not_counted():
         qsat2.GroundState.from_json(json.dumps(data)).degeneracy()
 
 
+@pytest.mark.parametrize(("extra", "degeneracy"), [("0*1/{} ZZ", 9), ("-1/{} ZZ", 2), ("1/{} ZZ", None)])
+def test_a_stored_answer_for_a_rounded_copy_is_counted_for_the_model_that_verifies_it(extra, degeneracy):
+    """All three models round to the same doubles."""
+    h = model(8, chain(8), FERROMAGNET, ROOTS)
+    data = json.loads(qsat2.ground_state(h, "complex").to_json())
+    data["notes"] = ["the local eigenvalues need a degree above 32, so floats were used"]
+    h.add((0, 1), extra.format(10**30))
+    qsat2.verify(h, stored := qsat2.GroundState.from_json(json.dumps(data)))
+    if degeneracy is None:
+        with pytest.raises(qsat2.UndecidedError, match="the exact model is frustrated"):
+            stored.degeneracy()
+    else:
+        assert stored.degeneracy() == len(list(stored.states())) == degeneracy
+        assert stored.average("Z0 Z7") == pytest.approx(1 if degeneracy == 2 else 1 / 3)
+    assert json.loads(stored.to_json()) == data
+
+
 def rational_matrix(n, strings):
     """Every string here is real."""
     total = flint.fmpq_mat(2**n, 2**n)
