@@ -18,7 +18,7 @@ def test_stored_files_of_format_1(result):
         qsat2.verify(instance, stored)
 
 
-@pytest.mark.parametrize("path", sorted((oracle.DATA / "ground_format1").glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(oracle.DATA.glob("ground_format1*/*.json")), ids=lambda path: path.stem)
 def test_stored_ground_states_of_format_1(path):
     hamiltonian, stored = qsat2.Hamiltonian.read(path.with_suffix(".txt")), qsat2.GroundState.read(path)
     qsat2.verify(hamiltonian, stored)
