@@ -11,7 +11,7 @@ from gmpy2 import mpq
 
 from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
-from qsat2.field import Element, Entry, Root
+from qsat2.field import Entry, Root
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.spectra import (
@@ -31,6 +31,7 @@ from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
+from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.numbers import expression as ex
 from qsat2.runtime.deadline import check_enforced
 
@@ -181,19 +182,19 @@ def _each(function: Callable[[Vectors], _Value], matrices: list[Vectors]) -> lis
 
 
 def _by_reduced_kets(rows: Vectors) -> Constraint:
-    """Forbid the span of the columns, in reduced echelon form. The solver then needs no root that only sets a level."""
+    """Forbid the span of the columns, by kets that depend on that span alone: sparse ones, each beginning with 1.
+
+    The solver then needs no root that only sets a level.
+    """
     domain = CoefficientField(a for row in rows for a in row)
-    f, kets = domain.arithmetic, list[list[Element]]()
-    rest = [list(map(domain.element, column)) for column in zip(*rows, strict=True)]
-    for place in range(len(rows)):
-        if (pivot := next((ket for ket in rest if not f.is_zero(ket[place])), None)) is not None:
-            pivot = [f.div(a, pivot[place]) for a in pivot]
-            for ket in kets + rest:
-                ket[:] = [f.sub(a, f.mul(ket[place], b)) for a, b in zip(ket, pivot, strict=True)]
-            kets.append(pivot)
-    if not kets:
+    f, columns = domain.arithmetic, [tuple(map(domain.element, column)) for column in zip(*rows, strict=True)]
+    if not (basis := [columns[k] for k in independent(f, columns)]):
         return Constraint("projector", rows)
-    return Constraint("forbid", tuple(tuple(map(domain.short_entry, ket)) for ket in kets))
+    kets = []
+    for ket in null_space(f, list(null_space(f, basis).values())).values():
+        leading = next(a for a in ket if not f.is_zero(a))
+        kets.append(tuple(domain.short_entry(f.div(a, leading)) for a in ket))
+    return Constraint("forbid", tuple(kets))
 
 
 def _common_root(numbers: Numbers) -> tuple[Entry, Numbers]:
