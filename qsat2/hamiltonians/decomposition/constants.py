@@ -37,6 +37,8 @@ DAMPING = 1e-13
 BARRIER_PUSH = 100
 # A path takes 10 to 40 steps, and polishing about as many. Either is still a proposal if it is cut short.
 PATH_STEPS, POLISHING_STEPS = 400, 120
+# Beside a level that only just meets the lowest, a step merely halves the error of the dual certificate.
+CERTIFICATE_STEPS = 30
 # Ends the inner loops: a step that was halved this often no longer moves the shares.
 INNER_STEPS = 20
 # A linear system of fewer unknowns is solved within a second even if it fills in, so Ctrl-C can wait for it.

@@ -25,7 +25,7 @@ from qsat2.hamiltonians.decomposition.proposing.colouring import promising_colou
 from qsat2.hamiltonians.decomposition.proposing.guesses import as_written, simple_sharings
 from qsat2.hamiltonians.decomposition.proposing.programme import programme_for, shares_of_bonds
 from qsat2.hamiltonians.decomposition.record import DualCertificate
-from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, optimum
+from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, optima
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import TimeLimitError
@@ -68,10 +68,10 @@ def _search(solver: DecompositionSolver, progress: SearchProgress, failed: Calla
     for colouring in promising_colourings(model):
         # 1. Propose that bonds which look alike take the same shares.
         progress.enter(f"sharing the fields among {len(colouring.first_bonds):,} kinds of bond")
-        programme = programme_for(model, colouring)
+        proposed = programme_for(model, colouring)
 
         # 2. Refine those shares to the best, in doubles.
-        if programme is not None and (solution := optimum(programme, progress)) is not None:
+        for programme, solution in optima(proposed, progress) if proposed is not None else ():
             shares = shares_of_bonds(model, colouring, solution.shares)
             wants_evidence = colouring.complete or len(model.pairs) > constants.BONDS_FOR_COARSE_EVIDENCE
             if not wants_evidence and solver.is_clearly_refuted(shares):

@@ -19,6 +19,7 @@ from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     instance_for,
     levels_of,
     local_matrices,
+    resolution,
     rounded_terms,
     terms_from,
 )
@@ -92,7 +93,12 @@ class DecompositionSolver:
         if proposal.as_written and (self._has_few_terms() or not self.model.in_range):
             return self.term_by_term()
         if not self.exact:
-            return self.solved(rounded_terms(self.model, proposal.rounded()))
+            shares = proposal.rounded()
+            return (
+                self.tried_in_doubles(shares)
+                if proposal.passes_on_rounding
+                else self.solved(rounded_terms(self.model, shares))
+            )
         try:
             with self._deadline.enforced():
                 return self.solved(exact_terms(self.model, proposal.exact()))
@@ -106,7 +112,7 @@ class DecompositionSolver:
         return self.exact and len(self.model.distinct_terms.groups.firsts) <= constants.FEW_TERMS
 
     def tried_in_doubles(self, shares: Floats) -> Outcome:
-        """For shares from the programme, whose error may part levels that are equal."""
+        """For shares with more error than their own rounding, which may part levels that are equal."""
         model = self.model
         sizes = (model.at_qubits(model.strengths) + largest(model.fields)) / np.maximum(model.degrees, 1)
         error_bounds = constants.LEVEL_ERROR * largest(sizes[model.pairs])
@@ -124,7 +130,7 @@ class DecompositionSolver:
         for cut in (
             constants.LEVEL_CUTS if outcome.result.status == Status.UNKNOWN or (outcome.free and blurred.any()) else ()
         ):
-            weights = np.sign(levels.steps(cut))
+            weights = np.sign(levels.steps(np.maximum(cut, resolution(levels, error_bounds))))
             if weights.sum() == tried:
                 continue
             loose, tried = self.solved(terms_from(self.model, shares, levels, weights)), weights.sum()

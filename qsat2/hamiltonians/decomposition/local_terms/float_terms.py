@@ -74,12 +74,17 @@ def levels_of(couplings: Floats, shares: Floats) -> Levels:
 def rounded_terms(model: PauliModel, shares: Floats, error_bounds: Floats | None = None) -> LocalTerms:
     """Levels of bond `e` that are within `error_bounds[e]` of the lowest, or within rounding, count as lowest."""
     levels = levels_of(model.couplings, shares)
+    return terms_from(model, shares, levels, levels.steps(resolution(levels, error_bounds)))
+
+
+def resolution(levels: Levels, error_bounds: Floats | None) -> Floats:
+    """For each kind of term, the height up to which a level counts as lowest."""
     least = ROUNDING * (levels.values[:, 3] - levels.values[:, 0])
-    if error_bounds is not None:
-        relative = np.full(len(least), np.inf)
-        np.minimum.at(relative, levels.kinds, error_bounds / np.maximum(levels.scales, error_bounds).clip(1e-300))
-        least = np.maximum(least, np.where(relative < 1, relative, np.inf))
-    return terms_from(model, shares, levels, levels.steps(least))
+    if error_bounds is None:
+        return least
+    relative = np.full(len(least), np.inf)
+    np.minimum.at(relative, levels.kinds, error_bounds / np.maximum(levels.scales, error_bounds).clip(1e-300))
+    return np.maximum(least, np.where(relative < 1, relative, np.inf))
 
 
 def terms_from(model: PauliModel, shares: Floats, levels: Levels, weights: Floats) -> LocalTerms:

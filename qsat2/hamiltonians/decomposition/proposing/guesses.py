@@ -30,12 +30,14 @@ class Proposal(NamedTuple):
     """`rounded` and `exact` each give six shares for each bond. Nothing is worked out until it is called for.
 
     `optimality` gives the evidence that no other sharing is better, if there is any. Then a failure is a verdict too.
+    It `passes_on_rounding` if a share in doubles can have the error of a stronger bond beside it.
     """
 
     rounded: Callable[[], Floats]
     exact: Callable[[], ExactShares]
     optimality: Callable[[], Evidence | None] = lambda: None
     as_written: bool = False
+    passes_on_rounding: bool = False
 
 
 def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Proposal]:
@@ -124,7 +126,9 @@ def _passed_on(model: PauliModel, order: list[tuple[int, int, bool]]) -> Proposa
         found = shares([rows[kind] for kind in kinds.tolist()], plus, ex.negate)
         return ExactShares(listed(np.arange(len(order), dtype=np.int32), found))
 
-    return Proposal(lambda: np.array(shares(model.fields.tolist(), np.add, np.negative)), exact)
+    return Proposal(
+        lambda: np.array(shares(model.fields.tolist(), np.add, np.negative)), exact, passes_on_rounding=True
+    )
 
 
 def _is_balanced(model: PauliModel) -> bool:

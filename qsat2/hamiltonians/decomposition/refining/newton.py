@@ -9,6 +9,7 @@ Each bond's barrier is in proportion to its size, so bonds and parts of any scal
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -112,12 +113,19 @@ class _Newton:
         return False
 
 
-def optimum(programme: Programme, progress: SearchProgress) -> Solution | None:
-    """None if the central path meets a singular system."""
-    if (rough := _central(programme, progress)) is None:
-        return None
-    progress.enter("refining the shares")
-    return _polished(programme, rough, progress)
+def optima(programme: Programme, progress: SearchProgress) -> Iterator[tuple[Programme, Solution]]:
+    """The best shares, with each bond in its own scale. If that does not converge, then with all in one scale.
+
+    A weak bond may have to carry shares as large as its strong neighbours', far outside the scale that it was given.
+    """
+    common = programme._replace(scales=np.full_like(programme.scales, programme.scales.max()))
+    for scaled in (programme, common) if np.ptp(programme.scales) else (programme,):
+        if (rough := _central(scaled, progress)) is not None:
+            progress.enter("refining the shares")
+            solution, converged = _polished(scaled, rough, progress)
+            yield scaled, solution
+            if converged:
+                return
 
 
 def _central(programme: Programme, progress: SearchProgress) -> Solution | None:
@@ -139,7 +147,8 @@ def _central(programme: Programme, progress: SearchProgress) -> Solution | None:
     return Solution(newton.shares, newton.densities)
 
 
-def _polished(programme: Programme, start: Solution, progress: SearchProgress) -> Solution:
+def _polished(programme: Programme, start: Solution, progress: SearchProgress) -> tuple[Solution, bool]:
+    """With whether it converged."""
     newton, last_drift = _Newton(programme, start, constants.FIRST_PENALTY, constants.FIRST_BARRIER), np.inf
     settled = start
     for _ in range(constants.POLISHING_STEPS):
@@ -151,7 +160,7 @@ def _polished(programme: Programme, start: Solution, progress: SearchProgress) -
         drift = float(np.abs(newton.densities - newton.centres).max())
         progress.step(max(imbalance, newton.barrier))
         if newton.barrier == constants.LAST_BARRIER and max(imbalance, drift) < noise:
-            return Solution(newton.shares, newton.densities)
+            return Solution(newton.shares, newton.densities), True
         if whole and imbalance < max(drift, noise):
             # A high penalty makes the densities settle sooner, but costs them digits.
             if (
@@ -163,19 +172,21 @@ def _polished(programme: Programme, start: Solution, progress: SearchProgress) -
                 newton.barrier = max(newton.barrier / constants.POLISHING_FALL, constants.LAST_BARRIER)
             newton.recentre(newton.densities)
             settled, last_drift = Solution(newton.shares.copy(), newton.densities), drift
-    return settled
+    return settled, False
 
 
 def agreeing_densities(programme: Programme, solution: Solution, progress: SearchProgress) -> Complexes:
     """Those of a polished solution, with the digits back that the penalty cost them."""
     newton = _Newton(programme, solution, constants.LEAST_PENALTY, constants.LAST_BARRIER)
-    best, least = solution.densities, np.inf
+    best, least, idle = solution.densities, np.inf, 0
     with suppress(*_SINGULAR):
-        for _ in range(3):
+        for _ in range(constants.CERTIFICATE_STEPS):
             newton.step()
             progress.step(imbalance := newton.imbalance())
             if imbalance < least:
-                best, least = newton.densities, imbalance
-            if least < constants.LEAST_PENALTY * constants.NOISE:
+                best, least, idle = newton.densities, imbalance, 0
+            else:
+                idle += 1
+            if least < constants.LEAST_PENALTY * constants.NOISE or idle == 2:
                 break
     return programme.symmetrised(best)
