@@ -323,12 +323,17 @@ def ground_state(
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
-    return _decided(terms, backend, tolerance, sharing, progress)
+    return _decided(terms, backend, tolerance, sharing, progress, hamiltonian.labels)
 
 
 @isolated
 def _decided(
-    terms: Terms, backend: BackendLike, tolerance: float, sharing: str, progress: SearchProgress
+    terms: Terms,
+    backend: BackendLike,
+    tolerance: float,
+    sharing: str,
+    progress: SearchProgress,
+    labels: Sequence[Hashable] | None = None,
 ) -> GroundState:
     exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
     model, cleaned = pauli_model_for(terms, exact, tolerance)
@@ -352,7 +357,7 @@ def _decided(
         local.instance,
         result,
         Justification(decomposition, evidence, used, local.lower_bound if local.decomposition.exact else bound, {}),
-        hamiltonian.labels,
+        labels,
     )
 
 
