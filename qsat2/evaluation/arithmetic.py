@@ -141,11 +141,17 @@ class ArrayArithmetic:
         self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
 
     def _elementwise(self, name: str, scalar: Callable[..., Any], dtype: type | None = None) -> Any:
-        def mapped(*arrays: Any) -> Any:
-            values = list(map(scalar, *map(self.unpack, arrays)))
-            return self.pack(values) if dtype is None else np.array(values, dtype=dtype)
+        return getattr(self._own, name, None) or partial(self._mapped, scalar, dtype)
 
-        return getattr(self._own, name, mapped)
+    def _mapped(self, scalar: Callable[..., Any], dtype: type | None, *arrays: Column) -> Column:
+        values = list(map(scalar, *map(self.unpack, arrays)))
+        return self.pack(values) if dtype is None else np.array(values, dtype=dtype)
+
+    def div(self, a: Column, b: Column) -> Column:
+        return self._mapped(self._scalars.div, None, a, b)
+
+    def zeros(self, count: int) -> Column:
+        return self.pack([self._scalars.zero]).repeat(count)
 
     def from_coordinates(self, weights: NDArray[np.int64], basis: list[Element]) -> Column | None:
         """The sum of weight times element for each row, or None if the field takes no integers in bulk."""

@@ -9,8 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import combinations
-from types import SimpleNamespace
-from typing import cast
 
 import numpy as np
 
@@ -31,9 +29,8 @@ def stacked_forms(field: Arithmetic, stack: KetStack) -> Iterator[tuple[Indices,
         forms = (arrays.rescale(tuple(map(arrays.conj, ket))) for ket in stack.kets)
         yield np.arange(len(stack)), dict(enumerate(forms))
         return
-    zeros, width = arrays.pack([field.zero]).repeat(len(stack)), 2**stack.arity
-    columns = SimpleNamespace(zero=zeros, add=arrays.add, sub=arrays.sub, mul=arrays.mul, neg=arrays.neg)
-    rows = annihilators(cast(Arithmetic, columns), list(map(arrays.rescale, stack.kets)))
+    width = 2**stack.arity
+    rows = annihilators(arrays, list(map(arrays.rescale, stack.kets)), arrays.zeros(len(stack)))
     choices = [
         {sum(1 << k for k in (*pivots, other)): other for other in range(width) if other not in pivots}
         for pivots in combinations(range(width), len(stack.kets))

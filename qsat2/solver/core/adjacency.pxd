@@ -1,5 +1,7 @@
 cimport cython
 
+cdef int _FEW_SLOTS
+
 @cython.final
 cdef class Graph:
     cdef readonly int num_qubits
@@ -7,7 +9,7 @@ cdef class Graph:
     cdef readonly int[:] far, arc, edge
 
     cdef int _fill(self, const int[:, ::1] ends, const int[::1] forms) except -1
-    @cython.locals(qubits="int[::1]", earlier="int[::1]", later="int[::1]", seen_at="int[::1]", count=int)
+    @cython.locals(starts="int[::1]", slots="int[::1]", tally="int[::1]", pairs=int, start=int, stop=int)
     cpdef tuple parallel_edges(self)
-    cpdef dict neighbours(self, int qubit)
+    cdef bint _has_parallel_edges(self, int start, int stop) noexcept
     cpdef remove(self, const unsigned char[::1] removed)

@@ -7,6 +7,7 @@ import numpy as np
 from qsat2.graphs.buffers import Ints, blank, cells, int_array
 
 COMPILED = not __file__.endswith(".py")
+_FEW_SLOTS = 12
 
 
 class Graph:
@@ -39,37 +40,40 @@ class Graph:
                 self.arc[slot] = 2 * forms[edge] + side
                 self.edge[slot] = edge
 
-    def parallel_edges(self) -> tuple[Ints, Ints, Ints]:
-        """For each edge on a pair that had one before: the lower qubit, the pair's first slot, and its own."""
-        count = 0
-        qubits, earlier, later = blank(len(self.far) // 2), blank(len(self.far) // 2), blank(len(self.far) // 2)
-        seen_at = cells(np.full(self.num_qubits + 1, -1, np.int32))
+    def parallel_edges(self) -> tuple[Ints, Ints]:
+        """The pairs that have several edges, as seen from their lower qubits: `slots[starts[k] : starts[k + 1]]`."""
+        pairs = 0
+        starts, slots = blank(len(self.far) // 4 + 1), blank(len(self.far) // 2 + 1)
+        # For each neighbour of the qubit at hand: its number of edges, and then minus the place for its next one.
+        tally = blank(self.num_qubits + 1)
         for qubit in range(self.num_qubits):
-            if self.first[qubit + 1] - self.first[qubit] < 2:
+            start, stop = self.first[qubit], self.first[qubit + 1]
+            if not self._has_parallel_edges(start, stop):
                 continue
-            for slot in range(self.first[qubit], self.first[qubit + 1]):
+            for slot in range(start, stop):
+                tally[self.far[slot]] += self.far[slot] > qubit
+            for slot in range(start, stop):
                 other = self.far[slot]
-                if other < qubit:
-                    continue
-                if seen_at[other] < self.first[qubit]:
-                    seen_at[other] = slot
-                else:
-                    qubits[count], earlier[count], later[count] = qubit, seen_at[other], slot
-                    count += 1
-        return np.asarray(qubits)[:count], np.asarray(earlier)[:count], np.asarray(later)[:count]
+                if tally[other] > 1:
+                    starts[pairs + 1] = starts[pairs] + tally[other]
+                    tally[other] = -1 - starts[pairs]
+                    pairs += 1
+                if tally[other] < 0:
+                    slots[-1 - tally[other]] = slot
+                    tally[other] -= 1
+            for slot in range(start, stop):
+                tally[self.far[slot]] = 0
+        return np.asarray(starts)[: pairs + 1], np.asarray(slots)[: starts[pairs]]
 
-    def neighbours(self, qubit: int) -> dict[int, tuple[list[int], list[int]]]:
-        """The arcs and the edges that lead to each neighbour."""
-        found: dict[int, tuple[list[int], list[int]]] = {}
-        for slot in range(self.first[qubit], self.first[qubit + 1]):
-            other = self.far[slot]
-            if other != self.num_qubits:
-                if other not in found:
-                    found[other] = ([], [])
-                arcs, edges = found[other]
-                arcs.append(self.arc[slot])
-                edges.append(self.edge[slot])
-        return found
+    def _has_parallel_edges(self, start: int, stop: int) -> bool:
+        """Whether it may. A few slots are compared with each other, which spares a cache miss for each."""
+        if stop - start > _FEW_SLOTS:
+            return True
+        for slot in range(start, stop):
+            for earlier in range(start, slot):
+                if self.far[earlier] == self.far[slot]:
+                    return True
+        return False
 
     def remove(self, removed: memoryview) -> None:
         """Take out each edge whose byte in `removed` is set."""

@@ -6,7 +6,7 @@ from qsat2.solver.core.lazy.plan cimport EvaluationPlan
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 from qsat2.solver.core.lazy.trail cimport Trail
 
-cdef int _PROGRESS_MASK, _OPEN, _MET, _FORCES, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
+cdef int _PROGRESS_MASK, _OPEN, _MET, _FORCES, _WIDE, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
 cdef int _FILTERED_BITS, _FILTERED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH
 
 @cython.final
@@ -39,6 +39,8 @@ cdef class Reaction(Trail):
     cdef bint _spread_one(self) except -1
     cdef void _traverse(self, int source, int slot) except *
     cdef void _check(self, int source, int slot, bint forces) except *
+    cdef void _decide(self, int source, int slot, bint forces) except *
+    cdef bint _prefers_batches(self) noexcept
     cpdef int value(self, int position) except -1
     cdef void _check_early(self) noexcept
     cdef void _start_checks(self) noexcept

@@ -22,7 +22,7 @@ from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.lazy.trail import Trail
 
 _PROGRESS_MASK = 0xFFFF
-_OPEN, _MET, _FORCES = OPEN, MET, FORCES
+_OPEN, _MET, _FORCES, _WIDE = OPEN, MET, FORCES, WIDE
 # The checks that wait are made early when a reaction reaches this size, and each time it has grown by that factor.
 _FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
 # After this many answers that the memo did not have, checks are decided in batches. A wrong guess has
@@ -167,12 +167,21 @@ class Reaction(Trail):
             return
         if target < 0 and not self.states.is_product[arc >> 1]:
             self.append(qubit, -1, source, arc, self.graph.edge[slot])
-        elif self.state[source] >= 0 and (target < 0 or self.state[target] >= 0):
-            self._check(source, slot, False)
-        else:
+        elif self.state[source] < 0 or (target >= 0 and self.state[target] < 0) or self._prefers_batches():
             self._checks.append(source, slot)
+        else:
+            self._check(source, slot, False)
+
+    def _prefers_batches(self) -> bool:
+        """A check whose states are known is made at once, unless that costs arithmetic and many more will follow."""
+        return self._single_answers >= _SINGLE_ANSWERS and self.size - self._opened >= _WIDE
 
     def _check(self, source: int, slot: int, forces: bool) -> None:
+        computed = self.states.computed
+        self._decide(source, slot, forces)
+        self._single_answers += self.states.computed - computed
+
+    def _decide(self, source: int, slot: int, forces: bool) -> None:
         qubit, arc = self.graph.far[slot], self.graph.arc[slot]
         target = self.position_of(qubit)
         if target < 0:
@@ -202,7 +211,7 @@ class Reaction(Trail):
         self._plan.cover(0, self.size)
         for index in range(len(positions)):
             self._plan.want(self, positions[index])
-        if self.states.in_bulk and len(positions) >= WIDE:
+        if self.states.in_bulk and len(positions) >= _WIDE:
             self._plan.evaluate_in_bulk(self, self.size, None)
         return int_array([self.value(positions[index]) for index in range(len(positions))])
 
@@ -238,17 +247,16 @@ class Reaction(Trail):
             self._filter()
         if self._single_answers >= _SINGLE_ANSWERS and checks.checked >= self._decided:
             self._decide_batch()
-        index, computed = checks.checked, states.computed
+        index = checks.checked
         checks.checked += 1
         if checks.outcome[index] != _MET:
             self._check(checks.source[index], checks.slot[index], checks.outcome[index] == _FORCES)
-            self._single_answers += states.computed - computed
 
     def _decide_batch(self) -> None:
         checks = self._checks
         length = min(max(checks.checked, _SHORTEST_BATCH), _LONGEST_BATCH, checks.planned - checks.checked)
         self._decided = checks.checked + length
-        if self.states.in_bulk and length >= WIDE:
+        if self.states.in_bulk and length >= _WIDE:
             # If the memo knows the next few answers, it is quicker than arrays.
             self._single_answers = _SINGLE_ANSWERS - 1
             self._plan.evaluate_in_bulk(self, furthest_position(checks, self._decided) + 1, self._listener())

@@ -57,8 +57,8 @@ class Solver:
         self.forcing = Forcing(self.left, self.solution)
 
     def preprocess(self) -> None:
-        find_kernels(self.states)
         fixed = reduce_pairs(self.graph, self.states)
+        find_kernels(self.states)
         self.events.enter("forced")
         self.forcing.run(fixed)
 

@@ -21,6 +21,7 @@ cdef class StatePool:
     cdef int[::1] _kernels
 
     cpdef int add(self, vector, int source) except -1
+    cpdef int add_plain(self, vector) except -1
     cdef int _insert(self, vector, int source, bint extended) except -1
     cdef int _keep(self, vector, bint extended, history) except -1
     cdef void _reserve(self, int more) except *

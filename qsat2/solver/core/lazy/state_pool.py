@@ -57,11 +57,15 @@ class StatePool:
         is_product = arrays.is_zero(linear.determinant(arrays, problem.edges.coefficients))
         self.is_product = cells(np.ascontiguousarray(is_product, np.uint8))
         self._kernels = cells(np.full(2 * len(is_product), -1, np.int32))
-        self.zero = self.add((self.field.one, self.field.zero), -1)
+        self.zero = self.add_plain((self._base.one, self._base.zero))
 
     def add(self, vector: Vector, source: int) -> int:
         """Number a state that came from the state `source`, or from nowhere (-1)."""
         return self._insert(vector, source, self.field is not self._base)
+
+    def add_plain(self, vector: Vector) -> int:
+        """Number a state of the input's own field that came from nowhere."""
+        return self._insert(vector, -1, False)
 
     def _insert(self, vector: Vector, source: int, extended: bool) -> int:
         field = self.field if extended else self._base
@@ -141,7 +145,7 @@ class StatePool:
         """
         if self._kernels[arc] < 0:
             column = linear.column_of(self._base, self.form(arc))
-            self._kernels[arc] = self.add(linear.solution_of(self._base, column), -1)
+            self._kernels[arc] = self.add_plain(linear.solution_of(self._base, column))
         return self._kernels[arc]
 
     def is_known_kernel(self, arc: int, state: int) -> bool:
@@ -249,6 +253,13 @@ class StatePool:
             )
             np.asarray(self.sizes)[first : self.count] = sizes
         return numbers
+
+    def are_parallel_in_bulk(self, first: Indices, second: Indices) -> Bools:
+        """False also where a state does not suit arrays."""
+        arrays, parallel = self._base.arrays, self.suit_arrays(first) & self.suit_arrays(second)
+        x, y = self.gather(first[parallel]), self.gather(second[parallel])
+        parallel[np.flatnonzero(parallel)] = arrays.is_zero(linear.wedge(arrays, x, y))
+        return parallel
 
     def step_all(self, arcs: Ints, states: Ints) -> Ints:
         return self.add_all(linear.transfer(self._base.arrays, arc_forms(self.problem, arcs), self.gather(states)))
