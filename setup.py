@@ -86,7 +86,10 @@ def translated() -> list[Extension]:
 
 
 setup(
-    packages=[*find_packages(include=["qsat2", "qsat2.*"]), "qsat2_backends", "qsat2_plugins", "qsat2_plugins.readers"],
+    packages=[
+        *find_packages(include=["qsat2", "qsat2.*"]),
+        *(name for top in ("backends", "plugins") for name in find_packages(top)),
+    ],
     package_dir=FOLDERS,
     package_data={"": ["py.typed", "*.pxd"]},
     include_package_data=False,

@@ -3,15 +3,30 @@
 from collections.abc import Callable, Mapping
 
 from qsat2 import Backend, Field, hookimpl
-from qsat2_backends.choices import AutoBackend, ComplexBackend, NumberFieldBackend, RationalBackend, TowerBackend
+from qsat2_backends.choices import (
+    AutoBackend,
+    ComplexBackend,
+    GenericBackend,
+    NumberFieldBackend,
+    RationalBackend,
+    TowerBackend,
+)
 from qsat2_backends.tower import Tower
 
-__all__ = ["AutoBackend", "ComplexBackend", "NumberFieldBackend", "RationalBackend", "Tower", "TowerBackend"]
+__all__ = [
+    "AutoBackend",
+    "ComplexBackend",
+    "GenericBackend",
+    "NumberFieldBackend",
+    "RationalBackend",
+    "Tower",
+    "TowerBackend",
+]
 
 
 @hookimpl
 def qsat2_backends() -> Mapping[str, Callable[..., Backend]]:
-    kinds = (AutoBackend, RationalBackend, NumberFieldBackend, TowerBackend, ComplexBackend)
+    kinds = (AutoBackend, RationalBackend, NumberFieldBackend, TowerBackend, ComplexBackend, GenericBackend)
     return {kind.name: kind for kind in kinds}
 
 

@@ -5,3 +5,7 @@ COMPOSITE_DEGREE = 128
 COMPOSITE_WEIGHT = 2**23
 TOWER_DEPTH = 24
 TOWER_PRODUCT_TERMS = 2**16
+# Of one polynomial in a parameter: its degree, and that times the bits of its largest coefficient.
+FUNCTION_DEGREE = 25_000
+FUNCTION_BITS = 2**26
+FACTORED_DEGREE = 4000

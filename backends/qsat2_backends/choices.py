@@ -1,6 +1,6 @@
 """Which field each backend makes for an input. FLINT is imported only when it is needed."""
 
-from qsat2 import LimitError, algebraic
+from qsat2 import BackendError, LimitError, algebraic
 from qsat2.field import Field, FieldRequest, Root
 from qsat2_backends import capacity
 from qsat2_backends.complex import ComplexDoubles
@@ -100,6 +100,37 @@ class ComplexBackend:
             Doubles, in which what is within the tolerance counts as zero.
         """
         return ComplexDoubles(request.tolerance)
+
+
+class GenericBackend:
+    """Exact: rational functions of one parameter, for the verdict at all but finitely many of its values."""
+
+    name = "generic"
+
+    def field(self, request: FieldRequest) -> Field:
+        """The field for an input.
+
+        Args:
+            request: What the input is built from, and its parameter.
+
+        Returns:
+            The rational functions of that parameter, or of exp(i*t) for an angle t, over the input's number field.
+
+        Raises:
+            BackendError: There are several parameters, or one is an angle in some entries and not in others.
+            LimitError: The number field is too large.
+        """
+        from qsat2_backends.generic.function_field import FunctionField
+        from qsat2_backends.primitive import polynomial_field
+
+        texts = [algebraic.monomial_text([(variable, 1)]) for variable in request.parameters]
+        if len(texts) > 1:
+            raise BackendError(
+                f"the backend 'generic' takes functions of one parameter or one angle, not of {' and '.join(texts)}: "
+                "give values with .at(...) or --set"
+            )
+        is_angle = any(algebraic.conjugate(variable) != variable for variable in request.parameters)
+        return FunctionField(polynomial_field(request.generators, capacity.COMPOSITE_DEGREE), "".join(texts), is_angle)
 
 
 class AutoBackend:

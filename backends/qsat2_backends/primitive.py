@@ -24,11 +24,11 @@ from qsat2_backends.numberfield import NumberField
 @lru_cache(maxsize=64)
 def number_field(generators: tuple[Entry, ...], max_degree: int) -> CoordinateField | NumberField:
     """In coordinates if its multiplication table is small, and else in polynomials."""
-    polynomials = _closed_field(generators, max_degree)
+    polynomials = polynomial_field(generators, max_degree)
     return in_coordinates(polynomials) or polynomials
 
 
-def _closed_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
+def polynomial_field(generators: tuple[Entry, ...], max_degree: int) -> NumberField:
     """The smallest field that holds the generators and their complex conjugates.
 
     If only the conjugates are too much, the field comes without them, and raises when asked for one.

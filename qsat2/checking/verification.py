@@ -15,6 +15,7 @@ from qsat2.evaluation.arithmetic import Arithmetic, with_square_roots
 from qsat2.field import DEFAULT_TOLERANCE, Field, FieldRequest, Root
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
+from qsat2.instances.substitution import require_values
 from qsat2.numbers.isolation import isolated
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result, Status, StoredResult
@@ -35,6 +36,9 @@ def verify(instance: Instance, result: Result | State, tolerance: float | None =
         result = result.as_result() or result
     if not isinstance(result, Result):
         raise wrong_type(result, "a Result")
+    if result.status != Status.UNSAT or result.backend != "generic":
+        # Only a proof can be checked for most values at once.
+        require_values(table_of(instance))
     if result.num_qubits != instance.num_qubits:
         raise VerificationError(
             f"the result is for {counted(result.num_qubits, 'qubit')}, but the instance has {instance.num_qubits:,}"
@@ -94,7 +98,8 @@ class _Exact:
 
     def field(self, request: FieldRequest) -> Field:
         generators = tuple(dict.fromkeys(request.generators + self._roots))
-        return registry.resolve_backend("auto").field(replace(request, generators=generators, approximate=False))
+        backend = registry.resolve_backend("generic" if request.parameters else "auto")
+        return backend.field(replace(request, generators=generators, approximate=False))
 
 
 def _embedding(instance: Instance, result: Result, tolerance: float | None) -> Embedding:

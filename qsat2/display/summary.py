@@ -34,7 +34,7 @@ def summary_lines(instance: Instance, result: Result, only: Sequence[int] | None
     elif result.proof is not None:
         yield from clash_lines(instance, result)
     if result.reason is not None:
-        yield f"{'reason' if result.proof is None else 'note'}: {result.reason}"
+        yield f"{'reason' if result.status == 'unknown' else 'note'}: {result.reason}"
 
 
 def _heading(qubits: Sequence[int], labels: Sequence[Hashable] | None) -> str:

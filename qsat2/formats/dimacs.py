@@ -113,7 +113,7 @@ def _fault(scanner: Scanner, rest: str, header: _Header | None) -> InputError:
 
 def dimacs_chunks(result: Result, only: Sequence[int] | None) -> Iterator[str]:
     if result.state is None:
-        return iter(["s UNSATISFIABLE\n" if result.status == "unsat" else "s UNKNOWN\n"])
+        return iter([{"sat": "s SATISFIABLE\n", "unsat": "s UNSATISFIABLE\n"}.get(result.status, "s UNKNOWN\n")])
     return _model(model_literals(result.state, only))
 
 

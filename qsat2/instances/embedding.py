@@ -71,7 +71,8 @@ class Embedding:
         try:
             field = backend.field(request)
         except LimitError as error:
-            raise LimitError(f"backend {backend.name!r}: {error}; try 'tower' or 'complex'") from None
+            advice = "" if self.parameters else "; try 'tower' or 'complex'"
+            raise LimitError(f"backend {backend.name!r}: {error}{advice}") from None
         check_field(field)
         if self.parameters and not hasattr(field, "from_parameter"):
             require_values(table)

@@ -31,10 +31,11 @@ class Result:
         backend: The name of the arithmetic that reached it.
         exact: Whether that arithmetic is free of rounding.
         num_qubits: The instance's size.
-        state: If sat, a state that meets every constraint.
+        state: If sat, a state that meets every constraint. There is none while a parameter has no value.
         core: If unsat, the indices of some constraints that already cannot be met together.
         proof: If unsat, why they cannot.
         reason: If unknown, the cause and what to try. If unsat, perhaps a remark that the input seems rounded.
+            With a parameter, the values for which the verdict holds.
         tolerance: Unless exact, how large a residual counted as zero.
 
     Example:

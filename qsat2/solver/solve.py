@@ -38,7 +38,8 @@ def solve(
     Args:
         instance: The constraints.
         backend: The arithmetic: "auto", "rational", "numberfield", "tower", "complex", a plugin's name, or an
-            object. "auto" is exact unless the instance has a float or a decimal.
+            object. "auto" is exact unless the instance has a float or a decimal. "generic" takes an instance with one
+            parameter, and gives the verdict at all but finitely many of its values, with no state.
         algorithm: "solveq", which takes linear time, or "bravyi", the slower baseline.
         observers: Names such as "counter" and "trace", or objects, that watch this solve.
         tolerance: In floats, how large a residual counts as zero.
@@ -90,6 +91,9 @@ def _solve_exactly(embedding: Embedding, problem: Problem, run: Algorithm, event
         solution = run(problem, events)
     except Unsatisfiable as refutation:
         return refuted(embedding, refutation)
+    if embedding.parameters:
+        # Its floats and its signs of roots belong to a value that the field chose, and it may vanish at others.
+        return result_for(embedding, Status.SAT)
     return result_for(embedding, Status.SAT, state=ExactState(solution, embedding.named_roots))
 
 

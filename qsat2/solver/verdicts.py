@@ -19,6 +19,11 @@ Algorithm = Callable[[Problem, Events], Assignment]
 def result_for(embedding: Embedding, status: Status, **parts: Any) -> Result:
     field = embedding.field
     tolerance = None if field.exact else field.tolerance
+    for variable in embedding.parameters:
+        parts["reason"] = (
+            f"this holds for all but finitely many values of {variable.name}{' in a turn' * bool(variable.function)}: "
+            f"scan finds the others{', and a state needs a value' * (status == Status.SAT)}"
+        )
     return Result(status, embedding.name, field.exact, embedding.table.num_qubits, tolerance=tolerance, **parts)
 
 

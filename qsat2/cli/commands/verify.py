@@ -8,6 +8,8 @@ from qsat2.cli.instance_input import given_instance
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.formats.file_kinds import Document, FileKind, read_document
 from qsat2.formats.result_reader import result_from
+from qsat2.instances.instance import table_of
+from qsat2.instances.substitution import with_parameters
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -26,7 +28,8 @@ def run(options: Namespace) -> int:
     instance, result = given_instance(options, problem), result_from(answer)
     del problem, answer
     qsat2.verify(instance, result, options.tolerance)
-    print(f"verified: {result.status}, {_precision(result.exact, options.tolerance or result.tolerance)}")
+    reach = ", at all but isolated values" * bool(with_parameters(table_of(instance)))
+    print(f"verified: {result.status}, {_precision(result.exact, options.tolerance or result.tolerance)}{reach}")
     return 0
 
 

@@ -87,13 +87,14 @@ def _run_trials(table: Table, names: Indices, needed: Bools, backend: BackendLik
         trial = solve(_set_aside(table, dropped), backend, tolerance=tolerance)
         if trial.status == Status.UNKNOWN:
             raise UndecidedError(f"it is unknown whether constraint {names[dropped]} is needed: {trial.reason}")
-        if not isinstance(trial.state, SolvedState):
-            return trial.core or []
+        if trial.core is not None:
+            return trial.core
         needed[dropped] = True
         if bridge is None:
             series = _series(table, backend, tolerance) if series is None else series
             needed[series == series[dropped]] = True
-            Rotation(trial.state.solution, table.qubits).mark_needed(dropped, needed)
+            if isinstance(trial.state, SolvedState):
+                Rotation(trial.state.solution, table.qubits).mark_needed(dropped, needed)
             needed[np.isin(series, series[needed])] = True
         cuts.mark_between(needed)
     return list(range(len(needed)))
