@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import peers
 import workloads as w
-from rows import arithmetic_rows, dmrg, files_rows, floats_rows, hamiltonians_rows, solution_space
+from rows import arithmetic_rows, dmrg, files_rows, floats_rows, hamiltonians_rows, instance_scans, solution_space
 from workloads import MILLION, Row
 
 GAUSSIAN = {"1": 1, "i": 1j}
@@ -75,6 +75,7 @@ SECTIONS = {
     "Constraints that all differ": arithmetic_rows.ROWS | floats_rows.ROWS,
     "Constraints that repeat, or states that stay unevaluated": LITTLE_ARITHMETIC,
     "Classical 2-SAT": CLASSICAL,
+    "Scans of instances": instance_scans.ROWS,
     "Files": files_rows.ROWS | PLAIN_FILES,
     "Hamiltonians": hamiltonians_rows.ROWS | dmrg.ROWS,
     "All the solutions": COUNTING | solution_space.ROWS,

@@ -12,6 +12,9 @@ POWER_BITS_PER_ENTRY = 2**21
 
 PARAMETER_DEGREE = 2000
 PARAMETERS_IN_ANGLE = 8
+SCAN_DEGREE = 4000
+ROUNDED_SCAN_DEGREE = 400
+SCAN_VALUES = 100_000
 
 FIELD_DEGREE = 64
 # The square of the degree, times the bits of the largest coefficient.

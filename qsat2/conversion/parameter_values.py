@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property, reduce
 from typing import TYPE_CHECKING
@@ -32,13 +33,14 @@ class PoleError(InputError):
 
 
 class Value:
-    """A real number: an algebraic `number`, plus a fraction of pi, plus whole multiples of arc cosines.
+    """A real number: an algebraic `number`, plus a fraction of pi, plus fractions of arc cosines.
 
     An `approximate` one is a fraction alone.
     """
 
     def __init__(self, given: object, roots: Names | None = None) -> None:
         entry, self.approximate = _read(given, roots or {})
+        self.size = ex.size(entry)
         self.text = excerpt(str(given).strip())[1:-1]
         self.number, self._multiple, self._arcs = ex.ZERO, ex.ZERO, list[tuple[mpq, Entry]]()
         for atom, weight in angles.linear_form(entry).items():
@@ -56,7 +58,7 @@ class Value:
         if not _is_real(self.number):
             raise InputError(f"{self.text} is not real")
         if self.approximate and (self._multiple or self._arcs or type(self.number) is not mpq):
-            self.number, self._multiple, self._arcs = self.rounded(ex.size(entry) + _SPARE_BITS), ex.ZERO, []
+            self.number, self._multiple, self._arcs = self.rounded(self.size + _SPARE_BITS), ex.ZERO, []
 
     def rounded(self, bits: int) -> mpq:
         """A fraction near it."""
@@ -87,13 +89,28 @@ class Value:
             bits = ex.size(self.number) + _SPARE_BITS
             angle, rounding = gmpy2.mpfr(k * self.number, 2 * bits), context(bits)
             return angles.harmonic(function, mpq(rounding.cos(angle)), mpq(rounding.sin(angle)))
-        if self._has_algebraic_part or any((k * count).denominator > 1 for count, _ in self._arcs):
+        if self._has_algebraic_part:
             raise InputError(
                 f"{name} is an angle, whose cosine at {self.text} is not exact: "
                 "give a fraction of pi such as pi/6, or a decimal with a point"
             )
+        if any((k * count).denominator > 1 for count, _ in self._arcs):
+            return angles.harmonic(function, *angles.multiplied(self._divided_point, k))
+        return angles.harmonic(function, *self._point(k))
+
+    def _point(self, k: int) -> angles.Point:
         points = (angles.multiplied(angles.upper_point(cosine), int(k * count)) for count, cosine in self._arcs)
-        return angles.harmonic(function, *reduce(angles.rotated, points, angles.point_at(k * self._multiple / 2 % 1)))
+        return reduce(angles.rotated, points, angles.point_at(k * self._multiple / 2 % 1))
+
+    @cached_property
+    def _divided_point(self) -> angles.Point:
+        """Of an angle with fractions of arc cosines. Its cosine is a root of T_m(x) = cos(m*t), for Chebyshev's T."""
+        from qsat2.conversion.symbolic import divided_cosine
+
+        m, rounding = math.lcm(*(int(count.denominator) for count, _ in self._arcs)), context(self.size + _SPARE_BITS)
+        angle = gmpy2.mpfr(self.rounded(2 * rounding.precision), 2 * rounding.precision)
+        cosine, sine = angles.upper_point(divided_cosine(self._point(m)[0], m, mpq(rounding.cos(angle))))
+        return cosine, sine if rounding.sin(angle) > 0 else ex.negate(sine)
 
     @cached_property
     def _has_algebraic_part(self) -> bool:

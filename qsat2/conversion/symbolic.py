@@ -12,6 +12,7 @@ from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.field import Entry, Root
 from qsat2.numbers import angles
 from qsat2.numbers import expression as ex
+from qsat2.numbers.algebra.balls import to_fmpq
 from qsat2.numbers.expression import Gaussian
 from qsat2.numbers.parameters import Names, how_to_declare, within_degree
 from qsat2.numbers.wide_floats import binary_value
@@ -151,6 +152,20 @@ def _named_root(value: sympy.Expr) -> Root:
     parts = (_exact(sympy.Rational(str(part))) for part in value.evalf(_NEAR_DIGITS).as_real_imag())
     near = ex.gaussian(*parts)
     return unnamed_root(flint.fmpq_poly(coefficients), near)
+
+
+def divided_cosine(cosine: Entry, parts: int, near: mpq) -> Entry:
+    """cos(t), given cos(parts*t) and a close approximation."""
+    import flint
+
+    from qsat2.evaluation.roots import unnamed_root
+
+    if parts > limits.FIELD_DEGREE:
+        raise LimitError(f"the cosine of this angle has a degree above the limit of {limits.FIELD_DEGREE}")
+    whole = sympy.minimal_polynomial(to_sympy(cosine), polys=True).clear_denoms()[1]
+    divided = flint.fmpz_poly([int(c) for c in reversed(whole.all_coeffs())])(flint.fmpz_poly.chebyshev_t(parts))
+    factor = min((factor for factor, _ in divided.factor()[1]), key=lambda factor: abs(factor(to_fmpq(near))))
+    return unnamed_root(flint.fmpq_poly(factor), near)
 
 
 def to_sympy(entry: Entry) -> sympy.Expr:

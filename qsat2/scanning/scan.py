@@ -7,6 +7,7 @@ from qsat2.instances.instance import Instance
 from qsat2.numbers.aliases import Number, OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.runtime.deadline import Deadline
+from qsat2.scanning.instance_scan import scan_instance
 from qsat2.scanning.scan_range import checked_range
 from qsat2.scanning.scan_result import ScanResult
 
@@ -37,4 +38,6 @@ def scan(
     subject = model if isinstance(model, Instance) else as_hamiltonian(model)
     span = checked_range(getattr(subject, "parameters", ()), parameter, low, high)
     deadline = Deadline(time_limit, "scan")
+    if isinstance(subject, Instance):
+        return scan_instance(subject, span, deadline)
     raise NotImplementedError(span, deadline)
