@@ -24,6 +24,12 @@ def grouped_by(owners: Indices, count: int, items: Indices, in_order: bool = Tru
     return int_array(starts), int_array(items)
 
 
+def runs(labels: Indices) -> list[Indices]:
+    """The indices that share each label."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+
+
 class Groups(NamedTuple):
     """Owners with the same items share a number in `kinds`, and `firsts` has one owner of each kind."""
 

@@ -25,6 +25,8 @@ from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events
 from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.in_floats.analysis import analysed_in_floats
+from qsat2.solution_space.in_floats.contraction import note_forced_contraction
+from qsat2.solution_space.in_floats.stochastic_arithmetic import StochasticDoubles
 from qsat2.solution_space.model_counting.buckets import balanced_product
 from qsat2.solution_space.model_counting.variable_elimination import count_models
 from qsat2.solution_space.reduction.clusters import Clusters
@@ -92,6 +94,8 @@ def analysed(
         solver = Solver(problem, Events(progress=lambda done: deadline.check()))
         try:
             solver.preprocess()
+            if not problem.field.exact:
+                note_forced_contraction(solver)
             clusters = Clusters(solver, around)
             # In floats, the verdict is known already.
             if around is not None and problem.field.exact:
@@ -106,7 +110,9 @@ def analysed(
     if embedding.field.exact:
         return embedding, analyse(lower(embedding, with_square_roots(embedding.field), cache=True))
     alike = partial(count_alike, deadline=deadline)
-    return embedding, analysed_in_floats(instance, backend, tolerance, deadline, analyse, alike)
+    # Only a mean, which is what `around` is for, uses states without checking them.
+    doubles = StochasticDoubles(tolerance, accurate=around is not None)
+    return embedding, analysed_in_floats(instance, backend, doubles, analyse, alike)
 
 
 def count_alike(first: ImplicationGraph, second: ImplicationGraph, deadline: Deadline) -> bool:

@@ -14,6 +14,7 @@ import numpy as np
 from qsat2.errors import UndecidedError
 from qsat2.graphs.buffers import Complexes, Floats, Indices, int_array
 from qsat2.graphs.components import component_labels
+from qsat2.graphs.grouping import runs
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table
 from qsat2.results.state import State
@@ -21,7 +22,6 @@ from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.dimension import count
 from qsat2.solution_space.enumeration.basis import solutions
 from qsat2.solution_space.enumeration.one_magnon import EntangledState
-from qsat2.solution_space.reduction.demanded_states import runs
 
 _MOST_STATES = 256
 _PAULI = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}

@@ -67,7 +67,7 @@ def _nonzero(generator, count, degree, largest):
     return vectors.astype(object)
 
 
-def _outer(x, y):
+def outer(x, y):
     x, y = x[:, :, None], y[:, None, :]
     if x.shape[-1] == 1:
         return (x * y).reshape(-1, 4, 1)
@@ -84,9 +84,9 @@ def planted_kets(generator, n, pairs, degree, style="digits", bits=31):
         a[generator.random(len(a)) < generator.choice([0.02, 1]), 0, 0] += 2**bits - int(generator.choice([0, 40]))
     if style == "growing":
         orthogonal[:, 1, 0] += [2 ** max(0, (2 * q - n) * bits // n) + 1 for q in range(n)]
-    kets = _outer(orthogonal[pairs[:, 0]], a) + _outer(b, orthogonal[pairs[:, 1]])
+    kets = outer(orthogonal[pairs[:, 0]], a) + outer(b, orthogonal[pairs[:, 1]])
     vanished = ~(kets != 0).any(axis=(1, 2))
-    kets[vanished] = _outer(orthogonal[pairs[vanished, 0]], a[vanished])
+    kets[vanished] = outer(orthogonal[pairs[vanished, 0]], a[vanished])
     return kets
 
 

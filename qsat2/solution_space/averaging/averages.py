@@ -69,7 +69,7 @@ def average(
         embedding, implications = analysed(instance, backend, tolerance, deadline, int_array(list(letters)))
     if implications is None:
         raise InputError("the instance is unsatisfiable, so it has no solutions to average over")
-    assembly, nowhere = Assembly(implications.reduced, embedding), int_array([])
+    assembly, nowhere = Assembly(implications.reduced, embedding, deadline), int_array([])
     forced = {qubit: letters.pop(qubit) for qubit in list(letters) if assembly.clusters.of[qubit] < 0}
     value = (
         assembly.state(nowhere, nowhere, implications.reference, with_forced=True).expectation(forced)

@@ -23,6 +23,7 @@ from qsat2.solver.readout.exact_state import ExactState
 if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Indices, Ints
+    from qsat2.runtime.deadline import Deadline
     from qsat2.solution_space.reduction.clusters import Seed
     from qsat2.solution_space.reduction.reduced_problem import ReducedProblem
     from qsat2.solver.core.problem import Problem
@@ -45,7 +46,9 @@ class Assembly:
     because they share a pool.
     """
 
-    def __init__(self, reduced: ReducedProblem, embedding: Embedding) -> None:
+    def __init__(self, reduced: ReducedProblem, embedding: Embedding, deadline: Deadline) -> None:
+        with deadline.enforced():
+            reduced.complete_seeds(deadline)
         self.reduced, self.clusters = reduced, reduced.clusters
         self.lock = threading.RLock()
         self._completion = BasisCompletion(self.clusters)

@@ -53,7 +53,8 @@ def solutions(
     if implications is None:
         return iter(())
     return _listed(
-        StateMaker(Assembly(implications.reduced, embedding), implications.reference), implications.enumerator()
+        StateMaker(Assembly(implications.reduced, embedding, Deadline(None)), implications.reference),
+        implications.enumerator(),
     )
 
 

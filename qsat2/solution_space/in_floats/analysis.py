@@ -8,20 +8,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
 from typing import TypeVar
 
 from qsat2 import registry
 from qsat2.errors import LimitError, UndecidedError
-from qsat2.evaluation.arithmetic import with_square_roots
+from qsat2.evaluation.arithmetic import Arithmetic, with_square_roots
 from qsat2.field import BackendLike
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.table import Table
-from qsat2.probe import Events
 from qsat2.results.result import Status
-from qsat2.runtime.deadline import Deadline, TimeLimitError
-from qsat2.solution_space.in_floats.contraction import require_uncontracted
-from qsat2.solution_space.in_floats.stochastic_arithmetic import StochasticDoubles, rounding_refusal
+from qsat2.runtime.deadline import TimeLimitError
+from qsat2.solution_space.in_floats.stochastic_arithmetic import BulkRefusalError, StochasticDoubles, rounding_refusal
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.pencils import with_product_bases
 from qsat2.solver.floats.precision import unrounded
@@ -31,11 +30,16 @@ from qsat2.solver.solve import solve
 T = TypeVar("T")
 
 
+class _OneAtATime(Arithmetic):
+    @property
+    def works_in_bulk(self) -> bool:
+        return False
+
+
 def analysed_in_floats(
     instance: Instance,
     backend: BackendLike,
-    tolerance: float,
-    deadline: Deadline,
+    doubles: StochasticDoubles,
     analyse: Callable[[Problem], T | None],
     count_alike: Callable[[T, T], bool],
 ) -> T | None:
@@ -45,18 +49,30 @@ def analysed_in_floats(
     If a small number was taken for zero and the input has an exact meaning, that is analysed too, and the two must
     `count_alike`. Otherwise no such number may come from a contracting path.
     """
-    verdict = solve(instance, backend, tolerance=tolerance)
+    verdict = solve(instance, backend, tolerance=doubles.tolerance)
     if verdict.status == Status.UNSAT:
         return None
     if verdict.status == Status.UNKNOWN:
         raise UndecidedError(f"there is no count, because the verdict is unknown: {verdict.reason}")
-    table, doubles = table_of(instance), StochasticDoubles(tolerance)
-    problem, found = _stochastically(table, doubles, analyse)
-    if not doubles.rounded_to_zero:
-        return found
-    if (exact := _exact_problem(table, tolerance)) is None:
-        require_uncontracted(problem, doubles, Events(progress=lambda done: deadline.check()))
-    elif (truth := analyse(exact)) is None or not count_alike(truth, found):
+    del verdict
+    table = table_of(instance)
+    exact, embedding = cache(partial(_exact_problem, table, doubles.tolerance)), _embedded(table, doubles)
+
+    def believed(problem: Problem) -> T | None:
+        doubles.contracted = False
+        found = analyse(problem)
+        return None if doubles.contracted and exact() is None else found
+
+    try:
+        found = _in_either_basis(embedding, believed)
+    except BulkRefusalError:
+        embedding.field = _OneAtATime(doubles)
+        try:
+            found = _in_either_basis(embedding, believed)
+        except BulkRefusalError:
+            raise rounding_refusal() from None
+    meant = exact() if doubles.rounded_to_zero else None
+    if meant is not None and ((truth := analyse(meant)) is None or not count_alike(truth, found)):
         raise UndecidedError(
             "the count depends on numbers that are below the tolerance but not zero: "
             "choose an exact backend to take them as they stand, or write 0 for them"
@@ -64,35 +80,34 @@ def analysed_in_floats(
     return found
 
 
-def _stochastically(
-    table: Table, doubles: StochasticDoubles, analyse: Callable[[Problem], T | None]
-) -> tuple[Problem, T]:
-    embedding = _embedded(table, doubles)
+def _in_either_basis(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
+    """With the pairs of rank 2 as they are given, or else with product constraints for them."""
     problem = lower(embedding, embedding.field, cache=True)
     for rewrite in (lambda same: same, with_product_bases):
         try:
             if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
-                return attempt, found
-        except TimeLimitError:
-            raise
-        except UndecidedError:
-            continue
+                return found
+        except UndecidedError as error:
+            if isinstance(error, TimeLimitError) or (
+                isinstance(error, BulkRefusalError) and problem.field.works_in_bulk
+            ):
+                raise
     raise rounding_refusal()
 
 
 def _embedded(table: Table, doubles: StochasticDoubles) -> Embedding:
     embedding = Embedding(table, doubles, doubles.tolerance)
     if not table.exact:
-        arrays, marked = embedding.field.arrays, doubles.with_noise_marked
-        embedding.kets = arrays.to_columns(list(map(marked, arrays.to_vectors(embedding.kets))), 4)
+        arrays, marked = embedding.field.arrays, doubles.arrays.with_noise_marked
+        embedding.kets = marked(embedding.kets)
         for stack in embedding.stacks:
-            stack.kets = [arrays.to_columns(list(map(marked, arrays.to_vectors(ket))), len(ket)) for ket in stack.kets]
+            stack.kets = list(map(marked, stack.kets))
         for constraint, vectors in embedding.singles:
             if constraint.verb == "projector":
                 flat, width = doubles.as_matrix(sum(vectors, ())), len(vectors)
                 vectors[:] = [flat[start : start + width] for start in range(0, len(flat), width)]
-            else:
-                vectors[:] = map(marked, vectors)
+            elif vectors:
+                vectors[:] = arrays.to_vectors(marked(arrays.to_columns(vectors, len(vectors[0]))))
     return embedding
 
 

@@ -10,34 +10,42 @@ from __future__ import annotations
 
 import cmath
 import random
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
+
+import numpy as np
 
 from qsat2.errors import UndecidedError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import FieldRequest, Vector
-from qsat2.solver.core.linear import determinant
+from qsat2.graphs.buffers import Bools, Column
+from qsat2.solution_space.in_floats.stochastic_arrays import DISTURBANCE, UNDERFLOW, StochasticArrays
 
 # The value, the disturbed value, and the error bound: how large the value could be through rounded input alone, if it
 # stood for zero. The bound is 0 only for a number that is surely zero.
 Stochastic: TypeAlias = tuple[complex, complex, float]
 
-_DISTURBANCE = 2.0**-49
 _CLEARANCE = 100
 # Input may be off by this share of the tolerance, and by a few roundings at least.
 _INPUT_SHARE, _LEAST_INPUT_ERROR = 1e-3, 2.0**-47
-_UNDERFLOW = 1e-300
 
-_LEAST_DETERMINANT = 1e-4
+# A matrix of unit size with a smaller determinant contracts too much for a zero behind it to be believed.
+LEAST_DETERMINANT = 1e-4
+
+
+_REFUSAL = "rounding could change the count: give exact entries, and count with an exact backend"
+
+
+class BulkRefusalError(UndecidedError):
+    """Arrays test each entry of a vector, where single elements skip a small one beside a large one."""
 
 
 def rounding_refusal() -> UndecidedError:
-    return UndecidedError("rounding could change the count: give exact entries, and count with an exact backend")
+    return UndecidedError(_REFUSAL)
 
 
-def require_apart(field: Arithmetic, matrix: Vector) -> None:
-    """A path can contract all states to one, and floats then see differences as zero. `matrix` has unit size."""
-    if not field.exact and field.magnitude(determinant(field, matrix)) < _LEAST_DETERMINANT:
-        raise rounding_refusal()
+def doubles_of(field: Arithmetic) -> StochasticDoubles:
+    """Every field of the reduction that is not exact is this one."""
+    return cast(StochasticDoubles, field.field)
 
 
 def is_surely_zero(a: Stochastic) -> bool:
@@ -46,17 +54,26 @@ def is_surely_zero(a: Stochastic) -> bool:
 
 
 class StochasticDoubles:
-    """`rounded_to_zero` says whether any number has been taken for zero that is not surely so."""
+    """`rounded_to_zero` says whether any number has been taken for zero that is not surely so, and `contracted`
+    whether that was after a path which had shrunk differences by more than the `resolution`.
+
+    A number that is not zero must be above `clear`. Noise that a path has magnified may reach `largest_noise`, which is
+    above the tolerance unless the states themselves must be `accurate`.
+    """
 
     name = "complex"
     exact = False
-    epsilon = 2.0**-51
+    # Less than that of doubles, so that no entry is rounded on its way in, where it could become a sure zero.
+    epsilon = 2.0**-54
 
-    def __init__(self, tolerance: float) -> None:
+    def __init__(self, tolerance: float, accurate: bool = False) -> None:
         self.tolerance = tolerance
         self.input_error = max(_INPUT_SHARE * tolerance, _LEAST_INPUT_ERROR)
-        self.rounded_to_zero = False
-        self._clear = _CLEARANCE * max(tolerance, _LEAST_INPUT_ERROR)
+        self.resolution: float = self.input_error**0.5
+        self.largest_noise = tolerance if accurate else max(tolerance, min(tolerance / _INPUT_SHARE, self.resolution))
+        self.clear = _CLEARANCE * max(tolerance, _LEAST_INPUT_ERROR)
+        self.rounded_to_zero = self.contracted = False
+        self.arrays = StochasticArrays(self.input_error, self._are_zero)
         self._noise = random.Random(0)
 
     def field(self, request: FieldRequest) -> StochasticDoubles:
@@ -66,13 +83,8 @@ class StochasticDoubles:
         if not numerator:
             return 0j, 0j, 0.0
         value, uniform = complex(numerator / denominator), self._noise.uniform
-        disturbed = value * (1 + _DISTURBANCE * complex(uniform(-1, 1), uniform(-1, 1)))
-        return value, disturbed, self.input_error * abs(value) + _UNDERFLOW
-
-    def with_noise_marked(self, entries: Vector) -> Vector:
-        """Let the entries of a ket stand for zero that are rounding noise beside the largest."""
-        noise = self.input_error * max(abs(a[0]) for a in entries)
-        return tuple((a, b, noise if bound and abs(a) <= noise else bound) for a, b, bound in entries)
+        disturbed = value * (1 + DISTURBANCE * complex(uniform(-1, 1), uniform(-1, 1)))
+        return value, disturbed, self.input_error * abs(value) + UNDERFLOW
 
     def as_matrix(self, entries: Vector) -> Vector:
         """The entries of a computed matrix are all off by as much as the largest is."""
@@ -89,7 +101,7 @@ class StochasticDoubles:
         return -a[0], -a[1], a[2]
 
     def mul(self, a: Stochastic, b: Stochastic) -> Stochastic:
-        return a[0] * b[0], a[1] * b[1], a[2] and b[2] and max(a[2] * abs(b[0]), b[2] * abs(a[0]), _UNDERFLOW)
+        return a[0] * b[0], a[1] * b[1], a[2] and b[2] and max(a[2] * abs(b[0]), b[2] * abs(a[0]), UNDERFLOW)
 
     def div(self, a: Stochastic, b: Stochastic) -> Stochastic:
         quotient = a[0] / b[0]
@@ -111,20 +123,39 @@ class StochasticDoubles:
         if not largest:
             return vector
         norm = largest * sum(abs(a[0] / largest) ** 2 for a in vector) ** 0.5 or largest
-        return tuple((a / norm, b / norm, bound and min(bound / norm + _UNDERFLOW, 1.0)) for a, b, bound in vector)
+        return tuple((a / norm, b / norm, bound and min(bound / norm + UNDERFLOW, 1.0)) for a, b, bound in vector)
 
     def is_zero(self, a: Stochastic) -> bool:
         if is_surely_zero(a):
             return True
-        size, difference = abs(a[0]), abs(a[0] - a[1])
+        zero, nonzero = self._tests(*a, self.tolerance)
+        if not zero and not nonzero:
+            raise rounding_refusal()
+        self.rounded_to_zero |= zero
+        return bool(zero)
+
+    def classified(self, columns: Vector, most: float) -> tuple[Bools, Bools]:
+        """Which vectors are zero, with noise up to `most`, and which are not. Some may be neither."""
+        zero, nonzero, rounded = np.ones(len(columns[0]), bool), np.zeros(len(columns[0]), bool), False
+        for a in columns:
+            small, large = self._tests(a["value"], a["disturbed"], a["bound"], most)
+            zero, nonzero, rounded = zero & (small | (a["bound"] == 0)), nonzero | large, rounded | (a["bound"] > 0)
+        self.rounded_to_zero |= bool((zero & rounded).any())
+        return zero, nonzero
+
+    def _are_zero(self, a: Column) -> Bools:
+        zero, nonzero = self.classified((a,), self.tolerance)
+        if not (zero | nonzero).all():
+            raise BulkRefusalError(_REFUSAL)
+        return zero
+
+    def _tests(self, value: Any, disturbed: Any, bound: Any, most: float) -> tuple[Any, Any]:
+        """Whether a number is zero, and whether it is not. The parts are Python's numbers or NumPy's arrays."""
+        size, difference = abs(value), abs(value - disturbed)
         # A value just under the tolerance that both agree on is no rounding noise, and may be a shrunken one.
-        noise = size <= self.input_error or size <= _CLEARANCE * difference
-        if noise and size <= 4 * a[2] and max(size, abs(a[1])) <= self.tolerance:
-            self.rounded_to_zero = True
-            return True
-        if size > self._clear and _CLEARANCE**2 * difference < size:
-            return False
-        raise rounding_refusal()
+        noise = (size <= self.input_error) | (size <= _CLEARANCE * difference)
+        zero = noise & (size <= 4 * bound) & (size <= most) & (abs(disturbed) <= most)
+        return zero, (size > self.clear) & (_CLEARANCE**2 * difference < size)
 
     def approximate(self, a: Stochastic, bits: int) -> tuple[float, float]:
         return a[0].real, a[0].imag

@@ -12,6 +12,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Indices, Ints, cells, int_array
 from qsat2.graphs.components import component_labels
+from qsat2.graphs.grouping import runs
 from qsat2.solver.core.adjacency import Graph
 from qsat2.solver.core.reaction import Reaction
 from qsat2.solver.core.solveq import Solver
@@ -28,7 +29,8 @@ class Seed(NamedTuple):
 
 
 class Clusters:
-    """`of[q]` is the cluster of qubit `q`, or -1 if it is forced. `roots` has the lowest qubit of each.
+    """`of[q]` is the cluster of qubit `q`, or -1 if it is forced. `roots` has the lowest qubit of each, `sizes` the
+    number of its qubits, and `cycles` that of its independent cycles.
 
     With `around`, only the components of those qubits are looked at, and the other qubits get -1 too.
     `forced` is the assignment of all that is forced, and `reaction` runs within clusters.
@@ -55,11 +57,12 @@ class Clusters:
         self.roots = int_array(np.flatnonzero(lowest))
         self.of = int_array(np.where(free, np.cumsum(lowest)[labels] - 1, -1))
         self.sizes = np.bincount(self.of[free], minlength=len(self.roots))
-        self.has_cycle = np.bincount(self.of[ends[:, 0]], minlength=len(self.roots)) >= self.sizes
+        self.cycles = np.bincount(self.of[ends[:, 0]], minlength=len(self.roots)) - self.sizes + 1
 
         graph = Graph(n, ends, forms) if linking.any() else solver.graph
         self.reaction = Reaction(graph, states, solver.events, cells(np.array(self.forced.flags)), 0)
         self._routes: dict[Seed, tuple[Ints, Ints]] = {}
+        self._companions: dict[tuple[int, int], list[list[int]]] = {}
 
     def route_round(self, cycle: Cycle, attracting: Seed, repelling: Seed | None = None) -> None:
         """Send each eigenvector round its cycle in the sense in which the rounding errors of doubles shrink."""
@@ -67,15 +70,23 @@ class Clusters:
         if repelling is not None:
             self._routes[repelling] = cycle.qubits[:0:-1], cycle.arcs[:0:-1] ^ 1
 
+    def grow_together(self, seeds: Ints) -> None:
+        """The rows in each cluster give the same product state. The first will stand for them all."""
+        for run in runs(self.of[seeds[:, 0]]):
+            first, *others = seeds[run].tolist()
+            self._companions[Seed(*first)] = others
+
     def grow(self, *seeds: tuple[int, int]) -> Reaction:
         """The reaction from seeds in different clusters, spread over those clusters with nothing evaluated."""
-        reaction, routes = self.reaction, self._routes
+        reaction, routes, companions = self.reaction, self._routes, self._companions
         reaction.reset()
         for seed in seeds:
             reaction.append(*seed, -1, -1, -1)
             if routes and seed in routes:
                 for qubit, arc in zip(*(part.tolist() for part in routes[Seed(*seed)]), strict=True):
                     reaction.append(qubit, -1, reaction.size - 1, arc, -1)
+            for qubit, state in companions.get(seed, ()) if companions else ():
+                reaction.append(qubit, state, -1, -1, -1)
         reaction.spread()
         return reaction
 

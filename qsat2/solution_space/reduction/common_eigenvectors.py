@@ -13,16 +13,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from qsat2.graphs.distinct import number_rows
-from qsat2.solution_space.in_floats.stochastic_arithmetic import require_apart
+from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
+from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, rounding_refusal
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
+from qsat2.solution_space.reduction.comparisons import require_apart
+from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solver.core import linear
 from qsat2.solver.core.cycles import closed_by
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
-    from qsat2.graphs.buffers import Ints
-    from qsat2.solver.core.lazy.state_pool import StatePool
     from qsat2.solver.core.reaction import Reaction
 
 
@@ -31,6 +31,25 @@ class Eigenvectors(NamedTuple):
 
     seeds: list[Seed]
     magnon: bool = False
+
+
+class Products:
+    """What the cycles leave of each cluster, as far as it is `settled`.
+
+    That is `count` products, perhaps with a `magnon`, or every symmetric state if `count` is 0. `seeds[c, k]` has a
+    qubit and its state for product `k` of cluster `c`, or -1 for the state while nothing needs it. `asked` says for
+    each demand which of its cluster's products it is, or -1.
+    """
+
+    def __init__(self, clusters: Clusters, demands: int) -> None:
+        self.settled = clusters.cycles == 0
+        self.count, self.magnon = np.zeros(len(clusters.roots), np.int8), np.zeros(len(clusters.roots), bool)
+        self.seeds = np.full((len(clusters.roots), 2, 2), -1, np.int32)
+        self.seeds[:, :, 0] = clusters.roots[:, None]
+        self.asked = np.full(demands, -1, np.int32)
+
+    def close(self, chosen: Indices | int, count: Indices | int, magnon: Bools | bool) -> None:
+        self.settled[chosen], self.count[chosen], self.magnon[chosen] = True, count, magnon
 
 
 def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None:
@@ -64,16 +83,19 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
         passed = {root: spread for root in roots if (spread := spread_of(root)) is not None}
         spreads = list(passed.values())
         found = Eigenvectors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))
+        if not field.exact and len(passed) == 1:
+            _spread_again(clusters, *passed)
     for first, second in combinations(() if field.exact else spreads, 2):
-        require_all_apart(states, first, second)
+        require_apart(states, first, second, LEAST_DETERMINANT)
     return found
 
 
-def require_all_apart(states: StatePool, first: Ints, second: Ints) -> None:
-    """In floats, refuse if two states of a cluster have come close on some qubit where both are evaluated."""
-    pairs = np.column_stack([first, second])[(first >= 0) & (second >= 0)]
-    for x, y in pairs[number_rows(pairs)[1]].tolist():
-        require_apart(states.field, states.vector(x) + states.vector(y))
+def _spread_again(clusters: Clusters, seed: Seed) -> None:
+    """A lone solution has no other to show that a path has contracted it."""
+    forest = Forest(clusters, int_array([seed.qubit]))
+    forest.spread(int_array([seed.state]))
+    if not forest.meets_all_edges():
+        raise rounding_refusal()
 
 
 def _keeps_slopes(reaction: Reaction) -> bool:
@@ -89,7 +111,8 @@ def _keeps_slopes(reaction: Reaction) -> bool:
         index = int(f.weight(state[1]) > f.weight(state[0]))
         above = f.mul(f.mul(slopes[source][0], linear.determinant(f, form)), f.mul(state[index], state[index]))
         slope = f.rescale((above, f.mul(slopes[source][1], f.mul(image[index], image[index]))))
-        require_apart(f, (slope[0], f.zero, f.zero, slope[1]))
+        if not f.exact and f.magnitude(f.mul(*slope)) < LEAST_DETERMINANT:
+            raise rounding_refusal()
         return slope
 
     slopes: list[Vector] = [(f.one, f.one)]

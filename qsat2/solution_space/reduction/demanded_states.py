@@ -2,7 +2,8 @@
 
 An end is a *demand*: a qubit, and the state in which it meets the constraint alone. Transfer matrices are invertible,
 so two demands are the same if one's state, carried to the other's qubit, is parallel to the other's. A reaction carries
-it, so a long way is one balanced product, and a lone demand costs nothing.
+it, so a long way is one balanced product, and a lone demand costs nothing. Most demands that differ are told apart
+beforehand, in doubles or modulo a prime.
 """
 
 from __future__ import annotations
@@ -13,72 +14,105 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.solution_space.in_floats.contraction import note_contraction
+from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
-from qsat2.solution_space.reduction.common_eigenvectors import require_all_apart
+from qsat2.solution_space.reduction.comparisons import are_parallel, require_apart
+from qsat2.solution_space.reduction.forest import Forest
+from qsat2.solution_space.reduction.interval_filter import separated
 from qsat2.solver.core import linear
+from qsat2.solver.core.lazy.levels import WIDE
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solver.core.lazy.state_pool import StatePool
+    from qsat2.solver.core.reaction import Reaction
 
-# Each pass finds one direction of every cluster. After this many, the demands left are sorted modulo a prime.
+# After this many passes that found two demands to differ, those that are left are sorted modulo a prime.
 _PLAIN_PASSES = 3
 
 
-def runs(labels: Indices) -> list[Indices]:
-    """The indices that share each label."""
-    order = np.argsort(labels, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(order) else []
+def demands_of(clusters: Clusters) -> tuple[Ints, Ints]:
+    """A row with the qubit and the state of each distinct demand, and the two that each product constraint makes."""
+    forms, which = np.unique(clusters.link_forms, return_inverse=True)
+    kernel = clusters.states.kernel
+    kernels = int_array([kernel(2 * form + side) for form in forms.tolist() for side in (0, 1)])
+    ends = np.column_stack([clusters.link_ends.ravel(), kernels.reshape(-1, 2)[which].ravel()])
+    numbers, firsts = number_rows(ends)
+    return ends[firsts], numbers.reshape(-1, 2)
 
 
-def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Ints:
+def arrive_at(reaction: Reaction, demands: Ints) -> Bools:
+    """Whether a reaction that has been spread gives each demand's qubit the state that it asks for."""
+    states = reaction.states
+    alike, rounded = are_parallel(states, reaction.values_at(int_array(demands[:, 0])), demands[:, 1])
+    if rounded.any():
+        positions = int_array(list(map(reaction.position_of, demands[rounded, 0].tolist())))
+        note_contraction(reaction, positions, doubles_of(states.field).resolution)
+    return alike
+
+
+def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Indices:
     """For each demand of a cluster with no other product states than these, the index of the one it asks for, or -1."""
+    if len(seeds) == 1:
+        return np.where(arrive_at(clusters.grow(*seeds), demands), 0, -1)
+    # An eigenvector is sent round its cycle so as to contract, so here it is the other one that shows a loss.
     states, found = clusters.states, np.full(len(demands), -1, np.int32)
     arrivals = [clusters.carried(seed, demands[:, 0]) for seed in seeds]
     for index, arrived in enumerate(arrivals):
-        found[_are_parallel(states, arrived, demands[:, 1])] = index
-    if len(seeds) == 2 and not states.exact:
-        require_all_apart(states, arrivals[0][found >= 0], arrivals[1][found >= 0])
+        alike = are_parallel(states, arrived, demands[:, 1])[0]
+        if (found[alike] >= 0).any():
+            raise rounding_refusal()
+        found[alike] = index
+    if not states.exact:
+        require_apart(states, arrivals[0][found >= 0], arrivals[1][found >= 0], doubles_of(states.field).resolution)
     return found
 
 
-def first_alike(clusters: Clusters, demands: Ints, deadline: Deadline) -> Ints:
-    """For each demand of clusters whose cycles exclude nothing, the first demand that asks for the same."""
-    first = np.arange(len(demands), dtype=np.int32)
-    waiting, groups, passes = first.copy(), clusters.of[demands[:, 0]], 0
+def representatives_of(clusters: Clusters, demands: Ints, deadline: Deadline) -> Ints:
+    """For each demand of clusters whose cycles exclude nothing, one that stands for all that ask for the same.
+
+    In each pass, the first demand of each group is compared with the rest. One reaction carries one for each cluster.
+    """
+    states, (qubits, asked), owners = clusters.states, demands.T, clusters.of[demands[:, 0]]
+    found, failures = np.arange(len(demands), dtype=np.int32), 0
+    waiting, groups = _first_groups(clusters, demands, deadline)
     while len(waiting):
         deadline.check()
-        passes += 1
-        if passes == _PLAIN_PASSES + 1 and clusters.states.problem.field.residue is not None:
-            groups = number_rows(np.column_stack([groups, _fingerprints(clusters, demands[waiting], deadline)]))[0]
         numbers, firsts = number_rows(groups.astype(np.int64)[:, None])
-        representatives = waiting[firsts][numbers]
-        alike = waiting == representatives
-        alike[~alike] = _ask_alike(clusters, demands, representatives[~alike], waiting[~alike], deadline)
-        first[waiting[alike]] = representatives[alike]
-        waiting, groups = waiting[~alike], groups[~alike]
-    return first
+        first = waiting[firsts][numbers]
+        alike, distant = waiting == first, qubits[waiting] != qubits[first]
+        carried, ready = np.zeros(len(firsts), bool), np.ones(len(firsts), bool)
+        ready[numbers[distant]] = False
+        if len(needy := np.flatnonzero(~ready)):
+            carried[needy[np.unique(owners[waiting[firsts[needy]]], return_index=True)[1]]] = True
+            reaction = clusters.grow(*zip(*demands[waiting[firsts[carried]]].T.tolist(), strict=True))
+            chosen = distant & carried[numbers]
+            alike[chosen] = arrive_at(reaction, demands[waiting[chosen]])
+        tested = (ready | carried)[numbers]
+        chosen = tested & ~distant & ~alike
+        alike[chosen] = are_parallel(states, asked[first[chosen]], asked[waiting[chosen]])[0]
+        found[waiting[alike & tested]] = first[alike & tested]
+        waiting, groups = waiting[~(alike & tested)], groups[~(alike & tested)]
+        if (tested & ~alike).any():
+            failures += 1
+            if failures == _PLAIN_PASSES and states.problem.field.residue is not None:
+                groups = number_rows(np.column_stack([groups, _fingerprints(clusters, demands[waiting], deadline)]))[0]
+    return found
 
 
-def _ask_alike(clusters: Clusters, demands: Ints, representatives: Ints, others: Ints, deadline: Deadline) -> Bools:
-    states, f = clusters.states, clusters.states.field
-    arrived, (qubits, asked) = demands[representatives, 1], demands[others].T
-    distant = np.flatnonzero(demands[representatives, 0] != qubits)
-    for part in (distant[run] for run in runs(representatives[distant])):
-        deadline.check()
-        seed = Seed(*demands[representatives[part[0]]].tolist())
-        arrived[part] = clusters.carried(seed, qubits[part])
-        if not f.exact and len(alike := part[_are_parallel(states, arrived[part], asked[part])]):
-            orthogonal = states.add(linear.solution_of(f, tuple(map(f.conj, states.vector(seed.state)))), -1)
-            require_all_apart(states, arrived[alike], clusters.carried(Seed(seed.qubit, orthogonal), qubits[alike]))
-    return _are_parallel(states, arrived, asked)
-
-
-def _are_parallel(states: StatePool, first: Indices, second: Indices) -> Bools:
-    pairs = int_array(np.column_stack([first, second]))
-    numbers, firsts = number_rows(pairs)
-    return np.array([states.are_parallel(x, y) for x, y in pairs[firsts].tolist()], bool)[numbers]
+def _first_groups(clusters: Clusters, demands: Ints, deadline: Deadline) -> tuple[Indices, Indices]:
+    """The demands in the order in which to try them, and for each a group that holds all which could be equal to it."""
+    owners = clusters.of[demands[:, 0]]
+    groups, order = owners.astype(np.int64), np.arange(len(demands))
+    # Two demands of a lone qubit are compared at once.
+    crowded = np.bincount(owners, minlength=len(clusters.roots)) > 1 + (clusters.sizes == 1)
+    if len(chosen := np.flatnonzero(crowded[owners])) >= WIDE:
+        forest = Forest(clusters, clusters.roots[crowded])
+        groups[chosen] = len(crowded) + separated(forest, demands[chosen], owners[chosen], deadline)
+        # A demand near the root has the shortest ways to the others.
+        order[chosen] = chosen[np.argsort(forest.position[demands[chosen, 0]], kind="stable")]
+    return order, groups[order]
 
 
 def _fingerprints(clusters: Clusters, demands: Ints, deadline: Deadline) -> Indices:

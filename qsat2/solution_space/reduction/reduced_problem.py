@@ -11,11 +11,13 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Ints, int_array
-from qsat2.graphs.distinct import number_rows
+from qsat2.graphs.grouping import runs
+from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
-from qsat2.solution_space.reduction.common_eigenvectors import Eigenvectors, common_eigenvectors
-from qsat2.solution_space.reduction.demanded_states import first_alike, matching_seeds, runs
+from qsat2.solution_space.reduction.common_eigenvectors import Products, common_eigenvectors
+from qsat2.solution_space.reduction.demanded_states import demands_of, matching_seeds, representatives_of
 from qsat2.solution_space.reduction.order_encoding import NEVER, ClassicalProblem, without_never
+from qsat2.solution_space.reduction.short_cycles import settle_in_bulk
 
 if TYPE_CHECKING:
     from qsat2.runtime.deadline import Deadline
@@ -37,21 +39,33 @@ class ReducedProblem(NamedTuple):
     def seed(self, value: int) -> Seed:
         return Seed(*self.seeds[value].tolist())
 
+    def complete_seeds(self, deadline: Deadline) -> None:
+        """Find the states that are still -1: a count does without them, since they may need square roots."""
+        owner, missing = self.classical.owner, np.flatnonzero(self.seeds[:, 1] < 0)
+        for values in (missing[run] for run in runs(owner[missing])):
+            deadline.check()
+            found = common_eigenvectors(self.clusters, int(owner[values[0]]))
+            seeds = [] if found is None else found.seeds
+            if len(seeds) > len(values):
+                # The cluster's first value has its seed from a demand.
+                [known] = matching_seeds(self.clusters, seeds, self.seeds[values[:1] - 1])
+                seeds = [seed for index, seed in enumerate(seeds) if index != known]
+            if len(seeds) != len(values):
+                raise rounding_refusal()
+            self.seeds[values] = seeds
+
 
 def reduced_problem_of(clusters: Clusters, deadline: Deadline) -> ReducedProblem | None:
     """None if it is plain already that there is no solution."""
-    closed: dict[int, Eigenvectors] = {}
-    for cluster in np.flatnonzero(clusters.has_cycle).tolist():
-        deadline.check()
-        if (found := common_eigenvectors(clusters, cluster)) is not None:
-            if not found.seeds:
-                return None
-            closed[cluster] = found
-    is_open, magnon = np.ones(len(clusters.roots), bool), np.zeros(len(clusters.roots), bool)
-    is_open[list(closed)] = False
-    magnon[[cluster for cluster, found in closed.items() if found.magnon]] = True
-
-    seeds, clauses = _values(clusters, closed, is_open, deadline)
+    demands, ends = demands_of(clusters)
+    products = Products(clusters, len(demands))
+    if not (
+        settle_in_bulk(clusters, demands, products, deadline) and _settle_singly(clusters, demands, products, deadline)
+    ):
+        return None
+    is_open, magnon = products.count == 0, products.magnon
+    seeds, value = _values(clusters, demands, products, deadline)
+    clauses = value[ends]
     owner = clusters.of[seeds[:, 0]]
     doubled = (clauses[:, 0] == clauses[:, 1]) & (clauses[:, 0] != NEVER)
     if doubled.any():
@@ -71,34 +85,35 @@ def reduced_problem_of(clusters: Clusters, deadline: Deadline) -> ReducedProblem
     return ReducedProblem(clusters, ClassicalProblem(dimension, owner, without_never(clauses)), seeds, is_open, magnon)
 
 
-def _values(
-    clusters: Clusters, closed: dict[int, Eigenvectors], is_open: Bools, deadline: Deadline
-) -> tuple[Ints, Ints]:
-    """The seeds of the values, and the two values that each product constraint asks for."""
-    states = clusters.states
-    forms, which = np.unique(clusters.link_forms, return_inverse=True)
-    kernels = int_array([states.kernel(2 * form + side) for form in forms.tolist() for side in (0, 1)])
-    ends = np.column_stack([clusters.link_ends.ravel(), kernels.reshape(-1, 2)[which].ravel()])
-    demand_of_end, firsts = number_rows(ends)
-    demands = ends[firsts]
-    owners, value = clusters.of[demands[:, 0]], np.full(len(demands), NEVER, np.int32)
-
-    listed: list[Seed] = []
-    start = {}
-    for cluster, found in closed.items():
-        start[cluster] = len(listed)
-        listed += found.seeds
-    bound = np.flatnonzero(~is_open[owners])
-    for part in (bound[run] for run in runs(owners[bound])):
+def _settle_singly(clusters: Clusters, demands: Ints, products: Products, deadline: Deadline) -> bool:
+    """As `settle_in_bulk`, for all the clusters that are left."""
+    owners = clusters.of[demands[:, 0]]
+    waiting = np.flatnonzero(~products.settled[owners])
+    own = {int(owners[waiting[run[0]]]): waiting[run] for run in runs(owners[waiting])}
+    for cluster in np.flatnonzero(~products.settled).tolist():
         deadline.check()
-        cluster = int(owners[part[0]])
-        matched = matching_seeds(clusters, closed[cluster].seeds, demands[part])
-        value[part] = np.where(matched < 0, NEVER, start[cluster] + matched)
+        if (found := common_eigenvectors(clusters, cluster)) is None:
+            continue
+        if not found.seeds:
+            return False
+        products.close(cluster, len(found.seeds), found.magnon)
+        products.seeds[cluster, : len(found.seeds)] = found.seeds
+        if cluster in own:
+            products.asked[own[cluster]] = matching_seeds(clusters, found.seeds, demands[own[cluster]])
+    return True
+
+
+def _values(clusters: Clusters, demands: Ints, products: Products, deadline: Deadline) -> tuple[Ints, Ints]:
+    """The seeds of the values, and the value that each demand asks for."""
+    owners, is_open, closed = clusters.of[demands[:, 0]], products.count == 0, np.flatnonzero(products.count)
+    listed = products.seeds[closed][np.arange(2) < products.count[closed, None]]
+    starts = np.cumsum(products.count, dtype=np.int32) - products.count
+    value = np.where(products.asked < 0, NEVER, starts[owners] + products.asked)
 
     loose = demands[is_open[owners]]
-    first = first_alike(clusters, loose, deadline)
-    leading = first == np.arange(len(loose))
-    value[is_open[owners]] = len(listed) + np.cumsum(leading)[first] - 1
+    representative = representatives_of(clusters, loose, deadline)
+    leading = representative == np.arange(len(loose))
+    value[is_open[owners]] = len(listed) + np.cumsum(leading)[representative] - 1
     bare = clusters.roots[is_open & (np.bincount(owners, minlength=len(is_open)) == 0)]
-    parts = int_array(listed).reshape(-1, 2), loose[leading], np.column_stack([bare, np.full(len(bare), states.zero)])
-    return int_array(np.concatenate(parts)), value[demand_of_end].reshape(-1, 2)
+    parts = listed, loose[leading], np.column_stack([bare, np.full(len(bare), clusters.states.zero)])
+    return int_array(np.concatenate(parts)), int_array(value)

@@ -132,6 +132,11 @@ class Reaction(Trail):
         """The position and the slot of a check that waits."""
         return self._checks.source[index], self._checks.slot[index]
 
+    def all_waiting(self) -> tuple[Ints, Ints]:
+        """The positions and the slots of all the checks that wait."""
+        checks = self._checks
+        return np.array(checks.source[: checks.count], np.int32), np.array(checks.slot[: checks.count], np.int32)
+
     def _tick(self) -> None:
         self._ticks = (self._ticks + 1) & _PROGRESS_MASK
         if self._ticks == 0:

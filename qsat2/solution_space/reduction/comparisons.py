@@ -1,0 +1,81 @@
+"""Testing many states at once: on the field's arrays where they suit them, and else one at a time."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qsat2.graphs.buffers import Bools, Indices, int_array
+from qsat2.graphs.distinct import number_rows
+from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arrays import are_surely_zero
+from qsat2.solver.core import linear
+from qsat2.solver.core.lazy.levels import WIDE
+from qsat2.solver.core.lazy.walk_matrix import arc_forms
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from qsat2.graphs.buffers import Column
+    from qsat2.solver.core.lazy.state_pool import StatePool
+
+# Arrays of about this many elements stay in the cache.
+BLOCK = 2**13
+
+
+def are_parallel(states: StatePool, first: Indices, second: Indices) -> tuple[Bools, Bools]:
+    """For each pair of states, whether they are, and whether that is so only up to rounding."""
+    parallel, rounded = first == second, np.zeros(len(first), bool)
+    different = np.flatnonzero(~parallel)
+    pairs = int_array(np.column_stack([first[different], second[different]]))
+    numbers, firsts = number_rows(pairs)
+
+    def wedges(x: Indices, y: Indices) -> Column:
+        return np.asarray(linear.wedge(states.problem.field.arrays, states.gather(x), states.gather(y)))
+
+    found = _vanish(states, pairs[firsts], wedges, states.are_parallel)
+    parallel[different], rounded[different] = (answers[numbers] for answers in found)
+    return parallel, rounded
+
+
+def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices) -> tuple[Bools, Bools]:
+    """For each arc, whether the states at its ends meet it, and whether that is so only up to rounding."""
+
+    def residuals(along: Indices, x: Indices, y: Indices) -> Column:
+        forms = arc_forms(states.problem, int_array(along))
+        return np.asarray(linear.residual(states.problem.field.arrays, forms, states.gather(x), states.gather(y)))
+
+    return _vanish(states, np.column_stack([arcs, sources, targets]), residuals, states.satisfy)
+
+
+def require_apart(states: StatePool, first: Indices, second: Indices, least: float) -> None:
+    """In floats, refuse if two states of a cluster have come close on some qubit where both are evaluated."""
+    known, arrays = (first >= 0) & (second >= 0), states.field.arrays
+    x, y = (tuple(map(arrays.to_numpy, states.gather(side[known]))) for side in (first, second))
+    if (np.abs(x[0] * y[1] - x[1] * y[0]) < least).any():
+        raise rounding_refusal()
+
+
+def _vanish(
+    states: StatePool, rows: Indices, in_bulk: Callable[..., Column], singly: Callable[..., bool]
+) -> tuple[Bools, Bools]:
+    """Each row has the arguments of one test, of which the last two are states."""
+    zero, rounded, field = np.zeros(len(rows), bool), np.zeros(len(rows), bool), states.problem.field
+    suited = np.full(len(rows), not field.exact)
+    if field.exact and states.in_bulk and len(rows) >= WIDE:
+        suited = states.suit_arrays(rows[:, -2]) & states.suit_arrays(rows[:, -1])
+    zero[~suited] = [singly(*row) for row in rows[~suited].tolist()]
+    chosen = np.flatnonzero(suited)
+    for start in range(0, len(chosen), BLOCK):
+        block = chosen[start : start + BLOCK]
+        values = in_bulk(*rows[block].T)
+        if field.exact:
+            zero[block] = field.arrays.is_zero(values)
+            continue
+        doubles = doubles_of(field)
+        zero[block], nonzero = doubles.classified((values,), doubles.largest_noise)
+        if not (zero[block] | nonzero).all():
+            raise rounding_refusal()
+        rounded[block] = zero[block] & ~are_surely_zero((values,))
+    return zero, rounded

@@ -1,0 +1,83 @@
+"""Showing cheaply that two demands differ: a floating-point filter.
+
+Each demand is carried to its cluster's root in doubles, with a bound on its error, and so becomes a disc on the Bloch
+sphere. Equal demands have discs that meet, so those whose shadows on some axis are apart need no comparing. The
+matrices are multiplied by pointer jumping, which is balanced, so their errors grow slowly.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints
+from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of
+from qsat2.solver.core.lazy.walk_matrix import arc_forms
+from qsat2.solver.readout.doubles import unit_rows
+
+if TYPE_CHECKING:
+    from qsat2.runtime.deadline import Deadline
+    from qsat2.solution_space.reduction.forest import Forest
+
+# The relative error of a vector or matrix that was rounded or multiplied once, with room to spare.
+_ROUNDING = 2.0**-47
+# Unit vectors at odd angles, so that simple states have different shadows.
+_AXES = np.array([[23, 36, 24], [-36, -3, 32]]) / np.array([[49], [48.3]])
+_BLOCK = 2**14
+
+
+def separated(forest: Forest, demands: Ints, groups: Indices, deadline: Deadline) -> Indices:
+    """The groups of demands, split wherever they surely differ. Each group lies in one tree of the forest."""
+    field, error, margin = forest.states.problem.field, _ROUNDING, 0.0
+    if not field.exact:
+        # What is within the tolerance, or near it, must be compared, and so be accepted or refused.
+        error, margin = error + 4 * doubles_of(field).input_error, doubles_of(field).clear
+    positions = forest.position[demands[:, 0]]
+    with np.errstate(all="ignore"):
+        matrices, errors = _back_to_roots(forest, error, deadline)
+        (a, b, c, d), (u, v) = matrices[:, positions], unit_rows(field, forest.states.gather(demands[:, 1])).T
+        x, y = a * u + b * v, c * u + d * v
+        length = np.hypot(np.abs(x), np.abs(y))
+        x, y = x / length, y / length
+        sines = (errors[positions] + error + margin * np.abs(a * d - b * c) / np.abs(length - margin)) / length
+        points = np.array([2 * (x.conj() * y).real, 2 * (x.conj() * y).imag, np.abs(x) ** 2 - np.abs(y) ** 2])
+    # Bloch vectors lie twice the sine of their angle apart. Another factor of two covers the rounding of the bounds.
+    radii = np.where((sines < 1) & (length > 2 * margin), 4 * sines, 4)
+    for axis in _AXES:
+        centres = np.nan_to_num((axis[:, None] * points).sum(axis=0))
+        low, high = (np.clip(ends, -1, 1) + 4.0 * groups for ends in (centres - radii, centres + radii))
+        order, groups = np.argsort(low), np.empty(len(low), np.int64)
+        groups[order] = np.cumsum(np.append(False, low[order[1:]] > np.maximum.accumulate(high[order[:-1]])))
+    return groups
+
+
+def _back_to_roots(forest: Forest, error: float, deadline: Deadline) -> tuple[Complexes, Floats]:
+    """For each position, a column with the matrix that carries its state to the root, and the norm of its error."""
+    problem, roots, above = forest.states.problem, forest.count, forest.parents.copy()
+    matrices, errors = np.zeros((4, len(above)), complex), np.zeros(len(above))
+    matrices[::3, :roots] = 1
+    for start in range(roots, len(above), _BLOCK):
+        block = slice(start, start + _BLOCK)
+        a, b, c, d = unit_rows(problem.field, arc_forms(problem, forest.arcs[block] ^ 1)).T
+        matrices[:, block], errors[block] = _normalised(np.array([b, d, -a, -c]), error)
+    while len(waiting := np.flatnonzero(above >= roots)[::-1]):
+        # From the last position down, so that an ancestor's matrix still ends where its pointer does.
+        for start in range(0, len(waiting), _BLOCK):
+            deadline.check()
+            own = waiting[start : start + _BLOCK]
+            next_ = above[own]
+            (a, b, c, d), (p, q, r, s) = matrices[:, next_], matrices[:, own]
+            product = np.array([a * p + b * r, a * q + b * s, c * p + d * r, c * q + d * s])
+            total = errors[own] + errors[next_] + errors[own] * errors[next_] + _ROUNDING
+            matrices[:, own], errors[own] = _normalised(product, total)
+            above[own] = above[next_]
+    return matrices, errors
+
+
+def _normalised(matrices: Complexes, errors: Floats | float) -> tuple[Complexes, Floats]:
+    """By the spectral norm, under which a product of unitary matrices only adds up their errors."""
+    a, b, c, d = matrices
+    squares = (matrices.real**2 + matrices.imag**2).sum(axis=0)
+    norm = np.sqrt((squares + np.sqrt(np.maximum(squares**2 - 4 * np.abs(a * d - b * c) ** 2, 0))) / 2)
+    return matrices / norm, errors / norm
