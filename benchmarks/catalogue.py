@@ -4,7 +4,16 @@ from __future__ import annotations
 
 import peers
 import workloads as w
-from rows import arithmetic_rows, dmrg, files_rows, floats_rows, hamiltonians_rows, instance_scans, solution_space
+from rows import (
+    arithmetic_rows,
+    dmrg,
+    files_rows,
+    floats_rows,
+    hamiltonians_rows,
+    instance_scans,
+    operators_rows,
+    solution_space,
+)
 from workloads import MILLION, Row
 
 GAUSSIAN = {"1": 1, "i": 1j}
@@ -78,6 +87,7 @@ SECTIONS = {
     "Scans of instances": instance_scans.ROWS,
     "Files": files_rows.ROWS | PLAIN_FILES,
     "Hamiltonians": hamiltonians_rows.ROWS | dmrg.ROWS,
+    "Operators of other libraries": operators_rows.ROWS,
     "All the solutions": COUNTING | solution_space.ROWS,
     "Number fields, start-up and sweeps": OTHERS,
 }

@@ -65,9 +65,8 @@ _FINDS_GROUND_STATE = "qsat2.ground_state takes it"
 _USES = {
     "Instance": "qsat2.solve and qsat2.count take it",
     "Hamiltonian": f"{_FINDS_GROUND_STATE}, and its to_instance() gives an Instance",
-    "SparsePauliOp": _FINDS_GROUND_STATE,
-    "SparseObservable": _FINDS_GROUND_STATE,
-    "QubitOperator": _FINDS_GROUND_STATE,
+    **dict.fromkeys(["SparsePauliOp", "SparseObservable", "QubitOperator", "CompositeOp"], _FINDS_GROUND_STATE),
+    **dict.fromkeys(["PauliSum", "PauliString", "BinaryQuadraticModel"], _FINDS_GROUND_STATE),
     **dict.fromkeys(
         ["FermionOperator", "MajoranaOperator", "PolynomialTensor"],
         "map it to qubits first, as with openfermion.jordan_wigner",
@@ -80,7 +79,7 @@ _USES = {
     "CNF": "qsat2.Instance.from_cnf takes it",
     "list": "qsat2.Instance.from_cnf takes clauses, and qsat2.Instance.from_arrays pairs and kets",
     "ndarray": "qsat2.Instance.from_arrays takes pairs and kets, and Hamiltonian.add a matrix",
-    "Qobj": "Hamiltonian.add takes an operator on one or two qubits, and Instance.forbid a ket",
+    "Qobj": "qsat2.ground_state and Hamiltonian.add take an operator, and Instance.forbid a ket",
     "Graph": "qsat2.generate(family, graph=...) takes it",
     "IOBase": "give the file's name, or give what it holds to qsat2.parse",
     "str": _FILE_READERS,

@@ -61,7 +61,7 @@ def test_sample_files():
     assert len(qsat2.parse(blocks(page, "qsat")[0])) == 4
     Path("edges.csv").write_text(blocks(page, "edges")[0])
     assert len(qsat2.generate("ferromagnet", graph="edges.csv")) == 2
-    for text, terms in zip(blocks(ROOT / "docs" / "pauli-strings.md", "paulis"), [4, 5, 2, 2], strict=True):
+    for text, terms in zip(blocks(ROOT / "docs" / "pauli-strings.md", "paulis"), [4, 3, 5, 2, 2], strict=True):
         Path("h.txt").write_text(text)
         assert len(qsat2.Hamiltonian.read("h.txt")) == terms
     qsat2.verify(qsat2.parse("allow 0 : 3, 4"), qsat2.Result.from_json(blocks(page, "json")[0]))

@@ -8,14 +8,18 @@ from qsat2 import Hamiltonian
 def read(given: object) -> Hamiltonian | None:
     if not isinstance(given, Mapping | ItemsView | list | tuple):
         return None
-    pairs = list(given.items() if isinstance(given, Mapping) else given)
-    if not all(isinstance(pair, tuple | list) and len(pair) == 2 and _is_string(pair[0]) for pair in pairs):
+    if isinstance(given, Mapping):
+        keys, values = list(given), list(given.values())
+    elif all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in given):
+        keys, values = [key for key, _ in given], [value for _, value in given]
+    else:
         return None
-    return Hamiltonian.from_paulis([string for string, _ in pairs], [value for _, value in pairs])
+    is_sum = all(isinstance(key, str) or _has_factors(key) for key in keys)
+    return Hamiltonian.from_paulis(keys, values) if is_sum else None
 
 
-def _is_string(key: object) -> bool:
-    """Text, or factors such as ((0, "X"), (1, "Z")). A pair of qubits or a row of numbers is neither."""
-    if isinstance(key, tuple | list):
-        return not key or (isinstance(key[0], tuple | list) and len(key[0]) == 2 and isinstance(key[0][1], str))
-    return isinstance(key, str)
+def _has_factors(key: object) -> bool:
+    """As in ((0, "X"), (1, "Z")), unlike a pair of qubits or a row of numbers."""
+    if not isinstance(key, tuple | list):
+        return False
+    return not key or (isinstance(key[0], tuple | list) and len(key[0]) == 2 and isinstance(key[0][1], str))

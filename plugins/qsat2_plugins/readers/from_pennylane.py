@@ -59,7 +59,7 @@ def _matrix_terms(op: Any, notes: list[str]) -> list[Term]:
     require_small(len(op.wires))
     try:
         matrix = op.sparse_matrix() if isinstance(op, qml.SparseHamiltonian) else qml.math.to_numpy(qml.matrix(op))
-    except qml.operation.OperatorPropertyUndefined:
+    except qml.operation.MatrixUndefinedError:
         raise InputError(f"PennyLane's {op.name} has no matrix, so it is no term of a Hamiltonian") from None
     if matrix.shape != (2 ** len(op.wires),) * 2:
         raise InputError(f"PennyLane's {op.name} is a batch, or acts on a spin above 1/2: its shape is {matrix.shape}")

@@ -14,7 +14,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, at, excerpt, located
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Ints, Longs, int_array
+from qsat2.graphs.buffers import Indices, Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.couplings import Couplings, listed_couplings, real_part
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision
@@ -145,6 +145,31 @@ class PauliSum:
             self._use(((u, a),) if b is None else ((u, a), (v, b)))
         first, second = 4 * u + _CODES[a], 0 if b is None else 4 * v + _CODES[b]
         self._rows.extend((second, first, number, line) if 0 < second < first else (first, second, number, line))
+
+    def add_many(
+        self,
+        lengths: list[int],
+        qubits: list[int],
+        letters: str,
+        numbers: list[Entry],
+        places: Indices,
+        approximate: bool,
+    ) -> None:
+        """String `k` has the next `lengths[k]` of the factors, and `numbers[places[k]]`. All qubits are in range."""
+        sizes, kept = np.array(lengths, np.int64), len(self._coefficients) + places
+        starts = np.cumsum(sizes) - sizes
+        self._exact &= not approximate
+        self._coefficients += numbers
+        self._used = max(self._used, max(qubits, default=-1) + 1)
+        codes = 4 * np.array(qubits, np.int64) + np.searchsorted(list(_LETTERS.encode()), list(letters.encode()))
+        codes = np.append(codes, [0, 0])
+        first, second = codes[starts], np.where(sizes == 2, codes[starts + 1], 0)
+        is_plain = (first & 3 > 0) & ((sizes == 1) | ((second & 3 > 0) & (first >> 2 != second >> 2)))
+        lower, upper = np.where((second > 0) & (second < first), [second, first], [first, second])
+        self._rows.frombytes(np.column_stack([lower, upper, kept, 0 * kept])[is_plain].astype(np.int64).tobytes())
+        for k in np.flatnonzero(~is_plain).tolist():
+            span = slice(starts[k], starts[k] + sizes[k])
+            self.add(tuple(zip(qubits[span], letters[span], strict=True)), numbers[places[k]], approximate)
 
     def _use(self, factors: Factors) -> None:
         size = limits.QUBITS if self.num_qubits is None else self.num_qubits

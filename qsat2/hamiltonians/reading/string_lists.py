@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,6 +14,8 @@ from qsat2.conversion.convert import to_entry
 from qsat2.errors import InputError, at, counted, excerpt, located
 from qsat2.field import Entry
 from qsat2.formats.text import plain, without_collection
+from qsat2.graphs.buffers import Indices
+from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
 from qsat2.hamiltonians.reading.paulis import PauliSum, term_name
 from qsat2.hamiltonians.terms.input_precision import precision_of
@@ -43,16 +46,11 @@ def store_of_strings(
         if len(values) != len(strings):
             raise InputError(f"there are {counted(len(strings), 'string')}, but {counted(len(values), 'coefficient')}")
         known = range(width) if known is None and width else known
-        names, qubits = _numbering(strings, known)
+        lengths, ends, letters = _flattened(strings)
+        names, qubits = _numbering(ends, known)
         parameters = declared(sorted({str(name) for name in _symbols(values)}))
         total = PauliSum(len(names), labels=names, precision=precision_of(values))
-        for string, (entry, approximate) in zip(strings, _entries(values, strings, parameters), strict=True):
-            if len(string) == 2:
-                (u, a), (v, b) = string
-                if a != "I" != b:
-                    total.add_kept(a, qubits[u], b, qubits[v], total.keep(entry, approximate), 0)
-                    continue
-            total.add(tuple([(qubits[label], letter) for label, letter in string]), entry, approximate)
+        total.add_many(lengths, qubits, letters, *_entries(values, strings, parameters))
         store = total.to_store(parameters)
     store.notes += () if known is None else gap_notes(len(known), len(names))
     return store
@@ -103,25 +101,33 @@ def _parsed(text: str, letters: set[str]) -> tuple[Sequence[tuple[int, str]], in
     return statement.terms[0].factors, max(statement.widths, default=0)
 
 
-def _numbering(strings: list[LabelledString], known: Labels | None) -> tuple[Labels, dict[Hashable, int]]:
-    """The label of each qubit, and the qubit of each label that is in use."""
+def _flattened(strings: list[LabelledString]) -> tuple[list[int], list[Hashable], str]:
+    """The length of each string, and the label and the letter of each factor of them all."""
     try:
-        if not all(isinstance(string, Sequence) for string in {type(s): s for s in strings}.values()):
-            raise TypeError
-        used = {label: None for string in strings for label, _ in string}
-        letters = {letter for string in strings for _, letter in string}
+        lengths, factors = list(map(len, strings)), list(chain.from_iterable(strings))
+        ends, letters = [label for label, _ in factors], [letter for _, letter in factors]
+        strays = set(letters) - set("IXYZ")
     except (TypeError, ValueError):
         raise InputError("a Pauli string is text, or a list of factors such as [(0, 'X'), (2, 'Z')]") from None
-    for letter in letters - set("IXYZ"):
+    for letter in strays:
         raise InputError(f"a Pauli letter is I, X, Y or Z, not {excerpt(str(letter))}")
+    return lengths, ends, "".join(letters)
+
+
+def _numbering(ends: list[Hashable], known: Labels | None) -> tuple[Labels, list[int]]:
+    """The label of each qubit, and the qubit of each of `ends`."""
+    try:
+        used = dict.fromkeys(ends)
+    except TypeError as error:
+        raise InputError(f"a label must be hashable: {error}") from None
     names = qubit_labels(tuple(used) if known is None else known)
     if isinstance(names, range):
-        qubits = {label: int(label) for label in used if is_number(label) and int(label) in names}  # type: ignore[call-overload]
+        qubits: dict[Hashable, int] = {label: int(label) for label in used if is_number(label) and int(label) in names}
     else:
         qubits = {label: qubit for qubit, label in enumerate(names)}
     for label in used.keys() - qubits.keys():
         raise InputError(f"{excerpt(str(label))} is not a label of the {counted(len(names), 'qubit')}")
-    return names, qubits
+    return names, list(map(qubits.__getitem__, ends))
 
 
 def _symbols(values: list[Any]) -> Iterator[object]:
@@ -129,11 +135,12 @@ def _symbols(values: list[Any]) -> Iterator[object]:
         yield from (symbol for value in values for symbol in getattr(value, "free_symbols", ()))
 
 
-def _entries(values: list[Any], strings: list[LabelledString], parameters: Names) -> Iterable[tuple[Entry, bool]]:
-    """Each exact value, and whether it counts as approximate."""
+def _entries(values: list[Any], strings: list[LabelledString], parameters: Names) -> tuple[list[Entry], Indices, bool]:
+    """Exact values, the place of each coefficient among them, and whether any counts as approximate."""
     if set(map(type, values)) <= _DOUBLES and np.isfinite(doubles := np.array(values, complex)).all():
-        parts = zip(doubles.real.tolist(), doubles.imag.tolist(), strict=True)
-        return [(ex.Gaussian(mpq(real), mpq(imag)) if imag else mpq(real), True) for real, imag in parts]
+        places, firsts = number_rows(doubles[:, None])
+        parts = zip(doubles[firsts].real.tolist(), doubles[firsts].imag.tolist(), strict=True)
+        return [ex.Gaussian(mpq(a), mpq(b)) if b else mpq(a) for a, b in parts], places, bool(values)
     entries, symbols = [], tuple(parameters.values())
     for value, string in zip(values, strings, strict=True):
         try:
@@ -141,4 +148,4 @@ def _entries(values: list[Any], strings: list[LabelledString], parameters: Names
             entries.append(parse_coefficient(plain(value).strip(), symbols) if is_text else to_entry(value, parameters))
         except InputError as error:
             raise at(term_name(string), error) from None
-    return entries
+    return [entry for entry, _ in entries], np.arange(len(entries)), any(flag for _, flag in entries)

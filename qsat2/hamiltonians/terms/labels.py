@@ -6,7 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
@@ -17,11 +17,12 @@ from qsat2.instances.qubits import checked_size
 # One for each qubit, in order. Qubits that have no names of their own have a range.
 Labels: TypeAlias = range | tuple[Hashable, ...]
 
+_INTEGERS = int, np.integer
 _COMMENT = re.compile(r'^# qubit ([0-9]+) is ("(?:[^"\\\x00-\x1f]|\\["\\bfnrt]|\\u[0-9a-f]{4})*")[ \t]*$', re.MULTILINE)
 
 
-def is_number(label: object) -> bool:
-    return isinstance(label, int | np.integer) and not isinstance(label, bool) and bool(label >= 0)
+def is_number(label: object) -> TypeGuard[int]:
+    return isinstance(label, _INTEGERS) and not isinstance(label, bool) and bool(label >= 0)
 
 
 def checked_labels(given: Iterable[Hashable]) -> Labels:
