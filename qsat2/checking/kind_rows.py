@@ -41,7 +41,7 @@ class KindRows:
     def layers(self) -> Iterator[tuple[Vector, Indices]]:
         """Tables of two-qubit forms, with each kind's place in the table or -1."""
         for kinds, forms in self._tables:
-            places = np.full(len(self.sizes), -1)
+            places = np.full(len(self.sizes), -1, np.int32)
             places[kinds] = np.arange(len(kinds))
             if len(forms) == 2:
                 # A one-qubit row gets an imaginary second qubit, which is held in |0>.

@@ -17,12 +17,13 @@ from qsat2.checking.rows import ROUNDING
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
-from qsat2.graphs.buffers import Indices
+from qsat2.graphs.buffers import Floats, Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
 
 # Constraints are checked in blocks that fit in the cache.
 _BLOCK = 2**14
+_MERGED_BLOCK = 2**20
 _LIFT = 2.0**500
 
 
@@ -52,39 +53,52 @@ def check_residuals(
         _require_unit_norms(f, columns)
         _require_unit_norms(f, pairs.columns)
     state = _Product(f, classes, columns, pairs)
-    checked = slice(None) if among is None else among
-    first, second = embedding.qubits[checked].T
-    cases = [embedding.kinds[checked], state.classes[first], state.classes[second], state.together(first, second)]
-    indices: Indices = np.arange(len(first)) if among is None else among
-    if f.exact:
-        distinct = number_rows(np.column_stack(cases).astype(np.int32))[1]
-        indices, cases = indices[distinct], [column[distinct] for column in cases]
-    kinds, left, right, together = cases
-
     rows = rows or KindRows(embedding)
-    squares = np.zeros(len(kinds))
-    squares[embedding.qubits[indices, 0] < 0] = _LIFT**2
-    for forms, form_of_kind in rows.layers():
-        for start in range(0, len(kinds), _BLOCK):
-            chosen = start + np.flatnonzero(form_of_kind[kinds[start : start + _BLOCK]] >= 0)
-            if not len(chosen):
-                continue
-            block = tuple(column[form_of_kind[kinds[chosen]]] for column in forms)
-            if f is not embedding.field:
-                block = tuple(f.arrays.pack(embedding.field.arrays.unpack(column)) for column in block)
-            squares[chosen] += state.squared_residuals(block, left[chosen], right[chosen], together[chosen])
-
-    residuals = np.sqrt(squares) / _LIFT / rows.sizes[kinds] + ROUNDING * f.epsilon * rows.spreads[kinds]
-    if not (residuals <= f.tolerance).all():
-        worst = int(residuals.argmax())
-        index = int(indices[worst])
+    layers, worst, index = list(rows.layers()), 0.0, 0
+    # Only arithmetic on objects costs more than finding the repeated cases.
+    merges = f.exact and any(column.dtype.hasobject for column in (*columns, *pairs.columns, *embedding.kets))
+    size = _MERGED_BLOCK if merges else _BLOCK
+    for start in range(0, len(embedding.kinds if among is None else among), size):
+        indices = np.arange(start, min(start + size, len(embedding.kinds))) if among is None else among[start:][:size]
+        first, second = embedding.qubits.take(indices, axis=0).T
+        cases = [embedding.kinds[indices], state.classes[first], state.classes[second], state.together(first, second)]
+        if merges:
+            distinct = number_rows(np.stack(cases, axis=1, dtype=np.int32))[1]
+            indices, first, cases = indices[distinct], first[distinct], [column[distinct] for column in cases]
+        kinds = cases[0]
+        squares = _squared_residuals(embedding.field, f, state, layers, cases) + _LIFT**2 * (first < 0)
+        residuals = squares if f.exact else np.sqrt(squares) / _LIFT / rows.sizes[kinds]
+        if not f.exact:
+            residuals += ROUNDING * f.epsilon * rows.spreads[kinds]
+        # NaN counts as the worst.
+        if not residuals.max() <= worst and not np.isnan(worst):
+            worst, index = float(residuals.max()), int(indices[residuals.argmax()])
+    if not worst <= f.tolerance:
         place = embedding.table.place(index)
         name = place if place.startswith("constraint") else f"constraint {index} ({place})"
         if f.exact:
             raise VerificationError(f"the state violates {name}")
         raise VerificationError(
-            f"the state leaves a residual of {residuals[worst]:.1e} on {name}, above the tolerance {f.tolerance:g}"
+            f"the state leaves a residual of {worst:.1e} on {name}, above the tolerance {f.tolerance:g}"
         )
+
+
+def _squared_residuals(
+    base: Arithmetic, f: Arithmetic, state: _Product, layers: list[tuple[Vector, Indices]], cases: list[Any]
+) -> Floats:
+    """For each case: a kind, the classes of its two qubits, and whether they are one pair. The rows are over `base`."""
+    kinds, *classes = cases
+    squares = np.zeros(len(kinds))
+    for forms, form_of_kind in layers:
+        places = form_of_kind[kinds]
+        having = np.flatnonzero(places >= 0)
+        for start in range(0, len(having), _BLOCK):
+            chosen = slice(None) if len(having) == len(kinds) <= _BLOCK else having[start : start + _BLOCK]
+            block = tuple(column.take(places[chosen]) for column in forms)
+            if f is not base:
+                block = tuple(f.arrays.pack(base.arrays.unpack(column)) for column in block)
+            squares[chosen] += state.squared_residuals(block, *(column[chosen] for column in classes))
+    return squares
 
 
 def _packed(f: Arithmetic, pairs: dict[tuple[int, int], Vector]) -> Pairs:
@@ -139,7 +153,7 @@ class _Product:
 
     def _value(self, c: Vector, left: Any, right: Any) -> Any:
         add, mul = self._arrays.add, self._arrays.mul
-        x, y = ([column[chosen] for column in self._columns] for chosen in (left, right))
+        x, y = ([column.take(chosen) for column in self._columns] for chosen in (left, right))
         return add(mul(x[0], add(mul(c[0], y[0]), mul(c[1], y[1]))), mul(x[1], add(mul(c[2], y[0]), mul(c[3], y[1]))))
 
     def _squared(self, values: Any) -> Any:
