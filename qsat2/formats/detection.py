@@ -71,13 +71,13 @@ def parse(text: str | bytes, name: str = "<text>", parameters: NamesLike = ()) -
 @isolated
 def instance_from(document: Document, parameters: NamesLike = ()) -> Instance:
     document.require("an instance", FileKind.QSAT, FileKind.DIMACS)
-    _, first = next(statements(document.text), (0, ""))
+    _, first = next(statements(document.content), (0, ""))
     if not first:
         raise InputError(f"{document.name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
     is_dimacs = _DIMACS_START.match(first) if document.kind is None else document.kind is FileKind.DIMACS
     names = declared(parameters)
     if not is_dimacs:
-        return parse_qsat(document.text, document.name, names)
+        return parse_qsat(document.content, document.name, names)
     return instance_of(replace(table_of(parse_dimacs(document.text, document.name)), parameters=tuple(names)))
 
 

@@ -13,7 +13,7 @@ from itertools import islice
 
 from qsat2.errors import InputError, wrong_type
 from qsat2.formats.files import PathName, display_name, read_bytes
-from qsat2.formats.text import decode, statements
+from qsat2.formats.text import as_text, decode, needs_no_decoding, statements
 
 
 class FileKind(Enum):
@@ -28,32 +28,42 @@ class FileKind(Enum):
     EDGE_LIST = "an edge list", "'qsat2 generate FAMILY --graph' or qsat2.generate(family, graph=...)"
 
 
-@dataclass(frozen=True)
+@dataclass
 class Document:
     """A file that has been read once, since standard input cannot be read again."""
 
     name: str
-    text: str
+    # Plain ASCII stays in bytes until its text is wanted, since the scanners of large files take bytes.
+    content: str | bytes
     # Parameters that were declared outside the file.
     names: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        self.content = text = as_text(self.content)
+        return text
+
+    @property
+    def _head(self) -> str:
+        return as_text(self.content[:_SAMPLED_START])
 
     @cached_property
     def kind(self) -> FileKind | None:
         """None where the content fits no kind, or several, as `0` and `qubits 3` do. Any reader may then try."""
-        return FileKind.HAMILTONIAN if self.is_coo or self.is_qubo else _kind_of(self.text, self.names)
+        return FileKind.HAMILTONIAN if self.is_coo or self.is_qubo else _kind_of(self.content, self.names)
 
     @cached_property
     def is_coo(self) -> bool:
         """Whether it is a list of couplings with dimod's header, which says whether they join spins or bits."""
         return (
-            "vartype" in self.text[:_SAMPLED_START].lower()
+            "vartype" in self._head.lower()
             and bool(VARTYPE.search(self.text))
             and bool(_EDGE.match(next(statements(self.text), (0, "0 0"))[1]))
         )
 
     @cached_property
     def is_qubo(self) -> bool:
-        lines = (line for _, line in statements(self.text[:_SAMPLED_START]) if line[0] not in "cC")
+        lines = (line for _, line in statements(self._head) if line[0] not in "cC")
         return bool(_QUBO_HEADER.match(next(lines, "")))
 
     def require(self, wanted: str, *kinds: FileKind) -> None:
@@ -73,11 +83,12 @@ class Document:
 
 def read_document(path: PathName, names: Iterable[str] = ()) -> Document:
     name = display_name(path)
-    return Document(name, decode(read_bytes(path), name), tuple(names))
+    return document_of(read_bytes(path), name, names)
 
 
-def document_of(content: str | bytes, name: str) -> Document:
-    return Document(name, decode(content, name))
+def document_of(content: str | bytes, name: str, names: Iterable[str] = ()) -> Document:
+    as_it_is = isinstance(content, bytes) and needs_no_decoding(content)
+    return Document(name, content if as_it_is else decode(content, name), tuple(names))
 
 
 @contextmanager
@@ -104,6 +115,7 @@ _FAILED_CELL = re.compile(
     r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))"
 )
 _JSON = re.compile(r'\s*\{\s*["“]')
+_JSON_BYTES = re.compile(rb'\s*\{\s*"')
 _QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
 # What instances and Hamiltonians both declare.
 _NAMES = re.compile(r"parameters?\b(.*)|field\s([^:]*):", re.IGNORECASE)
@@ -120,11 +132,12 @@ _QUBIT = r"(?:\+?[0-9]+(?:\.0*|\.[0-9]+e\+?[0-9]+)?|\([-0-9, ]+\))"
 _EDGE = re.compile(rf"{_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*", re.IGNORECASE)
 
 
-def _kind_of(text: str, given: tuple[str, ...]) -> FileKind | None:
-    if _JSON.match(text):
-        if '"frustration_free"' in text:
-            return FileKind.GROUND_STATE
-        return FileKind.RESULT if '"status"' in text else None
+def _kind_of(text: str | bytes, given: tuple[str, ...]) -> FileKind | None:
+    if _JSON.match(text) if isinstance(text, str) else _JSON_BYTES.match(text):
+        for key, kind in (('"frustration_free"', FileKind.GROUND_STATE), ('"status"', FileKind.RESULT)):
+            if key in text if isinstance(text, str) else key.encode() in text:
+                return kind
+        return None
     lines = (line[:_SAMPLED_WIDTH] for _, line in statements(text))
     sample, names, has_field = [], set(given), False
     for line in islice((line for line in lines if not _SAYS_NOTHING.match(line)), _SAMPLED_LINES):

@@ -113,7 +113,7 @@ class KetCollector:
         if self._unscaled and not decimal.any() and not weights[:, :, 1:].any():
             rows = weights[:, :, 0].reshape(-1, self._size * self._width)
             kinds, firsts = number_rows(rows if rows[0].nbytes % 8 == 0 else rows.astype(np.int32))
-            return kinds, IntegerKets(rows.take(firsts, axis=0).astype(np.int64).reshape(-1, self._width, 1))
+            return kinds, IntegerKets(rows.take(firsts, axis=0).reshape(-1, self._width, 1))
         starts, stops = (np.concatenate(parts, dtype=np.int64) for parts in (self._starts, self._stops))
         rounded = np.concatenate(self._doubles)
         self._doubles.clear()
@@ -123,7 +123,7 @@ class KetCollector:
         distinct = distinct.repeat(self._size)
         if len(firsts) < len(kinds):
             weights, rounded = weights[distinct[~decimal]], rounded[distinct[decimal]]
-        exact = without_unused_numbers(IntegerKets(weights.astype(np.int64), basis))
+        exact = without_unused_numbers(IntegerKets(weights, basis))
         decimal, starts, stops = decimal[distinct], starts[distinct], stops[distinct]
         places = np.where(decimal, len(exact) + np.cumsum(decimal), np.cumsum(~decimal)) - 1
         roots = dict(self._roots)

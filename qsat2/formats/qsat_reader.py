@@ -51,13 +51,14 @@ _SIZES = 4
 _PLAIN = 3 * _SIZES + 1
 
 
-def parse_qsat(text: str, name: str, parameters: Names) -> Instance:
+def parse_qsat(text: str | bytes, name: str, parameters: Names) -> Instance:
     reader = _Reader(name, parameters)
     with without_collection():
         try:
             if len(text) < _SHORT_TEXT:
                 return reader.finish(reader.read_each(text), NO_KETS, [])
-            return reader.finish(*reader.read_in_bulk(plain(text).encode(errors="surrogatepass")))
+            data = plain(text).encode(errors="surrogatepass") if isinstance(text, str) else text
+            return reader.finish(*reader.read_in_bulk(data))
         except InputError as error:
             raise at(f"{name}:{reader.line}", error) from None
 
@@ -82,7 +83,7 @@ class _Reader:
         self._kinds: dict[tuple[str, int, str], int] = {}
         self._entries: dict[str, tuple[Entry, bool]] = {}
 
-    def read_each(self, text: str) -> _Rows:
+    def read_each(self, text: str | bytes) -> _Rows:
         found = array("i")
         for self.line, statement in statements(text):
             if row := self._read(statement):

@@ -93,7 +93,7 @@ def _own_texts(kets: WrittenKets, kinds: Indices) -> list[str]:
 
 def _integer_texts(kets: IntegerKets, kinds: Indices) -> list[str]:
     """Each distinct multiple of a number of the basis is spelt once."""
-    weights = kets.coordinates[kinds]
+    weights = kets.coordinates[kinds].astype(np.int64)
     terms = np.empty(weights.shape, object)
     for column, number in enumerate(kets.basis):
         fractions = weights[:, :, column].reshape(-1, 1)

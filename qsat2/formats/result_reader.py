@@ -38,10 +38,10 @@ def parse_result(text: str | bytes, name: str) -> Result:
 
 @isolated
 def result_from(document: Document) -> Result:
-    content, factors = plain(document.text), _Factors()
+    factors = _Factors()
     with without_collection():
         try:
-            data, listing = _parts(content, document.name, factors)
+            data, listing = _parts(document, factors)
             with located(document.name):
                 return _result(data, listing, factors)
         except InputError:
@@ -49,12 +49,13 @@ def result_from(document: Document) -> Result:
             raise
 
 
-def _parts(content: str, name: str, factors: _Factors) -> tuple[Any, Listing | None]:
+def _parts(document: Document, factors: _Factors) -> tuple[Any, Listing | None]:
+    content = plain(document.content) if isinstance(document.content, str) else document.content
     if split := split_factors(content, factors.roots):
         # If the rest is not JSON, the whole is parsed, for the place of the fault.
         with suppress(NotJsonError):
-            return loaded(split[0], name, factors.compact), split[1]
-    return loaded(content, name, factors.compact), None
+            return loaded(split[0], document.name, factors.compact), split[1]
+    return loaded(content if isinstance(content, str) else document.text, document.name, factors.compact), None
 
 
 def _result(data: Any, listing: Listing | None, reader: _Factors) -> Result:

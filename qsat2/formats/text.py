@@ -7,6 +7,7 @@ import gc
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from gmpy2 import mpz
 
@@ -40,7 +41,9 @@ def decode(data: bytes | str, name: str) -> str:
     """Text with "\\n" at its line ends. Bytes of a legacy code page stay as escapes, harmless in comments."""
     text = data if isinstance(data, str) else _decoded(data, name)
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        # This is the usual case of the pattern, and many times quicker.
+        text = text.replace("\r\n", "\n") if "\r\r" not in text else text
+        text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     text = text.rstrip("\x1a") if text.endswith("\x1a") else text
     if not text.isascii():
         text = text.lstrip("\ufeff")
@@ -48,6 +51,11 @@ def decode(data: bytes | str, name: str) -> str:
         if "\n" not in text.rstrip("\n"):
             text = _RARE_LINE_ENDS.sub("\n", text)
     return text
+
+
+def needs_no_decoding(data: bytes) -> bool:
+    """Whether `decode` would give the same characters, and `plain` too."""
+    return data.isascii() and b"\r" not in data and b"\0" not in data and not data.endswith(b"\x1a")
 
 
 def plain(text: str) -> str:
@@ -78,13 +86,18 @@ def _decoded(data: bytes, name: str) -> str:
     return text
 
 
-def blocks(text: str) -> Iterator[tuple[int, list[str]]]:
-    """The lines, some thousands at a time, each time with the number of the first."""
+def as_text(content: str | bytes) -> str:
+    return content if isinstance(content, str) else content.decode()
+
+
+def blocks(text: str | bytes) -> Iterator[tuple[int, list[str]]]:
+    """The lines, some thousands at a time, each time with the number of the first. Bytes must be ASCII."""
     start, number = 0, 1
+    newline: Any = "\n" if isinstance(text, str) else b"\n"
     while start < len(text):
-        end = text.find("\n", start + _BLOCK)
-        end = len(text) - text.endswith("\n") if end < 0 else end
-        lines = plain(text[start:end]).split("\n")
+        end = text.find(newline, start + _BLOCK)
+        end = len(text) - text.endswith(newline) if end < 0 else end
+        lines = plain(as_text(text[start:end])).split("\n")
         yield number, lines
         start, number = end + 1, number + len(lines)
 
@@ -95,7 +108,7 @@ def without_comments(first: int, lines: list[str]) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def statements(text: str) -> Iterator[tuple[int, str]]:
+def statements(text: str | bytes) -> Iterator[tuple[int, str]]:
     """Each line that holds more than a `#` comment, with its number."""
     for block in blocks(text):
         yield from without_comments(*block)

@@ -134,17 +134,25 @@ def _number_each(
 
 def _digest(text: memoryview, start: int, stop: int) -> int:
     digest = 0
-    while start + 4 <= stop:
-        word = text[start] | text[start + 1] << 8 | text[start + 2] << 16 | (text[start + 3] & 127) << 24
-        digest = ((digest ^ (digest >> 29) ^ word) * _MULTIPLIER) & _WORD
-        start += 4
+    while start + 8 <= stop:
+        digest = ((digest ^ (digest >> 29) ^ _word(text, start)) * _MULTIPLIER) & _WORD
+        start += 8
     for place in range(start, stop):
         digest = ((digest ^ (digest >> 29) ^ text[place]) * _MULTIPLIER) & _WORD
     return digest
 
 
+def _word(text: memoryview, at: int) -> int:
+    """A C compiler makes one load of this."""
+    a, b, c, d = text[at], text[at + 1], text[at + 2], text[at + 3]
+    e, f, g, h = text[at + 4], text[at + 5], text[at + 6], text[at + 7]
+    return a | b << 8 | c << 16 | d << 24 | e << 32 | f << 40 | g << 48 | h << 56
+
+
 def _same_bytes(text: memoryview, first: int, second: int, length: int) -> bool:
     offset = 0
+    while offset + 8 <= length and _word(text, first + offset) == _word(text, second + offset):
+        offset += 8
     while offset < length and text[first + offset] == text[second + offset]:
         offset += 1
     return offset == length

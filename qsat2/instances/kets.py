@@ -54,7 +54,8 @@ class Kets(Protocol):
 class IntegerKets:
     """Entry `a` of ket `k` is the sum over `j` of `coordinates[k, a, j] * basis[j]`, over any `denominators[k]`."""
 
-    coordinates: Longs
+    # Of any width, since a large file's take less time and memory if they are narrow.
+    coordinates: Indices
     basis: tuple[Entry, ...] = (ex.ONE,)
     denominators: Longs | None = None
     approximate = False
@@ -98,7 +99,8 @@ class IntegerKets:
             basis = list(field.rescale((field.one, *map(evaluate, self.basis))))[1:]
         except BackendError:
             return None
-        columns = tuple(field.arrays.from_coordinates(self.coordinates[:, k], basis) for k in range(self.width))
+        entries = (weights.astype(np.int64) for weights in self.coordinates.swapaxes(0, 1))
+        columns = tuple(field.arrays.from_coordinates(weights, basis) for weights in entries)
         return columns if all(column is not None for column in columns) else None
 
     def _in_doubles(self) -> Complexes:
@@ -132,7 +134,7 @@ def any_entry(flags: Bools) -> Bools:
     return np.asarray(np.ascontiguousarray(flags).view(f"u{flags.shape[1]}")[:, 0] != 0)
 
 
-def basis_sums(weights: Longs, basis: tuple[Entry, ...]) -> tuple[Complexes, Floats]:
+def basis_sums(weights: Indices, basis: tuple[Entry, ...]) -> tuple[Complexes, Floats]:
     """Sums over the last axis of weight times number, up to one positive factor, and bounds on their errors.
 
     The leading bits of the numbers are summed without rounding, so a mild cancellation loses nothing.
@@ -189,7 +191,8 @@ class FloatKets:
 NO_KETS = IntegerKets(np.empty((0, 4, 1), np.int64))
 
 
-def columns_of(field: Arithmetic, rows: Longs | Complexes) -> Vector | None:
+def columns_of(field: Arithmetic, rows: Indices | Complexes) -> Vector | None:
     """The columns as arrays of the field, if it takes such numbers in bulk."""
-    columns = tuple(field.arrays.from_numpy(np.ascontiguousarray(column)) for column in rows.T)
+    dtype = np.int64 if rows.dtype.kind == "i" else complex
+    columns = tuple(field.arrays.from_numpy(np.ascontiguousarray(column, dtype)) for column in rows.T)
     return columns if all(column is not None for column in columns) else None

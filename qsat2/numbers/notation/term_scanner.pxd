@@ -24,8 +24,11 @@ cdef class TermScanner:
     @cython.locals(vector=cython.Py_ssize_t, entry=cython.Py_ssize_t, fits=cython.bint)
     cpdef void scan(self) noexcept
 
-    @cython.locals(divisor=cython.longlong, _=cython.int)
+    @cython.locals(divisor=cython.longlong, negative=cython.bint, _=cython.int)
     cdef bint _sum(self, Py_ssize_t start, Py_ssize_t stop) noexcept
+
+    @cython.locals(at=cython.Py_ssize_t, digits=cython.longlong)
+    cdef inline bint _is_integer(self, Py_ssize_t start, Py_ssize_t stop) noexcept
 
     @cython.locals(byte=cython.int)
     cdef inline int _next(self) noexcept

@@ -61,11 +61,13 @@ class TermScanner:
 
     def _sum(self, start: int, stop: int) -> bool:
         self._at, self._stop, divisor = start, stop, 1
+        self._digits, self._exponent, self._denominator = 1, 0, 1
         if start < 0:
-            self._digits, self._exponent, self._denominator = 1, 0, 1
             return self._add(False, start)
+        negative = start < stop and self._text[start] == _MINUS
+        if self._is_integer(start + negative, stop):
+            return self._add(negative, start + negative)
         if start < stop and self._text[start] == _OPEN:
-            self._denominator = 1
             stop = self._before_denominator(start, stop)
             if self._text[stop - 1] != _CLOSE:
                 return False
@@ -77,6 +79,15 @@ class TermScanner:
             if self._at == self._stop:
                 return True
         return False
+
+    def _is_integer(self, start: int, stop: int) -> bool:
+        """Most entries are, and then need none of the steps below."""
+        at, digits = start, 0
+        while at < stop and digits < _FULL and _is_digit(self._text[at]):
+            digits = 10 * digits + (self._text[at] - _ZERO)
+            at += 1
+        self._digits = digits
+        return start < at == stop
 
     def _next(self) -> int:
         """The next byte that is no space, or 0 at the end."""
