@@ -17,10 +17,15 @@ from qsat2.solver.core.solveq import Solver
 from qsat2.solver.floats.rounded_columns import as_doubles
 
 
-def note_contraction(trail: Trail, positions: Indices, least: float) -> None:
-    """The states at these positions have passed a test only through rounding, which means little below `least`."""
-    if len(positions) and _contractions(trail)[positions].min() < least:
-        doubles_of(trail.states.field).contracted = True
+def note_contraction(trail: Trail, positions: Indices, ignored: Floats, least: float) -> None:
+    """The states at these positions have passed tests, in which the amounts `ignored` were taken for zero.
+
+    An amount as large as the input's error means little after a contraction by `least`. A smaller one allows more.
+    """
+    if ignored.any():
+        doubles = doubles_of(trail.states.field)
+        if (_contractions(trail)[positions] < least * np.minimum(ignored / doubles.input_error, 1)).any():
+            doubles.contracted = True
 
 
 def note_forced_contraction(solver: Solver) -> None:

@@ -27,9 +27,9 @@ def noise_in(columns: Vector) -> Floats:
     return np.asarray(reduce(np.maximum, (np.abs(a["value"] - a["disturbed"]) for a in columns)))
 
 
-def are_surely_zero(columns: Vector) -> Bools:
-    """For each vector, whether each term of each entry has a factor that is zero in the input."""
-    return np.asarray(reduce(np.logical_and, (a["bound"] == 0 for a in columns)))
+def largest_values(a: Column) -> Floats:
+    """How large each number may be. That is at least a disturbance, unless it is surely zero."""
+    return np.where(a["bound"] > 0, np.maximum(np.abs(a["value"]) + noise_in((a,)), DISTURBANCE), 0)
 
 
 class StochasticArrays:

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.buffers import Bools, Indices, int_array
+from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
-from qsat2.solution_space.in_floats.stochastic_arrays import are_surely_zero
+from qsat2.solution_space.in_floats.stochastic_arrays import largest_values
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
@@ -24,9 +24,9 @@ if TYPE_CHECKING:
 BLOCK = 2**13
 
 
-def are_parallel(states: StatePool, first: Indices, second: Indices) -> tuple[Bools, Bools]:
-    """For each pair of states, whether they are, and whether that is so only up to rounding."""
-    parallel, rounded = first == second, np.zeros(len(first), bool)
+def are_parallel(states: StatePool, first: Indices, second: Indices) -> tuple[Bools, Floats]:
+    """For each pair of states, whether they are, and how much was taken for zero to say so."""
+    parallel, ignored = first == second, np.zeros(len(first))
     different = np.flatnonzero(~parallel)
     pairs = int_array(np.column_stack([first[different], second[different]]))
     numbers, firsts = number_rows(pairs)
@@ -35,12 +35,12 @@ def are_parallel(states: StatePool, first: Indices, second: Indices) -> tuple[Bo
         return np.asarray(linear.wedge(states.problem.field.arrays, states.gather(x), states.gather(y)))
 
     found = _vanish(states, pairs[firsts], wedges, states.are_parallel)
-    parallel[different], rounded[different] = (answers[numbers] for answers in found)
-    return parallel, rounded
+    parallel[different], ignored[different] = (answers[numbers] for answers in found)
+    return parallel, ignored
 
 
-def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices) -> tuple[Bools, Bools]:
-    """For each arc, whether the states at its ends meet it, and whether that is so only up to rounding."""
+def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices) -> tuple[Bools, Floats]:
+    """For each arc, whether the states at its ends meet it, and how much was taken for zero to say so."""
 
     def residuals(along: Indices, x: Indices, y: Indices) -> Column:
         forms = arc_forms(states.problem, int_array(along))
@@ -59,9 +59,9 @@ def require_apart(states: StatePool, first: Indices, second: Indices, least: flo
 
 def _vanish(
     states: StatePool, rows: Indices, in_bulk: Callable[..., Column], singly: Callable[..., bool]
-) -> tuple[Bools, Bools]:
+) -> tuple[Bools, Floats]:
     """Each row has the arguments of one test, of which the last two are states."""
-    zero, rounded, field = np.zeros(len(rows), bool), np.zeros(len(rows), bool), states.problem.field
+    zero, ignored, field = np.zeros(len(rows), bool), np.zeros(len(rows)), states.problem.field
     suited = np.full(len(rows), not field.exact)
     if field.exact and states.in_bulk and len(rows) >= WIDE:
         suited = states.suit_arrays(rows[:, -2]) & states.suit_arrays(rows[:, -1])
@@ -77,5 +77,5 @@ def _vanish(
         zero[block], nonzero = doubles.classified((values,), doubles.largest_noise)
         if not (zero[block] | nonzero).all():
             raise rounding_refusal()
-        rounded[block] = zero[block] & ~are_surely_zero((values,))
-    return zero, rounded
+        ignored[block] = np.where(zero[block], largest_values(values), 0)
+    return zero, ignored

@@ -17,11 +17,12 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.solution_space.in_floats.contraction import note_contraction
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
-from qsat2.solution_space.reduction.comparisons import are_parallel, require_apart
+from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel, require_apart
 from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solution_space.reduction.interval_filter import separated
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
+from qsat2.solver.core.lazy.walk_matrix import arc_forms
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -45,10 +46,10 @@ def demands_of(clusters: Clusters) -> tuple[Ints, Ints]:
 def arrive_at(reaction: Reaction, demands: Ints) -> Bools:
     """Whether a reaction that has been spread gives each demand's qubit the state that it asks for."""
     states = reaction.states
-    alike, rounded = are_parallel(states, reaction.values_at(int_array(demands[:, 0])), demands[:, 1])
-    if rounded.any():
+    alike, ignored = are_parallel(states, reaction.values_at(int_array(demands[:, 0])), demands[:, 1])
+    if len(rounded := np.flatnonzero(ignored)):
         positions = int_array(list(map(reaction.position_of, demands[rounded, 0].tolist())))
-        note_contraction(reaction, positions, doubles_of(states.field).resolution)
+        note_contraction(reaction, positions, ignored[rounded], doubles_of(states.field).resolution)
     return alike
 
 
@@ -107,7 +108,8 @@ def _first_groups(clusters: Clusters, demands: Ints, deadline: Deadline) -> tupl
     groups, order = owners.astype(np.int64), np.arange(len(demands))
     # Two demands of a lone qubit are compared at once.
     crowded = np.bincount(owners, minlength=len(clusters.roots)) > 1 + (clusters.sizes == 1)
-    if len(chosen := np.flatnonzero(crowded[owners])) >= WIDE:
+    chosen = np.flatnonzero(crowded[owners])
+    if len(chosen) + clusters.sizes[crowded].sum() >= WIDE:
         forest = Forest(clusters, clusters.roots[crowded])
         groups[chosen] = len(crowded) + separated(forest, demands[chosen], owners[chosen], deadline)
         # A demand near the root has the shortest ways to the others.
@@ -125,20 +127,19 @@ def _fingerprints(clusters: Clusters, demands: Ints, deadline: Deadline) -> Indi
         entries = tuple(map(field.residue, vector))
         return (0,) * len(entries) if None in entries else entries
 
-    reaction = clusters.grow(*(Seed(root, states.zero) for root in clusters.roots[np.unique(owners)].tolist()))
+    forest = Forest(clusters, clusters.roots[np.unique(owners)])
     # For each position, the matrix that carries its state back to the root.
-    backwards: list[Vector] = []
-    for position in range(reaction.size):
+    backwards: list[Vector] = [(1, 0, 0, 1)] * forest.count
+    for start in range(forest.count, len(forest.qubits), BLOCK):
         deadline.check()
-        if (parent := reaction.parent[position]) < 0:
-            backwards.append((1, 0, 0, 1))
-            continue
-        step = linear.transfer_matrix(residues, image(states.form(reaction.arc[position] ^ 1)))
-        backwards.append(linear.compose(residues, backwards[parent], step))
+        block = slice(start, start + BLOCK)
+        steps = linear.transfer_matrix(field.arrays, arc_forms(states.problem, forest.arcs[block] ^ 1))
+        for parent, step in zip(forest.parents[block].tolist(), field.arrays.to_vectors(steps), strict=True):
+            backwards.append(linear.compose(residues, backwards[parent], image(step)))
     numbers: dict[int | None, int] = {}
     found = np.empty(len(demands), np.int64)
     for index, (qubit, state) in enumerate(demands.tolist()):
-        x, y = linear.apply(residues, backwards[reaction.position_of(qubit)], image(states.vector(state)))
+        x, y = linear.apply(residues, backwards[forest.position[qubit]], image(states.vector(state)))
         found[index] = numbers.setdefault(residues.div(y, x) if x else None, len(numbers)) if x or y else -1
     # An image of zero says nothing, so its cluster stays one group.
     return np.where(np.isin(owners, owners[found < 0]), -1, found)

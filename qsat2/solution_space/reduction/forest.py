@@ -91,8 +91,8 @@ class Forest:
         """Whether the states that have been spread meet the edges that are in no tree."""
         ends = np.column_stack([self.sources, self.targets])
         values = self._reaction.values_at(int_array(self.qubits[ends.ravel()])).reshape(-1, 2)
-        met, rounded = satisfy(self.states, self.closing, *values.T)
-        note_contraction(self._reaction, ends[rounded].ravel(), self.states.field.tolerance)
+        met, ignored = satisfy(self.states, self.closing, *values.T)
+        note_contraction(self._reaction, ends.ravel(), ignored.repeat(2), self.states.field.tolerance)
         return bool(met.all())
 
 

@@ -1,7 +1,7 @@
 """Spreading centres evenly over a graph, by growing balls.
 
-The next vertex that no ball holds starts a breadth-first search among those that are left, and is a centre if that finds
-enough of them. So no centre lies in another's ball, and what is left over is small and next to one.
+The next vertex that no ball holds starts a breadth-first search among those that are left, and is a centre if that
+finds enough of them. So no centre lies in another's ball, and what is left over is small and next to one.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ def patch_centres(graph: Graph, qubits: Ints, size: int) -> Ints:
     left, centres = np.zeros(graph.num_qubits + 1, np.uint8), np.zeros(len(qubits), np.uint8)
     left[qubits] = 1
     _grow_balls(graph.first, graph.far, cells(qubits), cells(left), blank(size), cells(centres))
-    return qubits[centres != 0]
+    return np.asarray(qubits[centres != 0])
 
 
 def _grow_balls(

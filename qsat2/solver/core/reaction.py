@@ -135,7 +135,7 @@ class Reaction(Trail):
     def all_waiting(self) -> tuple[Ints, Ints]:
         """The positions and the slots of all the checks that wait."""
         checks = self._checks
-        return np.array(checks.source[: checks.count], np.int32), np.array(checks.slot[: checks.count], np.int32)
+        return np.asarray(checks.source)[: checks.count].copy(), np.asarray(checks.slot)[: checks.count].copy()
 
     def _tick(self) -> None:
         self._ticks = (self._ticks + 1) & _PROGRESS_MASK
