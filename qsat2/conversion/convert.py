@@ -57,6 +57,10 @@ def is_real(value: object) -> TypeGuard[SupportsFloat]:
     return isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
 
 
+def is_whole(value: object) -> TypeGuard[int]:
+    return is_real(value) and isinstance(value, numbers.Integral)
+
+
 def refuse_times(values: object) -> None:
     """NumPy counts a span of time as an integer, and `tolist` can make it one."""
     if getattr(dtype := getattr(values, "dtype", None), "kind", None) in ("m", "M"):

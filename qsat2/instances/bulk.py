@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from qsat2.conversion.convert import to_vector
+from qsat2.conversion.convert import is_whole, to_vector
 from qsat2.conversion.quantum_objects import plain_kets
 from qsat2.errors import InputError, at, located
 from qsat2.evaluation.exact import approximate_entry
@@ -148,7 +147,7 @@ def _perhaps_zero(kets: IntegerKets) -> Ints:
 
 
 def _combined(index: int, coordinates: list[list[Any]], basis: tuple[Entry, ...]) -> list[Entry]:
-    if not all(isinstance(weight, Integral) for row in coordinates for weight in row):
+    if not all(is_whole(weight) for row in coordinates for weight in row):
         raise InputError(f"constraint {index}: coordinates must be integers; put a denominator in the basis")
     return [ex.add(*map(ex.multiply, map(mpq, map(int, row)), basis)) for row in coordinates]
 

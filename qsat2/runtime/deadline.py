@@ -30,7 +30,9 @@ class Deadline:
     def __init__(self, seconds: float | None, goal: str = "count") -> None:
         self._goal = goal
         self.reason = "counting is #P-hard"
-        if seconds is not None and not (isinstance(seconds, numbers.Real) and seconds > 0):
+        # NumPy's spans of time only claim to be real numbers.
+        is_time = getattr(getattr(seconds, "dtype", None), "kind", None) == "m"
+        if seconds is not None and (is_time or not (isinstance(seconds, numbers.Real) and seconds > 0)):
             raise InputError(f"the time limit must be a positive number of seconds, not {seconds!r}")
         self.time_limit = math.inf if seconds is None or seconds > sys.float_info.max else float(seconds)
         self._end = time.monotonic() + self.time_limit

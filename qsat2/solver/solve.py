@@ -62,9 +62,9 @@ def solve(
     run = algorithm_named(algorithm)
     chosen = registry.resolve_backend(backend)
     probe = Wiring(instance, algorithm, chosen.name)
-    if isinstance(observers, str) or not isinstance(observers, Iterable):
+    if isinstance(observers, str) or not isinstance(observers, Iterable) or getattr(observers, "ndim", None) == 0:
         observers = [observers]
-    attached = [registry.resolve_observer(observer) for observer in observers or ()]
+    attached = [registry.resolve_observer(observer) for observer in observers]
     registry.manager().hook.qsat2_attach.call_extra([o.qsat2_attach for o in reversed(attached)], {"probe": probe})
     events, result = probe.events, None
     try:
@@ -79,7 +79,7 @@ def solve(
 
 
 def algorithm_named(name: str) -> Algorithm:
-    if name not in ALGORITHMS:
+    if not isinstance(name, str) or name not in ALGORITHMS:
         raise InputError(f"unknown algorithm {name!r}; choose from {', '.join(ALGORITHMS)}")
     if name == "solveq":
         return solveq

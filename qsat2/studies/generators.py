@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable
 
 import numpy as np
 
+from qsat2.conversion.convert import is_whole
 from qsat2.errors import InputError
 from qsat2.graphs.buffers import Bools, Indices, Longs
 from qsat2.instances.instance import Instance
@@ -108,9 +108,9 @@ def generate(
         >>> qsat2.count(qsat2.generate("ferromagnet", graph=[(0, 1), (1, 2)]))
         4
     """
-    if family not in FAMILIES:
+    if not isinstance(family, str) or family not in FAMILIES:
         raise InputError(f"unknown family {family!r}; choose from {', '.join(FAMILIES)}")
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+    if not is_whole(seed) or int(seed) < 0:
         raise InputError(f"the seed must be a whole number of at least 0, not {seed!r}")
     random = Random(np.random.PCG64(int(seed)))
     if family not in CHAINS:
@@ -144,7 +144,7 @@ def lower_bound_chain(m: int, n: int | None = None) -> Instance:
         ['1/sqrt(122)', '11/sqrt(122)']
     """
     values = [m] if n is None else [m, n]
-    if not all(isinstance(value, numbers.Integral) and value > 0 for value in values):
+    if not all(is_whole(value) and value > 0 for value in values):
         raise InputError("the chain's numbers must be positive integers")
     bits = max(int(value).bit_length() for value in values)
     checked_size(len(values) * (bits + 1))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from qsat2 import limits, registry
+from qsat2.conversion.convert import is_whole
 from qsat2.errors import InputError, LimitError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
 from qsat2.formats.files import PathName
@@ -83,13 +85,13 @@ def sweep(
         [SweepPoint(qubits=50, density=1.0, sat=4, unsat=0, unknown=0, error=0)]
     """
     edges = graph if isinstance(graph, str) and graph in GRAPHS else given_edges(graph)[1]
-    names = (observers,) if isinstance(observers, str) else tuple(observers)
+    names = (observers,) if isinstance(observers, str) or not np.iterable(observers) else tuple(observers)
     if not all(isinstance(name, str) for name in names):
         raise InputError("a sweep takes observers by name, because each instance needs a new one")
     if sum(choice is not None for choice in (workers, scheduler, client)) > 1:
         raise InputError("give only one of workers, scheduler and client")
     for name, value in (("samples", samples), ("workers", 1 if workers is None else workers)):
-        if not isinstance(value, numbers.Integral) or value < 1:
+        if not is_whole(value) or value < 1:
             raise InputError(f"{name} must be a whole number of at least 1, not {value!r}")
     if samples > limits.SAMPLES:
         raise LimitError(f"there are too many samples: the limit is {limits.SAMPLES:,}")

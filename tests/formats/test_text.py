@@ -80,7 +80,8 @@ def test_fuzzed_files_raise_only_input_errors(kind, tmp_path):
     seeds = [example.read_bytes() for example in sorted(EXAMPLES.glob(f"*.{kind}"))]
     seeds = [b"\n".join(line for line in seed.splitlines() if line[:1] not in b"#c") for seed in seeds]
     seeds = [qsat2.solve(instance).to_json().encode() for instance in instances] if kind == "json" else seeds
-    rounds = int(os.environ.get("QSAT2_EXAMPLES", "1500"))
+    # Few damaged files are still valid, and some must be.
+    rounds = max(int(os.environ.get("QSAT2_EXAMPLES", "1500")), 300)
     for _ in range(rounds):
         index = rng.randrange(len(seeds))
         path.write_bytes(mutated(rng, seeds[index]))
