@@ -117,6 +117,8 @@ class FieldArrays(Protocol):
         The elements for an int64 or complex128 array, or None.
     `from_coordinates(weights, basis)`
         For an int64 array of shape (m, d) and a list of d elements, the m sums of weight times element, or None.
+    `to_coordinates(array)`
+        The way back: such a pair (weights, basis) for the array, or None.
     `to_numpy(array)`
         The elements as complex128, each within a few roundings of its value.
     `to_text(array)`

@@ -16,6 +16,9 @@ from qsat2_backends.coordinates import Algebra
 from qsat2_backends.multiplication_table import MOST_WORDS, add_all, combine_all, measure_all
 from qsat2_backends.words import WORD, Column, height
 
+# The basis is known to this many binary places.
+_PLACES = 160
+
 
 class Embedded(Protocol):
     """What the elements of an algebra mean as complex numbers."""
@@ -65,6 +68,13 @@ class CoordinateArrays:
         for column, a in zip(weights.T.tolist(), basis, strict=True):
             totals = list(map(algebra.add, totals, [algebra.mul(algebra.from_rational(w, 1), a) for w in column]))
         return self.pack(totals)
+
+    def to_coordinates(self, array: Column) -> tuple[Column, list[Element]] | None:
+        return None if array.dtype.hasobject else (self._rows(array), self._basis)
+
+    @cached_property
+    def _basis(self) -> list[Element]:
+        return self.unpack(np.eye(self._degree, dtype=np.int64).ravel().view(self._dtype))
 
     def _rows(self, array: Column) -> Column:
         return _words(array).reshape(len(array), self._degree)
@@ -134,9 +144,18 @@ class CoordinateArrays:
 
     def to_numpy(self, array: Column) -> Column:
         values, rough = self.rounded(array)
-        for index, a in zip(np.flatnonzero(rough).tolist(), self.unpack(array[rough]), strict=True):
-            values[index] = complex(*map(float, self._field.approximate(a, 55)))
+        if rough.any():
+            places = np.flatnonzero(rough)
+            values[places] = self._algebra.to_doubles(self._numbers(array[places]), *self._fixed_point, _PLACES)
+            places = places[np.isnan(values[places])]
+            for index, a in zip(places.tolist(), self.unpack(array[places]), strict=True):
+                values[index] = complex(*map(float, self._field.approximate(a, 55)))
         return values
+
+    @cached_property
+    def _fixed_point(self) -> tuple[list[int], list[int]]:
+        parts = [int(round(part * 2**_PLACES)) for part in self._basis_parts]  # noqa: RUF046
+        return parts[::2], parts[1::2]
 
     def rounded(self, array: Column) -> tuple[Column, Column]:
         """Doubles, and which of them are not to be trusted.
@@ -160,8 +179,8 @@ class CoordinateArrays:
 
     @cached_property
     def _basis_parts(self) -> list[mpq]:
-        basis = self.unpack(np.eye(self._degree, dtype=np.int64).ravel().view(self._dtype))
-        return [mpq(part) for a in basis for part in self._field.approximate(a, 160)]
+        size = max(int(abs(part)).bit_length() for a in self._basis for part in self._field.approximate(a, 8))
+        return [mpq(part) for a in self._basis for part in self._field.approximate(a, _PLACES + size + 4)]
 
 
 def _words(array: Column) -> Column:

@@ -72,6 +72,9 @@ cdef class Algebra:
     @cython.locals(x=cython.longlong[16], k=cython.int)
     cpdef list to_words(self, elements)
 
+    @cython.locals(a=Number, k=cython.int, real=object, imaginary=object)
+    cpdef list to_doubles(self, list elements, list reals, list imaginaries, int places)
+
     @cython.locals(a=Number, k=cython.int, text=str, term=str)
     cpdef str to_text(self, list monomials, scale, element)
 

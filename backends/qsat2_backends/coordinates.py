@@ -322,6 +322,23 @@ class Algebra:
                 words.append(x[k])
         return words
 
+    def to_doubles(
+        self, elements: list[Element], reals: list[int], imaginaries: list[int], places: int
+    ) -> list[complex]:
+        """From the parts of the basis times 2^places. NaN for an element that is long, or in which too much cancels."""
+        values, scale = [], math.ldexp(1.0, -places)
+        for element in elements:
+            a = self.own(element)
+            numerators, real, imaginary = self.coordinates(a), 0, 0
+            if a.bits <= _PYTHON_BITS:
+                for k in range(self.degree):
+                    real, imaginary = real + numerators[k] * reals[k], imaginary + numerators[k] * imaginaries[k]
+            if a.bits + 60 < _bits([real, imaginary]) < 1000:
+                values.append(complex(real / a.denominator * scale, imaginary / a.denominator * scale))
+            else:
+                values.append(complex(math.nan if a.bits else 0))
+        return values
+
     def to_text(self, monomials: list[str], scale: int, element: Element) -> str:
         """Each basis element but the first is `scale` times its monomial."""
         a, text = self.own(element), ""

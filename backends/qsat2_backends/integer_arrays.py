@@ -42,6 +42,9 @@ class IntegerArrays:
             array = _small_integers().take(array)
         return list(array.tolist() if array.dtype == object else map(mpz, array.tolist()))
 
+    def to_coordinates(self, array: Column) -> tuple[Column, list[Element]] | None:
+        return None if array.dtype.hasobject else (array[:, None], [mpz(1)])
+
     def to_numpy(self, array: Column) -> Column:
         return array.astype(np.complex128)
 

@@ -54,6 +54,10 @@ class TowerArrays:
         array = self._narrow.from_coordinates(weights, basis) if suits else None
         return None if array is None else self._own(array)
 
+    def to_coordinates(self, array: Column) -> tuple[Column, list[Element]] | None:
+        suits = hasattr(self._narrow, "to_coordinates") and _are_narrow(array)
+        return self._narrow.to_coordinates(array) if suits else None
+
     def rescale(self, columns: Vector) -> Vector:
         if _are_narrow(*columns) and hasattr(self._narrow, "rescale"):
             return tuple(map(self._own, self._narrow.rescale(columns)))

@@ -138,6 +138,9 @@ class ArrayArithmetic:
             own, "to_text", lambda array: list(map(scalars.to_text, self.unpack(array)))
         )
         self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
+        self.to_coordinates: Callable[[Column], tuple[NDArray[np.int64], list[Element]] | None] = getattr(
+            own, "to_coordinates", lambda array: None
+        )
         self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
 
     def _elementwise(self, name: str, scalar: Callable[..., Any], dtype: type | None = None) -> Any:

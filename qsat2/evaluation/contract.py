@@ -30,7 +30,7 @@ _OF_FIELD = {
 }
 _OF_ARRAYS = {
     **_SHARED,
-    **dict.fromkeys(["unpack", "to_numpy"], ("array",)),
+    **dict.fromkeys(["unpack", "to_numpy", "to_coordinates"], ("array",)),
     "pack": ("elements",),
     "from_numpy": ("values",),
     "from_coordinates": ("weights", "basis"),

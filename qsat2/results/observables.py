@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2.errors import InputError, excerpt
-from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.instances.qubits import checked_qubits
 
 if TYPE_CHECKING:
@@ -24,17 +24,19 @@ PAULI = {
 }
 
 
-def bloch_vectors(state: State) -> Floats:
-    up, down = state.to_array().T
-    overlap = 2 * up.conj() * down
-    vectors = np.column_stack([overlap.real, overlap.imag, np.abs(up) ** 2 - np.abs(down) ** 2])
-    pairs = state.pairs()
-    matrices = np.array([pair.to_numpy() for pair in pairs]).reshape(-1, 2, 2)
-    spins = np.array([PAULI[letter] for letter in "XYZ"])
-    for side, amplitudes in enumerate((matrices, matrices.transpose(0, 2, 1))):
-        values = np.einsum("nab,sac,ncb->ns", amplitudes.conj(), spins, amplitudes)
-        vectors[[pair.qubits[side] for pair in pairs]] = values.real
+def bloch_vectors(rows: Complexes, ends: Indices, amplitudes: Complexes) -> Floats:
+    """`rows` has each lone qubit's amplitudes, and the pair on `ends[k]` has `amplitudes[k]`."""
+    vectors, matrices = _pure_bloch_vectors(rows), amplitudes.reshape(-1, 2, 2)
+    # Half of a pair is a mixture, of one vector for each basis state of the other half.
+    vectors[ends[:, 0]] = _pure_bloch_vectors(matrices[:, :, 0]) + _pure_bloch_vectors(matrices[:, :, 1])
+    vectors[ends[:, 1]] = _pure_bloch_vectors(matrices[:, 0]) + _pure_bloch_vectors(matrices[:, 1])
     return vectors
+
+
+def _pure_bloch_vectors(rows: Complexes) -> Floats:
+    up, down = rows.T
+    overlap = 2 * up.conj() * down
+    return np.column_stack([overlap.real, overlap.imag, np.abs(up) ** 2 - np.abs(down) ** 2])
 
 
 def expectation(state: State, letters: dict[int, str], rows: Complexes) -> float:

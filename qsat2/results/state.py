@@ -82,6 +82,12 @@ class State(ABC):
         rows = [factor.to_numpy() if len(factor.qubits) == 1 else (np.nan, np.nan) for factor in factors]
         return np.array(rows, np.complex128).reshape(-1, 2)
 
+    def _pair_rows(self) -> tuple[Indices, Complexes]:
+        """Each entangled pair's qubits, and its four amplitudes."""
+        pairs = self.pairs()
+        ends = np.array([pair.qubits for pair in pairs], np.int64).reshape(-1, 2)
+        return ends, np.array([pair.to_numpy() for pair in pairs], np.complex128).reshape(-1, 4)
+
     def __getitem__(self, qubit: int) -> Factor:
         number = operator.index(qubit)
         if not -self.num_qubits <= number < self.num_qubits:
@@ -117,7 +123,7 @@ class State(ABC):
         Returns:
             An array of shape (n, 3): the expectation values of X, Y and Z. Those of a pair are shorter than 1.
         """
-        return bloch_vectors(self)
+        return bloch_vectors(self.to_array(), *self._pair_rows())
 
     @isolated
     def expectation(self, pauli: str | Mapping[int, str]) -> float:

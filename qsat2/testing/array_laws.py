@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -58,6 +59,11 @@ def check_conversions(specimen: Specimen) -> None:
     f, arrays = specimen.f, specimen.f.arrays
     if (converted := arrays.from_numpy(values := np.array([0.5, 1 - 2j]))) is not None:
         require(np.allclose(arrays.to_numpy(converted), values, 1e-12), _LAW, "from_numpy differs")
+    for group in _groups(specimen):
+        if (coordinates := arrays.to_coordinates(arrays.pack(group))) is not None:
+            for a, row in zip(group, coordinates[0].tolist(), strict=True):
+                total = reduce(f.add, map(f.mul, map(specimen.rational, row), coordinates[1]))
+                specimen.expect_equal(total, a, _LAW, "to_coordinates")
     # The first integers of 64 bits are the last that NumPy can hand over.
     sizes = [(0, -7, 3), *(_EDGES_OF_WORDS[:2] if f.exact else ()), *([(2**63 - 1, -(2**63), 1)] * f.exact)]
     for integers in sizes:

@@ -1,59 +1,101 @@
 """Doubles for every qubit of an exact solution, without the exact numbers, which can take n^2 bits.
 
-States are sent down the trees in doubles with a running error bound. Where the bound is too wide, the last
-stretch of the way is repeated with more bits; what is still in doubt after that is evaluated exactly.
+States are sent down the trees in doubles with a running error bound. Where the bound is too wide, the states on the way
+are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last stretch
+and then all of it. What is left after that is evaluated exactly whatever its size.
 """
 
 from __future__ import annotations
 
-from types import SimpleNamespace
+import math
 from typing import Any
 
 import numpy as np
 
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
-from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.numbers.wide_floats import context, unit_vector
-from qsat2.solver.core import linear
+from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, cells, int_array
+from qsat2.numbers.wide_floats import unit_vector
 from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.lazy.levels import evaluate_levels
+from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.lazy.values import Values
-from qsat2.solver.readout.error_bounds import error_after, extend_upwards, propagate
+from qsat2.solver.readout.error_bounds import extend_upwards, propagate
+from qsat2.solver.readout.refinement import refine
 
 ACCURACY = 1e-12
-# How many steps to go back, and with how many bits. Error bounds are doubles, which end near 2^-1000.
-_REFINEMENTS = ((12, 96), (128, 128), (4096, 256), (2**30, 960))
+# So few states cost nothing to evaluate, and their doubles are then those of the factors.
+_FEW_STATES = 2**10
+_LAST_STEPS, _FIRST_BITS, _MOST_BITS = 16, 128, 2**15
+_WHOLE_WAY = 2**30
+_BLOCK = 2**12
 
 
 def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     solution.resolve_cycles()
-    if solution.states.field.sees_growth:
+    sees_growth = solution.states.field.sees_growth
+    if sees_growth and solution.size <= _FEW_STATES:
         solution.evaluate_small()
+    values, errors = _in_doubles(solution)
+    if sees_growth and len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
+        _evaluate_small(solution, way)
+        values, errors = _in_doubles(solution)
+    # An error without a bound needs the whole way, which then serves the others on it.
+    slight = errors > ACCURACY
+    slight[_way_to(solution, errors >= 1, _WHOLE_WAY)] = False
+    if len(way := _way_to(solution, slight, _LAST_STEPS)):
+        refine(solution, way, _FIRST_BITS, values, errors)
+    bits = 0
+    while bits < _MOST_BITS and len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
+        # Where errors neither grow nor shrink on average, their logarithm is a random walk.
+        bits = 4 * bits or _FIRST_BITS + 4 * math.isqrt(int(solution.depths()[way].max()))
+        refine(solution, way, bits, values, errors)
+    for position in np.flatnonzero(errors > ACCURACY).tolist():
+        values[position] = _unit(solution.states.field, exact.at(position), 64)
+    return values
+
+
+def _in_doubles(solution: Assignment) -> tuple[Complexes, Floats]:
+    """A unit vector for each position, and a bound on the sine of its error."""
     states, problem = solution.states, solution.states.problem
     state, parent, arc = map(solution.view, ("state", "parent", "arc"))
     used = np.zeros(states.count, bool)
     used[state[state >= 0]] = True
     known = np.zeros((len(used), 2), complex)
     plain = np.flatnonzero(used & states.suit_arrays(np.arange(len(used)))) if states.in_bulk else np.arange(0)
-    known[plain], used[plain] = unit_rows(problem.field, states.gather(plain)), False
+    for block in by_size(states, plain):
+        known[block], used[block] = unit_rows(problem.field, states.gather(block)), False
     known[used] = np.reshape(
         [_unit(states.field, states.vector(number), 64) for number in np.flatnonzero(used).tolist()], (-1, 2)
     )
     values: Complexes = known.take(np.maximum(state, 0), axis=0)
     errors = np.full(len(state), 2.0**-50)
-    if state.min() >= 0:
-        return values
-    forms = unit_rows(problem.field, problem.edges.coefficients)
-    propagate(state, parent, arc, forms, values, errors)
-    for steps, bits in _REFINEMENTS:
-        reach = np.where(errors > ACCURACY, steps, 0).astype(np.int32)
-        if not reach.any():
-            return values
-        extend_upwards(state, parent, reach)
-        _refine(solution, np.flatnonzero((reach > 0) & (state < 0)), bits, values, errors)
-    for position in np.flatnonzero(errors > ACCURACY).tolist():
-        values[position] = _unit(states.field, exact.at(position), 64)
-    return values
+    if state.min() < 0:
+        propagate(state, parent, arc, unit_rows(problem.field, problem.edges.coefficients), values, errors)
+    return values, errors
+
+
+def by_size(pool: StatePool, states: Indices) -> list[Indices]:
+    """Blocks of states of like size, since one long number takes a whole array out of machine words."""
+    ordered = states[np.argsort(np.asarray(pool.sizes)[states].astype(np.int16), kind="stable")]
+    return [ordered[start : start + _BLOCK] for start in range(0, len(ordered), _BLOCK)]
+
+
+def _way_to(solution: Assignment, wanted: Bools, steps: int) -> Indices:
+    """The wanted positions, and those without a state among the last `steps` before them."""
+    if not wanted.any():
+        return np.arange(0)
+    state, reach = solution.view("state"), np.where(wanted, steps, 0).astype(np.int32)
+    extend_upwards(state, solution.view("parent"), reach)
+    return np.flatnonzero((reach > 0) & (state < 0))
+
+
+def _evaluate_small(solution: Assignment, way: Indices) -> None:
+    """Most of a solution is cheaper to evaluate whole, since equal steps may then come from the memo."""
+    if 2 * len(way) > solution.size:
+        solution.evaluate_small()
+    else:
+        evaluate_levels(solution, cells(int_array(way[np.argsort(solution.depths()[way], kind="stable")])))
 
 
 def _unit(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
@@ -70,26 +112,3 @@ def unit_rows(field: Arithmetic, columns: Vector) -> Complexes:
     for index, form in zip(extreme, field.arrays.to_vectors(tuple(c[extreme] for c in columns)), strict=True):
         forms[index] = _unit(field, form, 64)
     return np.asarray(forms / np.linalg.norm(forms, axis=1, keepdims=True), complex)
-
-
-def _refine(solution: Assignment, positions: Indices, bits: int, values: Complexes, errors: Floats) -> None:
-    states, rounding = solution.states, context(bits)
-    f = SimpleNamespace(add=rounding.add, sub=rounding.sub, mul=rounding.mul, neg=rounding.minus)
-    epsilon = 2.0 ** (4 - bits)
-    forms: dict[int, tuple[Vector, float]] = {}
-    finer: dict[int, tuple[Any, float]] = {}
-    for position in positions.tolist():
-        parent, arc = solution.parent[position], solution.arc[position]
-        if parent not in finer and solution.state[parent] >= 0:
-            finer[parent] = _unit(states.field, states.vector(solution.state[parent]), bits), epsilon
-        source, error = finer.get(parent) or (values[parent].tolist(), float(errors[parent]))
-        if error < 1:
-            if arc not in forms:
-                form = tuple(_unit(states.field, states.form(arc), bits))
-                forms[arc] = form, float(abs(linear.determinant(f, form)))
-            image = linear.transfer(f, forms[arc][0], source)
-            length = float(rounding.hypot(*map(rounding.abs, image)))
-            source, error = unit_vector(image, bits), error_after(error, length, forms[arc][1], epsilon)
-        finer[position] = source, error
-        if error < errors[position]:
-            values[position], errors[position] = source, error + 2.0**-51

@@ -1,6 +1,6 @@
 cimport cython
 
-cpdef double error_after(double error, double length, double determinant, double epsilon) noexcept
+cdef double _error_after(double error, double length, double determinant, double epsilon) noexcept
 
 @cython.locals(length=double)
 cpdef propagate(

@@ -9,7 +9,7 @@ from __future__ import annotations
 from qsat2.graphs.buffers import Complexes, Floats, Ints
 
 
-def error_after(error: float, length: float, determinant: float, epsilon: float) -> float:
+def _error_after(error: float, length: float, determinant: float, epsilon: float) -> float:
     """Bound the sine of the error in T x, for unit T and x, from that in x, |T x| and |det T|. 1 is no bound."""
     margin = length - error - epsilon
     if margin <= length / 2:
@@ -27,7 +27,7 @@ def propagate(state: Ints, parent: Ints, arc: Ints, forms: Complexes, values: Co
         first = c01 * values[source, 0] + c11 * values[source, 1]
         second = -(c00 * values[source, 0] + c10 * values[source, 1])
         length = abs(abs(first) + 1j * abs(second))
-        errors[position] = error_after(errors[source], length, abs(c00 * c11 - c01 * c10), 2.0**-49)
+        errors[position] = _error_after(errors[source], length, abs(c00 * c11 - c01 * c10), 2.0**-49)
         if length > 0:
             values[position, 0] = first * (1 / length)
             values[position, 1] = second * (1 / length)

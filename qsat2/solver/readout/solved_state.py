@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState
 from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.readout.doubles import unit_rows
 
 BYTES_PER_FACTOR = 120
 
@@ -29,7 +31,27 @@ class SolvedState(BackedState):
         self._field = solution.states.field
         self._events = solution.events
         self.roots = roots
-        self._pair_of = {qubit: pair for pair in solution.pairs for qubit in pair}
+
+    @cached_property
+    def _pair_of(self) -> dict[int, tuple[int, int]]:
+        return {qubit: pair for pair in self._solution.pairs for qubit in pair}
+
+    @cached_property
+    def _pair_ends(self) -> Indices:
+        pairs = self._solution.pairs
+        return np.fromiter(chain.from_iterable(pairs), np.int64, 2 * len(pairs)).reshape(-1, 2)
+
+    def _distinct_pairs(self) -> tuple[Indices, list[Vector]]:
+        """Each pair's number, and each number's vector. Pairs under equal constraints hold the very same tuple."""
+        vectors = list(self._solution.pairs.values())
+        kinds, firsts = number_rows(np.fromiter(map(id, vectors), np.int64, len(vectors))[:, None])
+        return kinds, [vectors[first] for first in firsts.tolist()]
+
+    def _pair_rows(self) -> tuple[Indices, Complexes]:
+        if not self._solution.pairs:
+            return super()._pair_rows()
+        (kinds, vectors), field = self._distinct_pairs(), self._solution.states.problem.field
+        return self._pair_ends, unit_rows(field, field.arrays.to_columns(vectors, 4))[kinds]
 
     @property
     def solution(self) -> Assignment:
@@ -56,10 +78,8 @@ class SolvedState(BackedState):
         """
         qubits = np.column_stack([np.arange(self.num_qubits), np.full(self.num_qubits, -1)])
         numbers = numbers.astype(np.int64)
-        if pairs := self._solution.pairs:
-            ends = np.array(list(pairs))
-            # Pairs under equal constraints hold the very same tuple.
-            shared = np.unique(list(map(id, pairs.values())), return_inverse=True)[1]
+        if self._solution.pairs:
+            ends, shared = self._pair_ends, self._distinct_pairs()[0]
             lower = ends.min(axis=1)
             qubits[lower], numbers[lower] = ends, max(numbers.max() + 1, len(floats)) + shared
             qubits, numbers = (np.delete(a, ends.max(axis=1), axis=0) for a in (qubits, numbers))
@@ -74,7 +94,7 @@ class SolvedState(BackedState):
 
     def to_array(self) -> Complexes:
         rows = self._all_rows.take(np.asarray(self._solution.position), axis=0)
-        rows[list(self._pair_of)] = np.nan
+        rows[self._pair_ends] = np.nan
         return rows
 
     def _rows(self, qubits: list[int]) -> Complexes:
