@@ -8,7 +8,7 @@ choice costs time, or a verdict. The limits that users can change are in `qsat2.
 
 # Over a wider range of couplings, the programme's error in strong bonds can spoil the degenerate levels of weak ones.
 WIDE_RANGE = 1e3
-# On no more bonds than this, the complete programme costs less than trying coarse ones first.
+# On no more bonds than this, the complete programme costs less than trying coarse ones, and can be tried twice.
 FEW_BONDS = 100
 # A regular lattice's bulk, edges and corners are told apart in this many rounds, and make at most this many blocks.
 COARSE_ROUNDS, COARSE_BLOCKS = 3, 400

@@ -114,9 +114,10 @@ class _Newton:
 
 
 def optima(programme: Programme, progress: SearchProgress) -> Iterator[tuple[Programme, Solution]]:
-    """The best shares, with each bond in its own scale. If that does not converge, then with all in one scale.
+    """The best shares, with each bond in its own scale. If they settle nothing, then with all in one scale.
 
     A weak bond may have to carry shares as large as its strong neighbours', far outside the scale that it was given.
+    And where many shares are equally good, other scales lead to others. Only a small model is retried for that.
     """
     common = programme._replace(scales=np.full_like(programme.scales, programme.scales.max()))
     for scaled in (programme, common) if np.ptp(programme.scales) else (programme,):
@@ -124,7 +125,7 @@ def optima(programme: Programme, progress: SearchProgress) -> Iterator[tuple[Pro
             progress.enter("refining the shares")
             solution, converged = _polished(scaled, rough, progress)
             yield scaled, solution
-            if converged:
+            if converged and programme.weights.sum() > constants.FEW_BONDS:
                 return
 
 
