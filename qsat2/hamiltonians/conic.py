@@ -1,4 +1,9 @@
-"""The semidefinite programme behind sharings and energy bounds, solved by Clarabel. Its answers are only proposals."""
+"""The semidefinite programme behind the energy bounds from clusters, solved by Clarabel.
+
+A block's lowest eigenvalue is the largest t for which the block less t is positive semidefinite. Clarabel's cones are
+real, so a complex matrix A + iB enters as [[A, -B], [B, A]], which has the same eigenvalues. The answers are only
+proposals: the bounds are proved afterwards.
+"""
 
 from __future__ import annotations
 

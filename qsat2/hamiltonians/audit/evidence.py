@@ -1,4 +1,9 @@
-"""Evidence in doubles that no decomposition beats the one at hand. The classes in `record` give the arguments."""
+"""Evidence in doubles that no decomposition beats the one at hand. The classes in `record` give the arguments.
+
+This is weak duality: density matrices that agree on every qubit have an energy that no decomposition's bound exceeds.
+The given ones are made valid and charged for their disagreement, so false evidence can only be too weak. The patches
+are assembled here, apart from the search's own code.
+"""
 
 from __future__ import annotations
 

@@ -1,5 +1,8 @@
-"""The local terms of an exact decomposition. Each distinct one is checked once, through its characteristic
-polynomial."""
+"""The local terms of an exact decomposition, checked through their characteristic polynomials.
+
+A Hermitian matrix is positive semidefinite just if no elementary symmetric polynomial of its eigenvalues is negative.
+So a claimed minimum is checked without finding any eigenvalue, once for each distinct term.
+"""
 
 from __future__ import annotations
 

@@ -1,5 +1,8 @@
-"""The local terms of a decomposition in doubles. Tolerances are relative to the Hamiltonian's terms, never to a
-claim's."""
+"""The local terms of a decomposition in doubles.
+
+Each is rebuilt from the Hamiltonian's couplings and the claimed shares, diagonalised, and compared with its minimum and
+its constraints. Tolerances are relative to the Hamiltonian's terms, never to a claim's, so large shares buy no room.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Checking that neither polarised state can minimise every bond. `Polarised` in `record` gives the argument."""
+"""Checking that neither polarised state can minimise every bond. `Polarised` in `record` gives the argument.
+
+The symmetry is checked on the exact sums. Then, for all up and for all down, the energy of the given flipped spins is
+summed to first order in their density, and must be negative by more than rounding.
+"""
 
 from __future__ import annotations
 

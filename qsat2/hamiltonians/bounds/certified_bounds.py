@@ -1,4 +1,8 @@
-"""Numbers that are proved to lie below a lowest eigenvalue, and the two bounds that need only one matrix."""
+"""Numbers that are proved to lie below a lowest eigenvalue, and the two bounds that need only one matrix.
+
+An eigenvalue routine only proposes a shift. A Cholesky factorisation of the shifted matrix proves it positive, up to a
+rounding error that is bounded and subtracted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Choosing clusters of up to three qubits that cover a model: every bond and every qubit lies in at least one."""
+"""Choosing clusters of up to three qubits that cover a model: every bond and every qubit lies in at least one.
+
+H can be split among the clusters of any cover, and larger clusters see conflicts that bonds cannot. Triangles are
+offered first, being few, and then all paths of two bonds.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""`energy_bounds`: an interval that is sure to hold the ground energy, whether or not the model is frustrated."""
+"""`energy_bounds`: an interval that is sure to hold the ground energy, whether or not the model is frustrated.
+
+The upper end is the energy of a trial state. The lower end is the best of the bounds from clusters, from the matrix of
+the couplings and, for a few qubits, from the whole matrix. Each step leaves both ends true, with rounding taken
+outwards, so the work can stop at any time.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Choosing the bonds that a trial state entangles."""
+"""Choosing the bonds that a trial state entangles.
+
+Pairs may share no qubit, so this is a maximum-weight matching, with an estimate of each bond's gain as its weight. It
+is found greedily, and on small graphs also as an integer programme. Any matching gives a true upper bound.
+"""
 
 from __future__ import annotations
 

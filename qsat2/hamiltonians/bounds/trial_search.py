@@ -1,4 +1,8 @@
-"""The search for a product of one- and two-qubit states with a low energy. It is seeded, so it repeats itself."""
+"""The search for a product of one- and two-qubit states with a low energy. It is seeded, so it repeats itself.
+
+By the variational principle, any state's energy is an upper bound, so nothing here need be trusted. For each of a few
+matchings, several copies are annealed side by side, and the lowest is then polished.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Products of one- and two-qubit states: their energy, and local searches that lower it."""
+"""Products of one- and two-qubit states: their energy, and local searches that lower it.
+
+This is a mean-field method on clusters of one or two spins. With all other factors fixed, a factor's best state is the
+lowest eigenvector of a 2x2 or 4x4 matrix. Annealing repeats that step under random fields that die away, and L-BFGS
+then moves all amplitudes together.
+"""
 
 from __future__ import annotations
 

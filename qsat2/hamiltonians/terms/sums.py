@@ -1,4 +1,8 @@
-"""The summed model, exactly. Equal bonds and equal fields are held once."""
+"""The summed model, exactly. Equal bonds and equal fields are held once.
+
+Pauli strings are a basis, so the coefficients depend on H alone and not on how it was written. They are summed once for
+each distinct list of terms. `sums_in_doubles` has the same model, rounded.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The summed model in doubles, with a bound on what the rounding changed."""
+"""The summed model in doubles, with a bound on what the rounding changed.
+
+The terms are summed in arrays, one Pauli string at a time. A sum of k doubles is off by at most k roundings of the sum
+of their sizes, which gives the bound. Where large terms cancel, `accurate` rounds the exact sums instead.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Putting a sharing to the solver, in the arithmetic that the model and the backend allow."""
+"""Putting a sharing to the solver, in the arithmetic that the model and the backend allow.
+
+A state that satisfies the instance minimises every local term, and so is a ground state. Exact input is solved exactly,
+within the limits on degree and time. Past those it is solved in floats with a note, and `exact_claims` decides what
+that shows.
+"""
 
 from __future__ import annotations
 

@@ -1,5 +1,10 @@
 """Showing that no decomposition is frustration-free, from a nearly best one. `record.py` states what each proof
-claims."""
+claims.
+
+The dual certificate bounds the gap: how much any other sharing could raise the lower bound. A conflict that costs more
+energy than the gap therefore survives every sharing. Its cost is shown by diagonalising patches around it, or by a
+refutation at a tolerance that the gap cannot explain.
+"""
 
 from __future__ import annotations
 

@@ -48,7 +48,7 @@ def _unstable_polarisation(model: PauliModel, slack: float) -> Polarised | None:
         fields, found = model.fields[:, axis], []
         costs = slack * (np.abs(fields) + model.at_qubits(hopping + np.abs(along))) - model.at_qubits(along)
         for sign in (1, -1):
-            found.append(_Elimination(model, parts, fit, costs - sign * fields, hopping, -2 * along))
+            found.append(_LeafElimination(model, parts, fit, costs - sign * fields, hopping, -2 * along))
             fit = found[-1].failures >= 0
         if fit.any():
             return Polarised(axis, np.array([each.occupations(int(fit.argmax())) for each in found]))
@@ -68,7 +68,7 @@ def _asymmetric(model: PauliModel, axis: int) -> Bools:
     return found
 
 
-class _Elimination:
+class _LeafElimination:
     """`failures` has, for each of the `chosen` parts, a qubit that was left with nothing, or -1."""
 
     def __init__(

@@ -1,4 +1,9 @@
-"""The number field of a model: arithmetic in it, and guessing which of its elements a double stands for."""
+"""The number field of a model: arithmetic in it, and guessing which of its elements a double stands for.
+
+A double is reconstructed from an integer relation between it and the field's basis, which lattice reduction (LLL)
+finds. A relation is believed only if chance would rarely give one so simple, and whatever is built on it is checked
+exactly.
+"""
 
 from __future__ import annotations
 

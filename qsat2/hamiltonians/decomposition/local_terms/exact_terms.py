@@ -1,4 +1,9 @@
-"""From exact shares to an instance."""
+"""From exact shares to an instance.
+
+A state minimises a term just if the term, less its lowest eigenvalue, annihilates it. So that difference is the
+constraint. Equal terms are worked out once, which makes a regular model cost no more exact arithmetic than one of its
+cells.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""From shares in doubles to an instance, with all local terms diagonalised together."""
+"""From shares in doubles to an instance, with all local terms diagonalised together.
+
+Each term is divided by its largest coefficient first, so that a weak bond's eigenvectors are as accurate as a strong
+one's. The instance forbids the levels that lie above the lowest by more than their error.
+"""
 
 from __future__ import annotations
 

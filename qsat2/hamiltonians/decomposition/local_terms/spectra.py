@@ -1,4 +1,8 @@
-"""The lowest eigenvalue of a small Hermitian matrix, and the matrix with it subtracted."""
+"""The lowest eigenvalue of a small Hermitian matrix, and the matrix with it subtracted.
+
+Exactly, it is a root of a factor of the characteristic polynomial over Q. Interval arithmetic puts the roots in order,
+and an exact determinant confirms the lowest that belongs to this matrix and not to a Galois conjugate.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Sparse linear equations over a number field, eliminated one at a time."""
+"""Sparse linear equations over a number field, eliminated one at a time.
+
+This is Gaussian elimination with partial pivoting, on rows that are held as mappings. The arithmetic is exact, so a
+contradiction is a true one. Back substitution gives the solution for any values of the free unknowns.
+"""
 
 from __future__ import annotations
 

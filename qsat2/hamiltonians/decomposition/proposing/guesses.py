@@ -1,4 +1,8 @@
-"""Sharings that cost no search. Each is given in doubles, and exactly where that is wanted."""
+"""Sharings that cost no search. Each is given in doubles, and exactly where that is wanted.
+
+Any shares that add up to the fields are a decomposition, so a guess can fail but never mislead. These are the ways in
+which models are commonly built from their bonds, and each takes nearly linear time.
+"""
 
 from __future__ import annotations
 

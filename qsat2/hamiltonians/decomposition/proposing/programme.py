@@ -1,4 +1,9 @@
-"""The best shares for a colouring: those that make the sum of the bonds' lowest eigenvalues greatest."""
+"""The best shares for a colouring: those that make the sum of the bonds' lowest eigenvalues greatest.
+
+A lowest eigenvalue is concave in the shares, and the shares need only add up to the fields. So this is a semidefinite
+programme with a 4x4 block for each kind of bond. A common ground state makes the sum equal to the ground energy, which
+no sharing exceeds: so if any sharing is frustration-free, every best one is.
+"""
 
 from __future__ import annotations
 
