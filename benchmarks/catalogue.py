@@ -6,6 +6,7 @@ import peers
 import workloads as w
 from rows import (
     arithmetic_rows,
+    constraint_rows,
     dmrg,
     files_rows,
     floats_rows,
@@ -85,7 +86,7 @@ SECTIONS = {
     "Constraints that repeat, or states that stay unevaluated": LITTLE_ARITHMETIC,
     "Classical 2-SAT": CLASSICAL,
     "Scans of instances": instance_scans.ROWS,
-    "Files": files_rows.ROWS | PLAIN_FILES,
+    "Files": files_rows.ROWS | PLAIN_FILES | constraint_rows.ROWS,
     "Hamiltonians": hamiltonians_rows.ROWS | dmrg.ROWS,
     "Operators of other libraries": operators_rows.ROWS,
     "All the solutions": COUNTING | solution_space.ROWS,

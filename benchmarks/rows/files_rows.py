@@ -76,13 +76,13 @@ def solving_and_verifying(basis: list[str]) -> Callable[[int, Path], Job]:
 
 
 ROWS = {
-    "read-planted": Row("reading the planted lattice from .qsat", reading_lattice(RATIONALS), target=3, repeats=3),
+    "read-planted": Row("reading the planted lattice from .qsat", reading_lattice(RATIONALS), target=2, repeats=3),
     "read-gaussian": Row("the same over Q(i)", reading_lattice(GAUSSIAN), repeats=3),
     "read-haar": Row("reading 5 x 10^5 Haar constraints from .qsat", reading_haar, MILLION // 2, target=6, repeats=3),
     "solve-verify": Row(
         "qsat2 solve -o r.json, then qsat2 verify, on the planted lattice's file: both whole processes",
         solving_and_verifying(RATIONALS),
-        target=25,
+        target=12,
         repeats=1,
     ),
     "solve-verify-gaussian": Row("the same over Q(i)", solving_and_verifying(GAUSSIAN), repeats=1),
