@@ -35,7 +35,7 @@ class TermAdder:
     def add_one(self, qubits: object, matrix: object) -> None:
         store = self.store
         try:
-            first, second = checked_qubits(qubits, len(store.labels))
+            first, second = checked_qubits(qubits, store.num_qubits)
             size = 2 if second < 0 else 4
             if size == 4 and type(qubits) is not tuple and is_unordered(qubits):
                 matrix = listed(self._converted(matrix))

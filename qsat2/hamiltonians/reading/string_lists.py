@@ -147,5 +147,7 @@ def _entries(values: list[Any], strings: list[LabelledString], parameters: Names
             is_text = isinstance(value, str) and value.strip("+- ")
             entries.append(parse_coefficient(plain(value).strip(), symbols) if is_text else to_entry(value, parameters))
         except InputError as error:
-            raise at(term_name(string), error) from None
+            # No argument declares a name here.
+            cause, hint, _ = str(error).partition("declare it")
+            raise at(term_name(string), type(error)(cause + "give it as a SymPy symbol" * bool(hint))) from None
     return [entry for entry, _ in entries], np.arange(len(entries)), any(flag for _, flag in entries)

@@ -73,6 +73,7 @@ class TermStore:
     """It trusts its callers: qubits are distinct and in range, matrices are Hermitian and couplings are real."""
 
     def __init__(self, num_qubits: int, parameters: Names | None = None) -> None:
+        self.num_qubits = num_qubits
         self.labels: Labels = range(num_qubits)
         self.parameters = parameters or {}
         # False once any number was given as a float or a decimal.
@@ -89,17 +90,13 @@ class TermStore:
     @classmethod
     def holding(cls, terms: Terms, labels: Labels, parameters: Names) -> TermStore:
         """The inverse of `terms`, though the matrices may repeat."""
-        store = cls(0, parameters)
+        store = cls(len(labels), parameters)
         store.labels, store._constant = labels, terms.constant
         store.exact, store.precision, store.notes = terms.exact, terms.precision, terms.notes
         numbers = int_array(list(map(store.number, terms.matrices)))
         for batch in terms.batches:
             store._add(batch._replace(choices=numbers[batch.choices]) if isinstance(batch, Scaled) else batch)
         return store
-
-    @property
-    def num_qubits(self) -> int:
-        return len(self.labels)
 
     def __len__(self) -> int:
         return self._count

@@ -127,6 +127,7 @@ def test_rounding_in_a_whole_matrix_frustrates_nothing():
         ({"XX": 1, "Z2": 1}, "'2' is not a label"),
         ({"XX + YY": 1}, "one string"),
         ({"01": 7}, "one string"),
+        ({"X0": "2*g"}, "parameter, give it as a SymPy symbol"),
         ({"X0": None}, r"\[X0\]: .*not a number"),
         ({(0, 1): -1}, "dict.*add_bonds"),
         ([[1, 2], [-1, 2], [3, 1]], "list.*pairs"),
