@@ -82,7 +82,9 @@ class Factor:
         """The amplitudes for SymPy.
 
         Returns:
-            Exact numbers, simplified where that is cheap, or Floats if the result is approximate.
+            Exact numbers, simplified where that is cheap, or Floats if the result is approximate. SymPy computes with
+            integers of any length, but prints those above 4,300 digits only after `sys.set_int_max_str_digits(0)`.
+            `amplitudes` has no such limit.
         """
         from qsat2.conversion.symbolic import to_sympy
 

@@ -11,7 +11,7 @@ from gmpy2 import mpq, mpz
 from qsat2.field import Entry, Root
 from qsat2.numbers.expression import Gaussian, Node, Parameter, is_constant, multiply, parts
 
-_SIGN_OR_BRACKET = re.compile(r"[()]|(?<=[^eE(])[-+]|(?<=[^0-9.][eE])[-+]")
+_SIGN_OR_BRACKET = re.compile(r"[-+()](?:(?<=[()])|(?<=[^eE(].)|(?<=[^0-9.][eE].))")
 
 
 def format_entry(entry: Entry, decimal: bool = False) -> str:
@@ -82,6 +82,8 @@ def times(coefficient: str, factor: str) -> str:
 
 def bracketed(text: str) -> str:
     """The text, in brackets if it is a sum."""
+    if " + " in (head := text.partition("(")[0]) or " - " in head:
+        return f"({text})"
     depth = 0
     for mark in _SIGN_OR_BRACKET.findall(text) if "+" in text or "-" in text[1:] else ():
         if mark in "()":

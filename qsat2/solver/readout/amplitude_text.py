@@ -1,7 +1,8 @@
-"""The text of many one-qubit states at once, just as each would be written alone."""
+"""The text of many factors at once, just as each would be written alone."""
 
 from __future__ import annotations
 
+from functools import reduce
 from itertools import chain
 
 import gmpy2
@@ -24,18 +25,18 @@ def plain_texts(field: Arithmetic, columns: Vector) -> list[str]:
 
 def unit_texts(field: Arithmetic, columns: Vector) -> list[str]:
     """The same for exact states, each divided by its norm."""
-    arrays = field.arrays
-    squares = arrays.to_text(arrays.add(*(arrays.mul(column, arrays.conj(column)) for column in columns)))
-    texts = [""] * (2 * len(squares))
+    arrays, width = field.arrays, len(columns)
+    squares = arrays.to_text(reduce(arrays.add, (arrays.mul(column, arrays.conj(column)) for column in columns)))
+    texts = [""] * (width * len(squares))
     for side, column in enumerate(columns):
-        texts[side::2] = [
+        texts[side::width] = [
             "0" if zero else f"{bracketed(text)}/sqrt({square})"
             for text, zero, square in zip(arrays.to_text(column), arrays.is_zero(column).tolist(), squares, strict=True)
         ]
     whole = [index for index, square in enumerate(squares) if is_square_integer(square)]
     for index, vector in zip(whole, arrays.to_vectors(tuple(column[whole] for column in columns)), strict=True):
         norm = field.from_rational(int(gmpy2.isqrt(gmpy2.mpz(squares[index]))), 1)
-        texts[2 * index : 2 * index + 2] = [field.to_text(field.div(a, norm)) for a in vector]
+        texts[width * index : width * (index + 1)] = [field.to_text(field.div(a, norm)) for a in vector]
     return texts
 
 

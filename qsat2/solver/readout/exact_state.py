@@ -19,7 +19,7 @@ from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import Values
 from qsat2.solver.readout.amplitude_text import is_square_integer, unit_doubles, unit_texts
-from qsat2.solver.readout.doubles import rounded_values
+from qsat2.solver.readout.doubles import by_size, rounded_values
 from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
 
 # Each of two amplitudes shows its numerator, and the squared norm, which is twice as long.
@@ -65,7 +65,12 @@ class ExactState(SolvedState):
 
     @isolated
     def _of_pair(self, pair: tuple[int, int], vector: Vector) -> Amplitudes:
-        return self._normalised(-id(vector), pair, vector)[0]
+        return self._normalised(-id(vector), pair, vector, self._is_pair_spelt_in_bulk(vector))[0]
+
+    def _is_pair_spelt_in_bulk(self, vector: Vector) -> bool:
+        pool = self._solution.states
+        many = pool.in_bulk and len(self._solution.pairs) > _SPELT_SINGLY
+        return many and max(map(pool.problem.field.bits, vector)) <= SMALL_BITS
 
     def _single(self, qubit: int) -> Amplitudes:
         position, alone = self._solution.position[qubit], False
@@ -85,18 +90,20 @@ class ExactState(SolvedState):
         with self._lock:
             self._events.enter("evaluate")
             vector = self._values.at(position, alone)
-            amplitudes, reduced = self._normalised(state if state >= 0 else None, (qubit,), vector)
+            in_bulk = state >= _SPELT_SINGLY and self._is_spelt_in_bulk(np.array([state]))[0]
+            amplitudes, reduced = self._normalised(state if state >= 0 else None, (qubit,), vector, in_bulk)
             if state < 0:
                 self._values.keep(position, reduced)
         return amplitudes
 
-    def _normalised(self, key: int | None, qubits: tuple[int, ...], vector: Vector) -> tuple[Amplitudes, Vector]:
+    def _normalised(
+        self, key: int | None, qubits: tuple[int, ...], vector: Vector, in_bulk: bool
+    ) -> tuple[Amplitudes, Vector]:
         """Step 3 of SOLVE_Q. The norm's root is only written down: nothing computes with it."""
         self._events.enter("normalise")
         field = self._field
         if in_base := all(map(field.is_base, vector)):
             field = self._solution.states.problem.field
-        in_bulk = key is not None and key >= _SPELT_SINGLY and self._is_spelt_in_bulk(np.array([key]))[0]
         vector = vector if in_bulk else _shortest_multiple(field, field.rescale(vector), in_base)
         square = linear.norm_squared(field, vector)
         norm = None if in_bulk and not is_square_integer(field.to_text(square)) else field.exact_sqrt(square)
@@ -124,18 +131,34 @@ class ExactState(SolvedState):
         states = self._solution.view("state")[position]
         used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
         in_bulk = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
-        texts, floats = [], np.empty((len(in_bulk), 2), complex)
+        blocks = by_size(pool, in_bulk)
+        in_bulk = np.concatenate([in_bulk[:0], *blocks])
+        texts: list[str] = []
+        floats = np.empty((len(in_bulk), 2), complex)
         with self._lock:
             self._events.enter("normalise")
-            for start in range(0, len(in_bulk), _BLOCK):
-                columns = pool.gather(in_bulk[start : start + _BLOCK])
+            for columns in map(pool.gather, blocks):
+                floats[len(texts) // 2 :][: len(columns[0])] = unit_doubles(pool.problem.field, columns)
                 texts += unit_texts(pool.problem.field, columns)
-                floats[start : start + _BLOCK] = unit_doubles(pool.problem.field, columns)
+            self._spell_pairs()
         numbers = len(in_bulk) + np.arange(pool.count)
         numbers[in_bulk] = np.arange(len(in_bulk))
         return self._listing(
             np.where(states >= 0, numbers[states], len(in_bulk) + pool.count + position), texts, floats
         )
+
+    def _spell_pairs(self) -> None:
+        if not self._solution.pairs or self._events.factor is not None:
+            return
+        field = self._solution.states.problem.field
+        vectors = [
+            v for v in self._distinct_pairs()[1] if -id(v) not in self._shared and self._is_pair_spelt_in_bulk(v)
+        ]
+        for start in range(0, len(vectors), _BLOCK):
+            columns = field.arrays.to_columns(block := vectors[start : start + _BLOCK], 4)
+            texts, floats = unit_texts(field, columns), unit_doubles(field, columns).tolist()
+            for index, vector in enumerate(block):
+                self._shared[-id(vector)] = Amplitudes(texts[4 * index : 4 * index + 4], floats[index], self.roots)
 
     def is_heavy(self) -> bool:
         return self._longest_way > _HEAVY_PATH

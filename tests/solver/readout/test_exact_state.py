@@ -68,3 +68,22 @@ def test_output_too_large_is_refused_first(tmp_path):
     assert len(result.to_json(only=[199_999])) > 100_000
     with pytest.raises(qsat2.LimitError, match="2\\^200000"):
         result.state.to_numpy()
+
+
+@pytest.mark.parametrize("backend", ["auto", "tower"])
+def test_factors_are_written_in_bulk_as_they_are_singly(backend, monkeypatch):
+    """Lone qubits and pairs, with numbers on both sides of a word, zeros, and norms that are whole."""
+    monkeypatch.setattr("qsat2.solver.readout.exact_state._SPELT_SINGLY", 4)
+    rng, instance = np.random.default_rng(3), qsat2.Instance(90)
+    for qubits in [*range(30), *np.arange(30, 90).reshape(-1, 2).tolist()]:
+        parts = rng.integers(-9, 10, (2 * np.size(qubits), 2)).tolist()
+        parts[0][0] = 2 ** int(rng.choice([2, 2, 2, 30, 32, 52, 54, 62, 64, 300])) + int(rng.integers(3))
+        parts = [[3, 0], [0, 4], [0, 0], [12, 0]][: len(parts)] if np.min(qubits) % 10 == 8 else parts
+        instance.allow(qubits, [f"{a} + ({b})*i" for a, b in parts])
+    result = qsat2.solve(instance, backend)
+    stored = qsat2.Result.from_json(result.to_json())
+    qsat2.verify(instance, stored)
+    fresh = qsat2.solve(instance, backend).state
+    for qubit in range(90):
+        assert stored.state[qubit] == fresh[qubit]
+        assert stored.state[qubit].to_numpy() == pytest.approx(fresh[qubit].to_numpy(), abs=1e-15)
