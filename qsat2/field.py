@@ -50,6 +50,8 @@ class Field(Protocol):
         The absolute value as a float (approximate fields).
     `prime` and `residue(a)`
         A ring homomorphism to the integers modulo `prime`, giving None where it is undefined.
+    `short_relation(vector)`
+        Short elements, not all zero, whose products with these add up to zero, or None. It gives trees short states.
     `on_extension`
         An attribute of a field that adjoins roots itself. qsat2 sets it to None or to a callback for
         the text of each new radicand.

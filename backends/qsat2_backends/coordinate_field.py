@@ -14,9 +14,10 @@ from typing import Any
 from flint import fmpq_mat, fmpq_poly, fmpz_mat
 from gmpy2 import mpq, mpz
 
-from qsat2.field import Root
+from qsat2.field import Root, Vector
 from qsat2_backends.coordinate_arrays import CoordinateArrays
 from qsat2_backends.coordinates import Algebra, Number
+from qsat2_backends.lattice_reduction import integer_relation
 from qsat2_backends.multiplication_table import MOST_DEGREE, MOST_TERMS, MultiplicationTable
 from qsat2_backends.numberfield import NumberField, residue_at
 from qsat2_backends.short_roots import ShortRoots
@@ -29,6 +30,8 @@ _SCHOOLBOOK_DEGREE = 8
 _GUARD_BITS = 64
 # Few numbers that are no squares get past this many primes, and the polynomials see to those.
 _RESIDUE_PRIMES = 6
+# Above this degree, lattice reduction costs more than the solve that it serves.
+_REDUCED_DEGREE = 4
 
 
 def in_coordinates(field: NumberField) -> CoordinateField | None:
@@ -178,6 +181,16 @@ class CoordinateField:
                     squares[root * root % prime] = 1
                 tests.append((prime, images, squares))
         return tests
+
+    def short_relation(self, vector: Vector) -> Vector | None:
+        algebra, degree = self._algebra, self.degree
+        if degree > _REDUCED_DEGREE:
+            return None
+        basis = list(map(algebra.own, self._basis))
+        products = [algebra.coordinates(algebra.mul(a, b)) for a in algebra.rescaled(vector, False) for b in basis]
+        if (weights := integer_relation(products)) is None:
+            return None
+        return tuple(algebra.number(weights[start : start + degree], 1) for start in range(0, len(weights), degree))
 
     def residue(self, a: Number) -> int | None:
         prime, denominator = self.polynomials.prime, self._algebra.own(a).denominator

@@ -9,6 +9,7 @@ from gmpy2 import mpq, mpz
 from qsat2.algebraic import split_square
 from qsat2.field import Vector
 from qsat2_backends.integer_arrays import IntegerArrays
+from qsat2_backends.lattice_reduction import integer_relation
 
 _gcd, _lcm, _divexact = gmpy2.gcd, gmpy2.lcm, gmpy2.divexact
 
@@ -55,6 +56,10 @@ class Rationals:
     def split_square(self, a: Any) -> tuple[Any, Any]:
         outside, inside = split_square(a)
         return _lowest(outside), inside
+
+    def short_relation(self, vector: Vector) -> Vector | None:
+        weights = integer_relation([[a] for a in _coprime(vector)])
+        return None if weights is None else tuple(map(mpz, weights))
 
     def residue(self, a: Any) -> int | None:
         denominator = int(a.denominator % self.prime)

@@ -51,6 +51,7 @@ class Arithmetic:
         self.rescale: Callable[[Vector], Vector] = self._offered("rescale") or self._rescale
         self.is_base: Callable[[Element], bool] = self._offered("is_base") or (lambda a: False)
         self.residue: Callable[[Element], int | None] | None = self._offered("residue")
+        self.short_relation: Callable[[Vector], Vector | None] | None = self._offered("short_relation")
         if self.exact and math.isfinite(enforced_seconds()):
             self.mul, self.div = self._within_time(self.mul), self._within_time(self.div)
 
@@ -203,6 +204,15 @@ class ArrayArithmetic:
             else self.pack([element for array in arrays for element in self.unpack(array)])
             for arrays in zip(*parts, strict=True)
         )
+
+    def interleaved(self, columns: Vector) -> Column:
+        """The entries of the first vector, then those of the second, and so on."""
+        if any(column.dtype != columns[0].dtype for column in columns):
+            return self.pack([a for vector in self.to_vectors(columns) for a in vector])
+        entries = np.empty(len(columns) * len(columns[0]), columns[0].dtype)
+        for place, column in enumerate(columns):
+            entries[place :: len(columns)] = column
+        return entries
 
     def _rescale(self, columns: Vector) -> Vector:
         return self.to_columns(list(map(self._scalars.rescale, self.to_vectors(columns))), len(columns))

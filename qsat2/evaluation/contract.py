@@ -22,6 +22,7 @@ _SHARED = {
 _OF_FIELD = {
     **_SHARED,
     **dict.fromkeys(["sqrt", "exact_sqrt", "key", "residue", "is_base"], ("a",)),
+    "short_relation": ("vector",),
     "div": ("a", "b"),
     "from_rational": ("numerator", "denominator"),
     "approximate": ("a", "bits"),

@@ -20,7 +20,10 @@ from qsat2.testing import array_laws
 from qsat2.testing.known_answers import KNOWN
 from qsat2.testing.specimens import ROOT, Specimen, require, specimens
 
-CAPABILITIES = ("neg", "sqrt", "exact_sqrt", "from_root", "key", "bits", "rescale", "magnitude", "residue", "arrays")
+CAPABILITIES = (
+    *("neg", "sqrt", "exact_sqrt", "from_root", "key", "bits", "rescale", "magnitude"),
+    *("residue", "short_relation", "arrays"),
+)
 
 
 class BackendConformance:
@@ -200,6 +203,15 @@ class BackendConformance:
                 if None not in (x, y, total, times):
                     holds = (x + y - total) % prime == (x * y - times) % prime == 0
                     require(holds, "residue is a homomorphism", f"it fails for {s} and {t}")
+
+    def test_short_relation(self) -> None:
+        for specimen in self._specimens("short_relation"):
+            f, law = specimen.f, "short_relation gives a relation"
+            for (s, a, _), (t, b, _) in product(specimen.samples, repeat=2):
+                if (found := specimen.field.short_relation((a, b, f.add(a, b), f.one))) is not None:
+                    require(len(found) == 4 and not all(map(f.is_zero, found)), law, f"it is empty for {s} and {t}")
+                    total = f.add(f.mul(f.add(found[0], found[2]), a), f.mul(f.add(found[1], found[2]), b))
+                    specimen.expect_equal(total, f.neg(found[3]), law, f"{s} and {t}")
 
     def test_arrays(self) -> None:
         for specimen in self._specimens("arrays"):
