@@ -52,6 +52,19 @@ def grid(width, length):
     return sites.size, np.concatenate([np.column_stack([a.ravel(), b.ravel()]) for a, b in bonds])
 
 
+def cliques(size, count):
+    shape = np.column_stack(np.triu_indices(size, 1))
+    return size * count, (size * np.arange(count)[:, None, None] + shape).reshape(-1, 2)
+
+
+def entangled_kets(generator, n, pairs, degree, style="digits", bits=31):
+    """As `planted_kets`, but with each edge's first entangled ket among several."""
+    choices = planted_kets(generator, n, np.repeat(pairs, 6, axis=0), degree, style, bits)
+    products = _outer(choices[:, [0, 1]], choices[:, [3, 2]])
+    first = (products[:, 0] != products[:, 3]).any(axis=1).reshape(-1, 6).argmax(axis=1)
+    return choices[6 * np.arange(len(pairs)) + first]
+
+
 def graph(generator, size):
     shape = generator.choice(["lattice", "strip", "random"])
     if shape == "random":

@@ -9,9 +9,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 if TYPE_CHECKING:
     from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
     from qsat2.field import Element, Vector
+    from qsat2.graphs.buffers import Bools
     from qsat2.solver.core.problem import Ring
 
 
@@ -74,6 +77,14 @@ def vanishes(f: Arithmetic, vector: Vector) -> bool:
     return all(map(f.is_zero, vector if f.exact else sorted(vector, key=f.magnitude, reverse=True)))
 
 
+def vanish_in_bulk(f: Arithmetic, columns: Vector) -> Bools:
+    """`vanishes` for many vectors. Floats are only measured, so this may guide a proposal but decides nothing."""
+    arrays = f.arrays
+    if f.exact:
+        return np.asarray(np.logical_and.reduce(list(map(arrays.is_zero, columns))))
+    return np.asarray(np.maximum.reduce(list(map(arrays.magnitude, columns))) <= f.tolerance)
+
+
 def column_of(f: Arithmetic, c: Vector) -> Vector:
     """A column that spans the others, of a nonzero matrix of rank 1."""
     column = heaviest(f, [(c[0], c[2]), (c[1], c[3])])
@@ -117,6 +128,30 @@ def eigenvectors(f: Arithmetic, m: Vector) -> list[Vector]:
     # Either formula alone gives the zero vector for some triangular matrix.
     candidates = (heaviest(f, [(f.add(h, root), c), (b, f.sub(root, h))]) for root in roots)
     return [vector for vector in candidates if vector is not None]
+
+
+def eigenvectors_in_bulk(field: Arithmetic, m: Vector) -> list[Vector]:
+    """Two for each matrix, in floats the attracting one first.
+
+    They are zero if every vector is one, or if they need a root that the field does not hold.
+    """
+    f, trace = field.arrays, field.arrays.add(m[0], m[3])
+    traceless = f.sub(m[0], m[3]), m[1], m[2]
+    missing, zeros = vanish_in_bulk(field, traceless), f.zeros(len(trace))
+    h, b, c = f.rescale(traceless)
+    b, c = f.add(b, b), f.add(c, c)
+    discriminant = f.add(f.mul(h, h), f.mul(b, c))
+    if field.exact:
+        roots = list(map(field.exact_sqrt, f.unpack(discriminant)))
+        missing |= np.array([root is None for root in roots], bool)
+        root = f.pack([field.zero if root is None else root for root in roots])
+    else:
+        assert field.sqrt is not None
+        discriminant = f.where(vanish_in_bulk(field, (discriminant,)), zeros, discriminant)
+        root = f.pack(list(map(field.sqrt, f.unpack(discriminant))))
+        root = f.where(f.magnitude(f.sub(trace, root)) > f.magnitude(f.add(trace, root)), f.neg(root), root)
+    vectors = [columns_of(f, (f.add(h, r), b, c, f.sub(r, h))) for r in (root, f.neg(root))]
+    return [tuple([f.where(missing, zeros, column) for column in vector]) for vector in vectors]
 
 
 def combine(f: Arithmetic, weights: Vector, a: Vector, b: Vector) -> Vector:

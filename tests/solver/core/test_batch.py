@@ -104,6 +104,17 @@ def test_a_small_solution_behind_a_long_cycle_stays_small(n):
         qsat2.verify(instance, result)
 
 
+@pytest.mark.parametrize(("degree", "bits"), [(1, 0), (1, 12), (1, 31), (1, 53), (1, 63), (2, 0), (2, 22), (2, 62)])
+@pytest.mark.parametrize("width", [2, 50])
+def test_contracted_levels_give_a_solution(width, degree, bits):
+    n, pairs = planting.grid(width, 2000 // width)
+    kets = planting.entangled_kets(np.random.default_rng(bits), n, pairs, degree, "growing" if bits else "digits", bits)
+    instance = planting.instance_of(n, pairs, kets)
+    result = qsat2.solve(instance)
+    qsat2.verify(instance, result)
+    assert families.residual(pairs, kets.astype(float) @ [1, 1j][:degree], result.state.to_array()) < 1e-11
+
+
 def test_pairs_of_two_edges_in_bulk():
     """Some second edges repeat the first, and a few pairs have a third."""
     n, pairs = planting.grid(2, 150)

@@ -1,59 +1,132 @@
-"""Evaluating a trail's small states a level at a time.
+"""Evaluating a trail's small states in bulk, a block of positions at a time.
 
-The states of a level depend only on earlier levels, so a wide level is a few operations on arrays. A narrow one
-is stepped through singly. What lies behind a large state is left alone: all of it could take n^2 bits.
+The states of a level depend only on earlier levels, so a wide level is a few operations on arrays. Narrow levels are
+contracted first, as in a blocked prefix product: the matrices of a few edges in a row are multiplied, for the whole
+block at once, so that only every few levels must wait for each other. Those between are then filled in together.
+What lies behind a large state is left alone: all of it could take n^2 bits.
 """
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from qsat2.graphs.buffers import blank
+from qsat2.graphs.buffers import Indices, Ints, blank, cells, int_array
+from qsat2.solver.core import linear
+from qsat2.solver.core.lazy.state_pool import SMALL_BITS
 from qsat2.solver.core.lazy.trail import Trail
+from qsat2.solver.core.lazy.walk_matrix import arc_forms, taken
 
-# Below this width, array calls cost more than they save. Above the next, they leave the cache.
+if TYPE_CHECKING:
+    from qsat2.field import Vector
+
+# Below this width, array calls cost more than they save.
 WIDE = 32
-_WIDEST = 2**14
-_LOADED_AHEAD = 256
-_QUEUED = -2
+# Blocks grow, so that little is lost if the states soon get large, until they would leave the cache.
+_FIRST_BLOCK, _LARGEST_BLOCK = 2**10, 2**15
+# Levels this wide gain nothing by contraction, and blocks this short do not repay it.
+_UNCONTRACTED_WIDTH = _UNCONTRACTED_LENGTH = 2**9
+# A product of matrices should stay this short, so that machine words can still hold it times a state.
+_PRODUCT_BITS, _LONGEST_STRIDE = 50, 8
 
 
 def evaluate_levels(trail: Trail, positions: memoryview) -> None:
     """The positions are no roots, and each comes after its parent."""
-    states, level = trail.states, blank(min(len(positions), _WIDEST) + 1)
-    count = loaded = 0
-    for index in range(len(positions) + 1):
-        last = index == len(positions)
-        if count and (last or count == _WIDEST or trail.state[trail.parent[positions[index]]] == _QUEUED):
-            if count >= WIDE:
-                _step_together(trail, level, count)
-            else:
-                if index > loaded:
-                    loaded = min(index + _LOADED_AHEAD, len(positions))
-                    states.load(np.asarray(trail.arc).take(np.asarray(positions)[max(index - WIDE, 0) : loaded]))
-                _step_singly(trail, level, count)
-            count = 0
-        if last:
-            break
-        position = positions[index]
-        source = trail.state[trail.parent[position]]
-        if trail.state[position] >= 0 or source < 0:
+    index, length = 0, _FIRST_BLOCK
+    while index < len(positions):
+        index = _evaluate_block(trail, positions, index, min(length, len(positions) - index))
+        length = min(4 * length, _LARGEST_BLOCK)
+
+
+def _evaluate_block(trail: Trail, positions: memoryview, index: int, length: int) -> int:
+    """Of the positions from `index` on, take up to `length` that are open, and return where to go on."""
+    states, block, depth, count = trail.states, blank(length), blank(length), 0
+    try:
+        while index < len(positions) and count < length:
+            position = positions[index]
+            index += 1
+            source = trail.state[trail.parent[position]]
+            if trail.state[position] >= 0 or source == -1:
+                continue
+            if source < 0 or states.suits_arrays(source):
+                block[count], depth[count] = position, 1 if source >= 0 else depth[-2 - source] + 1
+                # For now, a position's state tells its children its place in the block.
+                trail.state[position] = -2 - count
+                count += 1
+            elif states.is_small(source):
+                trail.state[position] = states.step(trail.arc[position], source)
+    finally:
+        for place in range(count):
+            trail.state[block[place]] = -1
+    if count >= WIDE:
+        _evaluate_together(trail, np.asarray(block)[:count].astype(np.intp), np.asarray(depth)[:count])
+        return index
+    for place in range(count):
+        source = trail.state[trail.parent[block[place]]]
+        if source >= 0 and states.is_small(source):
+            trail.state[block[place]] = states.step(trail.arc[block[place]], source)
+    return index
+
+
+def _evaluate_together(trail: Trail, block: Indices, depth: Ints) -> None:
+    parent, arrays = np.asarray(trail.parent), trail.states.problem.field.arrays
+    stride = _stride(trail, block, int(depth.max()))
+    level, remainder = np.divmod(depth, stride)
+    if len(chosen := np.flatnonzero(remainder == 0)):
+        chosen = chosen[np.argsort(level[chosen].astype(np.uint16), kind="stable")]
+        targets, level = block[chosen], level[chosen]
+        matrices, sources = _matrices(trail, targets), parent.take(targets)
+        for _ in range(stride - 1):
+            matrices, sources = linear.compose(arrays, matrices, _matrices(trail, sources)), parent.take(sources)
+        if len(targets) < WIDE * int(level.max()):
+            _step_singly(trail, cells(sources), cells(int_array(targets)), arrays.to_vectors(matrices))
+        else:
+            start = 0
+            for stop in np.cumsum(np.bincount(level)[1:]).tolist():
+                part = tuple([column[start:stop] for column in matrices])
+                _step_together(trail, sources[start:stop], targets[start:stop], part)
+                start = stop
+    for offset in range(1, stride):
+        targets = block[remainder == offset]
+        _step_together(trail, parent.take(targets), targets, _matrices(trail, targets))
+
+
+def _stride(trail: Trail, block: Indices, levels: int) -> int:
+    """How many edges to cross at once. Floats cross one, which keeps a state consistent with its parent's rounding."""
+    problem = trail.states.problem
+    if not problem.field.exact or len(block) < _UNCONTRACTED_LENGTH or len(block) >= _UNCONTRACTED_WIDTH * levels:
+        return 1
+    sample = taken(problem.edges.coefficients, np.asarray(trail.arc).take(block[:: len(block) // 256]) >> 1)
+    bits = max([int(problem.field.arrays.bits(column).max()) for column in sample])
+    return max(1, min(_PRODUCT_BITS // (bits + 1), _LONGEST_STRIDE, levels // 4))
+
+
+def _matrices(trail: Trail, positions: Indices) -> Vector:
+    """Those of the edges that lead to the positions."""
+    problem = trail.states.problem
+    return linear.transfer_matrix(problem.field.arrays, arc_forms(problem, np.asarray(trail.arc).take(positions)))
+
+
+def _step_together(trail: Trail, sources: Indices, targets: Indices, matrices: Vector) -> None:
+    states, state = trail.states, np.asarray(trail.state)
+    starts = state.take(sources)
+    if not (ready := states.suit_arrays(starts)).all():
+        starts, targets, matrices = starts[ready], targets[ready], taken(matrices, np.flatnonzero(ready))
+    if len(targets):
+        state[targets] = states.add_all(linear.apply(states.problem.field.arrays, matrices, states.gather(starts)))
+
+
+def _step_singly(trail: Trail, sources: memoryview, targets: memoryview, matrices: list[Vector]) -> None:
+    """The states are numbered together afterwards."""
+    states = trail.states
+    field, found = states.problem.field, {}
+    rescale, bits = field.rescale, field.bits
+    for index in range(len(targets)):
+        source = trail.state[sources[index]]
+        vector = states.vector(source) if source >= 0 else found.get(sources[index])
+        if vector is None or (states.exact and max(bits(vector[0]), bits(vector[1])) > SMALL_BITS):
             continue
-        if states.suits_arrays(source):
-            trail.state[position] = _QUEUED
-            level[count] = position
-            count += 1
-        elif states.is_small(source):
-            trail.state[position] = states.step(trail.arc[position], source)
-
-
-def _step_singly(trail: Trail, level: memoryview, count: int) -> None:
-    for index in range(count):
-        position = level[index]
-        trail.state[position] = trail.states.step(trail.arc[position], trail.state[trail.parent[position]])
-
-
-def _step_together(trail: Trail, level: memoryview, count: int) -> None:
-    state, positions = np.asarray(trail.state), np.asarray(level)[:count]
-    sources = state.take(np.asarray(trail.parent).take(positions))
-    state[positions] = trail.states.step_all(np.asarray(trail.arc).take(positions), sources)
+        found[targets[index]] = rescale(linear.apply(field, matrices[index], vector))
+    if found:
+        np.asarray(trail.state)[list(found)] = states.add_all(field.arrays.to_columns(list(found.values()), 2))

@@ -1,4 +1,4 @@
-"""States in two of the field's own arrays, for as long as they fit the dtype that holds |0>."""
+"""States side by side in one of the field's own arrays, for as long as they fit the dtype that holds |0>."""
 
 from __future__ import annotations
 
@@ -19,8 +19,8 @@ class PackedStates:
 
     def __init__(self, field: Arithmetic, shared: bool) -> None:
         self._arrays = field.arrays
-        self._columns = field.arrays.to_columns([(field.one, field.zero)], 2)
-        key = field.arrays.key(self._columns)
+        self._entries = field.arrays.pack([field.one, field.zero])
+        key = field.arrays.key((self._entries[:1], self._entries[1:]))
         self._usable = key is not None
         self._distinct = RowNumbers(key.shape[1]) if shared and key is not None else None
         self._count = 0
@@ -29,19 +29,19 @@ class PackedStates:
         self._row_of_state = np.zeros(0, np.int32)
 
     def fits(self, columns: Vector) -> bool:
-        return self._usable and all(new.dtype == old.dtype for new, old in zip(columns, self._columns, strict=True))
+        return self._usable and all(column.dtype == self._entries.dtype for column in columns)
 
     def holds(self, states: Indices) -> Bools:
         self._row_of_state = grown(self._row_of_state, int(states.max(initial=0)) + 1)
         return np.asarray(self._row_of_state.take(states) > 0)
 
     def take(self, states: Indices) -> Vector:
-        rows = self._row_of_state.take(states) - 1
-        return tuple(column.take(rows) for column in self._columns)
+        ends = 2 * self._row_of_state.take(states).astype(np.intp)
+        return self._entries.take(ends - 2), self._entries.take(ends - 1)
 
     def one(self, state: int) -> Vector:
-        row = int(self._row_of_state[state])
-        return tuple([self._arrays.unpack(column[row - 1 : row])[0] for column in self._columns])
+        end = 2 * self._row_of_state.item(state)
+        return tuple(self._arrays.unpack(self._entries[end - 2 : end]))
 
     def put(self, states: Indices, columns: Vector) -> None:
         """Hold states that have their numbers."""
@@ -67,7 +67,7 @@ class PackedStates:
             rows, new = self._distinct.add(key)
         start, self._count = self._count, self._count + len(new)
         self._state_in_row = grown(self._state_in_row, self._count)
-        self._columns = tuple(grown(column, self._count) for column in self._columns)
-        for column, values in zip(self._columns, columns, strict=True):
-            column[start : self._count] = values.take(new)
+        self._entries = grown(self._entries, 2 * self._count)
+        for side, values in enumerate(columns):
+            self._entries[2 * start + side : 2 * self._count : 2] = values.take(new)
         return rows, new

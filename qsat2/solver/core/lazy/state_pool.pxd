@@ -14,7 +14,7 @@ cdef class StatePool:
     cdef readonly long long[::1] sizes
     cdef readonly const unsigned char[::1] is_product
     cdef unsigned char[::1] _extended
-    cdef object _base, _packed, _walks
+    cdef object _base, _packed, _walks, _side_by_side
     cdef list _vectors
     cdef dict _history, _numbers, _forms
     cdef Memo _memo
@@ -29,6 +29,7 @@ cdef class StatePool:
     cpdef bint is_small(self, int state) except -1
     cpdef field_of(self, int first, int second)
     cpdef form(self, int arc)
+    cdef _unpacked_form(self, Py_ssize_t index)
     cpdef int kernel(self, int arc) except -1
     cdef bint is_known_kernel(self, int arc, int state) noexcept
     cpdef bint is_kernel(self, int arc, int state) except -1

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2.field import SMALL_BITS
-from qsat2.graphs.buffers import Bools, Indices, Ints, cells, grown, int_array
+from qsat2.graphs.buffers import Bools, Column, Indices, Ints, cells, grown, int_array
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.memo import Memo
 from qsat2.solver.core.lazy.packed_states import PackedStates
-from qsat2.solver.core.lazy.walk_matrix import Walks, arc_forms, walk_matrix
+from qsat2.solver.core.lazy.walk_matrix import Walks, arc_forms, taken, walk_matrix
 from qsat2.solver.core.problem import Problem
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 _STEPS_BETWEEN_REDUCTIONS = 4
 # Tables of single forms and states start afresh at this length.
 _REMEMBERED = 2**17
+# Copying this many forms costs about as much as unpacking one from four arrays.
+_FORMS_BEFORE_COPY = 128
 # In a question to the memo, these stand in for an arc and for a second state.
 _PARALLEL, _STEP = -2, -1
 
@@ -50,6 +52,7 @@ class StatePool:
         self._history: dict[int, tuple[int, int]] = {}
         self._numbers: dict[Hashable, int] = {}
         self._forms: dict[int, Vector] = {}
+        self._side_by_side: Column | None = None
         self._walks = Walks(problem)
         self._memo = Memo(8 * len(problem.edges), problem.cache)
 
@@ -127,16 +130,17 @@ class StatePool:
         if form is None:
             if len(self._forms) > _REMEMBERED:
                 self._forms.clear()
-            unpack, index = self._base.arrays.unpack, arc >> 1
-            form = tuple([unpack(column[index : index + 1])[0] for column in self.problem.edges.coefficients])
-            self._forms[index] = form
+            form = self._forms[arc >> 1] = self._unpacked_form(arc >> 1)
         return linear.transpose(form) if arc & 1 else form
 
-    def load(self, arcs: Ints) -> None:
-        """These arcs will be followed one by one, and their forms are cheaper to unpack together."""
-        forms = arcs >> 1
-        vectors = self._base.arrays.to_vectors(tuple([c.take(forms) for c in self.problem.edges.coefficients]))
-        self._forms = dict(zip(forms.tolist(), vectors, strict=True))
+    def _unpacked_form(self, index: int) -> Vector:
+        """One call unpacks a form whose coefficients lie side by side. That copy is made once many were needed."""
+        arrays, columns = self._base.arrays, self.problem.edges.coefficients
+        if self._side_by_side is None:
+            if len(self._forms) < min(len(self.is_product) // _FORMS_BEFORE_COPY, _REMEMBERED):
+                return tuple([arrays.unpack(column[index : index + 1])[0] for column in columns])
+            self._side_by_side = arrays.interleaved(columns)
+        return tuple(arrays.unpack(self._side_by_side[4 * index : 4 * index + 4]))
 
     def kernel(self, arc: int) -> int:
         """The one state of a product arc's source that satisfies it whatever the target does.
@@ -208,6 +212,18 @@ class StatePool:
         # Without a root, an eigenvector may well be a small state times a factor as long as the cycle.
         return [self.add(self._base.rescale(x) if all(map(self.field.is_base, x)) else x, -1) for x in vectors]
 
+    def eigenstates_in_bulk(self, matrices: Vector) -> Ints:
+        """Two rows of states: the shorter eigenvectors, or in floats the attracting ones, and then the others.
+
+        They are -1 where every state is one, or where they need a new root.
+        """
+        numbers = np.full((2, len(matrices[0])), -1, np.int32)
+        for row, vectors in zip(numbers, linear.eigenvectors_in_bulk(self._base, matrices), strict=True):
+            found = np.flatnonzero(~linear.vanish_in_bulk(self._base, vectors))
+            row[found] = self.add_all(taken(vectors, found))
+        sizes = np.asarray(self.sizes)[numbers]
+        return int_array(np.where((sizes[1] < sizes[0]) & self.exact, numbers[::-1], numbers))
+
     def shortest_first(self, eigenstates: list[int]) -> list[int]:
         """Where one eigenvector of a cycle is short, the other is as a rule as long as the cycle, on every qubit.
 
@@ -260,9 +276,6 @@ class StatePool:
         x, y = self.gather(first[parallel]), self.gather(second[parallel])
         parallel[np.flatnonzero(parallel)] = arrays.is_zero(linear.wedge(arrays, x, y))
         return parallel
-
-    def step_all(self, arcs: Ints, states: Ints) -> Ints:
-        return self.add_all(linear.transfer(self._base.arrays, arc_forms(self.problem, arcs), self.gather(states)))
 
     def find_kernels(self, arcs: Ints) -> None:
         """With all of them numbered, reactions along product edges are integer work."""

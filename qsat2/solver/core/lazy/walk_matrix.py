@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from qsat2.solver.core import linear
 
 if TYPE_CHECKING:
     from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
-    from qsat2.graphs.buffers import Ints
+    from qsat2.graphs.buffers import Indices, Ints
     from qsat2.solver.core.problem import Problem
 
 # Below this many matrices, array calls cost more than they save.
@@ -46,6 +48,30 @@ def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
     if odd_ones:
         matrices.append(_balanced(field, odd_ones[::-1]))
     return _balanced(field, matrices)
+
+
+def walk_matrices(problem: Problem, arcs: Ints, lengths: Ints) -> Vector:
+    """`walk_matrix` for many walks, whose arcs come one walk after another, as four arrays."""
+    arrays = problem.field.arrays
+    level = linear.transfer_matrix(arrays, arc_forms(problem, arcs))
+    while len(level[0]) > len(lengths):
+        # How many matrices of its walk there are from each one on, and before it.
+        onwards = np.cumsum(lengths).repeat(lengths) - np.arange(len(level[0]))
+        earlier = np.flatnonzero((lengths.repeat(lengths) - onwards) % 2 == 0)
+        paired = onwards[earlier] > 1
+        parts = [
+            linear.compose(arrays, taken(level, earlier[paired] + 1), taken(level, earlier[paired])),
+            taken(level, earlier[~paired]),
+        ]
+        order = np.where(paired, np.cumsum(paired), np.count_nonzero(paired) + np.cumsum(~paired)) - 1
+        level, lengths = taken(arrays.join_columns(parts), order), (lengths + 1) // 2
+        if not problem.field.exact:
+            level = arrays.rescale(level)
+    return level
+
+
+def taken(columns: Vector, indices: Indices) -> Vector:
+    return tuple([column.take(indices) for column in columns])
 
 
 def _balanced(field: Arithmetic, matrices: list[Vector]) -> Vector:
