@@ -60,7 +60,7 @@ def cliques(size, count):
 def entangled_kets(generator, n, pairs, degree, style="digits", bits=31):
     """As `planted_kets`, but with each edge's first entangled ket among several."""
     choices = planted_kets(generator, n, np.repeat(pairs, 6, axis=0), degree, style, bits)
-    products = _outer(choices[:, [0, 1]], choices[:, [3, 2]])
+    products = outer(choices[:, [0, 1]], choices[:, [3, 2]])
     first = (products[:, 0] != products[:, 3]).any(axis=1).reshape(-1, 6).argmax(axis=1)
     return choices[6 * np.arange(len(pairs)) + first]
 

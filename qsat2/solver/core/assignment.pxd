@@ -19,5 +19,7 @@ cdef class Assignment(Trail):
     cdef bint is_settled(self, int qubit) noexcept
     cpdef assign(self, int qubit, int state)
     cpdef int commit(self, Reaction reaction) except -1
+    cpdef commit_parts(self, Reaction reaction, const int[:, ::1] bounds)
+    cdef int _commit(self, Reaction reaction, int start, int stop) except -1
     cpdef evaluate_small(self)
     cpdef accumulate(self, long long[::1] totals)

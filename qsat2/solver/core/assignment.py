@@ -8,9 +8,10 @@ import numpy as np
 
 from qsat2.graphs.buffers import Indices, Ints, Longs, cells, int_array
 from qsat2.probe import Events
-from qsat2.solver.core.lazy.levels import evaluate_levels
+from qsat2.solver.core.lazy.levels import WIDE, evaluate_levels
 from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.lazy.trail import Trail
+from qsat2.solver.core.lazy.walk_matrix import walk_matrices
 from qsat2.solver.core.reaction import Reaction
 
 if TYPE_CHECKING:
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 # States are stepped singly while the memo misses no more than this many, and one in that many besides.
 _SINGLE_STEPS, _MEMO_SHARE = 64, 32
+# Longer cycles have numbers that would make the whole of an array slow.
+_SHORT_CYCLE, _CYCLES_AT_ONCE = 64, 2**12
 
 
 class Assignment(Trail):
@@ -78,15 +81,23 @@ class Assignment(Trail):
 
     def commit(self, reaction: Reaction) -> None:
         """Keep a reaction that has no conflict, and so remove its qubits from the instance."""
-        offset = self.size
-        for index in range(reaction.size):
+        self._commit(reaction, 0, reaction.size)
+
+    def commit_parts(self, reaction: Reaction, bounds: memoryview) -> None:
+        """Keep some whole components of a reaction. Each row has the start and the stop of one's positions."""
+        for part in range(len(bounds)):
+            self._commit(reaction, bounds[part, 0], bounds[part, 1])
+
+    def _commit(self, reaction: Reaction, start: int, stop: int) -> None:
+        offset = self.size - start
+        for index in range(start, stop):
             qubit, parent = reaction.qubit[index], reaction.parent[index]
             self.position[qubit] = self.size
             self.flags[qubit] = 1
             self._append(reaction.state[index], parent + offset if parent >= 0 else -1, reaction.arc[index])
         reaction.settled_count = self.size - 1
         if self._on_commit is not None:
-            self._on_commit(reaction.side, reaction.size)
+            self._on_commit(reaction.side, stop - start)
 
     def resolve_cycle(self, root: int) -> None:
         """Give a root the shorter eigenvector of its cycle, or else the attracting one, which floats can follow."""
@@ -98,8 +109,21 @@ class Assignment(Trail):
         del self.cycles[root]
 
     def resolve_cycles(self) -> None:
+        if self.states.in_bulk and self.states.cache and len(self.cycles) >= WIDE:
+            distinct = list({c.tobytes(): c for c in self.cycles.values() if len(c) <= _SHORT_CYCLE}.items())
+            for start in range(0, len(distinct) - WIDE + 1, _CYCLES_AT_ONCE):
+                self._find_eigenstates(dict(distinct[start : start + _CYCLES_AT_ONCE]))
         for root in list(self.cycles):
             self.resolve_cycle(root)
+
+    def _find_eigenstates(self, cycles: dict[bytes, Ints]) -> None:
+        """What `resolve_cycle` would choose, where that needs no new root and there is no tie."""
+        states, arcs = self.states, list(cycles.values())
+        matrices = walk_matrices(states.problem, np.concatenate(arcs), int_array(list(map(len, arcs))))
+        chosen, other = states.eigenstates_in_bulk(matrices)
+        if states.exact:
+            chosen = np.where((np.asarray(states.sizes)[chosen] == np.asarray(states.sizes)[other]), -1, chosen)
+        self._eigenstates.update({key: state for key, state in zip(cycles, chosen.tolist(), strict=True) if state >= 0})
 
     def evaluate_small(self) -> None:
         """Evaluate every state that is reached through small states alone: from the memo, or else by levels."""

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, blank, cells, int_array
+from qsat2.graphs.buffers import Bools, Ints, blank, cells, int_array
 from qsat2.probe import Events
 from qsat2.solver.core.adjacency import Graph
 from qsat2.solver.core.lazy.batched_checks import decide_in_bulk, furthest_position
@@ -219,6 +219,14 @@ class Reaction(Trail):
         if self.states.in_bulk and len(positions) >= _WIDE:
             self._plan.evaluate_in_bulk(self, self.size, None)
         return int_array([self.value(positions[index]) for index in range(len(positions))])
+
+    def met_in_bulk(self) -> Bools:
+        """For each check that waits, whether arrays show it to be met. It goes on waiting."""
+        checks = self._checks
+        self._start_checks()
+        self._plan.evaluate_in_bulk(self, self.size, self._listener())
+        decide_in_bulk(self, checks, checks.count)
+        return np.asarray(np.asarray(checks.outcome)[: checks.count] == _MET)
 
     def _check_early(self) -> None:
         """A wrong guess should fail before it has spread over the whole graph. Large values are not worth that."""

@@ -5,12 +5,13 @@ from qsat2.solver.core.reaction cimport Reaction
 from qsat2.solver.core.assignment cimport Assignment
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 
-cdef int _LONG_REACTION
+cdef int _LONG_REACTION, _COSTLY_COMPONENTS, _BATCHED_CHECKS, _LARGE_TREE
 
 @cython.final
 cdef class Solver:
     cdef readonly object problem, events, forcing
-    cdef int _head_start, _products_from, _cycles_from
+    cdef int _head_start, _products_from, _cycles_from, _costly, _unbatched_until
+    cdef bint _batched
     cdef long long _spare_steps
     cdef readonly Graph graph
     cdef readonly StatePool states
@@ -19,6 +20,12 @@ cdef class Solver:
 
     cpdef discretize_on_products(self)
     cpdef discretize_on_cycles(self)
+
+    @cython.locals(source=int, slot=int)
+    cdef int _visit_components(self) except -1
+
+    cdef int _keep_tree(self) except -1
+    cdef int _decide_component(self) except -1
 
     @cython.locals(qubits="int[::1]", arcs="int[::1]", edges="int[::1]")
     cdef _keep_single_cycle(self, cycle)

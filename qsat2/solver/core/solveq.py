@@ -14,6 +14,7 @@ from qsat2.graphs.buffers import Ints, cells
 from qsat2.probe import Events
 from qsat2.solver.core.adjacency import Graph
 from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.batched_components import settle_components
 from qsat2.solver.core.cycles import Cycle, closed_by
 from qsat2.solver.core.forcing import Forcing
 from qsat2.solver.core.lazy.state_pool import StatePool
@@ -22,6 +23,7 @@ from qsat2.solver.core.problem import Problem
 from qsat2.solver.core.pure_literals import eliminate_pure_literals
 from qsat2.solver.core.reaction import Reaction
 from qsat2.solver.core.refutation import Unsatisfiable, case_conflict
+from qsat2.solver.core.short_states import shortest_root
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32
@@ -29,6 +31,10 @@ _HEAD_START = 32
 _LONG_REACTION, _SAMPLED_QUBITS = 128, 32
 # All such rivals that fail may together take this many steps for each edge, which keeps the time linear.
 _SPARE_STEPS = 8
+# Once this many components with several cycles have needed arithmetic, the rest go in batches of this many checks.
+_COSTLY_COMPONENTS, _BATCHED_CHECKS = 16, 2**14
+# A smaller tree has short states anyway, and would not repay the search for shorter ones.
+_LARGE_TREE = 512
 
 
 def solveq(problem: Problem, events: Events) -> Assignment:
@@ -49,6 +55,8 @@ class Solver:
         self._spare_steps = _SPARE_STEPS * len(problem.edges)
         # A step that raised can be called again, and goes on from here.
         self._products_from = self._cycles_from = 0
+        self._costly = self._unbatched_until = 0
+        self._batched = False
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
         self.states = StatePool(problem)
         self.solution = Assignment(self.states, events)
@@ -87,19 +95,58 @@ class Solver:
     def discretize_on_cycles(self) -> None:
         """Step 2. Only entangled constraints are left, so one qubit's state decides its whole component."""
         self.events.enter("cycles")
-        first, left = self.graph.first, self.left
+        while self._cycles_from < self.graph.num_qubits:
+            stop = self._visit_components()
+            if self._batched:
+                # What the batch leaves is visited again, by itself.
+                self._cycles_from, self._unbatched_until, self._batched = self.right.qubit[0], stop, False
+                settle_components(self.right, self.solution)
+            else:
+                self._cycles_from = stop
+
+    def _visit_components(self) -> int:
+        """Settle each, or add it to a batch in the right reaction. Return the qubit at which to go on."""
+        first, left, right = self.graph.first, self.left, self.right
         for qubit in range(self._cycles_from, self.graph.num_qubits):
             if self.solution.is_settled(qubit) or first[qubit] == first[qubit + 1]:
                 continue
+            if self._batched and right.position_of(qubit) >= 0:
+                continue
             left.begin(qubit, self.states.zero, "free")
             left.spread(1)
-            if left.waiting_count == 1:
-                self._keep_single_cycle(closed_by(left, *left.waiting(0)))
-            elif left.run():
-                self.solution.commit(left)
-            else:
+            if left.waiting_count == 0:
+                self._keep_tree()
+            elif left.waiting_count == 1:
+                source, slot = left.waiting(0)
+                self._keep_single_cycle(closed_by(left, source, slot))
+            elif self._costly < _COSTLY_COMPONENTS or qubit < self._unbatched_until:
                 self._cycles_from = qubit
-                self._try_eigenvectors(closed_by(left, left.conflict_position, left.conflict_slot))
+                self._decide_component()
+            else:
+                if not self._batched:
+                    right.reset()
+                self._batched = True
+                right.seed(qubit, self.states.zero, -1, "free")
+                right.spread()
+                if right.waiting_count >= _BATCHED_CHECKS:
+                    return qubit + 1
+        return self.graph.num_qubits
+
+    def _keep_tree(self) -> None:
+        """Any state of the root will do, but one may be far shorter than |0> on all other qubits."""
+        left = self.left
+        if left.size >= _LARGE_TREE and (state := shortest_root(left)) != self.states.zero:
+            left.begin(left.qubit[0], state, "free")
+            left.spread()
+        self.solution.commit(left)
+
+    def _decide_component(self) -> None:
+        left, computed = self.left, self.states.computed
+        survived = self._finish(left)
+        if not survived:
+            self._try_eigenvectors(closed_by(left, left.conflict_position, left.conflict_slot))
+        if self.states.in_bulk and not (survived and self.states.computed == computed):
+            self._costly += 1
 
     def _try_eigenvectors(self, cycle: Cycle) -> None:
         """A state failed to survive this cycle, so at most two states do."""

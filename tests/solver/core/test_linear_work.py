@@ -10,6 +10,7 @@ from gmpy2 import mpz
 from hypothesis import settings
 
 import families
+import planting
 import qsat2
 from qsat2_plugins import OperationCounter
 
@@ -38,6 +39,38 @@ def test_work_per_constraint_is_flat(family):
         assert (result.status == "sat") == satisfiable
         rates.append(np.array([counter.total, counter.edges]) / (instance.num_qubits + len(instance)))
     assert rates[1] == pytest.approx(rates[0], rel=0.15)
+
+
+def random_pairs(n, generator):
+    first = generator.integers(0, n, 2 * n)
+    return n, np.column_stack([first, (first + generator.integers(1, n, 2 * n)) % n])
+
+
+GRAPHS = {
+    "lattice": lambda m, generator: planting.grid(round((m / 2) ** 0.5), round((m / 2) ** 0.5)),
+    "ladder": lambda m, generator: planting.grid(2, m // 3),
+    "ring": lambda m, generator: (m, families.ring_pairs(m)),
+    "tree": lambda m, generator: (m + 1, np.column_stack([generator.integers(0, np.arange(m) + 1), np.arange(m) + 1])),
+    "random": lambda m, generator: random_pairs(m // 2, generator),
+    "triangles": lambda m, generator: planting.cliques(3, m // 3),
+    "tetrahedra": lambda m, generator: planting.cliques(4, m // 6),
+}
+
+
+@pytest.mark.parametrize(("rank", "products"), [(1, 0), (1, 0.3), (2, 0), (3, 0)])
+@pytest.mark.parametrize("graph", GRAPHS)
+def test_work_per_ket_is_bounded_on_every_graph(graph, rank, products):
+    for size in (400, 40_000 if settings().max_examples > 1000 else 2400):
+        generator = np.random.default_rng(size)
+        n, pairs = GRAPHS[graph](size // rank, generator)
+        pairs = np.repeat(pairs, rank, axis=0)
+        digits = generator.integers(1, 10, (n + 2 * len(pairs), 2)) * generator.choice([-1, 1], (n + 2 * len(pairs), 2))
+        hidden, a, b = np.split(digits, [n, n + len(pairs)])
+        b[generator.random(len(b)) < products] = 0
+        kets = np.einsum("ea,eb->eab", hidden[pairs[:, 0]], a) + np.einsum("ea,eb->eab", b, hidden[pairs[:, 1]])
+        kept = kets.any(axis=(1, 2))
+        result, counter = counted(qsat2.Instance.from_arrays(n, pairs[kept], kets[kept].reshape(-1, 4)), cache=False)
+        assert result.status == "sat" and counter.total < 70 * size and counter.edges < 5 * size
 
 
 def test_a_losing_reaction_is_not_run_again_and_again():

@@ -8,18 +8,13 @@ What lies behind a large state is left alone: all of it could take n^2 bits.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
+from qsat2.field import SMALL_BITS, Vector
 from qsat2.graphs.buffers import Indices, Ints, blank, cells, int_array
 from qsat2.solver.core import linear
-from qsat2.solver.core.lazy.state_pool import SMALL_BITS
 from qsat2.solver.core.lazy.trail import Trail
 from qsat2.solver.core.lazy.walk_matrix import arc_forms, taken
-
-if TYPE_CHECKING:
-    from qsat2.field import Vector
 
 # Below this width, array calls cost more than they save.
 WIDE = 32
@@ -119,8 +114,8 @@ def _step_together(trail: Trail, sources: Indices, targets: Indices, matrices: V
 
 def _step_singly(trail: Trail, sources: memoryview, targets: memoryview, matrices: list[Vector]) -> None:
     """The states are numbered together afterwards."""
-    states = trail.states
-    field, found = states.problem.field, {}
+    states, field = trail.states, trail.states.problem.field
+    found: dict[int, Vector] = {}
     rescale, bits = field.rescale, field.bits
     for index in range(len(targets)):
         source = trail.state[sources[index]]
