@@ -20,7 +20,7 @@ from qsat2.results.listing import Listing
 _BLOCK = 2**13
 # Fewer states than this are read singly, and so are amplitudes with more characters.
 _FEWEST, _LONGEST = 16, 2**12
-# A state with a square root of its own takes this many columns.
+# A state with a square root of its own, or with long integers, takes this many columns.
 _QUADRATIC = 5
 
 

@@ -9,13 +9,15 @@ import numpy as np
 
 from qsat2.conversion.term_arrays import LARGEST_BASIS, RAREST, Basis
 from qsat2.field import Entry, Root
-from qsat2.graphs.buffers import Bools, Indices, Longs
+from qsat2.graphs.buffers import Bools, Column, Indices, Longs
 from qsat2.graphs.distinct import number_rows, number_spans, pieces
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.product_scanner import ProductScanner
 
 # A monomial is a word with this many bits for the exponent of each atom.
 _EXPONENT_BITS, _MOST_ATOMS = 3, 20
+# With this many digits, an integer times the root of another is still a double.
+_LONGEST = 180
 _ROOT = np.frombuffer(b"sqrt(", np.uint8)
 
 
@@ -23,11 +25,12 @@ class Products(NamedTuple):
     """Term `t` of entry `places[t]` is `weights[t]` times the monomial `columns[t]`, times the roots `roots[:, t]`.
 
     Of those, -1 is none, and the radicand of root `r` is from `starts[r]` to `stops[r]`. Equal texts are one root.
+    If any weight is too long for a word, all are Python's integers.
     """
 
     read: Bools
     places: Indices
-    weights: Longs
+    weights: Column
     columns: Indices
     roots: Indices
     starts: Longs
@@ -53,16 +56,22 @@ class Monomials:
         numbers, firsts = number_spans(text, begins, ends)
         begins, ends = begins[firsts], ends[firsts]
         # One more place at the end stands for no atom.
-        words, is_root = np.zeros(len(firsts) + 1, np.int64), np.zeros(len(firsts) + 1, bool)
-        common = np.flatnonzero(np.bincount(numbers) * RAREST >= len(starts))
-        words[common] = list(map(self._word, pieces(text, begins[common], ends[common])))
+        words, (is_root, is_long) = np.zeros(len(firsts) + 1, np.int64), np.zeros((2, len(firsts) + 1), bool)
         openings = np.frombuffer(text, np.uint8).take(begins[:, None] + np.arange(len(_ROOT)), mode="clip")
+        named = openings[:, 0] > ord("9")
+        common = np.flatnonzero(named & (np.bincount(numbers) * RAREST >= len(starts)))
+        words[common] = list(map(self._word, pieces(text, begins[common], ends[common])))
         is_root[:-1] = (openings == _ROOT).all(axis=1) & (words[:-1] == 0) & (ends - begins > len(_ROOT))
+        is_long[:-1] = ~named & (ends - begins <= _LONGEST)
         atoms = np.append(numbers, -1)[np.asarray(scanner.factors)[: scanner.count, : max(scanner.widest, 1)].T]
+        if is_long.any():
+            integers = np.ones(len(is_long), object)
+            integers[is_long] = list(map(int, pieces(text, begins[is_long[:-1]], ends[is_long[:-1]])))
+            weights = weights * integers[atoms[0]]
         monomials = words[atoms].sum(axis=0)
         which, distinct = number_rows(monomials[:, None])
         columns = np.array(list(map(self._column, monomials[distinct].tolist())), np.int64)[which]
-        unknown = np.append((words == 0)[:-1] & ~is_root[:-1], False)
+        unknown = np.append(((words == 0) & ~is_root & ~is_long)[:-1], False)
         read = np.array(scanner.read, bool)
         read[places[(columns < 0) | unknown[atoms].any(axis=0)]] = False
         roots = np.where(is_root[atoms], atoms, -1)

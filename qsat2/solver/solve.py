@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
 
 from qsat2 import registry
 from qsat2.errors import InputError
@@ -62,9 +65,8 @@ def solve(
     run = algorithm_named(algorithm)
     chosen = registry.resolve_backend(backend)
     probe = Wiring(instance, algorithm, chosen.name)
-    if isinstance(observers, str) or not isinstance(observers, Iterable) or getattr(observers, "ndim", None) == 0:
-        observers = [observers]
-    attached = [registry.resolve_observer(observer) for observer in observers]
+    listed: Any = [observers] if isinstance(observers, str) or not np.iterable(observers) else observers
+    attached = [registry.resolve_observer(observer) for observer in listed]
     registry.manager().hook.qsat2_attach.call_extra([o.qsat2_attach for o in reversed(attached)], {"probe": probe})
     events, result = probe.events, None
     try:

@@ -70,16 +70,33 @@ def _root_state(radicand, sign=1, weight=1, error=0):
     return texts, [float(weight), sign * cmath.sqrt(radicand)]
 
 
-@pytest.mark.parametrize("radicand", [7, -7, 2**31 + 1, -(2**53) - 1, 10**17 + 3, 2**63 + 1, 2**64 + 7])
+@pytest.mark.parametrize(
+    "radicand", [7, -7, 2**31 + 1, -(2**53) - 1, 10**17 + 3, 2**63 + 1, -(10**170) - 1, 10**200 + 1]
+)
 @pytest.mark.parametrize("weight", [1, 2**29, 2**32])
 def test_roots_at_the_edges_of_words(radicand, weight):
     instance, state = qsat2.parse("forbid 0 1 : 0, 1, -1, 0"), _root_state(radicand, 1, weight)
-    assert outcome(instance, _result(state, state))[0] is None
+    assert outcome(instance, _result(state, state)) == (None, radicand > 10**180)
     for other in (_root_state(radicand, -1, weight), _root_state(radicand + 4, 1, weight)):
         assert outcome(instance, _result(state, other))[0] == "the state violates"
     for error in (1, 2**64):
         assert "unit norm" in outcome(instance, _result(state, _root_state(radicand, 1, weight, error)))[0]
     assert "approx" in outcome(instance, _result(state, (state[0], [state[1][0], -state[1][1]])))[0]
+
+
+@pytest.mark.parametrize("bits", [31, 53, 63, 64, 200])
+def test_long_states_without_a_root(bits):
+    a, b = 2**bits + 1, 2**bits - 3
+    instance = qsat2.parse(f"allow 0 : {a}, {b} - i\nforbid 0 1 : 0, 1, -1, 0")
+
+    def state(a, b, error=0):
+        below = f"/sqrt({a * a + b * b + 1 + error})"
+        return [f"{a}{below}", f"({b} - i){below}"], [float(a), b - 1j]
+
+    assert outcome(instance, _result(state(a, b), state(a, b))) == (None, 0)
+    assert outcome(instance, _result(state(a, b), state(a, b + 2**64)))[0] == "the state violates"
+    assert outcome(instance, _result(state(a + 1, b), state(a + 1, b)))[0] == "the state violates"
+    assert "unit norm" in outcome(instance, _result(state(a, b), state(a, b, 2**64)))[0]
 
 
 def test_roots_that_are_equal_in_disguise_are_left_to_the_closure():
@@ -88,6 +105,7 @@ def test_roots_that_are_equal_in_disguise_are_left_to_the_closure():
 
 
 PIECES = [*"0123456789+-*/()i. e^", "", "", "+0", "*1", "*i", "*sqrt(2)", "+0*sqrt(1/0)", "*sqrt(-1)", "+i-i", "é"]
+PIECES += ["0" * 20, "+" + "9" * 20 + "-" + "9" * 20]
 
 
 @settings(max_examples=settings().max_examples // 6 + 1)

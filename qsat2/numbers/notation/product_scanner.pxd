@@ -27,7 +27,10 @@ cdef class ProductScanner:
     @cython.locals(negative=cython.bint)
     cdef bint _sum(self, int depth) noexcept
 
-    @cython.locals(first=cython.Py_ssize_t, term=cython.Py_ssize_t, byte=cython.int)
+    @cython.locals(
+        first=cython.Py_ssize_t, term=cython.Py_ssize_t, byte=cython.int, start=cython.Py_ssize_t,
+        weight=cython.longlong, is_long=cython.bint,
+    )
     cdef bint _product(self, bint negative, int depth) noexcept
 
     @cython.locals(value=cython.longlong)
@@ -36,8 +39,11 @@ cdef class ProductScanner:
     @cython.locals(slot=cython.int)
     cdef void _begin(self, long long weight) noexcept
 
-    @cython.locals(start=cython.Py_ssize_t, depth=cython.Py_ssize_t, term=cython.Py_ssize_t, slot=cython.Py_ssize_t)
+    @cython.locals(start=cython.Py_ssize_t, depth=cython.Py_ssize_t)
     cdef bint _atom(self, Py_ssize_t first) noexcept
+
+    @cython.locals(term=cython.Py_ssize_t, slot=cython.Py_ssize_t)
+    cdef bint _mark(self, Py_ssize_t first, Py_ssize_t start) noexcept
 
 
 cdef bint _is_digit(int byte) noexcept

@@ -1,7 +1,8 @@
 """The inner loop that multiplies out entries such as `3 + (1 - 2*i + sqrt(7))*sqrt(5 + i)`.
 
 It takes sums of products. A product begins with an integer, an *atom* or a sum in brackets, and goes on with atoms:
-names, powers of names, and functions with their brackets. Atoms are only marked. Any other entry is left unread.
+names, powers of names, and functions with their brackets. Atoms are only marked, and an integer that is too long for
+a word is marked as one. Any other entry is left unread.
 """
 
 from __future__ import annotations
@@ -72,7 +73,14 @@ class ProductScanner:
                 return False
             self._at += 1
         elif _is_digit(byte):
-            self._begin(self._integer())
+            start = self._at
+            weight = self._integer()
+            is_long = _is_digit(self._byte())
+            self._begin(1 if is_long else weight)
+            while _is_digit(self._byte()):
+                self._at += 1
+            if is_long:
+                self._mark(first, start)
         else:
             self._begin(1)
             if not self._atom(first):
@@ -86,7 +94,7 @@ class ProductScanner:
         return True
 
     def _integer(self) -> int:
-        """It stops after 18 digits, and the digit that is left then ends the reading."""
+        """It stops after 18 digits."""
         value = 0
         while _is_digit(self._byte()) and value < _FULL:
             value = 10 * value + (self._byte() - _ZERO)
@@ -116,6 +124,9 @@ class ProductScanner:
                 self._at += 1
                 if not depth:
                     break
+        return not depth and self._mark(first, start)
+
+    def _mark(self, first: int, start: int) -> bool:
         for term in range(first, self.count):
             slot = 0
             while slot < _MOST_ATOMS and self.factors[term, slot] >= 0:
@@ -125,7 +136,7 @@ class ProductScanner:
             self.factors[term, slot], self.widest = self.atom_count, max(self.widest, slot + 1)
         self.atom_starts[self.atom_count], self.atom_stops[self.atom_count] = start, self._at
         self.atom_count += 1
-        return not depth
+        return True
 
 
 def _is_digit(byte: int) -> bool:
