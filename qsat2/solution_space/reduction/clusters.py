@@ -70,6 +70,10 @@ class Clusters:
         if repelling is not None:
             self._routes[repelling] = cycle.qubits[:0:-1], cycle.arcs[:0:-1] ^ 1
 
+    def route_of(self, seed: Seed) -> Ints | None:
+        """The other qubits of the cycle round which the seed is sent, if it is."""
+        return int_array(self._routes[seed][0]) if seed in self._routes else None
+
     def grow_together(self, seeds: Ints) -> None:
         """The rows in each cluster give the same product state. The first will stand for them all."""
         for run in runs(self.of[seeds[:, 0]]):

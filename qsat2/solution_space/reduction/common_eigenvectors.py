@@ -86,7 +86,7 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
         if not field.exact and len(passed) == 1:
             _spread_again(clusters, *passed)
     for first, second in combinations(() if field.exact else spreads, 2):
-        require_apart(states, first, second, LEAST_DETERMINANT)
+        require_apart(states, first, second)
     return found
 
 

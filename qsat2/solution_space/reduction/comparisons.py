@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, doubles_of, rounding_refusal
 from qsat2.solution_space.in_floats.stochastic_arrays import largest_values
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
@@ -49,11 +49,11 @@ def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices
     return _vanish(states, np.column_stack([arcs, sources, targets]), residuals, states.satisfy)
 
 
-def require_apart(states: StatePool, first: Indices, second: Indices, least: float) -> None:
+def require_apart(states: StatePool, first: Indices, second: Indices) -> None:
     """In floats, refuse if two states of a cluster have come close on some qubit where both are evaluated."""
     known, arrays = (first >= 0) & (second >= 0), states.field.arrays
     x, y = (tuple(map(arrays.to_numpy, states.gather(side[known]))) for side in (first, second))
-    if (np.abs(x[0] * y[1] - x[1] * y[0]) < least).any():
+    if (np.abs(x[0] * y[1] - x[1] * y[0]) < LEAST_DETERMINANT).any():
         raise rounding_refusal()
 
 

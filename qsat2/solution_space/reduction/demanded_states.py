@@ -17,7 +17,7 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.solution_space.in_floats.contraction import note_contraction
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
-from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel, require_apart
+from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel
 from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solution_space.reduction.interval_filter import separated
 from qsat2.solver.core import linear
@@ -43,30 +43,31 @@ def demands_of(clusters: Clusters) -> tuple[Ints, Ints]:
     return ends[firsts], numbers.reshape(-1, 2)
 
 
-def arrive_at(reaction: Reaction, demands: Ints) -> Bools:
-    """Whether a reaction that has been spread gives each demand's qubit the state that it asks for."""
+def arrive_at(reaction: Reaction, demands: Ints, cycle: Ints | None = None) -> Bools:
+    """Whether a reaction that has been spread gives each demand's qubit the state that it asks for.
+
+    If its seed is an eigenvector of a `cycle` of qubits, then the way round that has contracted the seed too.
+    """
     states = reaction.states
     alike, ignored = are_parallel(states, reaction.values_at(int_array(demands[:, 0])), demands[:, 1])
-    if len(rounded := np.flatnonzero(ignored)):
-        positions = int_array(list(map(reaction.position_of, demands[rounded, 0].tolist())))
-        note_contraction(reaction, positions, ignored[rounded], doubles_of(states.field).resolution)
+    if ignored.any():
+        qubits, ignored = demands[ignored > 0, 0], ignored[ignored > 0]
+        if cycle is not None:
+            reaction.values_at(cycle)
+            qubits, ignored = np.append(qubits, cycle), np.append(ignored, np.full(len(cycle), ignored.max()))
+        positions = int_array(list(map(reaction.position_of, qubits.tolist())))
+        note_contraction(reaction, positions, ignored, doubles_of(states.field).resolution)
     return alike
 
 
 def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Indices:
     """For each demand of a cluster with no other product states than these, the index of the one it asks for, or -1."""
-    if len(seeds) == 1:
-        return np.where(arrive_at(clusters.grow(*seeds), demands), 0, -1)
-    # An eigenvector is sent round its cycle so as to contract, so here it is the other one that shows a loss.
-    states, found = clusters.states, np.full(len(demands), -1, np.int32)
-    arrivals = [clusters.carried(seed, demands[:, 0]) for seed in seeds]
-    for index, arrived in enumerate(arrivals):
-        alike = are_parallel(states, arrived, demands[:, 1])[0]
+    found = np.full(len(demands), -1, np.int32)
+    for index, seed in enumerate(seeds):
+        alike = arrive_at(clusters.grow(seed), demands, clusters.route_of(seed))
         if (found[alike] >= 0).any():
             raise rounding_refusal()
         found[alike] = index
-    if not states.exact:
-        require_apart(states, arrivals[0][found >= 0], arrivals[1][found >= 0], doubles_of(states.field).resolution)
     return found
 
 

@@ -76,3 +76,14 @@ def test_ordinary_rounded_instances_are_counted():
         assert qsat2.count(samples.build(exact.num_qubits, turned)) == oracle.dimension(exact.num_qubits, constraints)
     lattice = rounded.planted_lattice(np.random.default_rng(0), 8, 8, False)
     assert qsat2.count(qsat2.Instance.from_arrays(64, *lattice)) == 1
+
+
+@pytest.mark.parametrize("spot", [0, 20, 39])
+def test_an_eigenvector_that_its_cycle_has_contracted_releases_nothing(spot):
+    """Past the one odd bond, the ring draws its eigenvector towards |0>, which would set the tooth free."""
+    n, odd = 40, (spot + 5) % 40
+    constraints = [((q, (q + 1) % n), "forbid", np.array([[q == odd, 10.0, -1, 0]])) for q in range(n)]
+    constraints += [((spot, n), "forbid", np.array([[0, 0, 0, 1.0]]))]
+    assert qsat2.count(samples.build(n + 1, constraints), "rational") == 2
+    with pytest.raises(qsat2.UndecidedError):
+        qsat2.count(samples.build(n + 1, samples.rotated(n + 1, constraints, np.random.default_rng(0))))
