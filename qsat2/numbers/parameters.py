@@ -6,6 +6,7 @@ import hashlib
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import TypeAlias
 
 from gmpy2 import mpq
@@ -152,6 +153,7 @@ def replaced(
     return ex.power(*operands)
 
 
+@lru_cache(maxsize=4096)
 def at_sample_point(entry: Entry) -> Entry:
     """The entry at fixed values of no special kind, to test an identity such as being zero or Hermitian.
 
@@ -161,6 +163,7 @@ def at_sample_point(entry: Entry) -> Entry:
     return replaced(entry, _sample)
 
 
+@lru_cache(maxsize=256)
 def _sample(parameter: Parameter) -> Entry:
     digest = hashlib.sha256(repr(parameter.variable).encode()).digest()
     number = 1 + mpq(int.from_bytes(digest[:8]), 2**64)

@@ -50,14 +50,14 @@ class Family:
     """`varying` has the kinds that hold the parameter, and `divisors` all that their entries divide by."""
 
     def __init__(self, table: Table) -> None:
-        found = variables(generators_of(with_parameters(table).values()))
+        self.table, self.varying = table, with_parameters(table)
+        found = variables(generators_of(self.varying.values()))
         if len(found) > 1:
             raise InputError(
                 f"{found[0].name} stands both inside and outside cos, sin and exp, so the values that a scan seeks are "
                 "not algebraic: use two parameters, and give one a value"
             )
         embedding = Embedding(table, registry.resolve_backend("generic"), DEFAULT_TOLERANCE)
-        self.table, self.varying = table, with_parameters(table)
         self.f, self.evaluate, self.functions = (
             embedding.field,
             embedding.evaluate,

@@ -40,13 +40,15 @@ def conjugate_sets(
     elif any(witness[1:]):
         cofactor, norm, _ = ring.cofactor(witness)
         if not norm % minimal and norm % minimal**2:
-            own = [place for place, root in enumerate(roots) if vanishes(ring, witness, cofactor, root)]
+            first, second = ring.evaluator(witness), ring.evaluator(cofactor)
+            own = [place for place, root in enumerate(roots) if vanishes(first, second, root)]
             return [own] if own else []
-    scale, factors = _scaled_factors(ring, minimal)
+    scale, found = _scaled_factors(ring, minimal)
+    constant, factors = ring.evaluator(scale), [ring.evaluator(ring.lift(fmpq_poly(factor))) for factor in found]
 
     def factor_of(root: Enclosure, bits: int) -> int | None:
-        point = root(bits) / ring.ball(scale, acb(0), bits)
-        vanishing = [place for place, factor in enumerate(factors) if acb_poly(factor)(point).contains(0)]
+        point = root(bits) / constant(acb(1), bits)
+        vanishing = [place for place, factor in enumerate(factors) if factor(point, bits).contains(0)]
         return vanishing[0] if len(vanishing) == 1 else None
 
     sets: dict[int, list[int]] = {}

@@ -91,9 +91,11 @@ class FunctionField:
         if poly.degree(a.above) < 1 and a.below is ONE:
             return self._numbers.approximate(self._ring.coefficient(a.above, 0), bits)
 
+        above, below = self._ring.evaluator(a.above), self._ring.evaluator(self._ring.lift(a.below))
+
         def ball(working: int) -> acb:
             x = acb(0, 1).exp() if self._is_angle else acb(arb(1).cos())
-            return self._ring.ball(a.above, x, working) / self._ring.ball(self._ring.lift(a.below), x, working)
+            return above(x, working) / below(x, working)
 
         return ball_parts(refine(ball, bits))
 

@@ -96,11 +96,24 @@ class Polynomials:
                 return Cofactor(cofactor, norm, following)
             cofactor, step = following, step + 1
 
-    def ball(self, a: Polynomial, point: acb, bits: int) -> acb:
-        """Around its value at a point."""
-        with precision(bits):
-            terms = zip(a, self._balls(bits), strict=True)
-            return sum((acb_poly(part.numer())(point) * ball / part.denom() for part, ball in terms if part), acb(0))
+    def evaluator(self, a: Polynomial) -> Callable[[acb, int], acb]:
+        """What gives a ball around its value at a point, for a working precision.
+
+        Horner's rule widens a complex ball at each step, so a polynomial in a power of x is evaluated at that power.
+        """
+        terms = []
+        for j, part in enumerate(a):
+            if part:
+                low = next(power for power in range(part.length()) if part[power])
+                terms.append((j, *part.numer().right_shift(low).deflation(), low, part.denom()))
+
+        def ball(point: acb, bits: int) -> acb:
+            with precision(bits):
+                balls = self._balls(bits)
+                values = (acb_poly(f)(point**step) * point**low * balls[j] / below for j, f, step, low, below in terms)
+                return sum(values, acb(0))
+
+        return ball
 
     def square_root(self, a: Polynomial) -> Polynomial | None:
         """One of the two, if they are polynomials over K and cheap to find. `a` is not zero."""

@@ -28,6 +28,7 @@ class ResidueField:
 
     def __init__(self, ring: Polynomials, modulus: fmpq_poly, root: Callable[[int], acb], is_angle: bool) -> None:
         self._ring, self._modulus, self._root, self._is_angle = ring, modulus, cache(root), is_angle
+        self._degree = modulus.degree()
         self.add, self.sub, self.neg, self.key, self.bits = poly.add, poly.sub, poly.neg, poly.key, poly.bits
         # It does not vanish at a, and annihilates all that is known to.
         self._support = ring.one
@@ -47,7 +48,8 @@ class ResidueField:
         return None if root is None else self._ring.constant(root)
 
     def mul(self, a: Polynomial, b: Polynomial) -> Polynomial:
-        return tuple([part % self._modulus for part in self._ring.mul(a, b)])
+        degree = self._degree
+        return tuple([part if part.degree() < degree else part % self._modulus for part in self._ring.mul(a, b)])
 
     def div(self, a: Polynomial, b: Polynomial) -> Polynomial:
         cofactor, norm, _ = self._ring.cofactor(b, self.mul)
@@ -78,7 +80,7 @@ class ResidueField:
         if not self._ball(a, _QUICK_BITS).contains(0):
             return False
         annihilator = self._ring.cofactor(a, self.mul).annihilator
-        if not any(annihilator) or not vanishes(self._ring, a, annihilator, self._root):
+        if not any(annihilator) or not vanishes(*map(self._ring.evaluator, (a, annihilator)), self._root):
             return False
         self._support = poly.integral([self.mul(self._support, annihilator)])[0]
         return True
@@ -104,14 +106,14 @@ class ResidueField:
 
     def _ball(self, a: Polynomial, bits: int) -> acb:
         bits = 1 << (bits - 1).bit_length()
-        return self._ring.ball(a, self._root(bits), bits)
+        return self._ring.evaluator(a)(self._root(bits), bits)
 
 
-def vanishes(ring: Polynomials, a: Polynomial, other: Polynomial, root: Callable[[int], acb]) -> bool:
+def vanishes(a: Callable[[acb, int], acb], other: Callable[[acb, int], acb], root: Callable[[int], acb]) -> bool:
     """Whether `a` is zero at the root, given that exactly one of the two polynomials is."""
 
     def attempt(bits: int) -> bool | None:
-        first, second = (ring.ball(part, root(bits), bits).contains(0) for part in (a, other))
-        return None if first and second else bool(first)
+        point = root(bits)
+        return False if not a(point, bits).contains(0) else None if other(point, bits).contains(0) else True
 
     return escalate(attempt, _QUICK_BITS)
