@@ -35,11 +35,12 @@ class PoleError(InputError):
 class Value:
     """A real number: an algebraic `number`, plus a fraction of pi, plus fractions of arc cosines.
 
-    An `approximate` one is a fraction alone.
+    An `approximate` one is a fraction alone. With `exactly`, a decimal counts as the fraction that it spells.
     """
 
-    def __init__(self, given: object, roots: Names | None = None) -> None:
-        entry, self.approximate = _read(given, roots or {})
+    def __init__(self, given: object, roots: Names | None = None, exactly: bool = False) -> None:
+        entry, has_decimal = _read(given, roots or {})
+        self.approximate = has_decimal and not exactly
         self.size = ex.size(entry)
         self.text = excerpt(str(given).strip())[1:-1]
         self.number, self._multiple, self._arcs = ex.ZERO, ex.ZERO, list[tuple[mpq, Entry]]()

@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias, cast
 from flint import acb, fmpz_poly
 
 from qsat2 import registry
-from qsat2.checking.rows import determinant
+from qsat2.checking.rows import determinant, rows_of
 from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, Element, Entry, Field, Vector
 from qsat2.instances.constraint import Constraint
@@ -57,7 +57,7 @@ class Family:
                 f"{found[0].name} stands both inside and outside cos, sin and exp, so the values that a scan seeks are "
                 "not algebraic: use two parameters, and give one a value"
             )
-        embedding = Embedding(table, registry.resolve_backend("generic"), DEFAULT_TOLERANCE)
+        self._embedding = embedding = Embedding(table, registry.resolve_backend("generic"), DEFAULT_TOLERANCE)
         self.f, self.evaluate, self.functions = (
             embedding.field,
             embedding.evaluate,
@@ -68,6 +68,17 @@ class Family:
 
     def vectors(self, constraint: Constraint) -> list[Vector]:
         return [tuple(map(self.evaluate, vector)) for vector in constraint.vectors]
+
+    def rows(self, index: int) -> dict[int, Vector]:
+        """Those of a constraint, under the labels that proofs cite. Only a constant factor may have been taken out."""
+        kind, place = int(self.table.kinds[index]), int(self._embedding.kinds[index])
+        if kind in self.varying:
+            return rows_of(self.f, self.varying[kind], self.vectors(self.varying[kind])).rows
+        # The field need not hold a root that only scales a ket, so these are not evaluated again.
+        kets = self._embedding.kets
+        if place >= len(kets[0]):
+            return rows_of(self.f, *self._embedding.other(place - len(kets[0]))).rows
+        return {0: tuple(self.f.conj(column[place]) for column in kets)}
 
     def condition(self, elements: Iterable[Element]) -> Condition:
         return [a for a in elements if not self.f.is_zero(a)]

@@ -18,6 +18,7 @@ from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry, Field
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.substitution import with_changes, without_zero_kets
+from qsat2.probe import Probe
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import Deadline, TimeLimitError, check_enforced
 from qsat2.scanning.algebraic_values import Angle, Radical, Window, ascending, check_count, zeros_of
@@ -33,6 +34,12 @@ from qsat2.solver.solve import solve
 _Minimal = tuple[int, ...]
 
 
+class _Timekeeper:
+    def qsat2_attach(self, probe: Probe) -> None:
+        for event in ("phase", "progress"):
+            probe.on(event, lambda _: check_enforced())
+
+
 def scan_instance(instance: Instance, span: ScanRange, deadline: Deadline) -> ScanResult:
     if not instance.exact:
         return scan_rounded(table_of(instance), span, deadline)
@@ -41,7 +48,7 @@ def scan_instance(instance: Instance, span: ScanRange, deadline: Deadline) -> Sc
         with deadline.enforced():
             family = Family(table_of(instance))
             require_semidefinite(family, span)
-            proof = solve(instance, family.functions).proof
+            proof = solve(instance, family.functions, observers=_Timekeeper()).proof
             mostly_sat = proof is None
             for value in _exceptions(
                 family, Window(span), None if proof is None else obstruction(family, proof.to_dict())
@@ -109,4 +116,4 @@ def _is_sat(family: Family, field: Field, divisors: Iterable[Entry]) -> bool:
         kind: without_zero_kets(constraint, lambda ket: all(field.is_zero(evaluate(entry)) for entry in ket))
         for kind, constraint in family.varying.items()
     }
-    return solve(instance_of(with_changes(family.table, changes)), field).status == Status.SAT
+    return solve(instance_of(with_changes(family.table, changes)), field, observers=_Timekeeper()).status == Status.SAT

@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from qsat2.checking.rows import cofactors, determinant, dot, rows_of
+from qsat2.checking.rows import cofactors, determinant, dot
 from qsat2.field import Element, Vector
 from qsat2.runtime.deadline import check_enforced
 from qsat2.scanning.family import Condition, Family
@@ -61,9 +61,7 @@ class _Replay:
         """With that qubit on the left."""
         family = self._family
         if (kind := int(family.table.kinds[cited[0]])) not in self._rows:
-            constraint = family.table.constraint(kind)
-            rows = rows_of(self._f, constraint, family.vectors(constraint)).rows
-            self._rows[kind] = {label: self._reduced(row) for label, row in rows.items()}
+            self._rows[kind] = {label: self._reduced(row) for label, row in family.rows(cited[0]).items()}
         row = self._rows[kind][cited[1]]
         return row if self.ends(cited)[0] == qubit else (row[0], row[2], row[1], row[3])
 

@@ -40,7 +40,7 @@ def checked_range(parameters: Sequence[str], name: object, low: object, high: ob
 def _end(given: object) -> sympy.Expr:
     if (text := str(given).strip().lower().replace("\u2212", "-")).lstrip("+-") in _INFINITIES:
         return -sympy.oo if text.startswith("-") else sympy.oo
-    value = Value(given)
+    value = Value(given, exactly=True)
     if not isinstance(given, float):
         return value.to_sympy()
     for unit, symbol in ((1.0, sympy.S.One), (math.pi, sympy.pi)) if abs(given) < _SIMPLE_DENOMINATOR else ():

@@ -9,7 +9,7 @@ from qsat2.scanning.scan_range import checked_range
 
 def test_ends_are_exact():
     assert checked_range(["t"], "t", 0.1, 2 * math.pi)[1:] == (sympy.Rational(1, 10), 2 * sympy.pi)
-    assert checked_range(["t"], sympy.Symbol("t"), "-inf", "pi/2")[1:] == (-sympy.oo, sympy.pi / 2)
+    assert checked_range(["t"], sympy.Symbol("t"), "-inf", "0.5*pi")[1:] == (-sympy.oo, sympy.pi / 2)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeAlias
 
-from flint import acb, acb_poly, fmpq_poly, fmpz_poly
+from flint import acb, fmpq_poly, fmpz_poly
 
 from qsat2 import LimitError
 from qsat2.algebraic import escalate

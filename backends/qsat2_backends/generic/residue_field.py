@@ -44,7 +44,7 @@ class ResidueField:
         return self._ring.lift(X % self._modulus)
 
     def exact_sqrt(self, a: Polynomial) -> Polynomial | None:
-        root = self._ring.numbers.exact_sqrt(self._ring.coefficient(a, 0)) if poly.degree(a) < 1 else None
+        root = self._ring.numbers.find_sqrt(self._ring.coefficient(a, 0)) if poly.degree(a) < 1 else None
         return None if root is None else self._ring.constant(root)
 
     def mul(self, a: Polynomial, b: Polynomial) -> Polynomial:
