@@ -34,7 +34,7 @@ class FactorVectors:
     def __init__(self, embedding: Embedding, closure: Arithmetic, listing: Listing) -> None:
         self._f = f = embedding.field
         self._closure, self._listing = closure, listing
-        count, plain = len(listing.floats) + listing.other_count, len(listing.floats)
+        count = listing.others.stop
         self.rows = np.zeros(count, np.int64)
         self.is_pair, self.is_wide, self.is_quadratic = np.zeros((3, count), bool)
         self._wide: dict[int, Vector] = {}
@@ -46,10 +46,11 @@ class FactorVectors:
         self._plain_reader = PlainReader(f, listing.roots) if in_bulk else None
         self._quadratic_reader = QuadraticReader(f, listing.roots) if in_bulk and f.exact else None
 
-        for start in range(0, plain, _BLOCK):
-            stop = min(start + _BLOCK, plain)
-            self._read(np.arange(start, stop), list(listing.texts[2 * start : 2 * stop]), listing.floats[start:stop])
-        for start in range(plain, count, _BLOCK):
+        for table in listing.tables:
+            for start in range(0, len(table.floats), _BLOCK):
+                texts, floats = table.rows(start, start + _BLOCK)
+                self._read(table.first + start + np.arange(len(floats)), list(texts), floats)
+        for start in listing.others[::_BLOCK]:
             self._read_others(range(start, min(start + _BLOCK, count)))
         self.columns, self.pair_columns, self.quadratic_columns = map(f.arrays.join_columns, self._parts.values())
 

@@ -14,7 +14,6 @@ from qsat2.field import Root
 from qsat2.formats.factor_scanner import FactorScanner
 from qsat2.graphs.buffers import Complexes, Longs, cells
 from qsat2.graphs.distinct import number_spans
-from qsat2.results.factor import Amplitudes
 from qsat2.results.listing import Listing
 
 _OPENING, _CLOSING = b', "factors": [', b"]}"
@@ -45,9 +44,8 @@ def split_factors(content: str | bytes, roots: Mapping[str, Root]) -> tuple[str,
     pairs = _amplitudes(text, scanner, starts[firsts[paired]], stops[firsts[paired]], 4)
     if singles is None or pairs is None or (paired[numbers] != (qubits[:, 1] >= 0)).any():
         return None
-    others = [Amplitudes(pairs[0][4 * k : 4 * k + 4], row, roots) for k, row in enumerate(pairs[1].tolist())]
-    renumbered = np.where(paired, len(firsts) - len(others) + np.cumsum(paired), np.cumsum(~paired)) - 1
-    listing = Listing(qubits, renumbered[numbers], *singles, roots, len(others), others.__getitem__)
+    renumbered = np.where(paired, len(singles[1]) + np.cumsum(paired), np.cumsum(~paired)) - 1
+    listing = Listing(qubits, renumbered[numbers], *singles, roots, 0, None, *pairs)
     return (text[: start - 1] + _CLOSING).decode(), listing
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from json.encoder import encode_basestring_ascii
 from typing import Any
 
@@ -19,7 +20,7 @@ from qsat2.numbers.isolation import isolated
 from qsat2.numbers.notation.printer import format_root
 from qsat2.numbers.notation.text_cells import Cells, cells_of, joined, repr_cells
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
-from qsat2.results.listing import FieldTexts, Listing
+from qsat2.results.listing import AmplitudeTable, FieldTexts, Listing
 from qsat2.results.result import Result
 from qsat2.results.state import State, backing_of
 
@@ -89,14 +90,16 @@ def _line(factor: Factor) -> str:
 
 def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
     """Short lines come many at a time. Amplitudes that only one factor has are not kept, for they may be huge."""
-    plain, spelt = len(listing.floats), 0
-    shared = np.bincount(listing.numbers, minlength=plain + listing.other_count) > 1
-    tails = np.full(len(shared), "", object)
+    shared = np.bincount(listing.numbers, minlength=listing.others.stop) > 1
+    tails, spelt = np.full(len(shared), "", object), [0] * len(listing.tables)
     for start in range(0, len(listing.numbers), _BLOCK):
         numbers = listing.numbers[start : start + _BLOCK]
-        while spelt <= numbers.max(initial=-1, where=numbers < plain):
-            stop = min(spelt + _BLOCK, plain)
-            tails[spelt:stop], spelt = _plain_tails(listing, spelt, stop, in_doubles), stop
+        for index, table in enumerate(listing.tables):
+            rows = numbers - table.first
+            while spelt[index] <= rows.max(initial=-1, where=rows < len(table.floats)):
+                new = _table_tails(table, spelt[index], spelt[index] + _BLOCK, in_doubles)
+                tails[table.first + spelt[index] :][: len(new)] = new
+                spelt[index] += len(new)
         firsts, seconds = listing.qubits[start : start + _BLOCK].T.tolist()
         qubits = (
             firsts if max(seconds) < 0 else [u if v < 0 else f"{u}, {v}" for u, v in zip(firsts, seconds, strict=True)]
@@ -111,20 +114,22 @@ def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
         tails[numbers[~shared[numbers]]] = ""
 
 
-def _plain_tails(listing: Listing, start: int, stop: int, in_doubles: bool) -> list[str]:
+def _table_tails(table: AmplitudeTable, start: int, stop: int, in_doubles: bool) -> list[str]:
     """`in_doubles` says that the amplitudes are the floats themselves, so that their digits serve twice."""
-    parts = listing.floats[start:stop].view(float).T
-    digits = np.split(repr_cells(np.abs(parts).ravel()), 4, axis=1)
+    parts, width = table.floats[start:stop].view(float).T, table.floats.shape[1]
+    digits = np.split(repr_cells(np.abs(parts).ravel()), len(parts), axis=1)
     approx: list[Cells | str] = []
-    for opening, part, cells in zip(('"], "approx": [[', ", ", "], [", ", "), parts, digits, strict=True):
+    for place, (part, cells) in enumerate(zip(parts, digits, strict=True)):
+        opening = ", " if place % 2 else "], [" if place else '"], "approx": [['
         approx += [_signed(opening, np.signbit(part)), cells]
+    openings = ['], "amplitudes": ["', *['", "'] * (width - 1)]
     if in_doubles:
-        first = _complex_cells('], "amplitudes": ["', parts[:2], digits[:2])
-        return joined([*first, *_complex_cells('", "', parts[2:], digits[2:]), *approx, "]]}\n"]).split("\n")[:-1]
-    texts = listing.texts[2 * start : 2 * stop]
+        numbers = (_complex_cells(openings[k], parts[2 * k :], digits[2 * k :]) for k in range(width))
+        return joined([*chain.from_iterable(numbers), *approx, "]]}\n"]).split("\n")[:-1]
+    texts = table.rows(start, stop)[0]
     if len(encode_basestring_ascii(whole := "".join(texts))) > len(whole) + 2:
         texts = [encode_basestring_ascii(text)[1:-1] for text in texts]
-    return (joined(['], "amplitudes": ["%s", "%s', *approx, "]]}\n"]) % tuple(texts)).split("\n")[:-1]
+    return (joined(["%s".join(openings) + "%s", *approx, "]]}\n"]) % tuple(texts)).split("\n")[:-1]
 
 
 def _signed(opening: str, negative: Bools) -> Cells:
@@ -132,7 +137,7 @@ def _signed(opening: str, negative: Bools) -> Cells:
 
 
 def _complex_cells(opening: str, parts: Floats, digits: list[Cells]) -> list[Cells]:
-    """As the backend 'complex' spells a number."""
+    """The number with the first two of these parts, as the backend 'complex' spells it."""
     shown = parts[1] != 0
     imaginary = [cells_of([" + ", " - "]).take(parts[1] < 0, axis=1), digits[1], cells_of(["*i"])]
     return [_signed(opening, parts[0] < 0), digits[0], *(cells * shown for cells in imaginary)]

@@ -97,9 +97,12 @@ class ListedState(BackedState):
 
     def written_bytes(self) -> int:
         listing = self._listing
-        plain = np.fromiter(map(len, listing.texts), np.int64).reshape(-1, 2).sum(axis=1)
-        others = [sum(map(len, listing.other(index).texts)) for index in range(listing.other_count)]
-        return int(np.append(plain, others)[listing.numbers].sum())
+        sizes = [
+            np.fromiter(map(len, texts), np.int64).reshape(floats.shape).sum(axis=1)
+            for _, texts, floats in listing.tables
+        ]
+        others = np.array([sum(map(len, listing.amplitudes(number).texts)) for number in listing.others], np.int64)
+        return int(np.concatenate([*sizes, others])[listing.numbers].sum())
 
 
 def _no_factor(qubit: int) -> InputError:

@@ -136,7 +136,10 @@ def test_many_pairs(backend, largest):
     for k, ket in enumerate(np.random.default_rng(0).integers(1, largest, (20, 4)) * [1, 1, 1, -1]):
         instance.allow((2 * k + 1, 2 * k), ket)
         instance.forbid((2 * k, 40), [0, 1, 0, 2])
-    data = json.loads(qsat2.solve(instance, backend).to_json())
+    result = qsat2.solve(instance, backend)
+    data = json.loads(text := result.to_json())
+    assert text == result.to_json(only=range(instance.num_qubits)) or backend == "auto"
+    qsat2.verify(instance, result)
     complaint, singly = outcome(instance, data)
     assert complaint is None and (singly == 0 or largest > 9)
     pair = data["factors"][5]

@@ -91,3 +91,17 @@ def test_an_edited_file_gives_the_same_result_or_error(text, generator):
 def test_edits_that_keep_the_layout(old, new):
     assert old in TEXTS[0]
     assert_read_alike(TEXTS[0].replace(old, new, 1))
+
+
+@pytest.mark.parametrize("backend", ["auto", "complex"])
+def test_many_pairs_among_single_qubits(backend):
+    generator, instance = np.random.default_rng(0), qsat2.Instance(300)
+    for k in generator.permutation(100).tolist():
+        instance.allow((3 * k + 2, 3 * k), [1, 0, k % 7, "2 - i"] if k % 2 else [k + 1, 1, 0, -3])
+        instance.allow(3 * k + 1, [k % 5, 1])
+    result = qsat2.solve(instance, backend)
+    stored = qsat2.Result.from_json(text := result.to_json())
+    assert isinstance(stored.state, ListedState) and list(stored.state) == list(result.state)
+    assert np.allclose([f.to_numpy() for f in stored.state.pairs()], [f.to_numpy() for f in result.state.pairs()])
+    qsat2.verify(instance, stored)
+    assert_read_alike(text)

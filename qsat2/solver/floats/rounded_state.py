@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from qsat2.field import Vector
 from qsat2.graphs.buffers import Complexes, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.isolation import isolated
-from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
+from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.listing import FieldTexts, Listing
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import all_values
@@ -56,7 +57,7 @@ class RoundedState(SolvedState):
 
     @isolated
     def doubles(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:
-        pairs = {(f.qubits[0], f.qubits[1]): tuple(amplitudes_of(f).floats) for f in self.pairs()}
+        pairs = {pair: tuple(map(self._field.to_complex, vector)) for pair, vector in self._solution.pairs.items()}
         return (np.asarray(self._solution.position), tuple(map(self._field.arrays.to_numpy, self._columns)), pairs)
 
     @isolated
@@ -64,8 +65,18 @@ class RoundedState(SolvedState):
         position, key = np.asarray(self._solution.position), self._field.arrays.key(self._columns)
         numbers, firsts = number_rows(position[:, None].astype(np.int64) if key is None else key[position])
         columns = tuple(column.take(position[firsts]) for column in self._columns)
+        listing = self._listing(numbers, *self._spelt(columns))
+        if not self._solution.pairs:
+            return listing
+        paired = np.flatnonzero(listing.qubits[:, 1] >= 0)
+        holders = listing.qubits[paired[np.unique(listing.numbers[paired], return_index=True)[1]]].tolist()
+        vectors = [self._solution.pairs[u, v] for u, v in holders]
+        texts, floats = self._spelt(self._field.arrays.to_columns(vectors, 4))
+        return replace(listing, other_count=0, other=None, pair_texts=texts, pair_floats=floats)
+
+    def _spelt(self, columns: Vector) -> tuple[FieldTexts, Complexes]:
         spelt = isolated(lambda chosen: plain_texts(self._field, tuple(column[chosen] for column in columns)))
-        return self._listing(numbers, FieldTexts(len(firsts), spelt), as_doubles(self._field, columns))
+        return FieldTexts(len(columns[0]), len(columns), spelt), as_doubles(self._field, columns)
 
     @cached_property
     def _vectors(self) -> list[Vector]:
