@@ -6,7 +6,7 @@ handed to the same field in polynomials.
 
 from __future__ import annotations
 
-import operator
+import cmath
 from collections.abc import Sequence
 from functools import cached_property, partial
 from typing import Any
@@ -20,7 +20,7 @@ from qsat2_backends.coordinates import Algebra, Number
 from qsat2_backends.lattice_reduction import integer_relation
 from qsat2_backends.multiplication_table import MOST_DEGREE, MOST_TERMS, MultiplicationTable
 from qsat2_backends.numberfield import NumberField, residue_at
-from qsat2_backends.short_roots import ShortRoots
+from qsat2_backends.short_roots import ShortRoots, dot
 
 # Longer elements are approximated, and their roots found, in polynomials.
 _SHORT_BITS = 1024
@@ -123,7 +123,7 @@ class CoordinateField:
         if self.bits(a) <= _SHORT_BITS:
             places = 1 << (bits + _GUARD_BITS).bit_length()
             reals, imaginaries = self._fixed_point(places)
-            real, imaginary = sum(map(operator.mul, numerators, reals)), sum(map(operator.mul, numerators, imaginaries))
+            real, imaginary = dot(numerators, reals), dot(numerators, imaginaries)
             # Each part of the basis is off by less than 1.
             if max(abs(real), abs(imaginary)) >> (bits + 2) > sum(map(abs, numerators)):
                 return mpq(real, denominator << places), mpq(imaginary, denominator << places)
@@ -146,7 +146,7 @@ class CoordinateField:
         numerators, denominator = algebra.coordinates(a), algebra.own(a).denominator
         whole = numerators if denominator == 1 else [c * denominator for c in numerators]
         for prime, images, squares in self._residue_tests:
-            if not squares[sum(map(operator.mul, whole, images)) % prime]:
+            if not squares[dot(whole, images) % prime]:
                 return None
         if bits <= _SHORT_BITS and self._short_roots is not None:
             for candidate, below in self._short_roots.candidates(whole):
@@ -158,7 +158,9 @@ class CoordinateField:
 
     def _principal(self, root: Number) -> Number | None:
         """The root or its negative. None if that takes more than a glance."""
-        real, imaginary = self.approximate(root, 24)
+        reals, imaginaries = self._fixed_point(2 * _GUARD_BITS)
+        [value] = self._algebra.to_doubles([root], reals, imaginaries, 2 * _GUARD_BITS)
+        real, imaginary = self.approximate(root, 24) if cmath.isnan(value) else (value.real, value.imag)
         if abs(real) * 2**20 > abs(imaginary):
             return root if real > 0 else self.neg(root)
         if self.polynomials.conjugate_of_primitive is not None and self.conj(root) == self.neg(root):
@@ -196,7 +198,7 @@ class CoordinateField:
         prime, denominator = self.polynomials.prime, self._algebra.own(a).denominator
         if len(images := self._basis_residues) < self.degree or not denominator % prime:
             return None
-        return int(sum(map(operator.mul, self._algebra.coordinates(a), images)) * pow(denominator, -1, prime) % prime)
+        return int(dot(self._algebra.coordinates(a), images) * pow(denominator, -1, prime) % prime)
 
     @cached_property
     def _basis_residues(self) -> list[int]:

@@ -35,7 +35,7 @@ cdef class MultiplicationTable:
     cdef bint rescale(self, long long* vector, int length, bint divide) noexcept
 
     @cython.locals(
-        divisor=cython.longlong, rest=cython.longlong, sign=cython.longlong, k=cython.int, lead=cython.int,
+        divisor=cython.longlong, sign=cython.longlong, k=cython.int, lead=cython.int,
         last=cython.int,
     )
     cdef int _without_content(self, long long* vector, int length) noexcept
@@ -61,6 +61,9 @@ cpdef void combine_all(const long long[:, :] weights, const long long[:, :] imag
 
 @cython.locals(sizes=cython.longlong, row=cython.Py_ssize_t, k=cython.int)
 cpdef void measure_all(const long long[::1] words, int degree, long long[::1] out) noexcept
+
+@cython.locals(short_a=cython.uint, short_b=cython.uint)
+cdef long long _gcd(long long a, long long b) noexcept
 
 @cython.locals(largest=cython.longlong, k=cython.int)
 cdef long long _height(long long* words, int start, int count) noexcept

@@ -134,10 +134,7 @@ class MultiplicationTable:
         """Where the first nonzero element starts, or -1. Its last nonzero coordinate becomes positive."""
         divisor = 0
         for k in range(length):
-            rest = abs(vector[k])
-            while divisor:
-                rest, divisor = divisor, rest % divisor
-            divisor = rest
+            divisor = _gcd(abs(vector[k]), divisor)
             if divisor == 1:
                 break
         if not divisor:
@@ -150,7 +147,7 @@ class MultiplicationTable:
             last -= 1
         sign = -1 if vector[last] < 0 else 1
         for k in range(length):
-            vector[k] = sign * (vector[k] // divisor if divisor > 1 else vector[k])
+            vector[k] = sign * (vector[k] // divisor if divisor > 1 and vector[k] else vector[k])
         return lead
 
     def multiply_all(self, a: memoryview, b: memoryview, out: memoryview) -> bool:
@@ -207,6 +204,18 @@ def measure_all(words: memoryview, degree: int, out: memoryview) -> None:
         for k in range(degree):
             sizes |= abs(words[row * degree + k])
         out[row] = _bit_length(sizes)
+
+
+def _gcd(a: int, b: int) -> int:
+    """Euclid's. Many processors divide half words several times as fast."""
+    while b and (a | b) >> 31:
+        a, b = b, a % b
+    if not b:
+        return a
+    short_a, short_b = a, b
+    while short_b:
+        short_a, short_b = short_b, short_a % short_b
+    return short_a
 
 
 def _height(words: list[int], start: int, count: int) -> int:

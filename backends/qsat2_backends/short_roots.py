@@ -62,19 +62,15 @@ class ShortRoots:
         yield from found
 
     def _whole(self, coordinates: Sequence[int], bits: int, sqrt: Any) -> list[tuple[list[int], int]]:
-        totals: list[list[Any]] = []
-        for values, dual in zip(*self._embeddings(bits), strict=True):
-            root = sqrt(sum(map(operator.mul, coordinates, values)))
-            part = [(root * a).real for a in dual]
-            signed = (operator.add, operator.sub)
-            totals = [list(map(sign, total, part)) for total in totals for sign in signed] or [part]
+        values, duals = self._embeddings(bits)
+        parts = []
+        for place in range(len(values)):
+            root = sqrt(dot(coordinates, values[place]))
+            parts.append([(root * a).real for a in duals[place]])
         found = []
-        for total in totals:
-            for c in total:
-                if _NEARLY_WHOLE < c % 1 < 1 - _NEARLY_WHOLE:
-                    break
-            else:
-                found.append(([round(c) for c in total], self._denominator))
+        for signs in range(0, 1 << len(parts), 2):
+            if (numerators := _whole_sums(parts, signs)) is not None:
+                found.append((numerators, self._denominator))
         return found
 
     def _embeddings(self, bits: int) -> tuple[list[list[Any]], list[list[Any]]]:
@@ -98,3 +94,24 @@ class ShortRoots:
             return complex(value) if bits == _DOUBLE_BITS else value
 
         return [list(map(rounded, row)) for row in tables[0]], [list(map(rounded, row)) for row in tables[1]]
+
+
+def _whole_sums(parts: list[list[Any]], signs: int) -> list[int] | None:
+    """The sum of the parts, less twice those whose bit in `signs` is set, if that is near whole numbers."""
+    sums = []
+    for k in range(len(parts[0])):
+        total = parts[0][k]
+        for place in range(1, len(parts)):
+            total = total - parts[place][k] if signs >> place & 1 else total + parts[place][k]
+        whole = round(total)
+        if abs(total - whole) > _NEARLY_WHOLE:
+            return None
+        sums.append(whole)
+    return sums
+
+
+def dot(coordinates: Sequence[int], values: list[Any]) -> Any:
+    total = coordinates[0] * values[0]
+    for k in range(1, len(values)):
+        total = total + coordinates[k] * values[k]
+    return total
