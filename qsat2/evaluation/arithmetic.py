@@ -92,8 +92,8 @@ class Arithmetic:
         return contract.to_mpc(self.field, a, bits)
 
     def outweighs(self, a: Element, b: Element) -> bool:
-        """Whether `abs(a) > abs(b)`, up to rounding."""
-        return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)))
+        """Whether `abs(a) > abs(b)`, up to rounding. In an exact field, rounding does not break a tie."""
+        return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)) * (1 + self.exact * 2.0**-36))
 
     def to_complex(self, a: Element) -> complex:
         return contract.to_complex(self.field, a)

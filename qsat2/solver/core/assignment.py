@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # States are stepped singly while the memo misses no more than this many, and one in that many besides.
 _SINGLE_STEPS, _MEMO_SHARE = 64, 32
 # Longer cycles have numbers that would make the whole of an array slow.
-_SHORT_CYCLE, _CYCLES_AT_ONCE = 64, 2**12
+SHORT_CYCLE, _CYCLES_AT_ONCE = 64, 2**12
 
 
 class Assignment(Trail):
@@ -109,12 +109,18 @@ class Assignment(Trail):
         del self.cycles[root]
 
     def resolve_cycles(self) -> None:
-        if self.states.in_bulk and self.states.cache and len(self.cycles) >= WIDE:
-            distinct = list({c.tobytes(): c for c in self.cycles.values() if len(c) <= _SHORT_CYCLE}.items())
-            for start in range(0, len(distinct) - WIDE + 1, _CYCLES_AT_ONCE):
-                self._find_eigenstates(dict(distinct[start : start + _CYCLES_AT_ONCE]))
+        self.resolve_cycles_in_bulk()
         for root in list(self.cycles):
             self.resolve_cycle(root)
+
+    def resolve_cycles_in_bulk(self) -> None:
+        """Some may be left, and all are that need a new root."""
+        if self.states.in_bulk and self.states.cache and len(self.cycles) >= WIDE:
+            distinct = list({c.tobytes(): c for c in self.cycles.values() if len(c) <= SHORT_CYCLE}.items())
+            for start in range(0, len(distinct) - WIDE + 1, _CYCLES_AT_ONCE):
+                self._find_eigenstates(dict(distinct[start : start + _CYCLES_AT_ONCE]))
+            for root in [root for root, cycle in self.cycles.items() if cycle.tobytes() in self._eigenstates]:
+                self.resolve_cycle(root)
 
     def _find_eigenstates(self, cycles: dict[bytes, Ints]) -> None:
         """What `resolve_cycle` would choose, where that needs no new root and there is no tie."""

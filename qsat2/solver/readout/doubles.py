@@ -20,6 +20,7 @@ from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.levels import evaluate_levels
 from qsat2.solver.core.lazy.state_pool import StatePool
 from qsat2.solver.core.lazy.values import Values
+from qsat2.solver.readout.cycle_doubles import EIGENVECTOR_ERROR, irrational_eigenvectors
 from qsat2.solver.readout.error_bounds import extend_upwards, propagate
 from qsat2.solver.readout.refinement import refine
 
@@ -32,14 +33,21 @@ _BLOCK = 2**12
 
 
 def rounded_values(solution: Assignment, exact: Values) -> Complexes:
-    solution.resolve_cycles()
+    solution.resolve_cycles_in_bulk()
+    roots, rows = irrational_eigenvectors(solution)
+    for root in sorted(solution.cycles.keys() - roots.tolist()):
+        solution.resolve_cycle(root)
     sees_growth = solution.states.field.sees_growth
     if sees_growth and solution.size <= _FEW_STATES:
         solution.evaluate_small()
-    values, errors = _in_doubles(solution)
-    if sees_growth and len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
-        _evaluate_small(solution, way)
-        values, errors = _in_doubles(solution)
+    values, errors = _in_doubles(solution, roots, rows)
+    if len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
+        for root in np.intersect1d(roots, way).tolist():
+            solution.resolve_cycle(root)
+        if sees_growth:
+            _evaluate_small(solution, way[solution.view("parent")[way] >= 0])
+        unresolved = solution.view("state")[roots] < 0
+        values, errors = _in_doubles(solution, roots[unresolved], rows[unresolved])
     # An error without a bound needs the whole way, which then serves the others on it.
     slight = errors > ACCURACY
     slight[_way_to(solution, errors >= 1, _WHOLE_WAY)] = False
@@ -55,8 +63,8 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     return values
 
 
-def _in_doubles(solution: Assignment) -> tuple[Complexes, Floats]:
-    """A unit vector for each position, and a bound on the sine of its error."""
+def _in_doubles(solution: Assignment, roots: Indices, rows: Complexes) -> tuple[Complexes, Floats]:
+    """A unit vector for each position, and a bound on the sine of its error. `rows` has those of unresolved roots."""
     states, problem = solution.states, solution.states.problem
     state, parent, arc = map(solution.view, ("state", "parent", "arc"))
     used = np.zeros(states.count, bool)
@@ -70,6 +78,7 @@ def _in_doubles(solution: Assignment) -> tuple[Complexes, Floats]:
     )
     values: Complexes = known.take(np.maximum(state, 0), axis=0)
     errors = np.full(len(state), 2.0**-50)
+    values[roots], errors[roots] = rows, EIGENVECTOR_ERROR
     if state.min() < 0:
         propagate(state, parent, arc, unit_rows(problem.field, problem.edges.coefficients), values, errors)
     return values, errors

@@ -18,9 +18,9 @@ def _error_after(error: float, length: float, determinant: float, epsilon: float
 
 
 def propagate(state: Ints, parent: Ints, arc: Ints, forms: Complexes, values: Complexes, errors: Floats) -> None:
-    """Fill `values` and `errors` at the positions that have no state."""
+    """Fill `values` and `errors` at the positions that have a parent and no state."""
     for position in range(len(state)):
-        if state[position] >= 0:
+        if state[position] >= 0 or parent[position] < 0:
             continue
         source, form, side = parent[position], arc[position] >> 1, arc[position] & 1
         c00, c01, c10, c11 = forms[form, 0], forms[form, 1 + side], forms[form, 2 - side], forms[form, 3]
@@ -36,5 +36,5 @@ def propagate(state: Ints, parent: Ints, arc: Ints, forms: Complexes, values: Co
 def extend_upwards(state: Ints, parent: Ints, reach: Ints) -> None:
     """Hand each position's reach, less one, to its parent."""
     for position in range(len(state) - 1, -1, -1):
-        if state[position] < 0 and reach[position] > reach[parent[position]] + 1:
+        if state[position] < 0 and parent[position] >= 0 and reach[position] > reach[parent[position]] + 1:
             reach[parent[position]] = reach[position] - 1

@@ -40,6 +40,10 @@ def solved(pairs, kets, root, backend):
     return qsat2.solve(instance, backend).state
 
 
+def in_doubles(solution):
+    return doubles._in_doubles(solution, np.arange(0), np.zeros((0, 2)))
+
+
 def sines(pairs, kets, square, rows):
     with mpmath.workprec(1500):
         states, root = [(1, 0)], mpmath.conj(mpmath.sqrt(square))
@@ -58,7 +62,7 @@ def test_each_precision_keeps_its_bound(root, bits):
     solution = solved(pairs, kets, root, backend).solution
     position = np.asarray(solution.position)
     for precision in (0, 128, 600):
-        values, errors = doubles._in_doubles(solution)
+        values, errors = in_doubles(solution)
         if precision:
             errors[solution.view("state") < 0] = 1
             refine(solution, np.flatnonzero(solution.view("state") < 0), precision, values, errors)
@@ -70,7 +74,7 @@ def test_each_precision_keeps_its_bound(root, bits):
 def test_a_long_way_on_which_doubles_are_lost(root, backend, monkeypatch):
     pairs, kets = planted_tree(300, ROOTS[root][0], 0, 1, swing=8)
     state = solved(pairs, kets, root, backend)
-    assert doubles._in_doubles(state.solution)[1].max() == 1
+    assert in_doubles(state.solution)[1].max() == 1
     monkeypatch.setattr(state._values, "at", None)
     assert sines(pairs, kets, ROOTS[root][0], state.to_array()).max() < 1e-12
 
@@ -97,3 +101,22 @@ def test_bloch_vectors_of_many_pairs(backend):
         for side, operator in enumerate([np.kron(spin, np.eye(2)), np.kron(np.eye(2), spin)]):
             expected = np.einsum("na,ab,nb->n", vectors.conj(), operator, vectors).real
             assert found[order[:, side], axis] == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("basis", [["1"], ["1", "i"], ["1", "sqrt(2)"]], ids=str)
+def test_many_cycles_get_the_doubles_of_their_exact_factors(basis):
+    """Real matrices often have eigenvalues of equal size. A long tail makes one cycle's root be needed exactly."""
+    rng, count = np.random.default_rng(5), 70
+    tail, tail_kets = planted_tree(120, 0, 0, 1, swing=8)
+    triangles = (3 * np.arange(count)[:, None, None] + [[0, 1], [1, 2], [2, 0]]).reshape(-1, 2)
+    kets = rng.integers(-9, 10, (3 * count + len(tail), 4, len(basis)))
+    kets[: 3 * count : 9] *= rng.choice([1, 2**28, 2**50, 2**59], (24, 4, 1))
+    kets[count:, :, 1:] = 0
+    kets[3 * count :, :, 0] = tail_kets[:, :, 0]
+    pairs = np.r_[triangles, tail + 3 * count - 1]
+    instance = qsat2.Instance.from_arrays(pairs.max() + 1, pairs, kets, basis=basis)
+    state = qsat2.solve(instance).state
+    rows = state.to_array()
+    assert len(state.solution.cycles) > count // 2
+    exact = np.array([factor.to_numpy() for factor in state])
+    assert np.abs(rows[:, 0] * exact[:, 1] - rows[:, 1] * exact[:, 0]).max() < 1e-12
