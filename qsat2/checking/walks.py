@@ -7,6 +7,7 @@ each step also carries a bound on its error (running error analysis), so a confl
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,24 +55,35 @@ class Walker:
 
     def cited(self, rows: Any, sources: Any) -> Cited:
         """The two-qubit rows, each turned so that its source is its first qubit."""
-        arrays, kets = self.field.arrays, self._embedding.kets
-        ends = self.ends(rows, 2)
+        arrays, ends = self.field.arrays, self.ends(rows, 2)
         if (astray := (ends != np.reshape(sources, (-1, 1))).all(axis=1)).any():
             raise VerificationError(f"the proof's walk breaks off before constraint {rows[astray.argmax(), 0]}")
         kinds, labels = self._embedding.kinds[rows[:, 0]].astype(np.int64), rows[:, 1]
-        plain = (kinds < len(kets[0])) & (labels == 0)
-        used, which = np.unique(kinds[plain], return_inverse=True)
-        others, other_which = np.unique(kinds[~plain] << 32 | labels[~plain], return_inverse=True)
+        place, parts, count = np.full(len(rows), -1), [], 0
+        for first, label, kets in self._forbidden_kets():
+            chosen = (kinds >= first) & (kinds < first + len(kets[0])) & (labels == label)
+            used, which = np.unique(kinds[chosen] - first, return_inverse=True)
+            table = tuple(arrays.conj(column[used]) for column in kets)
+            parts.append(table if self.field.exact else arrays.rescale(table))
+            place[chosen], count = count + which, count + len(used)
+        left = place < 0
+        others, which = np.unique(kinds[left] << 32 | labels[left], return_inverse=True)
+        place[left] = count + which
         fetched = [self.row(key >> 32, key & 0xFFFFFFFF) for key in others.tolist()]
-        table = tuple(arrays.conj(column[used]) for column in kets)
-        table = table if self.field.exact else arrays.rescale(table)
-        c00, c01, c10, c11 = map(arrays.join, table, arrays.to_columns([row for row, _ in fetched], 4))
-        bounds = np.append(np.full(len(used), self.field.tolerance + self.rounding), [d for _, d in fetched])
-
-        place = np.empty(len(rows), np.int64)
-        place[plain], place[~plain] = which, len(used) + other_which
+        c00, c01, c10, c11 = arrays.join_columns([*parts, arrays.to_columns([row for row, _ in fetched], 4)])
+        bounds = np.append(np.full(count, self.field.tolerance + self.rounding), [bound for _, bound in fetched])
         middle, turn = arrays.join(c01, c10), len(c01) * (ends[:, 0] != sources)
         return Cited((c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), bounds[place])
+
+    def _forbidden_kets(self) -> Iterator[tuple[int, int, Vector]]:
+        """Those on two qubits that are held in arrays, after the first of their kinds and the number of their row."""
+        embedding = self._embedding
+        yield 0, 0, embedding.kets
+        first = len(embedding.kets[0]) + len(embedding.singles)
+        for stack in embedding.stacks:
+            if stack.verb == "forbid" and stack.arity == 2:
+                yield from ((first, label, kets) for label, kets in enumerate(stack.kets))
+            first += len(stack)
 
     def row(self, kind: int, label: int) -> tuple[Vector, float]:
         f, other = self.field, kind - len(self._embedding.kets[0])
