@@ -27,6 +27,8 @@ from qsat2.results.state import State, backing_of
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
 _BLOCK, _SHORT_LINE = 2**11, 2**10
+# For fewer factors than this, arrays cost more than they save.
+_FEWEST = 32
 
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
@@ -117,6 +119,9 @@ def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
 def _table_tails(table: AmplitudeTable, start: int, stop: int, in_doubles: bool) -> list[str]:
     """`in_doubles` says that the amplitudes are the floats themselves, so that their digits serve twice."""
     parts, width = table.floats[start:stop].view(float).T, table.floats.shape[1]
+    if parts.shape[1] < _FEWEST:
+        texts, rows = table.rows(start, stop)
+        return [_tail(Amplitudes(texts[width * k :][:width], row, {})) for k, row in enumerate(rows.tolist())]
     digits = np.split(repr_cells(np.abs(parts).ravel()), len(parts), axis=1)
     approx: list[Cells | str] = []
     for place, (part, cells) in enumerate(zip(parts, digits, strict=True)):

@@ -20,8 +20,8 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.constraint import Constraint, Verb
-from qsat2.instances.kets import FloatKets, IntegerKets, Kets, has_constant_term, without_unused_numbers
-from qsat2.instances.stacks import FEWEST, Part, Stack
+from qsat2.instances.kets import FloatKets, IntegerKets, Kets, has_constant_term
+from qsat2.instances.stacks import FEWEST, Part, Stack, taken
 from qsat2.numbers import expression as ex
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.parameters import Names
@@ -121,15 +121,14 @@ def packed(shape: Shape, values: list[Any]) -> tuple[Ints, Part, list[Constraint
         if len(firsts) < FEWEST:
             singles = chosen[firsts].tolist()
         else:
-            kets = kets.take(Stack(shape.verb, shape.size, kets).rows(chosen[firsts]))
-            kets = without_unused_numbers(kets) if isinstance(kets, IntegerKets) else kets
-            stack = Stack(shape.verb, shape.size, kets)
+            stack = taken(Stack(shape.verb, shape.size, kets), chosen[firsts])
     left = np.flatnonzero(which < 0)
     which[left] = len(stack) + len(singles) + np.arange(len(left))
-    return which, stack, [_constraint(shape, values[k * length : (k + 1) * length]) for k in singles + left.tolist()]
+    return which, stack, [constraint_of(shape, values[k * length : (k + 1) * length]) for k in singles + left.tolist()]
 
 
-def _constraint(shape: Shape, values: list[Any]) -> Constraint:
+@isolated
+def constraint_of(shape: Shape, values: list[Any]) -> Constraint:
     entries = [to_entry(value, {})[0] for value in values]
     kets = (tuple(entries[start : start + shape.width]) for start in range(0, len(entries), shape.width))
     return Constraint(shape.verb, tuple(kets), shape.approximate)

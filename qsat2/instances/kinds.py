@@ -11,7 +11,7 @@ import numpy as np
 from qsat2.conversion.convert import fingerprint, to_matrix, to_vectors
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import Constraint, Verb, checked_constraint
-from qsat2.instances.ket_queue import PlainKets, Shape, packed
+from qsat2.instances.ket_queue import PlainKets, Shape, constraint_of, packed
 from qsat2.instances.stacks import FEWEST, Part
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.parameters import Names
@@ -23,8 +23,8 @@ _QUEUED = 2**16
 class NewConstraints:
     """Constraints that wait to join a table, whose `known` kinds come first.
 
-    After the first few, plain kets wait in a queue for their shape. All others are converted at once, and found
-    again by their fingerprint.
+    Plain kets, after the first few, wait in a queue for their shape. Other forms of input are converted at once, and
+    found again by their fingerprint.
     """
 
     def __init__(self, known: int, names: Names) -> None:
@@ -50,11 +50,13 @@ class NewConstraints:
     ) -> None:
         """`check` may refuse the constraint. It is asked once for equal ones."""
         width = 2 if second < 0 else 4
-        queues = len(self._rows) >= 3 * FEWEST and verb != "projector" and check is None
-        if not queues or (plain := self._plain.numbers(values, width)) is None:
+        if verb == "projector" or check is not None or (plain := self._plain.numbers(values, width)) is None:
             self._rows.extend((first, second, self._kind(verb, width // 2, values, check)))
             return
         key = verb, width, len(values), plain[1]
+        if len(self._rows) < 3 * FEWEST:
+            self._rows.extend((first, second, self._single(constraint_of(Shape(*key), plain[0]))))
+            return
         mark, queue = self._queues.get(key) or self._queues.setdefault(key, (~len(self._queues), []))
         queue += plain[0]
         self._rows.extend((first, second, mark))

@@ -13,7 +13,7 @@ import numpy as np
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Indices
 from qsat2.instances.constraint import Constraint, Verb
-from qsat2.instances.kets import Kets
+from qsat2.instances.kets import IntegerKets, Kets, without_unused_numbers
 from qsat2.numbers import expression as ex
 
 # For fewer constraints than this, arrays cost more than they save.
@@ -86,5 +86,6 @@ def generators_of(part: Stack | Iterable[Constraint]) -> tuple[Entry, ...]:
 
 def taken(part: Part, indices: Indices) -> Part:
     if isinstance(part, Stack):
-        return Stack(part.verb, part.size, part.kets.take(part.rows(indices)))
+        kets = part.kets.take(part.rows(indices))
+        return Stack(part.verb, part.size, without_unused_numbers(kets) if isinstance(kets, IntegerKets) else kets)
     return tuple(map(part.__getitem__, indices.tolist()))

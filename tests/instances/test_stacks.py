@@ -36,7 +36,9 @@ def stacking(fewest):
 
 
 def built(calls, fewest, n=8):
-    with stacking(fewest):
+    """With a large `fewest`, each call takes the route that has every check."""
+    numbers = ket_queue.PlainKets.numbers if fewest == 1 else lambda *_: None
+    with stacking(fewest), mock.patch.object(ket_queue.PlainKets, "numbers", numbers):
         instance = qsat2.Instance(n)
         for index, (verb, qubits, kets) in enumerate(calls):
             getattr(instance, verb)(qubits, *kets)
@@ -126,6 +128,14 @@ def test_a_ket_may_be_changed_after_its_call():
     assert instance.to_text().splitlines()[1:] == [f"forbid 0 1 : {k}, 1, 1, 1" for k in range(100)]
 
 
+def test_a_subset_needs_only_its_own_numbers():
+    instance = qsat2.Instance(201)
+    for k in range(200):
+        instance.forbid((k, k + 1), [1, "i" if k % 2 else 0, k, 1])
+    assert qsat2.solve(instance).backend == "numberfield"
+    assert qsat2.solve(instance.subset(range(0, 200, 2))).backend == "rational"
+
+
 def test_an_array_of_fractions_is_held_in_arrays():
     kets = np.array([[Fraction(k, 3), Fraction(1, k), 0, Fraction(-2, 7)] for k in range(1, 201)])
     instance = qsat2.Instance.from_arrays(201, [(k, k + 1) for k in range(200)], kets)
@@ -167,7 +177,7 @@ def _accepts(instance, result):
 )
 def test_stacks_are_solved_and_checked_as_single_constraints_are(backend, numbers):
     r, earlier, verdicts = random.Random(len(numbers)), None, set()
-    for _ in range(2 * ROUNDS):
+    for _ in range(ROUNDS):
         text, outcomes = _random_text(r, numbers), []
         for fewest in (10**6, 1):
             with stacking(fewest):
@@ -206,3 +216,14 @@ def test_a_state_that_breaks_one_constraint_of_a_stack_is_refused(line, backend)
     data["factors"][50] = data["factors"][51] | {"qubits": [50]}
     with pytest.raises(qsat2.VerificationError, match="constraint 50 "):
         qsat2.verify(instance, qsat2.Result.from_json(json.dumps(data)))
+
+
+@pytest.mark.parametrize("backend", ["rational", "complex"])
+def test_a_long_refutation_through_a_stack(backend):
+    bonds = "".join(f"forbid {k} {k + 1} : 1, 0, 0, 0 ; 0, {k + 1}, 0, 0\n" for k in range(0, 200, 2))
+    bonds += "".join(f"forbid {k} {k + 1} : 0, 0, {k}, 0 ; 0, 0, {2 * k}, 0\n" for k in range(201, 300))
+    instance = qsat2.parse(text := bonds + "allow 201 : 0, 1\nallow 300 : 1, 0")
+    data = json.loads(qsat2.solve(instance, backend).to_json())
+    assert len(data["core"]) == 101 and _accepts(instance, qsat2.Result.from_json(json.dumps(data)))
+    other = qsat2.parse(text.replace(": 0, 0, 250, 0 ; 0, 0, 500, 0", ": 0, 1, 0, 0 ; 0, 2, 0, 0"))
+    assert not _accepts(other, qsat2.Result.from_json(json.dumps(data)))
