@@ -18,6 +18,7 @@ from qsat2 import registry
 from qsat2.errors import InputWarning
 from qsat2.evaluation.arithmetic import with_square_roots
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
+from qsat2.formats.text import without_collection
 from qsat2.graphs.buffers import Indices
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import Instance, check_instance, table_of
@@ -128,9 +129,10 @@ def dimension_of(implications: ImplicationGraph, deadline: Deadline) -> int:
     alone, times = np.unique(classical.dimension[encoding.listed == 0], return_counts=True)
     factors = Counter(dict(zip(alone.tolist(), times.tolist(), strict=True)))
     known: dict[tuple[object, ...], int] = {}
-    for _, formula in encoding.formulas():
-        key = *formula.weights, *formula.clauses
-        if key not in known:
-            known[key] = count_models(formula, deadline)
-        factors[known[key]] += 1
+    with without_collection():
+        for _, formula in encoding.formulas():
+            key = *formula.weights, *formula.clauses
+            if key not in known:
+                known[key] = count_models(formula, deadline)
+            factors[known[key]] += 1
     return int(balanced_product([mpz(dimension) ** times for dimension, times in factors.items()]))

@@ -21,29 +21,35 @@ _ENTRIES_BETWEEN_CHECKS = 2**10
 
 
 def sum_out(
-    weights: Sequence[int], clauses: Sequence[tuple[int, int]], order: list[list[int]], check: Callable[[], None]
+    weights: Sequence[int], clauses: Sequence[tuple[int, int]], order: list[tuple[int, ...]], check: Callable[[], None]
 ) -> int:
     """`order` is that of `elimination_order`, for a formula whose variables have these weights when true."""
     rank, bit = blank(len(weights) + 1), blank(len(weights) + 1)
     for step in range(len(order)):
-        rank[order[step][0]] = step
-    waiting: list[list[tuple[int, int]]] = [[] for _ in order]
-    for clause in clauses:
-        first, second = clause
+        variable = order[step][0]
+        rank[variable] = step
+    # The clauses of each bucket are a linked list, in which they count from 1.
+    head, following = blank(len(order)), blank(len(clauses) + 1)
+    for link in range(1, len(clauses) + 1):
+        first, second = clauses[link - 1]
         if first != -second:
-            waiting[min(rank[abs(first)], rank[abs(second)])].append(clause)
+            step = min(rank[abs(first)], rank[abs(second)])
+            following[link], head[step] = head[step], link
     buckets: dict[int, list[Table]] = {}
     indices, totals, work = blank(1 << max(map(len, order), default=0)), [_ONE], 0
     for step in range(len(order)):
         scope = order[step]
         for place in range(len(scope)):
-            bit[scope[place]] = 1 << place
+            variable = scope[place]
+            bit[variable] = 1 << place
         joint = [_ONE, mpz(weights[scope[0] - 1])] * (1 << (len(scope) - 1))
         work += len(joint)
         if work > _ENTRIES_BETWEEN_CHECKS:
             work = 0
             check()
-        for first, second in waiting[step]:
+        link = head[step]
+        while link:
+            (first, second), link = clauses[link - 1], following[link]
             broken = (bit[-first] if first < 0 else 0) | (bit[-second] if second < 0 else 0)
             _exclude(joint, bit[abs(first)] | bit[abs(second)], broken)
         for members, entries in _merged(buckets.pop(step, [])):
@@ -54,8 +60,9 @@ def sum_out(
             continue
         earliest = len(order)
         for place in range(1, len(scope)):
-            earliest = min(earliest, rank[scope[place]])
-        buckets.setdefault(earliest, []).append((tuple(scope[1:]), summed))
+            variable = scope[place]
+            earliest = min(earliest, rank[variable])
+        buckets.setdefault(earliest, []).append((scope[1:], summed))
     return int(balanced_product(totals))
 
 
@@ -66,7 +73,7 @@ def _exclude(joint: list[mpz], mask: int, broken: int) -> None:
 
 
 def _multiply(
-    joint: list[mpz], members: tuple[int, ...], entries: list[mpz], scope: list[int], indices: memoryview
+    joint: list[mpz], members: tuple[int, ...], entries: list[mpz], scope: tuple[int, ...], indices: memoryview
 ) -> None:
     """Multiply a table on `scope` by one on some of its `members`."""
     for place in range(len(scope)):
