@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 from pathlib import Path
 
+import gmpy2
 import numpy as np
 
 import qsat2
@@ -20,6 +21,12 @@ def tied_chain(n: int, scratch: Path) -> Job:
     kets = np.vstack([kets[kets[:, 0] * kets[:, 3] != kets[:, 1] * kets[:, 2]][: n - 1], [0, 2, 0, 3]])
     pairs = ring_pairs(n + 1)[:-1]
     return Job(lambda: qsat2.count(qsat2.Instance.from_arrays(n + 1, pairs, kets)), lambda found: found == n + 2)
+
+
+def independent_sets(n: int, scratch: Path) -> Job:
+    """The count is a Fibonacci number, whose length is in proportion to n."""
+    clauses, expected = -ring_pairs(n)[:-1] - 1, gmpy2.fib(n + 2)
+    return Job(lambda: qsat2.count(qsat2.Instance.from_cnf(clauses)), lambda found: found == expected)
 
 
 def _are_models(models: Bools, clauses: Longs, count: int) -> bool:
@@ -59,6 +66,7 @@ def ferromagnet_average(n: int, scratch: Path) -> Job:
 
 ROWS = {
     "count-chain": Row("counting an integer chain of 10^5 with one product constraint", tied_chain, 10**5, target=10),
+    "count-path": Row("counting the independent sets of a path of 10^6", independent_sets, target=75, repeats=1),
     "enum-models": Row(
         "10^5 models of random 2-CNF on 100 variables, MiniSat through PySAT", pysat_models, 10**5, None, repeats=1
     ),
