@@ -154,7 +154,7 @@ class CoordinateArrays:
 
     @cached_property
     def _fixed_point(self) -> tuple[list[int], list[int]]:
-        parts = [int(round(part * 2**_PLACES)) for part in self._basis_parts]  # noqa: RUF046
+        parts = fixed_point(self._basis_parts, _PLACES)
         return parts[::2], parts[1::2]
 
     def rounded(self, array: Column) -> tuple[Column, Column]:
@@ -181,6 +181,11 @@ class CoordinateArrays:
     def _basis_parts(self) -> list[mpq]:
         size = max(int(abs(part)).bit_length() for a in self._basis for part in self._field.approximate(a, 8))
         return [mpq(part) for a in self._basis for part in self._field.approximate(a, _PLACES + size + 4)]
+
+
+def fixed_point(fractions: list[mpq], places: int) -> list[int]:
+    """As Python's integers, which are quicker than GMP's at this length."""
+    return list(map(int, [round(fraction * 2**places) for fraction in fractions]))
 
 
 def _words(array: Column) -> Column:

@@ -15,7 +15,7 @@ from flint import fmpq_mat, fmpq_poly, fmpz_mat
 from gmpy2 import mpq, mpz
 
 from qsat2.field import Root, Vector
-from qsat2_backends.coordinate_arrays import CoordinateArrays
+from qsat2_backends.coordinate_arrays import CoordinateArrays, fixed_point
 from qsat2_backends.coordinates import Algebra, Number
 from qsat2_backends.lattice_reduction import integer_relation
 from qsat2_backends.multiplication_table import MOST_DEGREE, MOST_TERMS, MultiplicationTable
@@ -56,7 +56,7 @@ def in_coordinates(field: NumberField) -> CoordinateField | None:
         if weight
     ]
     try:
-        return CoordinateField(field, MultiplicationTable(field.degree, terms), scale)
+        return CoordinateField(field, MultiplicationTable(field.degree, terms, is_field=True), scale)
     except OverflowError:
         return None
 
@@ -135,7 +135,7 @@ class CoordinateField:
             approximate = self.polynomials.approximate
             size = max(int(abs(part)).bit_length() for a in self._basis for part in approximate(a, 8))
             values = [approximate(a, places + size + 4) for a in self._basis]
-            self._fixed_points[places] = [[round(value[k] * 2**places) for value in values] for k in (0, 1)]
+            self._fixed_points[places] = [fixed_point([value[k] for value in values], places) for k in (0, 1)]
         return self._fixed_points[places]
 
     def exact_sqrt(self, a: Number) -> Number | None:

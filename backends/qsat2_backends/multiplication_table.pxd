@@ -1,7 +1,7 @@
 cimport cython
 
 cdef long long _WORD
-cdef double _SAFE
+cdef double _SAFE, _HUGE, _LARGEST_DENOMINATOR, _FITS
 
 
 @cython.final
@@ -9,6 +9,7 @@ cdef class MultiplicationTable:
     cdef readonly int degree
     cdef public object long_product
     cdef int _count
+    cdef bint _is_field
     cdef int[600] _left, _right, _target
     cdef long long[600] _weight
     cdef long long[16] _traces
@@ -28,10 +29,25 @@ cdef class MultiplicationTable:
     @cython.locals(k=cython.int, step=cython.int, trace=object)
     cpdef list unbounded_adjugate(self, x)
 
+    @cython.locals(adjugate=cython.longlong[16], at=cython.int)
+    cdef bint _times_adjugate(self, long long* vector, int lead, int length, long long* out) noexcept
+
     @cython.locals(
-        adjugate=cython.longlong[16], divided=cython.longlong[64], degree=cython.int, lead=cython.int, at=cython.int,
-        k=cython.int,
+        quotient=cython.double[16], whole=cython.longlong[16], image=cython.longlong[16], degree=cython.int,
+        k=cython.int, size=cython.double, below=cython.double, multiple=cython.longlong,
     )
+    cdef bint _guess_quotient(self, long long* state, long long* out) noexcept
+
+    @cython.locals(
+        x=cython.double[16], y=cython.double[16], adjugate=cython.double[16], power=cython.double[16],
+        degree=cython.int, k=cython.int, step=cython.int, trace=cython.double, size=cython.double,
+    )
+    cdef double _rounded_quotient(self, long long* state, double* out) noexcept
+
+    @cython.locals(k=cython.int, term=cython.int)
+    cdef void _rounded_product(self, double* x, double* y, double* out) noexcept
+
+    @cython.locals(divided=cython.longlong[64], degree=cython.int, lead=cython.int, k=cython.int)
     cdef bint rescale(self, long long* vector, int length, bint divide) noexcept
 
     @cython.locals(
@@ -61,6 +77,11 @@ cpdef void combine_all(const long long[:, :] weights, const long long[:, :] imag
 
 @cython.locals(sizes=cython.longlong, row=cython.Py_ssize_t, k=cython.int)
 cpdef void measure_all(const long long[::1] words, int degree, long long[::1] out) noexcept
+
+@cython.locals(earlier=cython.double, below=cython.double, above=cython.double, rest=cython.double, times=cython.double)
+cdef double _denominator(double value, double error) noexcept
+
+cdef long long _floor(double value) noexcept
 
 @cython.locals(short_a=cython.uint, short_b=cython.uint)
 cdef long long _gcd(long long a, long long b) noexcept

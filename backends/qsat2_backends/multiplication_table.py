@@ -5,7 +5,9 @@ computed, and is refused if it could reach 2^62. The unbounded methods take list
 
 A common factor of a vector may be irrational, and then no greatest common divisor finds it. So the vector is
 multiplied by the adjugate of its first nonzero entry, which makes that entry rational and the common factor with it.
-The adjugate comes from traces alone, by the Faddeev-LeVerrier recurrence.
+The adjugate comes from traces alone, by the Faddeev-LeVerrier recurrence. Its length is nearly the degree times that of
+the entry, so it may overflow though the result is short. Then the quotient of a state's two entries is found in
+doubles, its denominator by continued fractions, and that guess is checked exactly.
 """
 
 from __future__ import annotations
@@ -17,17 +19,23 @@ MOST_DEGREE, MOST_TERMS, MOST_WORDS = 16, 600, 64
 _WORD = 4611686018427387904
 # A little less, since bounds are worked out in doubles.
 _SAFE = 4.6e18
+_HUGE = 1e300
+# Doubles show a denominator up to the first, and a fraction is taken to fit within the second.
+_LARGEST_DENOMINATOR, _FITS = 2.0**26, 2.0**-44
 # From here on, `long_product` repays its change of basis.
 _LONG_BITS = 4096
 
 
 class MultiplicationTable:
-    """Each term (i, j, k, weight) adds weight times basis element k to the product of elements i and j."""
+    """Each term (i, j, k, weight) adds weight times basis element k to the product of elements i and j.
 
-    def __init__(self, degree: int, terms: list[tuple[int, int, int, int]]) -> None:
+    Unless it `is_field`, there may be divisors of zero.
+    """
+
+    def __init__(self, degree: int, terms: list[tuple[int, int, int, int]], is_field: bool = False) -> None:
         if degree > MOST_DEGREE or len(terms) > MOST_TERMS or any(abs(term[3]) >> 52 for term in terms):
             raise OverflowError("the table does not fit its arrays")
-        self.degree, self._count = degree, len(terms)
+        self.degree, self._count, self._is_field = degree, len(terms), is_field
         # The owner may know a way with fewer multiplications than the square of the degree.
         self.long_product: Callable[[Sequence[int], Sequence[int]], list[int]] | None = None
         self._left = [0] * 600
@@ -114,14 +122,11 @@ class MultiplicationTable:
         lead = self._without_content(vector, length)
         if lead < 0 or not divide or not _height(vector, lead + 1, degree - 1):
             return True
-        adjugate, divided = [0] * 16, [0] * 64
-        if not self._adjugate(vector, lead, adjugate):
+        divided = [0] * 64
+        if not self._times_adjugate(vector, lead, length, divided) and not (
+            self._is_field and lead == 0 and length == 2 * degree and self._guess_quotient(vector, divided)
+        ):
             return False
-        at = lead
-        while at < length:
-            if not self.product(vector, at, adjugate, divided, at):
-                return False
-            at += degree
         # Only outside a field can the norm be zero.
         if divided[lead]:
             self._without_content(divided, length)
@@ -129,6 +134,67 @@ class MultiplicationTable:
                 for k in range(length):
                     vector[k] = divided[k]
         return True
+
+    def _times_adjugate(self, vector: list[int], lead: int, length: int, out: list[int]) -> bool:
+        adjugate, at = [0] * 16, lead
+        if not self._adjugate(vector, lead, adjugate):
+            return False
+        while at < length:
+            if not self.product(vector, at, adjugate, out, at):
+                return False
+            at += self.degree
+        return True
+
+    def _guess_quotient(self, state: list[int], out: list[int]) -> bool:
+        """For a state (x, y), a positive integer n and the element n y / x, if doubles suffice to find them."""
+        degree, quotient, whole, image = self.degree, [0.0] * 16, [0] * 16, [0] * 16
+        size = self._rounded_quotient(state, quotient)
+        if not size < _LARGEST_DENOMINATOR:
+            return False
+        below = 1.0
+        for k in range(degree):
+            below *= _denominator(abs(quotient[k]) * below, (size + 1) * below * _FITS)
+            if below > _LARGEST_DENOMINATOR:
+                return False
+        for k in range(degree):
+            whole[k] = int(quotient[k] * below + (0.5 if quotient[k] > 0 else -0.5))
+        if float(_height(state, degree, degree)) * below >= _SAFE or not self.product(state, 0, whole, image, 0):
+            return False
+        multiple = int(below)
+        for k in range(degree):
+            if image[k] != state[degree + k] * multiple:
+                return False
+            out[k], out[degree + k] = 0, whole[k]
+        out[0] = multiple
+        return True
+
+    def _rounded_quotient(self, state: list[int], out: list[float]) -> float:
+        """Of its second entry by its first. Returns the largest coordinate, which may be anything."""
+        degree, x, y, adjugate, power = self.degree, [0.0] * 16, [0.0] * 16, [0.0] * 16, [0.0] * 16
+        for k in range(degree):
+            x[k] = power[k] = float(state[k])
+            y[k] = float(state[degree + k])
+        for step in range(1, degree):
+            trace = 0.0
+            for k in range(degree):
+                trace += float(self._traces[k]) * power[k]
+                adjugate[k] = power[k]
+            adjugate[0] -= trace / step
+            self._rounded_product(x, adjugate, power)
+        if not 0 < abs(power[0]) < _HUGE:
+            return _HUGE
+        self._rounded_product(y, adjugate, out)
+        size = 0.0
+        for k in range(degree):
+            out[k] /= power[0]
+            size = max(size, abs(out[k]) if abs(out[k]) < _HUGE else _HUGE)
+        return size
+
+    def _rounded_product(self, x: list[float], y: list[float], out: list[float]) -> None:
+        for k in range(self.degree):
+            out[k] = 0.0
+        for term in range(self._count):
+            out[self._target[term]] += x[self._left[term]] * y[self._right[term]] * float(self._weight[term])
 
     def _without_content(self, vector: list[int], length: int) -> int:
         """Where the first nonzero element starts, or -1. Its last nonzero coordinate becomes positive."""
@@ -204,6 +270,20 @@ def measure_all(words: memoryview, degree: int, out: memoryview) -> None:
         for k in range(degree):
             sizes |= abs(words[row * degree + k])
         out[row] = _bit_length(sizes)
+
+
+def _denominator(value: float, error: float) -> float:
+    """That of the first convergent within `error` of a value from 0 to 2^52, or else one that is too large."""
+    earlier, below, above, rest = 0.0, 1.0, 1.0, value - float(_floor(value))
+    # This is Euclid's algorithm, and `rest` is how far `below` times the value is from a whole number.
+    while rest > error * below and below <= _LARGEST_DENOMINATOR:
+        times = float(_floor(above / rest))
+        earlier, below, above, rest = below, earlier + times * below, rest, above - times * rest
+    return below
+
+
+def _floor(value: float) -> int:
+    return int(value)
 
 
 def _gcd(a: int, b: int) -> int:

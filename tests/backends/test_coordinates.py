@@ -100,6 +100,15 @@ def test_rescaling_finds_a_short_state_behind_any_factor(field):
         assert are_parallel(field, wide, field.rescale(wide))
 
 
+def test_quotients_that_are_guessed_are_those_that_are_computed(field):
+    """A third entry of zero keeps a vector from the guess in doubles."""
+    rng, zero = random.Random(6), field.from_rational(0, 1)
+    for state_bits, factor_bits in itertools.product([2, 5, 7, 12], [10, 20, 30, 45] * ROUNDS):
+        [factor] = samples(field, factor_bits, 1, rng)
+        state = tuple(field.mul(a, factor) for a in samples(field, state_bits, 2, rng))
+        assert field.rescale(state) == field.rescale((*state, zero))[:2]
+
+
 def test_square_roots(field):
     rng = random.Random(3)
     for bits in (SIZES if field.degree <= 4 else [1, 31]) * ROUNDS:

@@ -40,12 +40,14 @@ def test_arrays_agree_with_single_elements_and_with_sympy(roots):
             assert (f.is_zero(a), f.is_zero(b)) == (f.is_zero(c), f.is_zero(d))
 
 
-@pytest.mark.parametrize("size", [1, 2**31, 2**53, 2**61, 2**70])
+@pytest.mark.parametrize("size", [1, 2**31 - 1, 3**20, 2**53 + 1, 2**61, 2**70])
 def test_a_row_that_is_zero_in_disguise(size):
     f, element = embedded(BASES[2])
     zero, divisor = (f"{size}*(sqrt(3 + 2*sqrt(2)) {sign} (1 + sqrt(2)))" for sign in "-+")
     column = f.arrays.pack(list(map(element, [zero, f"{zero} + 1", divisor, "0"])))
     assert f.arrays.is_zero(column).tolist() == [True, False, False, True]
+    nothing = f.arrays.rescale((column[:1], f.arrays.pack([f.zero])))
+    assert all(f.arrays.is_zero(part).all() for part in nothing)
     # The third is a divisor of zero among the rows, so nothing may be multiplied by its adjugate.
     rescaled = f.arrays.rescale((column, f.arrays.pack([f.one] * 4)))
     assert [f.arrays.is_zero(part).tolist() for part in rescaled] == [[True, False, False, True], [False] * 4]
