@@ -1,6 +1,5 @@
 """The rationals in bulk."""
 
-import operator
 from collections.abc import Callable
 from functools import cache
 
@@ -52,20 +51,24 @@ class IntegerArrays:
         return list(map(str, array.tolist()))
 
     def add(self, a: Column, b: Column) -> Column:
-        return np.add(*self._wide_enough(operator.add, a, b))
+        return self._sum(np.add, a, b)
 
     def sub(self, a: Column, b: Column) -> Column:
-        return np.subtract(*self._wide_enough(operator.add, a, b))
+        return self._sum(np.subtract, a, b)
+
+    def _sum(self, operation: np.ufunc, a: Column, b: Column) -> Column:
+        """The sum of two words cannot overflow, so only the result needs a look."""
+        if not (a.dtype.hasobject or b.dtype.hasobject) and height(total := operation(a, b)) < WORD:
+            return np.asarray(total)
+        return np.asarray(operation(self._widened(a), self._widened(b)))
 
     def mul(self, a: Column, b: Column) -> Column:
-        return np.multiply(*self._wide_enough(operator.mul, a, b))
+        if a.dtype.hasobject or b.dtype.hasobject or height(a) * height(b) >= WORD:
+            a, b = self._widened(a), self._widened(b)
+        return np.asarray(a * b)
 
-    def _wide_enough(self, bound: Callable[[int, int], int], a: Column, b: Column) -> tuple[Column, Column]:
-        if a.dtype == b.dtype == np.int64 and bound(height(a), height(b)) < WORD:
-            return a, b
-        return a if a.dtype == object else object_array(self.unpack(a)), b if b.dtype == object else object_array(
-            self.unpack(b)
-        )
+    def _widened(self, a: Column) -> Column:
+        return a if a.dtype.hasobject else object_array(self.unpack(a))
 
     def neg(self, a: Column) -> Column:
         return -a

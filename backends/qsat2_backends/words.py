@@ -11,15 +11,16 @@ Column: TypeAlias = NDArray[Any]
 
 # Every word is below this in size, so that the sum of two still fits.
 WORD = 2**62
-_CACHED = 2**15
 
 
 def height(words: Column) -> int:
     """The largest absolute value."""
-    if words.size > _CACHED:
-        return max(int(words.max()), -int(words.min()))
-    # As unsigned, even -2^63 has its size.
-    return int(np.maximum.reduce(np.abs(words).view(np.uint64), None, initial=0))
+    if not words.size:
+        return 0
+    # On short arrays these take a fraction of the time of `max` and `min`, but they copy one that has gaps.
+    if words.flags.c_contiguous:
+        return int(max(words.item(words.argmax()), -words.item(words.argmin())))
+    return max(int(words.max()), -int(words.min()))
 
 
 def bit_lengths(words: Column) -> Column:

@@ -21,6 +21,8 @@ from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.solver.core.problem import Problem, Rows
 from qsat2.solver.stacked_forms import stacked_forms
 
+_SAMPLE, _SHORT_BITS = 2**10, 10
+
 
 class _Forms(NamedTuple):
     """Kind `kinds[k]` has the next `counts[k]` forms of the columns."""
@@ -40,7 +42,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
         kets = tuple(column[kinds[plain]] for column in kets)
         kinds = int_array(np.where(plain, np.cumsum(plain) - 1, len(kets[0]) + np.cumsum(~plain) - 1))
     split = len(kets[0])
-    parts = [_alike(arrays, np.arange(split), {0: arrays.rescale(tuple(map(arrays.conj, kets)))})]
+    parts = [_alike(arrays, np.arange(split), {0: _plain_forms(arrays, kets)})]
     singly, count = dict(enumerate(singles, split)), split + len(singles)
     for stack in stacks:
         left = np.ones(len(stack), bool)
@@ -72,6 +74,15 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     empty = np.flatnonzero(embedding.qubits[:, 0] < 0 if any(c.verb == "false" for c, _ in singles) else [])
     contradiction = int(empty[0]) if len(empty) else None
     return Problem(embedding.table.num_qubits, field, closure, rows(2), rows(1), contradiction, cache)
+
+
+def _plain_forms(arrays: ArrayArithmetic, kets: Vector) -> Vector:
+    """Many exact kets whose numbers are short, to judge by a sample, keep any common factors: it costs less."""
+    forms, step = tuple(map(arrays.conj, kets)), len(kets[0]) // _SAMPLE
+    short = step > 1 and arrays.exact and not any(column.dtype.hasobject for column in forms)
+    if short and all(arrays.bits(column[::step]).max() <= _SHORT_BITS for column in forms):
+        return forms
+    return arrays.rescale(forms)
 
 
 def _alike(arrays: ArrayArithmetic, kinds: Indices, forms: dict[int, Vector]) -> _Forms:

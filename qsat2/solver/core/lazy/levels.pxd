@@ -9,7 +9,7 @@ cdef int _FIRST_BLOCK, _LARGEST_BLOCK
 @cython.locals(index=Py_ssize_t, length=int)
 cpdef evaluate_levels(Trail trail, const int[::1] positions)
 
-@cython.locals(states=StatePool, block="int[::1]", depth="int[::1]", count=int, source=int, place=int)
+@cython.locals(states=StatePool, block="int[::1]", above="int[::1]", depth="int[::1]", count=int, source=int, place=int)
 cdef Py_ssize_t _evaluate_block(Trail trail, const int[::1] positions, Py_ssize_t index, int length) except -1
 
 @cython.locals(states=StatePool, found=dict)

@@ -8,6 +8,9 @@ What lies behind a large state is left alone: all of it could take n^2 bits.
 
 from __future__ import annotations
 
+from math import isqrt
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from qsat2.field import SMALL_BITS, Vector
@@ -16,12 +19,17 @@ from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.trail import Trail
 from qsat2.solver.core.lazy.walk_matrix import arc_forms, taken
 
+if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import ArrayArithmetic
+
 # Below this width, array calls cost more than they save.
 WIDE = 32
 # Blocks grow, so that little is lost if the states soon get large, until they would leave the cache.
-_FIRST_BLOCK, _LARGEST_BLOCK = 2**10, 2**15
-# Levels this wide gain nothing by contraction, and blocks this short do not repay it.
-_UNCONTRACTED_WIDTH = _UNCONTRACTED_LENGTH = 2**9
+_FIRST_BLOCK, _LARGEST_BLOCK = 2**12, 2**15
+# Levels this wide gain nothing by contraction.
+_UNCONTRACTED_WIDTH = 2**10
+# Each edge of the stride brings a round of array calls, which costs as much as this many single steps.
+_STEPS_PER_ROUND = 64
 # A product of matrices should stay this short, so that machine words can still hold it times a state.
 _PRODUCT_BITS, _LONGEST_STRIDE = 50, 8
 
@@ -36,7 +44,7 @@ def evaluate_levels(trail: Trail, positions: memoryview) -> None:
 
 def _evaluate_block(trail: Trail, positions: memoryview, index: int, length: int) -> int:
     """Of the positions from `index` on, take up to `length` that are open, and return where to go on."""
-    states, block, depth, count = trail.states, blank(length), blank(length), 0
+    states, block, above, depth, count = trail.states, blank(length), blank(length), blank(length), 0
     try:
         while index < len(positions) and count < length:
             position = positions[index]
@@ -45,7 +53,8 @@ def _evaluate_block(trail: Trail, positions: memoryview, index: int, length: int
             if trail.state[position] >= 0 or source == -1:
                 continue
             if source < 0 or states.suits_arrays(source):
-                block[count], depth[count] = position, 1 if source >= 0 else depth[-2 - source] + 1
+                block[count], above[count] = position, -2 - source
+                depth[count] = 1 if source >= 0 else depth[above[count]] + 1
                 # For now, a position's state tells its children its place in the block.
                 trail.state[position] = -2 - count
                 count += 1
@@ -55,7 +64,8 @@ def _evaluate_block(trail: Trail, positions: memoryview, index: int, length: int
         for place in range(count):
             trail.state[block[place]] = -1
     if count >= WIDE:
-        _evaluate_together(trail, np.asarray(block)[:count].astype(np.intp), np.asarray(depth)[:count])
+        places = np.asarray(block)[:count].astype(np.intp)
+        _evaluate_together(trail, places, np.asarray(above), np.asarray(depth)[:count])
         return index
     for place in range(count):
         source = trail.state[trail.parent[block[place]]]
@@ -64,16 +74,20 @@ def _evaluate_block(trail: Trail, positions: memoryview, index: int, length: int
     return index
 
 
-def _evaluate_together(trail: Trail, block: Indices, depth: Ints) -> None:
-    parent, arrays = np.asarray(trail.parent), trail.states.problem.field.arrays
-    stride = _stride(trail, block, int(depth.max()))
+def _evaluate_together(trail: Trail, block: Indices, above: Indices, depth: Ints) -> None:
+    """`above` has each parent's place in the block, wherever the depth is more than 1."""
+    problem, parents = trail.states.problem, np.asarray(trail.parent).take(block)
+    arrays = problem.field.arrays
+    edges = linear.transfer_matrix(arrays, arc_forms(problem, np.asarray(trail.arc).take(block)))
+    stride = _stride(arrays, edges, int(depth.max()))
     level, remainder = np.divmod(depth, stride)
     if len(chosen := np.flatnonzero(remainder == 0)):
         chosen = chosen[np.argsort(level[chosen].astype(np.uint16), kind="stable")]
-        targets, level = block[chosen], level[chosen]
-        matrices, sources = _matrices(trail, targets), parent.take(targets)
+        targets, level, matrices = block[chosen], level[chosen], taken(edges, chosen)
         for _ in range(stride - 1):
-            matrices, sources = linear.compose(arrays, matrices, _matrices(trail, sources)), parent.take(sources)
+            chosen = above.take(chosen)
+            matrices = linear.compose(arrays, matrices, taken(edges, chosen))
+        sources = parents.take(chosen)
         if len(targets) < WIDE * int(level.max()):
             _step_singly(trail, cells(sources), cells(int_array(targets)), arrays.to_vectors(matrices))
         else:
@@ -83,24 +97,18 @@ def _evaluate_together(trail: Trail, block: Indices, depth: Ints) -> None:
                 _step_together(trail, sources[start:stop], targets[start:stop], part)
                 start = stop
     for offset in range(1, stride):
-        targets = block[remainder == offset]
-        _step_together(trail, parent.take(targets), targets, _matrices(trail, targets))
+        chosen = np.flatnonzero(remainder == offset)
+        _step_together(trail, parents.take(chosen), block.take(chosen), taken(edges, chosen))
 
 
-def _stride(trail: Trail, block: Indices, levels: int) -> int:
+def _stride(arrays: ArrayArithmetic, matrices: Vector, levels: int) -> int:
     """How many edges to cross at once. Floats cross one, which keeps a state consistent with its parent's rounding."""
-    problem = trail.states.problem
-    if not problem.field.exact or len(block) < _UNCONTRACTED_LENGTH or len(block) >= _UNCONTRACTED_WIDTH * levels:
+    count = len(matrices[0])
+    stride = min(isqrt(count // _STEPS_PER_ROUND), levels // 4, _LONGEST_STRIDE)
+    if not arrays.exact or stride < 2 or count >= _UNCONTRACTED_WIDTH * levels:
         return 1
-    sample = taken(problem.edges.coefficients, np.asarray(trail.arc).take(block[:: len(block) // 256]) >> 1)
-    bits = max([int(problem.field.arrays.bits(column).max()) for column in sample])
-    return max(1, min(_PRODUCT_BITS // (bits + 1), _LONGEST_STRIDE, levels // 4))
-
-
-def _matrices(trail: Trail, positions: Indices) -> Vector:
-    """Those of the edges that lead to the positions."""
-    problem = trail.states.problem
-    return linear.transfer_matrix(problem.field.arrays, arc_forms(problem, np.asarray(trail.arc).take(positions)))
+    bits = max([int(arrays.bits(column[:: count // _STEPS_PER_ROUND]).max()) for column in matrices])
+    return max(1, min(_PRODUCT_BITS // (bits + 1), stride))
 
 
 def _step_together(trail: Trail, sources: Indices, targets: Indices, matrices: Vector) -> None:

@@ -245,8 +245,8 @@ class StatePool:
     def gather(self, states: Indices) -> Vector:
         """States of the input's field, as two of its arrays."""
         packed, arrays = self._packed_states(), self._base.arrays
-        missing = np.unique(states[~packed.holds(states)])
-        if len(missing):
+        if len(missing := states[~packed.holds(states)]):
+            missing = np.unique(missing)
             columns = arrays.to_columns([self.vector(state) for state in missing.tolist()], 2)
             if not packed.fits(columns):
                 return arrays.to_columns([self.vector(state) for state in states.tolist()], 2)
