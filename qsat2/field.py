@@ -115,6 +115,10 @@ class FieldArrays(Protocol):
     `neg(a)`, `magnitude(a)`, `bits(a)`, `rescale(columns)`
         The field's own, for each element. `bits` may be an estimate. `rescale` takes a tuple of arrays, and
         should give vectors that are parallel the same form, in the narrowest dtype that holds them.
+    `propagate(matrices, sources, starts)`
+        States that wait for each other, as two arrays, or None. State k is a nonzero multiple of matrix k (four
+        arrays, by rows) times state `sources[k]` (int32), where the two arrays `starts` count as the first states.
+        Give None before the numbers grow long.
     `from_numpy(values)`
         The elements for an int64 or complex128 array, or None.
     `from_coordinates(weights, basis)`

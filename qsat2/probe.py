@@ -225,6 +225,9 @@ class FieldProxy:
 
 
 class _ArraysProxy:
+    # It is many operations in one, which would go unseen.
+    propagate = None
+
     def __init__(self, inner: FieldArrays, call: Callable[..., object]) -> None:
         self._inner = inner
         _divert(self, inner, call)

@@ -8,6 +8,7 @@ from gmpy2 import mpz
 
 from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
+from qsat2_backends.integer_steps import step_in_turn
 from qsat2_backends.words import WORD, Column, bit_lengths, height, primitive
 
 _FEW, _READY_MADE = 64, 2**12
@@ -81,6 +82,15 @@ class IntegerArrays:
 
     def bits(self, a: Column) -> Column:
         return np.fromiter(map(self._bits_of_one, a), np.int64, len(a)) if a.dtype == object else bit_lengths(a)
+
+    def propagate(self, matrices: Vector, sources: Column, starts: Vector) -> Vector | None:
+        if any(column.dtype.hasobject for column in (*matrices, *starts)):
+            return None
+        first = len(starts[0])
+        states = np.empty((2, first + len(sources)), np.int64)
+        states[:, :first] = starts
+        fits = step_in_turn(np.array(matrices).data, sources.data, states.data, first)
+        return tuple(states[:, first:]) if fits else None
 
     def rescale(self, columns: Vector) -> Vector:
         if all(column.dtype == np.int64 for column in columns):

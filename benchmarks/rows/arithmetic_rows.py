@@ -22,6 +22,15 @@ def ladder(n: int) -> tuple[int, Any]:
     return n, np.concatenate([np.column_stack([rungs, rungs + 1]), np.column_stack([rails, rails + 2])])
 
 
+def cliques(kets: int) -> tuple[int, Any]:
+    starts = 5 * np.arange(kets // 10)[:, None, None]
+    return 5 * len(starts), (starts + np.column_stack(np.triu_indices(5, 1))).reshape(-1, 2)
+
+
+def triples(kets: int) -> tuple[int, Any]:
+    return kets // 3, ring_pairs(kets // 3).repeat(3, axis=0)
+
+
 def random_graph(density: float) -> Graph:
     def build(n: int) -> tuple[int, Any]:
         generator = np.random.default_rng(7)
@@ -129,11 +138,13 @@ def mixed_core(n: int, scratch: Path) -> Job:
 
 
 ROWS = {
-    "planted": Row("planted 1000 x 1000 lattice, exact", planted(lattice_pairs, RATIONALS), target=4, repeats=3),
+    "planted": Row("planted 1000 x 1000 lattice, exact", planted(lattice_pairs, RATIONALS), target=2, repeats=3),
     "planted-random": Row(
-        "planted random graph of density 2, exact", planted(random_graph(2), RATIONALS), target=5, repeats=3
+        "planted random graph of density 2, exact", planted(random_graph(2), RATIONALS), target=3, repeats=3
     ),
-    "planted-ladder": Row("planted ladder, two qubits wide, exact", planted(ladder, RATIONALS), target=12, repeats=3),
+    "planted-ladder": Row("planted ladder, two qubits wide, exact", planted(ladder, RATIONALS), target=5, repeats=3),
+    "planted-cliques": Row("planted cliques of 5, 10^6 kets over Q(i), exact", planted(cliques, GAUSSIAN), target=25),
+    "planted-rank3": Row("planted pairs of rank 3, 10^6 kets over Q(i), exact", planted(triples, GAUSSIAN), target=25),
     "random-products": Row("random product constraints at density 1/2, exact", products, target=2),
     "planted-gaussian": Row("planted lattice over Q(i), exact", planted(lattice_pairs, GAUSSIAN), target=6, repeats=3),
     "gaussian-ladder": Row("planted ladder over Q(i), exact", planted(ladder, GAUSSIAN), target=25, repeats=1),

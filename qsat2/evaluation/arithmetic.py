@@ -138,6 +138,7 @@ class ArrayArithmetic:
         self.to_text: Callable[[Column], list[str]] = getattr(
             own, "to_text", lambda array: list(map(scalars.to_text, self.unpack(array)))
         )
+        self.propagate: Callable[[Vector, Column, Vector], Vector | None] | None = getattr(own, "propagate", None)
         self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
         self.to_coordinates: Callable[[Column], tuple[NDArray[np.int64], list[Element]] | None] = getattr(
             own, "to_coordinates", lambda array: None

@@ -34,6 +34,7 @@ _OF_ARRAYS = {
     **dict.fromkeys(["unpack", "to_numpy", "to_coordinates"], ("array",)),
     "pack": ("elements",),
     "from_numpy": ("values",),
+    "propagate": ("matrices", "sources", "starts"),
     "from_coordinates": ("weights", "basis"),
 }
 # Each solve makes several fields, and their methods are those of their classes.

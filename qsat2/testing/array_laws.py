@@ -27,6 +27,7 @@ def _groups(specimen: Specimen) -> list[list[Element]]:
 
 
 def check_operations(specimen: Specimen) -> None:
+    _check_propagation(specimen)
     f, arrays = specimen.f, specimen.f.arrays
     for first, second in [*product(_groups(specimen), repeat=2), ([], [])]:
         left, right = [a for a in first for _ in second], second * len(first)
@@ -41,6 +42,25 @@ def check_operations(specimen: Specimen) -> None:
         for a, b, (c, d) in zip(left, right, arrays.to_vectors(arrays.rescale(columns)), strict=True):
             specimen.expect_equal(f.mul(a, d), f.mul(b, c), _LAW, "rescale")
             require((f.is_zero(a) and f.is_zero(b)) == (f.is_zero(c) and f.is_zero(d)), _LAW, "rescale gave zero")
+
+
+def _check_propagation(specimen: Specimen) -> None:
+    f, arrays, sources = specimen.f, specimen.f.arrays, np.array([1, 2, 0, 3], np.int32)
+    if arrays.propagate is None:
+        return
+    for n in (3, 2**14, 2**30, 2**31, 2**53 + 1, 2**62 - 1) if f.exact else (3,):
+        rows = (n, -n, 1, 2), (0, -2, 4, 6), (-n, n, n, n), (1, 1, 0, 1)
+        matrices = [tuple(map(specimen.rational, row)) for row in rows]
+        states = [(specimen.rational(n), specimen.rational(1 - n)), (f.zero, f.one)]
+        found = arrays.propagate(arrays.to_columns(matrices, 4), sources, arrays.to_columns(states, 2))
+        if found is None:
+            continue
+        states += arrays.to_vectors(found)
+        for (a, b, c, d), source, (u, v) in zip(matrices, sources.tolist(), states[2:], strict=True):
+            x, y = states[source]
+            first, second = f.add(f.mul(a, x), f.mul(b, y)), f.add(f.mul(c, x), f.mul(d, y))
+            specimen.expect_equal(f.mul(first, v), f.mul(second, u), _LAW, "propagate")
+            require(not (f.is_zero(u) and f.is_zero(v)), _LAW, "propagate gave zero")
 
 
 def check_sizes(specimen: Specimen) -> None:

@@ -3,6 +3,7 @@
 The states of a level depend only on earlier levels, so a wide level is a few operations on arrays. Narrow levels are
 contracted first, as in a blocked prefix product: the matrices of a few edges in a row are multiplied, for the whole
 block at once, so that only every few levels must wait for each other. Those between are then filled in together.
+A field's arrays may instead offer to `propagate` a whole block, in a loop of their own.
 What lies behind a large state is left alone: all of it could take n^2 bits.
 """
 
@@ -79,6 +80,13 @@ def _evaluate_together(trail: Trail, block: Indices, above: Indices, depth: Ints
     problem, parents = trail.states.problem, np.asarray(trail.parent).take(block)
     arrays = problem.field.arrays
     edges = linear.transfer_matrix(arrays, arc_forms(problem, np.asarray(trail.arc).take(block)))
+    if arrays.propagate is not None:
+        state, outer = np.asarray(trail.state), depth == 1
+        starts = trail.states.gather(state.take(parents[outer]))
+        sources = np.where(outer, np.cumsum(outer) - 1, above[: len(block)] + len(starts[0]))
+        if (found := arrays.propagate(edges, int_array(sources), starts)) is not None:
+            state[block] = trail.states.add_all(found)
+            return
     stride = _stride(arrays, edges, int(depth.max()))
     level, remainder = np.divmod(depth, stride)
     if len(chosen := np.flatnonzero(remainder == 0)):
