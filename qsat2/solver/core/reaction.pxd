@@ -7,7 +7,7 @@ from qsat2.solver.core.lazy.state_pool cimport StatePool
 from qsat2.solver.core.lazy.trail cimport Trail
 
 cdef int _PROGRESS_MASK, _OPEN, _MET, _FORCES, _WIDE, _SINGLE_ANSWERS, _SHORTEST_BATCH, _LONGEST_BATCH
-cdef int _FILTERED_BITS, _FILTERED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH
+cdef int _FILTERED_BITS, _FILTERED_CHECKS, _FIRST_EARLY_SIZE, _EARLY_GROWTH, _AHEAD
 
 @cython.final
 cdef class Reaction(Trail):
@@ -24,7 +24,8 @@ cdef class Reaction(Trail):
     cdef object _on_reaction, _on_edge, _on_state
     cdef int _ticks, _opened, _slot, _end, _decided, _unplanned
     cdef long long _single_answers, _early_size
-    cdef bint _filtered
+    cdef bint _filtered, _prefetches
+    cdef int _prefetched
 
     cpdef void reset(self) noexcept
     cpdef int begin(self, int qubit, int state, reason) except -1
@@ -37,6 +38,8 @@ cdef class Reaction(Trail):
     cpdef tuple waiting(self, int index)
     cdef int _tick(self) except -1
     cdef bint _spread_one(self) except -1
+    @cython.locals(graph=Graph, total=int, position=int, slot=int, near=int)
+    cdef void _prefetch(self, int start, int stop) noexcept
     cdef void _traverse(self, int source, int slot) except *
     cdef void _check(self, int source, int slot, bint forces) except *
     cdef void _decide(self, int source, int slot, bint forces) except *

@@ -12,7 +12,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Ints, blank, cells, int_array
 from qsat2.probe import Events
-from qsat2.solver.core.adjacency import Graph
+from qsat2.solver.core.adjacency import COMPILED, Graph
 from qsat2.solver.core.lazy.batched_checks import decide_in_bulk, furthest_position
 from qsat2.solver.core.lazy.deferred_checks import FORCES, MET, OPEN, DeferredChecks
 from qsat2.solver.core.lazy.levels import WIDE
@@ -29,6 +29,8 @@ _FIRST_EARLY_SIZE, _EARLY_GROWTH = 256, 8
 # usually failed by then. A batch is as long as the checks that are done, within these bounds.
 _SINGLE_ANSWERS = 16
 _SHORTEST_BATCH, _LONGEST_BATCH = 2**10, 2**14
+# In a graph with more slots than the cache holds, the edges of this many qubits are read ahead.
+_CACHED_SLOTS, _AHEAD = 2**18, 64
 # Once states are this large and this many checks wait, the checks are filtered modulo a prime.
 _FILTERED_BITS = 4096
 _FILTERED_CHECKS = 16
@@ -57,6 +59,7 @@ class Reaction(Trail):
         self._on_edge = events.edge
         self._on_state = events.state
         self._ticks = 0
+        self._prefetches = COMPILED and len(graph.far) > _CACHED_SLOTS
         self._filtered = False
         self.settled_count = 0
         self.reset()
@@ -147,6 +150,8 @@ class Reaction(Trail):
         if self._slot == self._end:
             if self._opened == self.size:
                 return False
+            if self._opened % _AHEAD == 0 and self._prefetches:
+                self._prefetch(self._opened, min(self._opened + _AHEAD, self.size))
             qubit = self.qubit[self._opened]
             self._opened += 1
             self._slot, self._end = self.graph.first[qubit], self.graph.first[qubit + 1]
@@ -155,6 +160,23 @@ class Reaction(Trail):
         self._slot += 1
         self._traverse(self._opened - 1, self._slot - 1)
         return True
+
+    def _prefetch(self, start: int, stop: int) -> None:
+        """Read what the next positions will need. In loops without branches, the cache misses overlap."""
+        graph, total = self.graph, 0
+        if stop - start < _AHEAD:
+            return
+        for position in range(start, stop):
+            total ^= graph.first[self.qubit[position]]
+        for position in range(start, stop):
+            total ^= graph.far[min(graph.first[self.qubit[position]], len(graph.far) - 1)]
+            total ^= graph.edge[max(graph.first[self.qubit[position] + 1] - 1, 0)]
+        for position in range(start, stop):
+            slot = graph.first[self.qubit[position]]
+            for near in range(slot, min(graph.first[self.qubit[position] + 1], slot + _AHEAD)):
+                total ^= self._flags[graph.far[near]] ^ self.states.is_product[graph.arc[near] >> 1]
+                total ^= self._position[min(graph.far[near], graph.num_qubits - 1)]
+        self._prefetched = total
 
     def _traverse(self, source: int, slot: int) -> None:
         qubit, arc = self.graph.far[slot], self.graph.arc[slot]
