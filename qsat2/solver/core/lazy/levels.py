@@ -83,8 +83,8 @@ def _evaluate_together(trail: Trail, block: Indices, above: Indices, depth: Ints
     if arrays.propagate is not None:
         state, outer = np.asarray(trail.state), depth == 1
         starts = trail.states.gather(state.take(parents[outer]))
-        sources = np.where(outer, np.cumsum(outer) - 1, above[: len(block)] + len(starts[0]))
-        if (found := arrays.propagate(edges, int_array(sources), starts)) is not None:
+        earlier = np.where(outer, np.cumsum(outer) - 1, above[: len(block)] + len(starts[0]))
+        if (found := arrays.propagate(edges, int_array(earlier), starts)) is not None:
             state[block] = trail.states.add_all(found)
             return
     stride = _stride(arrays, edges, int(depth.max()))

@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 # A large state is reduced when its size has doubled, and no sooner than this many steps after the last time.
 _STEPS_BETWEEN_REDUCTIONS = 4
-# Tables of single forms and states start afresh at this length.
-_REMEMBERED = 2**17
+# Tables of single states and forms start afresh at these lengths. Kept forms burden the garbage collector.
+_REMEMBERED, _REMEMBERED_FORMS = 2**17, 2**10
 # Copying this many forms costs about as much as unpacking one from four arrays.
 _FORMS_BEFORE_COPY = 128
 # In a question to the memo, these stand in for an arc and for a second state.
@@ -128,7 +128,7 @@ class StatePool:
     def form(self, arc: int) -> Vector:
         form = self._forms.get(arc >> 1)
         if form is None:
-            if len(self._forms) > _REMEMBERED:
+            if len(self._forms) > _REMEMBERED_FORMS:
                 self._forms.clear()
             form = self._forms[arc >> 1] = self._unpacked_form(arc >> 1)
         return linear.transpose(form) if arc & 1 else form
@@ -137,7 +137,7 @@ class StatePool:
         """One call unpacks a form whose coefficients lie side by side. That copy is made once many were needed."""
         arrays, columns = self._base.arrays, self.problem.edges.coefficients
         if self._side_by_side is None:
-            if len(self._forms) < min(len(self.is_product) // _FORMS_BEFORE_COPY, _REMEMBERED):
+            if len(self._forms) < min(len(self.is_product) // _FORMS_BEFORE_COPY, _REMEMBERED_FORMS):
                 return tuple([arrays.unpack(column[index : index + 1])[0] for column in columns])
             self._side_by_side = arrays.interleaved(columns)
         return tuple(arrays.unpack(self._side_by_side[4 * index : 4 * index + 4]))
