@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Complex, Rational
 from typing import Any
@@ -21,13 +22,15 @@ from qsat2_plugins.readers.multiplying import Term, from_terms
 MOST_QUBITS = 20
 # Beside the largest entry, this is what 32 roundings of doubles can leave.
 _ROUNDING = 2.0**-47
+# Long strings that each pass for rounding may together change an entry by this many times as much.
+_TOGETHER = 16
 
 
 def read(given: Any) -> Hamiltonian | None:
     packages = {str(base.__module__).partition(".")[0] for base in type(given).__mro__}
     if "qutip" in packages and hasattr(given, "full"):
         given = _from_qutip(given)
-    elif "sympy" in packages and getattr(given, "is_Matrix", False):
+    elif "sympy" in packages and hasattr(given, "tolist"):
         given = np.array(given.tolist(), object)
     elif isinstance(given, list | tuple) and all(_is_row(row, len(given)) for row in given):
         given = np.array([list(row) for row in given], object)
@@ -46,12 +49,13 @@ def read(given: Any) -> Hamiltonian | None:
     return from_terms(terms, qubits, notes)
 
 
-def _is_row(row: object, size: int) -> bool:
-    return isinstance(row, list | tuple) and len(row) == size and all(map(_is_number, row))
+def _is_row(row: Any, size: int) -> bool:
+    is_sequence = isinstance(row, list | tuple) or (isinstance(row, np.ndarray) and row.ndim == 1)
+    return is_sequence and len(row) == size and all(map(_is_number, row))
 
 
 def _is_number(value: object) -> bool:
-    return isinstance(value, Complex) or getattr(value, "is_commutative", None) is True
+    return isinstance(value, Complex | Decimal) or getattr(value, "is_commutative", None) is True
 
 
 def _from_qutip(op: Any) -> Any:
@@ -128,9 +132,13 @@ def _transforms(
     for flips in sorted(groups, key=int.bit_count):
         sums = np.zeros(2**num_qubits, values.dtype)
         np.add.at(sums, columns[groups[flips]], values[groups[flips]])
-        for _ in range(num_qubits):
-            sums = np.concatenate([sums[::2] + sums[1::2], sums[::2] - sums[1::2]])
-        yield flips, sums
+        yield flips, _walsh_hadamard(sums)
+
+
+def _walsh_hadamard(values: NDArray[Any]) -> NDArray[Any]:
+    for _ in range(len(values).bit_length() - 1):
+        values = np.concatenate([values[::2] + values[1::2], values[::2] - values[1::2]])
+    return values
 
 
 def _float_terms(
@@ -144,7 +152,7 @@ def _float_terms(
     slack = max(_ROUNDING, 2 * float(np.finfo(values.dtype).eps))
     scale = 2.0 ** (math.frexp(np.abs(values).max(initial=0))[1] - 1)
     wide = values.astype(np.result_type(values.dtype, float)) / scale
-    dropped = 0.0
+    dropped, room = 0.0, _TOGETHER * slack
     for flips, sums in _transforms(rows, columns, wide, len(labels)):
         sizes = np.abs(sums := sums / len(sums))
         dropped = max(dropped, sizes.max(initial=0, where=sizes <= _ROUNDING))
@@ -155,8 +163,24 @@ def _float_terms(
                 dropped = max(dropped, sizes[signs])
             else:
                 terms.append((_short_string(flips, signs, labels), (value.real if is_real else value) * scale))
+        if sizes.sum(where=sizes <= slack) > room and (change := _long_part(flips, sums)) > room:
+            raise InputError(
+                f"the matrix has many small terms on 3 qubits or more, which add up to {change * scale:.1e} in one "
+                "entry, and at most two are supported"
+            )
     note = f"dropped as rounding: Pauli strings of up to {dropped * scale:.1e} in a whole matrix"
     return terms, [note] * bool(dropped)
+
+
+def _long_part(flips: int, coefficients: NDArray[Any]) -> float:
+    """The most that the strings on three or more qubits give to one entry.
+
+    A change to a single entry is shared among 2^n strings, so each of them can look like rounding.
+    """
+    others = np.arange(len(coefficients), dtype=np.int32) | flips
+    for _ in range(2):
+        others &= others - 1
+    return float(np.abs(_walsh_hadamard(np.where(others, coefficients, 0))).max())
 
 
 def _exact_coefficient(total: Any, size: int, turns: int) -> Any:

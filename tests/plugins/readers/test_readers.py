@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -110,6 +111,21 @@ def test_rounding_in_a_whole_matrix_frustrates_nothing():
     assert "dropped as rounding" in ground.notes[0]
 
 
+@pytest.mark.parametrize(("dtype", "change"), [(np.float32, 5e-4), (np.float64, 1e-11)])
+def test_one_changed_entry_is_not_taken_for_rounding(dtype, change):
+    rng, spins = np.random.default_rng(3), 1 - 2 * (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(dtype)
+    diagonal = sum(dtype(rng.normal() / 30) * spins[:, u] * spins[:, v] for u in range(12) for v in range(u))
+    assert convert(scipy.sparse.diags(diagonal)).to_scipy().diagonal() == pytest.approx(diagonal, abs=change / 100)
+    diagonal[5] += change * 2 ** np.floor(np.log2(np.abs(diagonal).max()))
+    with pytest.raises(qsat2.InputError, match="small terms on 3 qubits or more"):
+        convert(scipy.sparse.diags(diagonal))
+
+
+def test_rows_may_be_arrays_or_hold_decimals():
+    assert convert([np.array([1, 2]), np.array([2, -1])]).to_text() == "qubits 1\n1 [Z0]\n2 [X0]\n"
+    assert convert([[0, Decimal("0.5")], [Decimal("0.5"), 0]]).to_text() == "qubits 1\n0.5 [X0]\n"
+
+
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
@@ -121,6 +137,7 @@ def test_rounding_in_a_whole_matrix_frustrates_nothing():
         (np.diag([1, np.nan]), "NaN"),
         (scipy.sparse.coo_array((2**21, 2**21)), "limit is 20"),
         (np.ones((3, 4, 4)), "ndarray.*add_bonds"),
+        (sympy.MatrixSymbol("A", 2, 2), "not MatrixSymbol"),
         ({"XXX": 1}, "3 qubits"),
         ({"X0 Y0": 1}, "not Hermitian"),
         ({"XX": 1, "ZZZ": 1}, "3 letters"),
