@@ -8,7 +8,7 @@ from qsat2 import Hamiltonian
 _READERS = {
     "qiskit": ["from_qiskit"],
     "pennylane": ["from_pennylane", "from_matrix"],
-    "cirq": ["from_cirq"],
+    "cirq": ["from_cirq", "from_mapping"],
     "dimod": ["from_dimod"],
 }
 _OTHERWISE = ["from_openfermion", "from_mapping", "from_matrix"]

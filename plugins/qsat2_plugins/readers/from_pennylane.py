@@ -41,6 +41,10 @@ def _terms(op: Any, notes: list[str]) -> list[Term]:
         terms = multiplied_out(_terms(operand, notes) for operand in op.operands)
     elif isinstance(op, qml.ops.Sum):
         terms = [term for operand in op.operands for term in _terms(operand, notes)]
+    elif isinstance(op, qml.ops.Adjoint):
+        terms = [(string[::-1], value.conjugate()) for string, value in _terms(op.base, notes)]
+    elif isinstance(op, qml.operation.StatePrepBase):
+        raise InputError(f"PennyLane's {op.name} prepares a state, so it is no term of a Hamiltonian: use a Projector")
     elif isinstance(op, qml.Identity):
         terms = [((), 1)]
     elif isinstance(op, qml.ops.Pow) and isinstance(op.z, Integral) and 0 <= int(op.z) <= _HIGHEST_POWER:

@@ -32,6 +32,8 @@ def read(op: Any) -> Hamiltonian | None:
         return from_terms(terms, qubits, notes)
     if not hasattr(op, "paulis"):
         return Hamiltonian.from_paulis(_strings(op), [_EXACT_PHASES[op.phase]], qubits)
+    if op.coeffs.dtype == object:
+        _require_distinct({parameter.name for parameter in op.parameters})
     values = list(map(_number, op.coeffs)) if op.coeffs.dtype == object else op.coeffs.tolist()
     for row in np.flatnonzero(phases := op.paulis.phase).tolist():
         values[row] *= _PHASES[phases[row]]
@@ -60,8 +62,19 @@ def _observable_terms(letters: str, qubits: list[int], coefficient: complex) -> 
 
 
 def _number(value: Any) -> Any:
-    """Parameters become SymPy's symbols. An element θ[1] of a vector is named θ_1."""
+    """Parameters become SymPy's symbols."""
     if not getattr(value, "parameters", None):
         return value.numeric() if hasattr(value, "numeric") else value
     formula = value.sympify()
-    return formula.xreplace({s: type(s)(re.sub(r"\[([0-9]+)\]$", r"_\1", s.name)) for s in formula.free_symbols})
+    return formula.xreplace({s: type(s)(_renamed(s.name)) for s in formula.free_symbols})
+
+
+def _renamed(name: str) -> str:
+    """An element θ[1] of a vector is named θ_1."""
+    return re.sub(r"\[([0-9]+)\]$", r"_\1", name)
+
+
+def _require_distinct(names: set[str]) -> None:
+    for name in sorted(names):
+        if (other := _renamed(name)) != name and other in names:
+            raise InputError(f"the parameters {name} and {other} would both be named {other}: rename one of them")

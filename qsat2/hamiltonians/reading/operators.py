@@ -19,7 +19,10 @@ _TAKEN = (
     "Hamiltonian.from_operator takes an operator of Qiskit, OpenFermion, PennyLane or Cirq, a BinaryQuadraticModel of "
     "dimod, a dict from Pauli strings to coefficients, or a whole square matrix of NumPy, SciPy, SymPy or QuTiP"
 )
-_AS_PAIRS = "give pairs such as ('X0 Z1', 0.5), or give couplings by their qubits to add_bonds and add_fields"
+_AS_PAIRS = (
+    "give pairs such as ('X0 Z1', 0.5), rows of numbers, or the sum of its operators; "
+    "couplings by their qubits go to add_bonds and add_fields"
+)
 # By the package and the name of a class or of one of its bases. An empty name stands for all the package's classes.
 _WAYS_IN = {
     ("builtins", "dict"): "its keys must be such as 'X0 Z1'; add_bonds takes one from pairs of qubits to couplings",
@@ -38,7 +41,12 @@ _WAYS_IN = {
     ("cirq", "BaseDensePauliString"): "give it qubits with .on(...)",
     ("cirq", "MutablePauliString"): "give its .frozen()",
     ("cirq", ""): "make a cirq.PauliSum of it, or give its matrix",
-    ("dimod", ""): "make a BinaryQuadraticModel of it, as with dimod.make_quadratic or dimod.cqm_to_bqm",
+    ("dimod", "BinaryPolynomial"): (
+        "terms on 3 qubits or more are not supported; dimod.make_quadratic converts it, with more variables for those"
+    ),
+    ("dimod", "ConstrainedQuadraticModel"): "dimod.cqm_to_bqm converts it, with penalties for its constraints",
+    ("dimod", "SampleSet"): "give the model that was sampled",
+    ("dimod", ""): "make a BinaryQuadraticModel of its terms, in spins alone or in bits alone",
     ("qutip", "QobjEvo"): "call it with a time",
     ("quspin", ""): "give its .tocsr(), in a basis without symmetries",
     ("netket", ""): "give its .to_sparse(), on a space without constraints",

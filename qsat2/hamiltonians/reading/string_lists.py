@@ -33,6 +33,7 @@ LabelledString: TypeAlias = Sequence[tuple[Hashable, str]]
 _INDEXED = re.compile(r"([XYZ])([0-9]{1,9})(?: ([XYZ])([0-9]{1,9}))?")
 _WORD = re.compile(r"[IXYZ]{2,}")
 _LETTER = re.compile(r"[XYZ]")
+_ONE_STRING = "expected one string such as 'X0 Z2' or 'XIZ', with its coefficient apart"
 _DOUBLES = {float, complex, np.float64, np.complex128}
 
 
@@ -94,9 +95,13 @@ def _parsed(text: str, letters: set[str]) -> tuple[Sequence[tuple[int, str]], in
         letters.add("X")
         return [(match.start(), match[0]) for match in _LETTER.finditer(text)], len(text)
     with located(f"the Pauli string {excerpt(text)}"):
-        statement = Statement(plain(text).strip() or "I", in_file=False)
+        try:
+            statement = Statement(plain(text).strip() or "I", in_file=False)
+        except InputError as error:
+            # The grammar takes an unknown word for a coefficient, and would advise declaring it.
+            raise (InputError(_ONE_STRING) if str(error).startswith("in the entry") else error) from None
         if not statement.has_string or [term.coefficient for term in statement.terms] != [ex.ONE]:
-            raise InputError("expected one string such as 'X0 Z2' or 'XIZ', with its coefficient apart")
+            raise InputError(_ONE_STRING)
     letters |= statement.letters
     return statement.terms[0].factors, max(statement.widths, default=0)
 
@@ -132,7 +137,10 @@ def _numbering(ends: list[Hashable], known: Labels | None) -> tuple[Labels, list
 
 def _symbols(values: list[Any]) -> Iterator[object]:
     if any(hasattr(kind, "free_symbols") for kind in set(map(type, values))):
-        yield from (symbol for value in values for symbol in getattr(value, "free_symbols", ()))
+        for symbol in {symbol for value in values for symbol in getattr(value, "free_symbols", ())}:
+            if symbol.is_real is False:
+                raise InputError(f"SymPy takes the symbol {excerpt(str(symbol))} not to be real, as a parameter must be")
+            yield symbol
 
 
 def _entries(values: list[Any], strings: list[LabelledString], parameters: Names) -> tuple[list[Entry], Indices, bool]:

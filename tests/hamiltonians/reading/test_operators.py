@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from qiskit.circuit import Parameter
+from qiskit.circuit import Parameter, ParameterVector
 from qiskit.quantum_info import Operator, Pauli, PauliList, SparseObservable, SparsePauliOp
 
 import qsat2
@@ -39,6 +39,17 @@ def test_parameters():
         qsat2.Hamiltonian.from_qiskit(op)
     bound = qsat2.Hamiltonian.from_qiskit(op.assign_parameters({coupling: 0.25}))
     assert held_matrix(bound) == pytest.approx(dense_sum({"ZX": 0.5, "YI": 1}))
+
+
+def test_formulas_of_parameters_agree_with_qiskits_own_values():
+    a, (b, c) = Parameter("a"), ParameterVector("v", 2)
+    formulas = [1 - a, 2 / b, (a - b) / (c - 3), a**2 - (1 - c) * b, -(2 * a).cos(), 3 - 1 / (2 - a), a.conjugate()]
+    op = SparsePauliOp(["XZ", "IY", "ZZ", "XI", "YY", "YX", "ZI"], np.array(formulas, object))
+    found = as_hamiltonian(op).at(a=0.3, v_0=-1.7, v_1=0.9)
+    bound = op.assign_parameters({a: 0.3, b: -1.7, c: 0.9})
+    assert found.to_scipy().toarray() == pytest.approx(Operator(bound).reverse_qargs().data)
+    with pytest.raises(qsat2.InputError, match="both be named v_0"):
+        as_hamiltonian(SparsePauliOp(["X", "Z"], np.array([b, Parameter("v_0")], object)))
 
 
 def test_openfermion_with_symbols():

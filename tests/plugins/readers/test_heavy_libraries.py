@@ -66,6 +66,7 @@ def test_pennylane_stays_exact_and_goes_anywhere(qml):
     assert ground.energy == sympy.Rational(-7, 3) and ground.labels == ("a", "b")
     qsat2.verify(op, ground)
     assert convert(qml.s_prod(J, qml.X(0))).at(J=2).to_text() == "qubits 1\n2 [X0]\n"
+    assert convert(qml.adjoint(op)).to_text() == convert(op).to_text()
     h = qsat2.Hamiltonian(3)
     h.add_bonds([(2, 0)], op, 3)
     h.add_fields([0, 1], [qml.X(0) + qml.Y(0), qml.Z("any")])
@@ -81,6 +82,7 @@ def test_pennylane_refusals(qml):
         (qml.GellMann(0, 3), "spin above 1/2"),
         (qml.s_prod(np.array([1.0, 2.0]), qml.X(0)), "batch"),
         (qml.AmplitudeDamping(0.1, 0), "no matrix"),
+        (qml.BasisState([1], [0]), "prepares a state"),
         (qml.expval(qml.X(0)), r"\.obs"),
         (qml.FermiC(0) * qml.FermiA(1), "jordan_wigner"),
     ]:
@@ -111,10 +113,15 @@ def test_cirq_with_symbols_as_a_term_and_refused(cirq):
         (cirq.X(a) * cirq.X(b) * cirq.X(c), "3 qubits"),
         (cirq.X(a) * cirq.Y(a), "not Hermitian"),
         (cirq.DensePauliString("XZ"), r"\.on\("),
+        (cirq.XPowGate(dimension=3)(cirq.LineQid(0, 3)), "spin above 1/2"),
         (cirq.Circuit(), "Circuit.*PauliSum"),
     ]:
         with pytest.raises(qsat2.InputError, match=cause):
             convert(op)
+
+
+def test_cirqs_pauli_expansion_is_a_dict(cirq):
+    assert matrix(convert(cirq.pauli_expansion(cirq.CNOT))) == pytest.approx(cirq.unitary(cirq.CNOT))
 
 
 def random_model(dimod, terms, vartype, offset):
@@ -157,5 +164,19 @@ def test_dimod_stays_exact(dimod):
     assert qsat2.ground_state(model).energy == -(2**63) - 2 - Fraction(1, 3) + Fraction(1, 7)
     assert qsat2.ground_state(dimod.BinaryQuadraticModel("SPIN")).energy == 0
     assert qsat2.ground_state(dimod.Binary("x") * dimod.Binary("y")).degeneracy() == 3
-    with pytest.raises(qsat2.InputError, match="make_quadratic"):
-        convert(dimod.BinaryPolynomial({"abc": 1}, "SPIN"))
+
+
+def test_dimods_symbols_are_parameters(dimod):
+    model = dimod.BinaryQuadraticModel({0: sympy.Symbol("h")}, {(0, 1): 2 * J}, 1, "BINARY", dtype=object)
+    assert matrix(convert(model).at(J=3, h=-2)) == pytest.approx(np.diag([1, 1, -1, 5]))
+
+
+def test_dimods_other_models_get_advice_that_fits(dimod):
+    for model, advice in [
+        (dimod.BinaryPolynomial({"abc": 1}, "SPIN"), "3 qubits.*make_quadratic"),
+        (dimod.Spin("a") * dimod.Binary("b"), "spins alone"),
+        (dimod.ConstrainedQuadraticModel(), "cqm_to_bqm"),
+        (dimod.SampleSet.from_samples([], "SPIN", []), "that was sampled"),
+    ]:
+        with pytest.raises(qsat2.InputError, match=advice):
+            convert(model)
