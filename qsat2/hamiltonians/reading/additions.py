@@ -9,9 +9,10 @@ import numpy as np
 from qsat2.conversion.convert import fingerprint
 from qsat2.errors import InputError, at, counted
 from qsat2.hamiltonians.reading.grammar import pauli_matrix
-from qsat2.hamiltonians.reading.operators import is_plain_term
+from qsat2.hamiltonians.reading.operators import is_plain_term, pairs_with_text
 from qsat2.hamiltonians.reading.paulis import PauliSum
 from qsat2.hamiltonians.reading.places import check_order, placed_terms
+from qsat2.hamiltonians.reading.string_lists import store_of_strings
 from qsat2.hamiltonians.terms.couplings import checked_couplings
 from qsat2.hamiltonians.terms.matrices import as_stack, checked_matrix, checked_stack, listed_stack
 from qsat2.hamiltonians.terms.pauli_terms import pauli_terms
@@ -88,8 +89,12 @@ class TermAdder:
 
     def _converted(self, given: object) -> object:
         """An operator's terms, and anything else as it is."""
-        if isinstance(given, TermStore) or is_plain_term(given, bool(self.store.parameters)):
+        if isinstance(given, TermStore) or is_plain_term(given, self.store.parameters):
             return given
+        # A plugin is not told which names are declared.
+        if self.store.parameters and (pairs := pairs_with_text(given)):
+            strings, coefficients = zip(*pairs, strict=True)
+            return store_of_strings(strings, coefficients, None, self.store.parameters)
         return given if (found := self._read_operator(given)) is None else found
 
     def _record(self, *given: object) -> None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection, ItemsView, Mapping
 from numbers import Number
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +17,8 @@ from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_qubits, checked_size
 from qsat2.numbers.parameters import variables
 
+# An entry of a matrix has such a word only as the name of a parameter.
+_PAULI_WORD = re.compile(r"\b(?![0-9])[I_0-9]*[XYZ][IXYZ_0-9]*\b", re.IGNORECASE)
 _QISKIT_SUMS = {"SparsePauliOp", "SparseObservable", "Pauli", "Operator"}
 _TAKEN = (
     "Hamiltonian.from_operator takes an operator of Qiskit, OpenFermion, PennyLane or Cirq, a BinaryQuadraticModel of "
@@ -95,19 +100,28 @@ def resized(store: TermStore, num_qubits: int | None) -> TermStore:
     return TermStore.holding(store.terms(), labels, store.parameters)
 
 
-def is_plain_term(given: object, with_parameters: bool) -> bool:
+def is_plain_term(given: object, parameters: Collection[str]) -> bool:
     """Whether `add` reads it as text or entry by entry, with no need to ask the plugins."""
     if isinstance(given, list | tuple):
-        return not given or not all(map(_is_pair_with_string, given))
+        return not given or not all(_is_pair_with_string(item, parameters) for item in given)
     if library_of(given) is not None:
-        return not (with_parameters and getattr(given, "parameters", None))
+        return not (parameters and getattr(given, "parameters", None))
     return isinstance(given, str | Number | np.ndarray) or hasattr(given, "toarray") or hasattr(given, "is_Matrix")
 
 
-def _is_pair_with_string(item: object) -> bool:
-    """As in ("XZ", 2). A row of a 2x2 matrix may begin with text too, but not with these letters alone."""
+def pairs_with_text(given: object) -> list[Any]:
+    """The pairs of a dict or a list of Pauli strings, if a coefficient is text, which may name a parameter."""
+    items = given.items() if isinstance(given, Mapping) else given
+    pairs = list(items) if isinstance(items, ItemsView | list | tuple) else []
+    is_sum = all(_is_pair_with_string(pair, ()) for pair in pairs)
+    return pairs if is_sum and any(isinstance(value, str) for _, value in pairs) else []
+
+
+def _is_pair_with_string(item: object, parameters: Collection[str]) -> bool:
+    """As in ("XZ", 2). A row of a 2x2 matrix may begin with text too, which may be a parameter such as x."""
     if not isinstance(item, list | tuple) or len(item) != 2:
         return False
     if isinstance(string := item[0], str):
-        return not string or (string[0] in "IXYZ[" and not string.strip("IXYZ0123456789_[] "))
-    return isinstance(string, tuple) and all(isinstance(factor, tuple) for factor in string)
+        is_identity = not string or (string[0] in "I[" and not string.strip("I0123456789_[] "))
+        return is_identity or any(word not in parameters for word in _PAULI_WORD.findall(string))
+    return isinstance(string, tuple | list) and all(isinstance(factor, tuple | list) for factor in string)

@@ -39,8 +39,12 @@ _DOUBLES = {float, complex, np.float64, np.complex128}
 
 @isolated
 def store_of_strings(
-    given: Iterable[str | LabelledString], coefficients: Iterable[object], labels: Iterable[Hashable] | None
+    given: Iterable[str | LabelledString],
+    coefficients: Iterable[object],
+    labels: Iterable[Hashable] | None,
+    declared_names: Iterable[str] = (),
 ) -> TermStore:
+    """Its parameters are the `declared_names` and the coefficients' own symbols."""
     with without_collection():
         values, known = _sequence(coefficients, "coefficients"), None if labels is None else checked_labels(labels)
         strings, width = _factors(_sequence(given, "strings"), known)
@@ -49,7 +53,7 @@ def store_of_strings(
         known = range(width) if known is None and width else known
         lengths, ends, letters = _flattened(strings)
         names, qubits = _numbering(ends, known)
-        parameters = declared(sorted({str(name) for name in _symbols(values)}))
+        parameters = declared(sorted({*declared_names, *map(str, _symbols(values))}))
         total = PauliSum(len(names), labels=names, precision=precision_of(values))
         total.add_many(lengths, qubits, letters, *_entries(values, strings, parameters))
         store = total.to_store(parameters)
@@ -139,7 +143,7 @@ def _symbols(values: list[Any]) -> Iterator[object]:
     if any(hasattr(kind, "free_symbols") for kind in set(map(type, values))):
         for symbol in {symbol for value in values for symbol in getattr(value, "free_symbols", ())}:
             if symbol.is_real is False:
-                raise InputError(f"SymPy takes the symbol {excerpt(str(symbol))} not to be real, as a parameter must be")
+                raise InputError(f"SymPy takes the symbol {excerpt(str(symbol))} not to be real, unlike a parameter")
             yield symbol
 
 

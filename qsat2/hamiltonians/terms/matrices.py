@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from numbers import Number
 from typing import Any
 
@@ -70,7 +70,7 @@ def is_operator(item: object) -> bool:
     """Whether it is a term of its own, and not a row of a matrix."""
     if isinstance(item, str | Number | Sequence) or hasattr(item, "__array__") or hasattr(item, "toarray"):
         return False
-    return hasattr(item, "add_bonds") or registry.read_operator(item) is not None
+    return isinstance(item, Mapping) or hasattr(item, "add_bonds") or registry.read_operator(item) is not None
 
 
 def checked_stack(stack: Stack, size: int) -> Complexes | Floats | None:

@@ -167,8 +167,8 @@ def test_dimod_stays_exact(dimod):
 
 
 def test_dimods_symbols_are_parameters(dimod):
-    model = dimod.BinaryQuadraticModel({0: sympy.Symbol("h")}, {(0, 1): 2 * J}, 1, "BINARY", dtype=object)
-    assert matrix(convert(model).at(J=3, h=-2)) == pytest.approx(np.diag([1, 1, -1, 5]))
+    model = dimod.BinaryQuadraticModel({0: sympy.Symbol("h")}, {(0, 1): J}, 1, "BINARY", dtype=object)
+    assert matrix(convert(model).at(J=6, h=-2)) == pytest.approx(np.diag([1, 1, -1, 5]))
 
 
 def test_dimods_other_models_get_advice_that_fits(dimod):

@@ -174,3 +174,28 @@ def test_no_library_is_imported_before_it_is_met():
         "assert not {'qiskit', 'openfermion', 'pennylane', 'cirq', 'dimod', 'qutip'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        {"XZ": "J", "IY": "1 - J"},
+        {"xz": "J", "iy": 1 - J}.items(),
+        [("X0*Z1", "J"), ("Y(1)", "1 - J")],
+        [([(0, "X"), (1, "Z")], J), ([[1, "Y"]], "1 - J")],
+    ],
+)
+def test_a_terms_coefficients_may_name_declared_parameters(term):
+    h = qsat2.Hamiltonian(3, ["J"])
+    h.add((1, 0), term)
+    h.add_bonds([(1, 2)], term)
+    h.add_bonds([(0, 2)], [dict(term) if isinstance(term, dict) else list(term)])
+    expected = {"ZXI": 3, "YII": -2, "IXZ": 3, "IIY": -4, "XIZ": 3}
+    assert matrix(h.at(J=3)) == pytest.approx(dense_sum(expected))
+
+
+def test_rows_of_a_matrix_are_told_from_pairs():
+    h, family = qsat2.Hamiltonian(1), qsat2.Hamiltonian(1, ["x", "z"])
+    h.add(0, [("x", 1), ("z", 2)])
+    family.add(0, [("2z", "x"), ("x", "-2*z")])
+    assert matrix(h) == pytest.approx(dense_sum({"X": 1, "Z": 2})) == matrix(family.at(x=1, z=1))
