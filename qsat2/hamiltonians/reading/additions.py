@@ -31,28 +31,29 @@ class TermAdder:
     def __init__(self, store: TermStore, read_operator: Callable[[object], TermStore | None]) -> None:
         self.store = store
         self._read_operator = read_operator
-        self._choices: dict[Hashable, int] = {}
+        # By the size of the matrix.
+        self._choices: dict[int, dict[Hashable, int]] = {2: {}, 4: {}}
 
     def add_one(self, qubits: object, matrix: object) -> None:
         store = self.store
         try:
             first, second = checked_qubits(qubits, store.num_qubits)
             size = 2 if second < 0 else 4
-            if size == 4 and type(qubits) is not tuple and is_unordered(qubits):
+            if type(qubits) is not tuple and size == 4 and is_unordered(qubits):
                 matrix = listed(self._converted(matrix))
                 rows, approximate = self._matrix(matrix, size)
                 if not is_symmetric_matrix(sampled(rows), approximate):
                     raise unordered_pair("term")
-            key = size, matrix if isinstance(matrix, str) else fingerprint(matrix)
-            choice = self._choices.get(key)
+            key = matrix if isinstance(matrix, str) else fingerprint(matrix)
+            choice = self._choices[size].get(key)
             if choice is None:
                 matrix = self._converted(matrix)
                 rows, approximate = self._matrix(matrix, size, (first, second)[: size // 2])
                 choice = store.number(rows)
                 store.exact &= not approximate
                 self._record(matrix)
-                if key[1] is not None and not isinstance(matrix, TermStore):
-                    self._choices[key] = choice
+                if key is not None and not isinstance(matrix, TermStore):
+                    self._choices[size][key] = choice
         except InputError as error:
             raise at(f"term {len(store)} on {qubits!r}", error) from None
         store.add_one(first, second, choice)

@@ -93,12 +93,21 @@ def real_part(entry: Entry, approximate: bool, precision: float, fault: str, bes
     if approximate and type(entry) is ex.Gaussian:
         room = max(mpq(hermitian_slack(precision)) * abs(entry.real), mpq(ROUNDINGS * precision) * beside)
         entry = entry.real if abs(entry.imag) <= room else entry
-    if type(entry) is not mpq:
+    if not _is_plainly_real(entry):
         try:
             require_hermitian(((at_sample_point(entry),),), approximate)
         except InputError as error:
             raise (InputError(fault + for_real_values([entry])) if "Hermitian" in str(error) else error) from None
     return entry
+
+
+def _is_plainly_real(entry: Entry) -> bool:
+    """Sums and products of fractions and their real roots need no number field to show it."""
+    if type(entry) is not ex.Node:
+        return type(entry) is mpq
+    if entry.operation == "sqrt":
+        return type(radicand := entry.operands[0]) is mpq and radicand > 0
+    return entry.operation in ("sum", "product") and all(map(_is_plainly_real, entry.operands))
 
 
 def for_real_values(entries: Iterable[Entry]) -> str:

@@ -99,7 +99,7 @@ class TermStore:
         return store
 
     def __len__(self) -> int:
-        return self._count
+        return self._count + len(self._waiting) // 3
 
     def terms(self) -> Terms:
         """Later additions leave this value as it is."""
@@ -127,8 +127,7 @@ class TermStore:
         self.exact &= not approximate
 
     def add_one(self, first: int, second: int, choice: int) -> None:
-        self._waiting.extend((first, second, choice))
-        self._count += 1
+        self._waiting.fromlist([first, second, choice])
 
     def add_scaled(self, qubits: Indices, matrices: Sequence[Vectors], choices: Indices, couplings: Couplings) -> None:
         """Add `couplings[k] * matrices[choices[k]]` on `qubits[k]`, for each k."""
@@ -158,3 +157,4 @@ class TermStore:
             rows, self._waiting = np.array(self._waiting, np.int32).reshape(-1, 3), array("i")
             qubits, choices = int_array(rows[:, :2]), int_array(rows[:, 2])
             self._batches.append(Scaled(qubits, choices, Couplings(np.ones(len(rows), np.int64))))
+            self._count += len(rows)

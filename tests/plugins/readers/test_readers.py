@@ -140,6 +140,8 @@ def test_rows_may_be_arrays_or_hold_decimals():
         (sympy.MatrixSymbol("A", 2, 2), "not MatrixSymbol"),
         ({"XXX": 1}, "3 qubits"),
         ({"X0 Y0": 1}, "not Hermitian"),
+        ({"X0": "1 + 2*sqrt(-3)"}, "not Hermitian"),
+        ({"X0": "sqrt(2) * sqrt(1 - sqrt(2))"}, "not Hermitian"),
         ({"XX": 1, "ZZZ": 1}, "3 letters"),
         ({"XX": 1, "Z2": 1}, "'2' is not a label"),
         ({"XX + YY": 1}, "one string"),
