@@ -93,7 +93,7 @@ def _evaluate_together(trail: Trail, block: Indices, above: Indices, depth: Ints
         chosen = chosen[np.argsort(level[chosen].astype(np.uint16), kind="stable")]
         targets, level, matrices = block[chosen], level[chosen], taken(edges, chosen)
         for _ in range(stride - 1):
-            chosen = above.take(chosen)
+            chosen = above.take(chosen).astype(np.intp)
             matrices = linear.compose(arrays, matrices, taken(edges, chosen))
         sources = parents.take(chosen)
         if len(targets) < WIDE * int(level.max()):
