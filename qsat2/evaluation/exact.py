@@ -10,8 +10,8 @@ from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.field import Element, Entry, FieldRequest
 from qsat2.numbers.algebra.monomials import collect, expand
-from qsat2.numbers.expression import Parameter, gaussian, generators, is_constant
-from qsat2.numbers.parameters import at_sample_point, missing_values, variables
+from qsat2.numbers.expression import Parameter, gaussian, generators, has_parameter, is_constant
+from qsat2.numbers.parameters import at_sample_point, missing_values
 from qsat2.registry import resolve_backend
 
 
@@ -45,7 +45,7 @@ def are_all_zero(entries: Sequence[Entry]) -> bool:
     """Every entry is evaluated, so that a division by zero is found here. Parameters may have any value."""
     if all(map(is_constant, entries)):
         return not any(entries)
-    if variables(entries):
+    if any(map(has_parameter, entries)):
         return are_all_zero(list(map(at_sample_point, entries)))
     try:
         field, evaluate = exact_field(entries)

@@ -188,6 +188,9 @@ def _kinds(stacks: dict[int, Stack]) -> list[Indices]:
 def _simplified(constraint: Constraint) -> Constraint:
     """The very same object if nothing changes."""
     vectors = constraint.vectors
+    if any(ex.has_parameter(entry) for vector in vectors for entry in vector):
+        # A common factor may vanish at some value, and a scan evaluates these kets as they are written.
+        return constraint
     if constraint.verb == "projector":
         flat, width = without_common_root(sum(vectors, ())), len(vectors)
         vectors = tuple(flat[start : start + width] for start in range(0, len(flat), width))

@@ -22,7 +22,7 @@ def with_parameters(table: Table) -> dict[int, Constraint]:
         for first, part in (table.parts() if table.parameters else ())
         if not isinstance(part, Stack)
         for kind, constraint in enumerate(part, first)
-        if variables(generators_of([constraint]))
+        if any(ex.has_parameter(entry) for vector in constraint.vectors for entry in vector)
     }
 
 

@@ -36,7 +36,8 @@ def apply(function: str, argument: Entry) -> Entry:
         real, imag = ex.parts(weight)
         multiple, stray = (imag, real) if function == "exp" else (real, imag)
         if atom == PI and not stray:
-            point = rotated(point, point_at(multiple / 2 % 1))
+            turned = point_at(multiple / 2 % 1)
+            point = rotated(point, turned) if phases else turned
         elif type(atom) is not ex.Parameter or atom.function or stray or multiple.denominator > 1:
             raise _not_exact(argument)
         elif function == "exp":
@@ -47,7 +48,8 @@ def apply(function: str, argument: Entry) -> Entry:
             phases.append(atom)
             cosine, sine = (ex.Parameter(atom.name, part, abs(int(multiple))) for part in ("cos", "sin"))
             point = rotated(point, (cosine, sine if multiple > 0 else ex.negate(sine)))
-    return ex.multiply(harmonic(function, *point), *phases) if function == "exp" else harmonic(function, *point)
+    value = harmonic(function, *point)
+    return ex.multiply(value, *phases) if phases and function == "exp" else value
 
 
 def inverse(function: str, argument: Entry) -> Entry:
@@ -128,7 +130,7 @@ def turn_of(root: Root) -> int | None:
 
 
 def _not_exact(argument: Entry) -> InputError:
-    if any(type(generator) is ex.Parameter for generator in ex.generators([argument])):
+    if ex.has_parameter(argument):
         return InputError(
             "an angle with parameters must be a sum of their whole multiples and a fraction of pi, as in "
             "cos(2*t + pi/3) or exp(i*t); for t/2, make the half angle the parameter"

@@ -101,7 +101,7 @@ def negate(entry: Entry) -> Entry:
 
 
 def power(base: Entry, exponent: Entry) -> Entry:
-    if type(exponent) is not mpq and _has_parameter(exponent):
+    if type(exponent) is not mpq and has_parameter(exponent):
         raise InputError("a parameter cannot stand in an exponent, except as in exp(i*t)")
     if type(exponent) is not mpq or exponent.denominator not in ROOT_ORDERS:
         raise InputError(
@@ -129,7 +129,7 @@ def power(base: Entry, exponent: Entry) -> Entry:
 
 def square_root(radicand: Entry) -> Entry:
     if type(radicand) is not mpq:
-        if _has_parameter(radicand):
+        if has_parameter(radicand):
             raise InputError("a parameter cannot stand under a root: make the root the parameter, and square it")
         return Node("sqrt", (radicand,))
     outside, inside = split_square(radicand)
@@ -237,9 +237,9 @@ def generators(entries: Iterable[Entry]) -> tuple[Entry, ...]:
     return tuple(found)
 
 
-def _has_parameter(entry: Entry) -> bool:
+def has_parameter(entry: Entry) -> bool:
     if type(entry) is Node:
-        return entry.operation != "sqrt" and any(map(_has_parameter, entry.operands))
+        return entry.operation != "sqrt" and any(map(has_parameter, entry.operands))
     return type(entry) is Parameter
 
 

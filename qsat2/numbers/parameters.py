@@ -31,6 +31,8 @@ def declared(names: object, before: Names | None = None) -> dict[str, Parameter]
 
     None of them may clash with the names that were given `before`.
     """
+    if type(names) is tuple and not names:
+        return {}
     if isinstance(names, str):
         names = names.replace(",", " ").split()
     elif names is None or getattr(names, "is_Symbol", False):
@@ -147,7 +149,7 @@ def replaced(
         return ex.add(*operands)
     if entry.operation == "product":
         # A factor of zero takes the others with it, unless they may still have a pole.
-        return ex.ZERO if ex.ZERO in operands and not variables(operands) else ex.multiply(*operands)
+        return ex.ZERO if ex.ZERO in operands and not any(map(ex.has_parameter, operands)) else ex.multiply(*operands)
     if operands[1] < 0 and check_divisor is not None:
         check_divisor(operands[0])
     return ex.power(*operands)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 Real: TypeAlias = "sympy.Expr | float"
 
 _MOST_SHOWN = 8
+# A root of a polynomial of high degree takes pages.
+_LONGEST = 120
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -55,5 +57,6 @@ def value_text(value: Real) -> str:
 
 def _shown(values: list[Real]) -> str:
     if len(values) <= _MOST_SHOWN:
-        return ", ".join(map(value_text, values))
-    return f"{_shown(values[:3])}, ..., {value_text(values[-1])} ({len(values):,} values)"
+        texts = map(value_text, values)
+        return ", ".join(text if len(text) <= _LONGEST else f"{text[:40]} ... {text[-15:]}" for text in texts)
+    return f"{_shown(values[:3])}, ..., {_shown(values[-1:])} ({len(values):,} values)"

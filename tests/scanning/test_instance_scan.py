@@ -148,6 +148,7 @@ ROOT = sympy.CRootOf(sympy.Symbol("x") ** 3 - sympy.Symbol("x") - 1, 0)
         ("allow 0 : 1, exp(i*t) & allow 0 : 1, 2", -oo, oo, []),
         ("projector 0 : 1, t ; t, 1", -1, 1, [-1, 1]),
         ("allow 0 : sqrt(2), sqrt(8) & allow 0 : 1, t", 0, 9, [2]),
+        ("allow 0 1 : 0, sqrt(2), 0, 0 ; 1, 0, t, 0 & allow 0 : 1, 2", 0, 9, [2]),
         ("false", 0, 1, []),
     ],
 )

@@ -21,7 +21,6 @@ from qsat2_backends.numberfield import NumberField
 Polynomial: TypeAlias = tuple[fmpq_poly, ...]
 
 ZERO, ONE, X = fmpq_poly(), fmpq_poly([1]), fmpq_poly([0, 1])
-# No limit is near below this degree, unless the input itself is long.
 _LOW_DEGREE = 64
 
 
@@ -65,7 +64,8 @@ class Polynomials:
                 if y:
                     product = times(x, y)
                     for place, weight in self._product(j, k):
-                        total[place] = total[place] + product * weight
+                        term = product if weight == 1 else product * weight
+                        total[place] = term if total[place] is ZERO else total[place] + term
         return tuple(total)
 
     def conj(self, a: Polynomial) -> Polynomial:
@@ -134,11 +134,13 @@ class Polynomials:
 
 
 def times(x: fmpq_poly, y: fmpq_poly) -> fmpq_poly:
-    if (total := x.degree() + y.degree()) > _LOW_DEGREE:
-        if total > capacity.FUNCTION_DEGREE:
-            raise LimitError(f"the degree in the parameter is above the limit of {capacity.FUNCTION_DEGREE:,}")
-        if total * (x.numer().height_bits() + y.numer().height_bits()) > capacity.FUNCTION_BITS:
-            raise LimitError(f"a polynomial in the parameter is above the limit of {capacity.FUNCTION_BITS:,} bits")
+    first, second = x.degree(), y.degree()
+    if (total := first + second) > capacity.FUNCTION_DEGREE:
+        raise LimitError(f"the degree in the parameter is above the limit of {capacity.FUNCTION_DEGREE:,}")
+    # Measuring costs as much as a product with a short factor.
+    is_long = first > _LOW_DEGREE and second > _LOW_DEGREE
+    if is_long and total * (x.numer().height_bits() + y.numer().height_bits()) > capacity.FUNCTION_BITS:
+        raise LimitError(f"a polynomial in the parameter is above the limit of {capacity.FUNCTION_BITS:,} bits")
     return x * y
 
 

@@ -18,6 +18,8 @@ from qsat2_backends.generic import polynomials as poly
 from qsat2_backends.generic.polynomials import Polynomial, Polynomials, X
 
 _QUICK_BITS = 64
+# In a larger field an inverse costs more than it saves.
+_SMALL_DEGREE = 16
 
 
 class ResidueField:
@@ -80,7 +82,8 @@ class ResidueField:
         if not self._ball(a, _QUICK_BITS).contains(0):
             return False
         annihilator = self._ring.cofactor(a, self.mul).annihilator
-        if not any(annihilator) or not vanishes(*map(self._ring.evaluator, (a, annihilator)), self._root):
+        evaluator = self._ring.evaluator
+        if not any(annihilator) or not vanishes(evaluator(a), evaluator(annihilator), self._root):
             return False
         self._support = poly.integral([self.mul(self._support, annihilator)])[0]
         return True
@@ -94,7 +97,8 @@ class ResidueField:
 
     def rescale(self, vector: Vector) -> Vector:
         vector = poly.integral(vector)
-        if (size := max(map(self.bits, vector))) <= SMALL_BITS:
+        is_small = self._degree * self._ring.width <= _SMALL_DEGREE
+        if is_small and (size := max(map(self.bits, vector))) <= SMALL_BITS:
             # Only division removes a common factor that is not rational.
             lead = next((a for a in vector if not self.is_zero(a)), self._ring.one)
             if any(lead[1:]) or poly.degree(lead) > 0:

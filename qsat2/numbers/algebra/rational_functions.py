@@ -11,7 +11,6 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.numbers import expression as ex
 from qsat2.numbers.expression import Parameter
-from qsat2.numbers.parameters import variables
 
 # The coefficient of each power. Those of z may be negative.
 Polynomial: TypeAlias = dict[int, Entry]
@@ -30,7 +29,7 @@ def as_quotient(entry: Entry) -> Quotient:
     """The entry, which has at most one of `variables`, as a rational function of it."""
     if type(entry) is Parameter:
         return Quotient(powers_of(entry), _ONE)
-    if not variables([entry]):
+    if not ex.has_parameter(entry):
         return Quotient({0: entry} if entry else {}, _ONE)
     if entry.operation != "power":
         return reduce(_sum if entry.operation == "sum" else _product, map(as_quotient, entry.operands))
@@ -54,7 +53,7 @@ def divisors(entry: Entry) -> list[Entry]:
     if type(entry) is not ex.Node:
         return []
     inner = [divisor for operand in entry.operands for divisor in divisors(operand)]
-    divides = entry.operation == "power" and entry.operands[1] < 0 and variables(entry.operands[:1])
+    divides = entry.operation == "power" and entry.operands[1] < 0 and ex.has_parameter(entry.operands[0])
     return [*inner, entry.operands[0]] if divides else inner
 
 

@@ -8,15 +8,11 @@ from qsat2.field import Entry
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.monomials import Monomial, collect, expand, product
 from qsat2.numbers.expression import Gaussian, Node
-from qsat2.numbers.parameters import variables
 
 
 def without_common_root(vector: tuple[Entry, ...]) -> tuple[Entry, ...]:
     """A nonzero multiple of the vector with fewer or smaller square roots, or the vector itself."""
     if not any(type(entry) is Node for entry in vector) or any(map(_has_plain_term, vector)):
-        return vector
-    if variables(vector):
-        # A common factor may vanish at some value.
         return vector
     sums = [expand(entry) for entry in vector]
     # Dividing is safe only by what is nonzero: integer roots, and factors of every term of a nonzero ket.
