@@ -42,6 +42,9 @@ class Functions(Field, Protocol):
     ) -> list[list[int]]:
         """Sets of roots at which the same elements vanish, among them all those at which the witness does."""
 
+    def with_square_roots(self) -> Field:
+        """The field that also holds square roots of functions."""
+
     def at(self, minimal: fmpz_poly, root: Callable[[int], acb]) -> Field:
         """The field in which the variable is this root of an irreducible polynomial."""
 

@@ -7,6 +7,7 @@ from qsat2.instances.instance import Instance
 from qsat2.numbers.aliases import Number, OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.runtime.deadline import Deadline
+from qsat2.scanning.hamiltonian_scan import scan_hamiltonian
 from qsat2.scanning.instance_scan import scan_instance
 from qsat2.scanning.scan_range import checked_range
 from qsat2.scanning.scan_result import ScanResult
@@ -40,4 +41,4 @@ def scan(
     deadline = Deadline(time_limit, "scan")
     if isinstance(subject, Instance):
         return scan_instance(subject, span, deadline)
-    raise NotImplementedError(span, deadline)
+    return scan_hamiltonian(subject, span, deadline)

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     import sympy
 
 Real: TypeAlias = "sympy.Expr | float"
+# For each stretch between poles: values, each with the lower and the upper bound on the energy there.
+Bounds: TypeAlias = tuple[list[tuple[float, float, float]], ...]
 
 _MOST_SHOWN = 8
 # A root of a polynomial of high degree takes pages.
@@ -40,6 +42,7 @@ class ScanResult:
     exact: bool
     complete: bool
     notes: list[str] = field(default_factory=list)
+    _bounds: Bounds | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         name = self.parameter
@@ -60,3 +63,16 @@ def _shown(values: list[Real]) -> str:
         texts = map(value_text, values)
         return ", ".join(text if len(text) <= _LONGEST else f"{text[:40]} ... {text[-15:]}" for text in texts)
     return f"{_shown(values[:3])}, ..., {_shown(values[-1:])} ({len(values):,} values)"
+
+
+def bounds_of(found: ScanResult) -> Bounds | None:
+    """None for an instance."""
+    return found._bounds  # noqa: SLF001
+
+
+def property_sought(found: ScanResult) -> str:
+    return "sat" if bounds_of(found) is None else "frustration-free"
+
+
+def ran_out_of_time(found: ScanResult) -> bool:
+    return any(note.startswith("the time limit") for note in found.notes)

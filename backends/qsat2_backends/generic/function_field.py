@@ -15,18 +15,25 @@ from flint import acb, arb, fmpq, fmpq_poly, fmpz_poly
 from gmpy2 import mpq
 
 from qsat2.algebraic import Entry, ball_parts, refine, sum_text, times
-from qsat2.field import SMALL_BITS, Root, Vector
+from qsat2.field import SMALL_BITS, Field, Root, Vector
 from qsat2_backends.generic import polynomials as poly
 from qsat2_backends.generic.conjugates import Enclosure, conjugate_sets
 from qsat2_backends.generic.polynomials import ONE, Polynomial, Polynomials, X
 from qsat2_backends.generic.residue_field import ResidueField
 from qsat2_backends.numberfield import NumberField
+from qsat2_backends.tower import Tower
 
 
 class Function(NamedTuple):
     above: Polynomial
     # A polynomial has `ONE` itself here.
     below: fmpq_poly = ONE
+
+
+class _AlgebraicFunctions(Tower):
+    def __init__(self, functions: FunctionField) -> None:
+        super().__init__(functions)
+        self.from_parameter = functions.from_parameter
 
 
 class FunctionField:
@@ -98,6 +105,10 @@ class FunctionField:
             return above(x, working) / below(x, working)
 
         return ball_parts(refine(ball, bits))
+
+    def with_square_roots(self) -> Field:
+        """Algebraic functions, each on the branch that is principal at the transcendental value."""
+        return _AlgebraicFunctions(self)
 
     def exact_sqrt(self, a: Function) -> Function | None:
         if self.is_zero(a):

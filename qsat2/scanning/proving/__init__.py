@@ -1,0 +1,1 @@
+"""Turning what was located into exact values, and proving the points and ranges."""

@@ -1,0 +1,102 @@
+"""Guessing the exact value behind some digits, by lattice reduction, and simple values between two others."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import gmpy2
+import sympy
+from flint import fmpq, fmpz_mat, fmpz_poly
+from gmpy2 import mpq
+
+from qsat2.numbers.algebra.balls import ball_parts
+from qsat2.scanning.algebraic_values import Angle, Radical
+from qsat2.scanning.locating.least_squares import Estimate
+from qsat2.scanning.real_roots import RealRoot, real_roots
+
+_MOST_DEGREE = 16
+# A relation is believed if its coefficients take less than this part of the bits that are known.
+_SIGNIFICANT = 0.75
+
+
+def recognised(estimate: Estimate, is_angle: bool) -> sympy.Expr | None:
+    """An algebraic number; or a fraction of pi, or an angle with an algebraic cosine."""
+    value, error = estimate
+    if not error < 1e-3:
+        return None
+    if not is_angle:
+        root = _algebraic(mpq(value), error)
+        return root and number_of(root)
+    with gmpy2.context(precision=value.precision + 8):
+        cosine = mpq(gmpy2.cos(value))
+    if (simple := _fraction_of_pi(estimate)) is not None:
+        return simple
+    root = _algebraic(cosine, error)
+    return root and angle_of(root, float(value))
+
+
+def _fraction_of_pi(estimate: Estimate) -> sympy.Expr | None:
+    with gmpy2.context(precision=estimate.value.precision + 8):
+        root = _algebraic(mpq(estimate.value / gmpy2.const_pi()), estimate.error, 1)
+    return root and number_of(root) * sympy.pi
+
+
+def _algebraic(value: mpq, error: float, most: int = _MOST_DEGREE) -> RealRoot | None:
+    bits = int(-math.log2(error))
+    for degree in range(1, most + 1):
+        size = degree + 1
+        rows = [[int(j == k) for j in range(size)] + [int(value**k * 2**bits)] for k in range(size)]
+        coefficients = fmpz_mat(rows).lll().tolist()[0][:size]
+        if size * math.log2(max(abs(int(c)) for c in coefficients) + 0.5) < _SIGNIFICANT * bits:
+            for root in (root for factor, _ in fmpz_poly(coefficients).factor()[1] for root in real_roots(factor)):
+                if abs(ball_parts(root.ball(bits + 64))[0] - value) <= 2 * mpq(error):
+                    return root
+    return None
+
+
+def number_of(root: RealRoot) -> sympy.Expr:
+    """In square roots, where a quartic is one quadratic within another."""
+    number = Radical(root, 1, 1).to_sympy()
+    if root.polynomial.degree() == 4 and root.polynomial.height_bits() < 64:
+        roots = sympy.roots(sympy.Poly([int(c) for c in root.polynomial.coeffs()][::-1], sympy.Dummy()), quartics=False)
+        real = sorted((r for r in roots if r.is_real), key=lambda r: r.evalf(60))
+        if len(real) == len(real_roots(root.polynomial)):
+            return real[root.rank]
+    return number
+
+
+def angle_of(cosine: RealRoot, near: float) -> sympy.Expr | None:
+    """The angle with this cosine that is nearest to a value."""
+    if abs(cosine.ball(256)) > 1:
+        return None
+    turns = round(near / math.tau)
+    side = 1 if near >= turns * math.tau else -1
+    with gmpy2.context(precision=320):
+        angle = 2 * turns * gmpy2.const_pi() + side * gmpy2.acos(gmpy2.mpfr(ball_parts(cosine.ball(640))[0]))
+    simple = _fraction_of_pi(Estimate(angle, 2.0**-256))
+    return Angle(fmpq(2 * turns), side, cosine).to_sympy() if simple is None else simple
+
+
+def simple_between(first: float | Fraction, second: float | Fraction, is_angle: bool) -> sympy.Expr:
+    """A short fraction, or an angle whose cosine and sine are such, in the middle half of the interval."""
+    low, high = min(first, second), max(first, second)
+    if not is_angle:
+        far = 4 * max(abs(float(end)) for end in (low, high, 1) if math.isfinite(end))
+        a, b = Fraction(max(low, -far)), Fraction(min(high, far))
+        return sympy.Rational(_simplest((3 * a + b) / 4, (a + 3 * b) / 4))
+    middle, reach = float(low + high) / 2, min(float(high - low) / 4, 1)
+    halves = round(middle / math.pi)
+    t = _simplest(*(Fraction(math.tan((middle + side * reach - halves * math.pi) / 2)) for side in (-1, 1)))
+    return halves * sympy.pi + sympy.sign(t) * sympy.acos(sympy.Rational((1 - t**2) / (1 + t**2)))
+
+
+def _simplest(low: Fraction, high: Fraction) -> Fraction:
+    """By continued fractions."""
+    if low <= 0 <= high:
+        return Fraction(0)
+    if high < 0:
+        return -_simplest(-high, -low)
+    if (whole := math.ceil(low)) <= high:
+        return Fraction(whole)
+    return whole - 1 + 1 / _simplest(1 / (high - whole + 1), 1 / (low - whole + 1))
