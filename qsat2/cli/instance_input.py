@@ -21,8 +21,8 @@ def given_instance(options: Namespace, document: Document | None = None) -> Inst
     return instance.at(**values) if values else instance
 
 
-def require_named(values: Iterable[str], document: Document) -> None:
+def require_named(values: Iterable[str], document: Document, given: str = "--set gives {} a value") -> None:
     """A name that `--set` declares by itself could be a typing error."""
     for name in values:
         if not re.search(rf"(?<![^\W\d]){name}(?!\w)", document.text):
-            raise InputError(f"--set gives {name} a value, but {document.name} has no such name")
+            raise InputError(f"{given.format(name)}, but {document.name} has no such name")

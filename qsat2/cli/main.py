@@ -23,6 +23,7 @@ COMMANDS = {
     "verify": "check a result without trusting the solver",
     "count": "give the dimension of the solution space",
     "ground": "find a Hamiltonian's ground energy and state",
+    "scan": "find the values of a parameter at which a model is frustration-free",
     "draw": "draw an instance or a Hamiltonian, with its spins or its conflict",
     "generate": "write a seeded instance",
     "sweep": "solve an ensemble into a table that can be resumed",

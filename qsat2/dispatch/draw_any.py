@@ -19,6 +19,8 @@ from qsat2.instances.instance import Instance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result
+from qsat2.scanning.scan_plot import draw_scan
+from qsat2.scanning.scan_result import ScanResult
 from qsat2.solver.solve import solve
 
 if TYPE_CHECKING:
@@ -29,7 +31,7 @@ _LONGEST_ENERGY = 24
 
 @isolated
 def draw(
-    instance: Instance | Hamiltonian | GroundState | OperatorLike,
+    instance: Instance | Hamiltonian | GroundState | ScanResult | OperatorLike,
     result: Result | GroundState | PathName | None = None,
     path: PathName | None = None,
     around: Iterable[int] | None = None,
@@ -37,10 +39,11 @@ def draw(
     """Draw the interaction graph, with an arrow for each spin or a mark on what cannot be met.
 
     Arrows show the two of X, Y and Z in which the spins differ most, and the title names them. It needs the `plot`
-    extra.
+    extra. A `ScanResult` is drawn along its parameter, with the energy bounds if it is of a Hamiltonian.
 
     Args:
-        instance: An `Instance`, a `Hamiltonian` or whatever its `from_operator` takes, or a `GroundState`.
+        instance: An `Instance`, a `Hamiltonian` or whatever its `from_operator` takes, a `GroundState` or a
+            `ScanResult`.
         result: The instance's `Result` or the Hamiltonian's `GroundState`. Without one, it is solved first. After a
             `GroundState`, which needs neither, the file name may stand here.
         path: A .png, .svg, .pdf, .jpg or .eps file to save the picture to.
@@ -60,6 +63,10 @@ def draw(
         frustrated on its bonds: energy above -3
         3 spins, 3 bonds
     """
+    if isinstance(instance, ScanResult):
+        if around is not None or not (result is None or (path is None and isinstance(result, str | os.PathLike))):
+            raise InputError("a scan is drawn by itself: give just a file name, as path=")
+        return save_figure(draw_scan(instance), result or path)
     if not isinstance(instance, Instance | Hamiltonian | GroundState):
         instance = as_hamiltonian(instance, "an Instance, a Hamiltonian or a GroundState")
     if isinstance(result, str | os.PathLike) and path is None and not isinstance(instance, Instance):
