@@ -31,7 +31,7 @@ _COSINE_NAME = "cos(2*pi/{})"
 
 def apply(function: str, argument: Entry) -> Entry:
     """One of `FUNCTIONS`, at an entry that is written in terms of `PI` and parameters."""
-    point, phases = (ex.ONE, ex.ZERO), []
+    point, phases = (ex.ONE, ex.ZERO), list[ex.Parameter]()
     for atom, weight in linear_form(argument).items():
         real, imag = ex.parts(weight)
         multiple, stray = (imag, real) if function == "exp" else (real, imag)
