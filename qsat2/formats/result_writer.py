@@ -29,6 +29,7 @@ _CHUNK_CHARACTERS = 2**18
 _BLOCK, _SHORT_LINE = 2**11, 2**10
 # For fewer factors than this, arrays cost more than they save.
 _FEWEST = 32
+_LINE = '{"qubits": [%s%s'
 
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
@@ -87,32 +88,36 @@ def _tail(amplitudes: Amplitudes) -> str:
 
 
 def _line(factor: Factor) -> str:
-    return '{"qubits": [' + ", ".join(map(str, factor.qubits)) + _tail(amplitudes_of(factor))
+    return _LINE % (", ".join(map(str, factor.qubits)), _tail(amplitudes_of(factor)))
 
 
 def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
     """Short lines come many at a time. Amplitudes that only one factor has are not kept, for they may be huge."""
     shared = np.bincount(listing.numbers, minlength=listing.others.stop) > 1
-    tails, spelt = np.full(len(shared), "", object), [0] * len(listing.tables)
+    tails, lengths = np.full(len(shared), "", object), np.zeros(len(shared), np.int64)
+    spelt = [0] * len(listing.tables)
     for start in range(0, len(listing.numbers), _BLOCK):
         numbers = listing.numbers[start : start + _BLOCK]
         for index, table in enumerate(listing.tables):
             rows = numbers - table.first
             while spelt[index] <= rows.max(initial=-1, where=rows < len(table.floats)):
                 new = _table_tails(table, spelt[index], spelt[index] + _BLOCK, in_doubles)
-                tails[table.first + spelt[index] :][: len(new)] = new
-                spelt[index] += len(new)
-        firsts, seconds = listing.qubits[start : start + _BLOCK].T.tolist()
-        qubits = (
-            firsts if max(seconds) < 0 else [u if v < 0 else f"{u}, {v}" for u, v in zip(firsts, seconds, strict=True)]
-        )
-        if all(known := tails[numbers].tolist()) and sum(map(len, known)) < _BLOCK * _SHORT_LINE:
-            yield ",\n ".join([f'{{"qubits": [{on}{tail}' for on, tail in zip(qubits, known, strict=True)])
+                places = slice(first := table.first + spelt[index], first + len(new))
+                tails[places], lengths[places], spelt[index] = new, list(map(len, new)), spelt[index] + len(new)
+        qubits = listing.qubits[start : start + _BLOCK]
+        values = [*qubits[:, 0].tolist(), *tails[numbers].tolist()]
+        paired = np.flatnonzero(qubits[:, 1] >= 0)
+        for index, (u, v) in zip(paired.tolist(), qubits[paired].tolist(), strict=True):
+            values[index] = f"{u}, {v}"
+        if (sizes := lengths[numbers]).all() and sizes.sum() < _BLOCK * _SHORT_LINE:
+            values[::2], values[1::2] = values[: len(numbers)], values[len(numbers) :]
+            yield ",\n ".join([_LINE] * len(numbers)) % tuple(values)
         else:
-            for on, number in zip(qubits, numbers.tolist(), strict=True):
+            for on, number in zip(values, numbers.tolist(), strict=False):
                 tail = tails[number] or _tail(listing.amplitudes(number))
-                tails[number] = tail if shared[number] else ""
-                yield f'{{"qubits": [{on}{tail}'
+                if shared[number]:
+                    tails[number], lengths[number] = tail, len(tail)
+                yield _LINE % (on, tail)
         tails[numbers[~shared[numbers]]] = ""
 
 

@@ -55,7 +55,9 @@ def decode(data: bytes | str, name: str) -> str:
 
 def needs_no_decoding(data: bytes) -> bool:
     """Whether `decode` would give the same characters, and `plain` too."""
-    return data.isascii() and b"\r" not in data and b"\0" not in data and not data.endswith(b"\x1a")
+    # A block stays in the cache for all three tests.
+    parts = (data[start : start + _BLOCK] for start in range(0, len(data), _BLOCK))
+    return all(part.isascii() and b"\r" not in part and b"\0" not in part for part in parts) and data[-1:] != b"\x1a"
 
 
 def plain(text: str) -> str:
