@@ -22,7 +22,7 @@ from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.printer import format_entry, format_root, sum_text
 from qsat2.numbers.notation.text_cells import cells_of, exact_cells, joined
 
-_BLOCK, _FLOAT_BLOCK = 2**14, 2**10
+_BLOCK, _FLOAT_BLOCK = 2**12, 2**11
 # A file with more distinct kets than this keeps its own spelling of them.
 _MOST_RESPELT = 2**12
 
