@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -47,7 +48,8 @@ class CouplingCurve:
         self.couplings, self.inside = numbered(sums.couplings, 9), numbered(sums.inside, 6)
         fields, self.alone = numbered(sums.fields, 3), numbered(sums.alone, 3)[qubits]
         self.fields, self._lone = fields[qubits], np.delete(fields, qubits, axis=0)
-        self._constant, self.functions = sums.constant, list(numbers)
+        self.functions = list(numbers)
+        self._evaluation, self._constant = _StraightLine(self.functions), _StraightLine([sums.constant])
         self._used = np.union1d(self.couplings, self.fields)
         written = {terms.constant, *(a for matrix in terms.matrices for row in matrix for a in row)}
         written.update(a for batch in terms.batches for a in batch.couplings.numbers)
@@ -61,7 +63,7 @@ class CouplingCurve:
             return self._values(mpfr(at)).astype(float)
 
     def _values(self, at: mpfr) -> NDArray[Any]:
-        return np.array([_value(function, at).real for function in self.functions], object)
+        return self._evaluation.values(at)
 
     def scale(self, at: float) -> float:
         """The largest coefficient."""
@@ -88,7 +90,7 @@ class CouplingCurve:
     def offset(self, at: float) -> float:
         """The energy that `model` leaves out."""
         with gmpy2.context(precision=_BITS):
-            constant = float(_value(self._constant, mpfr(at)).real)
+            constant = float(self._constant.values(mpfr(at))[0])
         return constant - float(np.linalg.norm(self._rounded(at)[self._lone], axis=1).sum())
 
     def distance(self, first: float, second: float) -> float:
@@ -112,22 +114,41 @@ class CouplingCurve:
         return self.member([mpq(k and 3**40 + k**5) for k in range(len(self.functions))])
 
 
-def _value(entry: Entry, at: mpfr) -> Any:
+class _StraightLine:
+    """Entries as one list of operations, in which a part that they share is evaluated once."""
+
+    def __init__(self, entries: Sequence[Entry]) -> None:
+        self._places: dict[Entry, int] = {}
+        self._steps: list[tuple[Entry, list[int]]] = []
+        self._results = list(map(self._place, entries))
+
+    def _place(self, entry: Entry) -> int:
+        if entry not in self._places:
+            opened = type(entry) is ex.Node and entry.operation != "sqrt"
+            self._steps.append((entry, list(map(self._place, entry.operands)) if opened else []))
+            self._places[entry] = len(self._steps) - 1
+        return self._places[entry]
+
+    def values(self, at: mpfr) -> NDArray[Any]:
+        known: list[Any] = []
+        for entry, operands in self._steps:
+            if not operands:
+                known.append(_leaf(entry, at))
+            elif entry.operation == "power":
+                known.append(known[operands[0]] ** int(entry.operands[1]))
+            else:
+                known.append((sum if entry.operation == "sum" else math.prod)(map(known.__getitem__, operands)))
+        return np.array([known[place].real for place in self._results], object)
+
+
+def _leaf(entry: Entry, at: mpfr) -> Any:
     if type(entry) is mpq:
         return mpfr(entry)
-    if type(entry) is ex.Parameter:
-        angle = entry.multiple * at
-        if entry.function == "exp":
-            return gmpy2.exp(angle * 1j)
-        return getattr(gmpy2, entry.function)(angle) if entry.function else at
-    if type(entry) is not ex.Node or entry.operation == "sqrt":
+    if type(entry) is not ex.Parameter:
         return _number(entry, gmpy2.get_context().precision)
-    if entry.operation == "power":
-        return _value(entry.operands[0], at) ** int(entry.operands[1])
-    total, *rest = (_value(operand, at) for operand in entry.operands)
-    for part in rest:
-        total = total + part if entry.operation == "sum" else total * part
-    return total
+    if entry.function == "exp":
+        return gmpy2.exp(entry.multiple * at * 1j)
+    return getattr(gmpy2, entry.function)(entry.multiple * at) if entry.function else at
 
 
 @lru_cache(maxsize=1024)

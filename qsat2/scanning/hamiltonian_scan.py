@@ -32,7 +32,7 @@ _SURVEY_TIME = 0.7
 _NEAR_POLE, _FAR = 1e-6, 1e5
 # A run whose models differ by less may be one point that rounding has spread.
 _NARROW = 1e-3
-_MOST_SPECIAL, _MOST_REPAIRS = 32, 8
+_MOST_SPECIAL, _MOST_REPAIRS = 16, 8
 
 
 class _Range(NamedTuple):
