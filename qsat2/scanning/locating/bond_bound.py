@@ -12,7 +12,7 @@ from qsat2 import limits
 from qsat2.errors import LimitError
 from qsat2.graphs.buffers import Floats, Indices, int_array
 from qsat2.graphs.components import component_labels
-from qsat2.hamiltonians.bounds.pairing import entanglement, heavy_matching
+from qsat2.hamiltonians.bounds.pairing import entanglement, gains, heavy_matching
 from qsat2.hamiltonians.bounds.scaled_model import Expectations
 from qsat2.hamiltonians.bounds.variational_energy import (
     Product,
@@ -121,6 +121,14 @@ def expectations_of(model: Doubles, state: State) -> Expectations:
     correlations = spins[model.pairs[:, 0], :, None] * spins[model.pairs[:, 1], None]
     correlations[matching] = inner
     return Expectations(correlations, spins)
+
+
+def with_another_pair(model: Doubles, state: State) -> State | None:
+    """The bond between two single spins that gains most by it is entangled."""
+    gain = gains(model, expectations_of(model, state).spins) * state.spins.any(axis=1)[model.pairs].all(axis=1)
+    spins, bond = state.spins.copy(), int(gain.argmax())
+    spins[model.pairs[bond]] = 0
+    return State(spins, np.append(state.matching, bond)) if gain[bond] > 0 else None
 
 
 def _directions(vectors: Floats) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from qsat2.hamiltonians.bounds.scaled_model import Expectations
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.scanning.coupling_curve import CouplingCurve
-from qsat2.scanning.locating.bond_bound import BondBound, energy_of, expectations_of
+from qsat2.scanning.locating.bond_bound import BondBound, energy_of, expectations_of, with_another_pair
 from qsat2.scanning.locating.eigenstates import EigenstateSearch, State
 from qsat2.scanning.locating.stability import NO_DEFICIT, Instability, Stability
 
@@ -28,6 +28,8 @@ _COARSE, _FINE, _BESIDE, _SAME = 0.25, 4e-3, 1e-4, 1e-7
 _JUMP = 0.7
 # Newton's method may stall at this residual near a multiple root. A fraction with such a denominator is then tried.
 _STALLED, _SIMPLE_DENOMINATOR = 1e-5, 100
+# Below this residual, what is missing may be one weakly bound pair.
+_NEAR_MISS = 1e-2
 _FIRST_SAMPLES = 8
 # Samples on suspicion: so many at first, and more for each value that is found.
 _SPARE_SAMPLES, _SAMPLES_FOR_A_FIND = 48, 6
@@ -193,6 +195,8 @@ class Survey:
             sample.leads_to = found and self._found(*found)
             return
         value, state, residual = self.eigenstates.near(at, state, unit, (at - reach, at + reach))
+        if _STALLED < residual < _NEAR_MISS and (paired := with_another_pair(self._curve.model(value), state)):
+            value, state, residual = self.eigenstates.near(value, paired, unit, (at - reach, at + reach))
         model, measure = self._curve.model(value), np.pi if self._curve.is_angle else 1
         # No bound there is above the energy of a dual solution from here.
         if (
