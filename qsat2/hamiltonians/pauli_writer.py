@@ -9,6 +9,7 @@ from itertools import islice
 from gmpy2 import mpq
 
 from qsat2.field import Entry, Root
+from qsat2.hamiltonians.terms.input_precision import precision_comment
 from qsat2.hamiltonians.terms.labels import label_comments
 from qsat2.hamiltonians.terms.pauli_terms import pauli_terms
 from qsat2.hamiltonians.terms.term_store import Terms, TermStore
@@ -25,6 +26,7 @@ def pauli_chunks(store: TermStore) -> Iterator[str]:
     if store.parameters:
         yield f"parameter {' '.join(store.parameters)}\n"
     yield from (f"field {format_root(root)}\n" for root in _named_roots(terms))
+    yield precision_comment(terms.precision)
     yield "".join(label_comments(store.labels))
 
     @lru_cache(maxsize=1024)

@@ -71,3 +71,16 @@ def test_labels_in_files_answers_and_pictures(cli, tmp_path):
     assert re.search(r"_\{\\text\{.left", qsat2.ground_state(h)._repr_latex_())
     figure = qsat2.draw([(((label, "Z"),), 1) for label in labels], tmp_path / "h.png")
     assert "$\\frac" in [text.get_text() for text in figure.axes[0].texts]
+
+
+@pytest.mark.parametrize(("dtype", "digits"), [(np.float16, 3), (np.float32, 7)])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_a_narrow_type_of_float_is_remembered(tmp_path, dtype, digits, newline):
+    h, ring = qsat2.Hamiltonian(4), [(q, (q + 1) % 4) for q in range(4)]
+    h.add_bonds(ring, "-0.9 XX - 0.35 YY")
+    h.add_fields(range(4), "Z", -2 * 0.315**0.5)
+    narrow = qsat2.Hamiltonian.from_operator(h.to_scipy().toarray().astype(dtype))
+    (path := tmp_path / "h.txt").write_text(narrow.to_text(), newline=newline)
+    back = qsat2.Hamiltonian.read(path)
+    assert back.to_text() == narrow.to_text()
+    assert f"only about {digits} digits" in " ".join(qsat2.ground_state(back).notes)

@@ -15,6 +15,7 @@ from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
 from qsat2.hamiltonians.reading.ising_reader import read_coo, read_qubo, refuse_unnamed_vartype
 from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
 from qsat2.hamiltonians.reading.paulis import PauliSum
+from qsat2.hamiltonians.terms.input_precision import precision_in
 from qsat2.hamiltonians.terms.labels import labels_in
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_size
@@ -50,7 +51,7 @@ def paulis_from(document: Document, parameters: object = None) -> TermStore:
     refuse_unnamed_vartype(document)
     document.require("a Hamiltonian", FileKind.HAMILTONIAN)
     document.refuse_failed_cells()
-    name, reader = document.name, _Reader(document.name, declared(parameters))
+    name, reader = document.name, _Reader(document.name, declared(parameters), precision_in(document.text))
     with without_collection():
         for line, text in statements(document.text):
             try:
@@ -68,11 +69,11 @@ def paulis_from(document: Document, parameters: object = None) -> TermStore:
 
 
 class _Reader:
-    def __init__(self, name: str, parameters: dict[str, Parameter]) -> None:
-        self._name = name
+    def __init__(self, name: str, parameters: dict[str, Parameter], precision: float) -> None:
+        self._name, self._precision = name, precision
         self.parameters = parameters
         self._roots: dict[str, Root] = {}
-        self._total = PauliSum(None, name)
+        self._total = PauliSum(None, name, precision=precision)
         self.cautions: list[str] = []
         self.line = 1
         self._table = PauliTable(self._caution)
@@ -186,7 +187,8 @@ class _Reader:
 
     def _read_heading(self, text: str) -> bool:
         if size := _SIZE.fullmatch(text.replace('"', "")):
-            self._total = PauliSum(checked_size(whole_number(size[1].strip(), "the number of qubits")), self._name)
+            num_qubits = checked_size(whole_number(size[1].strip(), "the number of qubits"))
+            self._total = PauliSum(num_qubits, self._name, precision=self._precision)
             return True
         if re.fullmatch(r"sep=.", text, re.IGNORECASE):
             return True

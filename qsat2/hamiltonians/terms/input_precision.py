@@ -19,6 +19,7 @@ ROUNDINGS = 32
 ROUNDING = ROUNDINGS * DOUBLE
 # Numbers as short as 1.25 or 1/64 are taken as meant.
 _MEANT_DIGITS, _MEANT_BITS = 3, 12
+_COMMENTS = {2.0**-10: "# given in half precision\n", SINGLE: "# given in single precision\n"}
 
 
 def rounding_level(precision: float, tolerance: float) -> float:
@@ -43,6 +44,15 @@ def precision_of(given: object) -> float:
     if dtype.kind == "O" and isinstance(given, np.ndarray):
         return precision_of(given.ravel().tolist())
     return max(DOUBLE, float(np.finfo(dtype).eps)) if dtype.kind in "fc" else DOUBLE
+
+
+def precision_comment(precision: float) -> str:
+    """The line by which a file remembers a narrow type of float, which its digits need not show."""
+    return _COMMENTS.get(precision, "")
+
+
+def precision_in(text: str) -> float:
+    return next((precision for precision, line in _COMMENTS.items() if f"\n{line}" in text), DOUBLE)
 
 
 def apparent_precision(entries: Iterable[Entry], decimals: bool = True) -> float:
