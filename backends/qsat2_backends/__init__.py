@@ -11,7 +11,7 @@ from qsat2_backends.choices import (
     RationalBackend,
     TowerBackend,
 )
-from qsat2_backends.tower import Tower
+from qsat2_backends.towers.tower import Tower
 
 __all__ = [
     "AutoBackend",

@@ -4,10 +4,10 @@ from qsat2 import BackendError, LimitError, algebraic
 from qsat2.field import Field, FieldRequest, Root
 from qsat2_backends import capacity
 from qsat2_backends.complex import ComplexDoubles
-from qsat2_backends.input_tower import InputTower
-from qsat2_backends.rational import Rationals
-from qsat2_backends.relations import relations
-from qsat2_backends.tower import Tower
+from qsat2_backends.rationals.rational import Rationals
+from qsat2_backends.towers.input_tower import InputTower
+from qsat2_backends.towers.root_relations import relations
+from qsat2_backends.towers.tower import Tower
 
 # Above this degree, dense polynomials lose to the tower's sparse elements.
 _DENSE_DEGREE = 16
@@ -47,7 +47,7 @@ class NumberFieldBackend:
         Raises:
             LimitError: That field is too large.
         """
-        from qsat2_backends.primitive import number_field
+        from qsat2_backends.number_fields.primitive_element import number_field
 
         if 2 ** len(request.generators) > capacity.COMPOSITE_DEGREE:
             # Each independent root doubles the degree, and building the field up to the limit takes seconds.
@@ -75,7 +75,7 @@ class TowerBackend:
             LimitError: The field of the named roots is too large.
         """
         if request.roots:
-            from qsat2_backends.primitive import number_field
+            from qsat2_backends.number_fields.primitive_element import number_field
 
             tower = Tower(number_field(request.roots, capacity.COMPOSITE_DEGREE))
         else:
@@ -121,7 +121,7 @@ class GenericBackend:
             LimitError: The number field is too large.
         """
         from qsat2_backends.generic.function_field import FunctionField
-        from qsat2_backends.primitive import polynomial_field
+        from qsat2_backends.number_fields.primitive_element import polynomial_field
 
         texts = [algebraic.monomial_text([(variable, 1)]) for variable in request.parameters]
         if len(texts) > 1:
@@ -151,7 +151,7 @@ class AutoBackend:
             return ComplexBackend().field(request)
         if not request.generators:
             return Rationals()
-        from qsat2_backends.primitive import number_field
+        from qsat2_backends.number_fields.primitive_element import number_field
 
         try:
             only_named = len(request.roots) == len(request.generators)

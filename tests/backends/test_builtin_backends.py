@@ -12,7 +12,7 @@ import qsat2
 from fields import GaussianField, MinimalField, Sealed
 from qsat2.testing import BackendConformance
 from qsat2_backends import ComplexBackend, RationalBackend, Tower
-from qsat2_backends.tower import Surd
+from qsat2_backends.towers.tower import Surd
 
 
 class TestRational(BackendConformance):

@@ -20,8 +20,8 @@ from qsat2_backends.generic import polynomials as poly
 from qsat2_backends.generic.conjugates import Enclosure, conjugate_sets
 from qsat2_backends.generic.polynomials import ONE, Polynomial, Polynomials, X
 from qsat2_backends.generic.residue_field import ResidueField
-from qsat2_backends.numberfield import NumberField
-from qsat2_backends.tower import Tower
+from qsat2_backends.number_fields.numberfield import NumberField
+from qsat2_backends.towers.tower import Tower
 
 
 class Function(NamedTuple):

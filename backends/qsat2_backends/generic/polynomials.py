@@ -16,7 +16,7 @@ from flint import acb, acb_poly, fmpq, fmpq_poly, fmpz
 from qsat2 import LimitError
 from qsat2.algebraic import precision
 from qsat2_backends import capacity
-from qsat2_backends.numberfield import NumberField
+from qsat2_backends.number_fields.numberfield import NumberField
 
 Polynomial: TypeAlias = tuple[fmpq_poly, ...]
 

@@ -12,9 +12,9 @@ from gmpy2 import mpq
 
 from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.coordinates import Algebra
-from qsat2_backends.multiplication_table import MOST_WORDS, add_all, combine_all, measure_all
-from qsat2_backends.words import WORD, Column, height
+from qsat2_backends.rationals.machine_words import WORD, Column, height
+from qsat2_backends.structure_constants.coordinates import Algebra
+from qsat2_backends.structure_constants.multiplication_table import MOST_WORDS, add_all, combine_all, measure_all
 
 # The basis is known to this many binary places.
 _PLACES = 160

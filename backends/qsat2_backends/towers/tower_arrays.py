@@ -7,7 +7,7 @@ import numpy as np
 
 from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.words import Column
+from qsat2_backends.rationals.machine_words import Column
 
 
 class TowerArrays:

@@ -17,8 +17,8 @@ from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, escalate, precision
 from qsat2.field import Root
 from qsat2_backends import capacity
-from qsat2_backends.coordinate_field import CoordinateField, in_coordinates
-from qsat2_backends.numberfield import NumberField
+from qsat2_backends.number_fields.coordinate_field import CoordinateField, in_coordinates
+from qsat2_backends.number_fields.numberfield import NumberField
 
 
 @lru_cache(maxsize=64)

@@ -15,12 +15,12 @@ from flint import fmpq_mat, fmpq_poly, fmpz_mat
 from gmpy2 import mpq, mpz
 
 from qsat2.field import Root, Vector
-from qsat2_backends.coordinate_arrays import CoordinateArrays, fixed_point
-from qsat2_backends.coordinates import Algebra, Number
-from qsat2_backends.lattice_reduction import integer_relation
-from qsat2_backends.multiplication_table import MOST_DEGREE, MOST_TERMS, MultiplicationTable
-from qsat2_backends.numberfield import NumberField, residue_at
-from qsat2_backends.short_roots import ShortRoots, dot
+from qsat2_backends.number_fields.numberfield import NumberField, residue_at
+from qsat2_backends.number_fields.roots_from_embeddings import ShortRoots, dot
+from qsat2_backends.rationals.lattice_reduction import integer_relation
+from qsat2_backends.structure_constants.coordinate_arrays import CoordinateArrays, fixed_point
+from qsat2_backends.structure_constants.coordinates import Algebra, Number
+from qsat2_backends.structure_constants.multiplication_table import MOST_DEGREE, MOST_TERMS, MultiplicationTable
 
 # Longer elements are approximated, and their roots found, in polynomials.
 _SHORT_BITS = 1024

@@ -18,11 +18,11 @@ import gmpy2
 from qsat2 import InputError
 from qsat2.algebraic import sum_text, times
 from qsat2.field import Element, Field, Vector
-from qsat2_backends.base_field import BaseField
-from qsat2_backends.rational import Rationals
-from qsat2_backends.relations import Relation, relations
-from qsat2_backends.surds import Radical, Surd, SurdArithmetic
-from qsat2_backends.tower_arrays import TowerArrays
+from qsat2_backends.rationals.rational import Rationals
+from qsat2_backends.towers.base_field import BaseField
+from qsat2_backends.towers.root_relations import Relation, relations
+from qsat2_backends.towers.surds import Radical, Surd, SurdArithmetic
+from qsat2_backends.towers.tower_arrays import TowerArrays
 
 # A sum that loses fewer bits than this is evaluated directly.
 _CANCELLATION_BITS = 12

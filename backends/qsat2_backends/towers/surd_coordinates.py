@@ -13,13 +13,13 @@ import numpy as np
 from gmpy2 import lcm
 
 from qsat2.field import Element
-from qsat2_backends.coordinate_arrays import CoordinateArrays
-from qsat2_backends.coordinates import Algebra, Number
-from qsat2_backends.multiplication_table import MOST_DEGREE, MultiplicationTable
-from qsat2_backends.surds import Radical, Surd
-from qsat2_backends.tower import Tower
-from qsat2_backends.tower_arrays import TowerArrays
-from qsat2_backends.words import Column
+from qsat2_backends.rationals.machine_words import Column
+from qsat2_backends.structure_constants.coordinate_arrays import CoordinateArrays
+from qsat2_backends.structure_constants.coordinates import Algebra, Number
+from qsat2_backends.structure_constants.multiplication_table import MOST_DEGREE, MultiplicationTable
+from qsat2_backends.towers.surds import Radical, Surd
+from qsat2_backends.towers.tower import Tower
+from qsat2_backends.towers.tower_arrays import TowerArrays
 
 
 def arrays_over(tower: Tower, elements: Iterable[Element]) -> TowerArrays | None:

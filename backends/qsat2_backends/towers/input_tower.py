@@ -6,9 +6,9 @@ from functools import cached_property
 
 from qsat2 import InputError, algebraic
 from qsat2.field import Entry
-from qsat2_backends.rational import Rationals
-from qsat2_backends.tower import Tower
-from qsat2_backends.tower_arrays import TowerArrays
+from qsat2_backends.rationals.rational import Rationals
+from qsat2_backends.towers.tower import Tower
+from qsat2_backends.towers.tower_arrays import TowerArrays
 
 # Four roots have no more products than this.
 _MOST_GENERATORS = 15
@@ -25,7 +25,7 @@ class InputTower(Tower):
     def arrays(self) -> TowerArrays:  # type: ignore[override]
         if not 0 < len(self._generators) <= _MOST_GENERATORS:
             return self._rational_arrays
-        from qsat2_backends.surd_coordinates import arrays_over
+        from qsat2_backends.towers.surd_coordinates import arrays_over
 
         try:
             arrays = arrays_over(self, (algebraic.evaluate(generator, self) for generator in self._generators))

@@ -11,7 +11,7 @@ import qsat2
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import table_of
 from qsat2_backends import NumberFieldBackend
-from qsat2_backends.square_roots import SquareRoots
+from qsat2_backends.number_fields.hensel_lifting import SquareRoots
 
 # With one for which no prime stays whole, one that is not normal, and one whose generator is not integral.
 MODULI = [[0, 1], [1, 0, 1], [-5, 0, 1], [1, 0, -10, 0, 1], [-2, 0, 0, 1], [1, *[0] * 15, 1], [5, 1, 0, 6]]

@@ -8,8 +8,8 @@ from gmpy2 import mpq, mpz
 
 from qsat2.algebraic import split_square
 from qsat2.field import Vector
-from qsat2_backends.integer_arrays import IntegerArrays
-from qsat2_backends.lattice_reduction import integer_relation
+from qsat2_backends.rationals.integer_arrays import IntegerArrays
+from qsat2_backends.rationals.lattice_reduction import integer_relation
 
 _gcd, _lcm, _divexact = gmpy2.gcd, gmpy2.lcm, gmpy2.divexact
 

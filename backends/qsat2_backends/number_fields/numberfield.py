@@ -19,8 +19,8 @@ from qsat2 import LimitError, algebraic
 from qsat2.algebraic import Entry, ball_parts, escalate, precision, refine, sum_text, times
 from qsat2.field import Root, Vector
 from qsat2_backends import capacity
-from qsat2_backends.rational import rational_root
-from qsat2_backends.square_roots import SquareRoots
+from qsat2_backends.number_fields.hensel_lifting import SquareRoots
+from qsat2_backends.rationals.rational import rational_root
 
 # Looking for a square root or a common factor pays only in small fields.
 _SMALL_DEGREE = 16
@@ -29,7 +29,7 @@ _RESIDUE_PRIMES = 24
 
 
 class NumberField:
-    """`primitive.py` builds these.
+    """`primitive_element.py` builds these.
 
     `enclose(bits)` gives a ball around the primitive element at that working precision. `known` holds the
     elements for entries, and `steps` each generator with its degree over those before it.

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import qsat2
-from qsat2_backends.relations import relations
+from qsat2_backends.towers.root_relations import relations
 
 
 def test_relations_hold_between_principal_roots():

@@ -13,7 +13,7 @@ import gmpy2
 from qsat2 import LimitError
 from qsat2.field import SMALL_BITS, Element, Vector
 from qsat2_backends import capacity
-from qsat2_backends.base_field import BaseField
+from qsat2_backends.towers.base_field import BaseField
 
 # A vector is divided by its first entry only if that is cheap.
 _FEW_TERMS, _FEW_ROOTS = 8, 3

@@ -14,7 +14,7 @@ from typing import Any
 import gmpy2
 
 from qsat2.field import Element, Vector
-from qsat2_backends.multiplication_table import MultiplicationTable
+from qsat2_backends.structure_constants.multiplication_table import MultiplicationTable
 
 _WORD_BITS, _INLINE, _MOST_WORDS = 62, 4, 64
 # Python's integers are the quicker up to this many bits, and GMP's beyond.

@@ -1,6 +1,6 @@
 cimport cython
 
-from qsat2_backends.multiplication_table cimport MultiplicationTable
+from qsat2_backends.structure_constants.multiplication_table cimport MultiplicationTable
 
 cdef int _WORD_BITS, _INLINE, _MOST_WORDS, _PYTHON_BITS
 cdef object _mpz, _mpq

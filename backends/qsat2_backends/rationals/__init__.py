@@ -1,0 +1,1 @@
+"""The backend `rational`, and the work on integers that the other exact backends build on."""
