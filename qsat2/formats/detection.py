@@ -6,13 +6,13 @@ import re
 from dataclasses import replace
 
 from qsat2.errors import InputError, located
-from qsat2.formats.cnf_writer import cnf_chunks
+from qsat2.formats.cnf.cnf_writer import cnf_chunks
+from qsat2.formats.cnf.dimacs import parse_dimacs
 from qsat2.formats.compression import format_suffix
-from qsat2.formats.dimacs import parse_dimacs
 from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
 from qsat2.formats.files import PathName, display_name, write_text
-from qsat2.formats.qsat_reader import parse_qsat
-from qsat2.formats.qsat_writer import qsat_chunks
+from qsat2.formats.qsat.qsat_reader import parse_qsat
+from qsat2.formats.qsat.qsat_writer import qsat_chunks
 from qsat2.formats.text import statements
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table

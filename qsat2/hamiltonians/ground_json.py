@@ -14,10 +14,10 @@ from qsat2.errors import InputError, excerpt, located
 from qsat2.field import Entry, Root
 from qsat2.formats.file_kinds import Document, FileKind
 from qsat2.formats.json_values import float_array, index_array, list_of, loaded, member, require_format, roots_in
-from qsat2.formats.qsat_reader import parse_qsat
-from qsat2.formats.qsat_writer import qsat_chunks
-from qsat2.formats.result_reader import parse_result
-from qsat2.formats.result_writer import json_chunks
+from qsat2.formats.qsat.qsat_reader import parse_qsat
+from qsat2.formats.qsat.qsat_writer import qsat_chunks
+from qsat2.formats.result_json.result_reader import parse_result
+from qsat2.formats.result_json.result_writer import json_chunks
 from qsat2.formats.text import plain
 from qsat2.hamiltonians.decomposition.record import (
     Balanced,

@@ -237,7 +237,7 @@ class Instance:
         Returns:
             Text in the `.qsat` format.
         """
-        from qsat2.formats.qsat_writer import qsat_chunks
+        from qsat2.formats.qsat.qsat_writer import qsat_chunks
 
         return "".join(qsat_chunks(self._builder.table()))
 

@@ -68,7 +68,7 @@ class Result:
         Raises:
             LimitError: The state is too large.
         """
-        from qsat2.formats.result_writer import json_chunks
+        from qsat2.formats.result_json.result_writer import json_chunks
 
         return "".join(json_chunks(self, only, max_bytes))
 
@@ -88,7 +88,7 @@ class Result:
         Raises:
             LimitError: The state is too large.
         """
-        from qsat2.formats.result_writer import write_result
+        from qsat2.formats.result_json.result_writer import write_result
 
         write_result(self, path, only, max_bytes)
 
@@ -102,7 +102,7 @@ class Result:
         Returns:
             What the text claims. Only `verify` says whether that is right.
         """
-        from qsat2.formats.result_reader import parse_result
+        from qsat2.formats.result_json.result_reader import parse_result
 
         return parse_result(text, "<result>")
 
@@ -116,7 +116,7 @@ class Result:
         Returns:
             What the file claims. Only `verify` says whether that is right.
         """
-        from qsat2.formats.result_reader import read_result
+        from qsat2.formats.result_json.result_reader import read_result
 
         return read_result(path)
 

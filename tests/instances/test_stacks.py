@@ -15,7 +15,7 @@ from gmpy2 import mpq
 import qsat2
 from planting import RequiredOnly
 from qsat2.evaluation.exact import exact_field
-from qsat2.formats import qsat_reader
+from qsat2.formats.qsat import qsat_reader
 from qsat2.instances import embedding, ket_queue, kinds
 from qsat2.instances.instance import table_of
 from qsat2.instances.stacks import Stack

@@ -20,7 +20,7 @@ from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
 from qsat2.errors import InputError, require_arguments
-from qsat2.formats.dimacs import dimacs_chunks
+from qsat2.formats.cnf.dimacs import dimacs_chunks
 from qsat2.formats.files import write_text
 from qsat2.solver.unsat_core.minimal import shrunk
 

@@ -7,7 +7,7 @@ from qsat2.cli.arguments import add_settings
 from qsat2.cli.instance_input import given_instance
 from qsat2.field import DEFAULT_TOLERANCE
 from qsat2.formats.file_kinds import Document, FileKind, read_document
-from qsat2.formats.result_reader import result_from
+from qsat2.formats.result_json.result_reader import result_from
 from qsat2.instances.instance import table_of
 from qsat2.instances.substitution import with_parameters
 

@@ -10,8 +10,8 @@ import numpy as np
 from qsat2.display.ket_text import listing, qubit_names, rounded_texts
 from qsat2.display.summary import state_lines
 from qsat2.errors import InputError
-from qsat2.formats.dimacs import model_literals
-from qsat2.formats.result_writer import json_chunks
+from qsat2.formats.cnf.dimacs import model_literals
+from qsat2.formats.result_json.result_writer import json_chunks
 from qsat2.results.result import Result
 from qsat2.results.state import State, backing_of
 from qsat2.solution_space.enumeration.one_magnon import EntangledState, parts_of

@@ -17,8 +17,8 @@ import numpy as np
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, excerpt
 from qsat2.field import Entry, Root
-from qsat2.formats.ket_collector import Batch, KetCollector
-from qsat2.formats.line_scanner import LineScanner
+from qsat2.formats.qsat.ket_collector import Batch, KetCollector
+from qsat2.formats.qsat.line_scanner import LineScanner
 from qsat2.formats.text import plain, statements, whole_number, without_collection
 from qsat2.graphs.buffers import Indices, Ints
 from qsat2.graphs.distinct import number_rows, number_spans, pieces

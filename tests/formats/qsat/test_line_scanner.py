@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import qsat2
 from planting import RequiredOnly
 from qsat2.evaluation.exact import approximate_entry, exact_field
-from qsat2.formats import qsat_reader
+from qsat2.formats.qsat import qsat_reader
 from qsat2.instances.instance import table_of
 from qsat2.instances.kets import IntegerKets
 from qsat2.instances.stacks import Stack

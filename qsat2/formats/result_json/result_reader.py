@@ -8,11 +8,11 @@ from typing import Any
 from qsat2.errors import InputError, excerpt, located
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Root
-from qsat2.formats.factor_lines import split_factors
 from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
 from qsat2.formats.files import PathName
 from qsat2.formats.json_values import NotJsonError, list_of, loaded, member, require_format, roots_in
-from qsat2.formats.result_writer import FORMAT
+from qsat2.formats.result_json.factor_lines import split_factors
+from qsat2.formats.result_json.result_writer import FORMAT
 from qsat2.formats.text import plain, without_collection
 from qsat2.instances.qubits import checked_size
 from qsat2.numbers.isolation import isolated

@@ -11,7 +11,7 @@ import numpy as np
 
 from qsat2.conversion.term_arrays import Basis, Terms
 from qsat2.field import Root
-from qsat2.formats.factor_scanner import FactorScanner
+from qsat2.formats.result_json.factor_scanner import FactorScanner
 from qsat2.graphs.buffers import Complexes, Longs, cells
 from qsat2.graphs.distinct import number_spans
 from qsat2.results.listing import Listing

@@ -8,7 +8,7 @@ import oracle
 import qsat2
 import samples
 from qsat2.evaluation.exact import approximate_entry
-from qsat2.formats.qsat_writer import format_vectors
+from qsat2.formats.qsat.qsat_writer import format_vectors
 from qsat2.instances.instance import table_of
 
 

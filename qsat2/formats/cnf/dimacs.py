@@ -12,9 +12,9 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, counted, excerpt, located
-from qsat2.formats.clause_scanner import LINE, Scanner
+from qsat2.formats.cnf.clause_scanner import LINE, Scanner
+from qsat2.formats.cnf.dimacs_dialects import WEIGHTED, count_warnings, dialect_error, refuse_dialect
 from qsat2.formats.compression import format_suffix
-from qsat2.formats.dimacs_dialects import WEIGHTED, count_warnings, dialect_error, refuse_dialect
 from qsat2.formats.text import plain
 from qsat2.instances.clauses import table_from_literals
 from qsat2.instances.instance import Instance, instance_of

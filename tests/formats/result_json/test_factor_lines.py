@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import planting
 import qsat2
-from qsat2.formats import result_reader
+from qsat2.formats.result_json import result_reader
 from qsat2.results.stored import ListedState
 
 
