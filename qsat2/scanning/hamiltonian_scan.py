@@ -201,7 +201,7 @@ class _Scan:
             and run[-1].at - run[0].at > 1e-4 * survey.unit(run[0].at)
         ):
             self._ranges.append(_Range(low, high))
-            self._doubt(f"the range from {value_text(low)} to {value_text(high)} is only sampled")
+            self._unproved(f"the range from {value_text(low)} to {value_text(high)} is only sampled")
             return
         best = min(
             run, key=lambda s: (s.at not in self._prover.special.values(), survey.eigenstates.residual(s.at, s.state))
@@ -210,9 +210,9 @@ class _Scan:
             if not self._curve.exact and self._prover.verdict(best.at) is False:
                 return
         self._points.append(best.at)
-        self._doubt(f"{value_text(best.at)} is frustration-free in floats, but no exact value was proved there")
+        self._unproved(f"{value_text(best.at)} is frustration-free in floats, but no exact value was proved there")
 
-    def _doubt(self, note: str) -> None:
+    def _unproved(self, note: str) -> None:
         self._exact = False
         self._notes += [note] if self._provable else []
 
@@ -226,9 +226,9 @@ class _Scan:
             )
             if low is not None and high is not None and float(low) < float(high):
                 if not prover.covers(survey, run, self._outwards(low, -1, high), self._outwards(high, 1, low)):
-                    self._doubt(f"the range from {low} to {high} is only sampled: no proof covers all of it")
+                    self._unproved(f"the range from {low} to {high} is only sampled: no proof covers all of it")
                 for value in [low] * (not low_sure) + [high] * (not high_sure):
-                    self._doubt(f"a range ends within rounding of {value}, but that is not proved to be its end")
+                    self._unproved(f"a range ends within rounding of {value}, but that is not proved to be its end")
                 span = self._span
                 self._ranges.append(
                     _Range(low if self._within(low) else span.low, high if self._within(high) else span.high)

@@ -1,4 +1,4 @@
-"""Small rational instances, made hostile to floats: scales from 1e-15 to 1e15, and paths that squeeze states."""
+"""Small rational instances, made hostile to floats: scales from 1e-15 to 1e15, and paths that contract states."""
 
 import math
 from fractions import Fraction
@@ -26,7 +26,7 @@ def sample(rng):
     return sampler.n, constraints
 
 
-def with_squeezing_paths(rng, n, constraints):
+def with_contracting_paths(rng, n, constraints):
     """Some constraints move to the far end of a path that pushes every state but one towards another."""
     constraints = list(constraints)
     for index in rng.sample(range(len(constraints)), min(len(constraints), rng.randint(1, 2))):

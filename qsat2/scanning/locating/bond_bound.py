@@ -83,15 +83,15 @@ class BondBound:
         means, pairs = values.spins, model.pairs
         covariances = values.correlations - means[pairs[:, 0], :, None] * means[pairs[:, 1], None]
         directed = np.stack([covariances, covariances.swapaxes(1, 2)], axis=1)
-        departures = self._rng.standard_normal(means.shape) * [1, 0.01 if len(self._axes) == 2 else 1, 1]
+        fluctuations = self._rng.standard_normal(means.shape) * [1, 0.01 if len(self._axes) == 2 else 1, 1]
         for depth, (bonds, ends) in enumerate(self._levels):
             parents, children, maps = pairs[bonds, 1 - ends], pairs[bonds, ends], directed[bonds, ends]
             if not depth:
                 strongest = np.linalg.matrix_power(maps.swapaxes(1, 2) @ maps, 4)
-                departures[parents] = _directions(dot(strongest, departures[parents, None]))
-            predicted = dot(maps, departures[parents, None])
-            departures[children] = _directions(predicted + 1e-9 * departures[children])
-        spins = _directions(means + np.sqrt((1 - dot(means, means)).clip(0))[:, None] * _directions(departures))
+                fluctuations[parents] = _directions(dot(strongest, fluctuations[parents, None]))
+            predicted = dot(maps, fluctuations[parents, None])
+            fluctuations[children] = _directions(predicted + 1e-9 * fluctuations[children])
+        spins = _directions(means + np.sqrt((1 - dot(means, means)).clip(0))[:, None] * _directions(fluctuations))
         yield State(spins, np.empty(0, np.int64))
         if len(matching := self._matching(model, values)):
             yield State(spins, matching)

@@ -61,7 +61,7 @@ class _Basis:
     """A vector of the basis gives each SCC one of a few settings. *Layer* j has every SCC in its setting number j."""
 
     def __init__(self, means: LocalMeans, chosen: Bools, deadline: Deadline) -> None:
-        self._teams, self._deadline = means, deadline
+        self._means, self._deadline = means, deadline
         implications = means.implications
         self._representatives = np.flatnonzero(chosen)
         enumerator = implications.enumerator(chosen)
@@ -86,7 +86,7 @@ class _Basis:
 
     def matrices(self, rows: Callable[[SolvedState], NDArray[Any]]) -> tuple[NDArray[Any], NDArray[Any]]:
         """The overlaps and the string's elements, in whatever numbers `rows` gives for the states of `qubits`."""
-        means, layers = self._teams, np.array([rows(state) for state in self._layers])
+        means, layers = self._means, np.array([rows(state) for state in self._layers])
         plain, touched, start = 1, [1, 1], 0
         for representative, qubits, (settings, which) in zip(
             self._representatives.tolist(), self._members, self._settings, strict=True

@@ -36,20 +36,20 @@ class _Trial(NamedTuple):
     result: Result
 
 
-def explained(embedding: Embedding, doubt: Unconfirmed) -> Result:
-    """Unknown, with advice. Or unsat, if a coarser tolerance sees past the doubt to a real conflict."""
+def explained(embedding: Embedding, unconfirmed: Unconfirmed) -> Result:
+    """Unknown, with advice. Or unsat, if a coarser tolerance sees past the unconfirmed conflict to a real one."""
     table, tolerance = embedding.table, embedding.field.tolerance
     if table.exact:
-        return _unknown(embedding, f"{doubt}; the input is exact, so try an exact backend", doubt.suspects)
+        return _unknown(embedding, f"{unconfirmed}; the input is exact, so try an exact backend", unconfirmed.suspects)
     rounding = coarse_rounding(table)
     tolerances = [] if rounding is None else _tolerances_above(max(tolerance, rounding.error))
-    if doubt.miss < _NEAR_MISS or rounding is not None:
-        tolerances = sorted({*tolerances, *_tolerances_above(max(tolerance, doubt.miss))})
+    if unconfirmed.miss < _NEAR_MISS or rounding is not None:
+        tolerances = sorted({*tolerances, *_tolerances_above(max(tolerance, unconfirmed.miss))})
     if (trial := _coarser_verdict(table, tolerances)) is not None:
         if _refutes(embedding, trial.result):
             return _adopted(embedding, trial.result)
         advice = _naming(embedding, rounding, trial)
-    elif isinstance(doubt.objection, UnclearRankError):
+    elif isinstance(unconfirmed.objection, UnclearRankError):
         advice = "give that constraint as independent kets, or in exact numbers"
     elif rounding is not None:
         advice = f"{_seeming(rounding)}: give them with more digits, or as the exact numbers that they stand for"
@@ -58,7 +58,7 @@ def explained(embedding: Embedding, doubt: Unconfirmed) -> Result:
             "if the numbers are rounded, give the exact ones that they stand for; only if they are meant to the "
             "last bit, choose an exact backend, for which rounding errors are conflicts too"
         )
-    return _unknown(embedding, f"{doubt}; {advice}", doubt.suspects)
+    return _unknown(embedding, f"{unconfirmed}; {advice}", unconfirmed.suspects)
 
 
 def reconsidered(embedding: Embedding, refutation: Result) -> Result:

@@ -22,9 +22,9 @@ def solve_approximately(embedding: Embedding, problem: Problem, run: Algorithm, 
             result = decide(embedding, problem, events)
         else:
             result = _by_baseline(embedding, problem, run, events) or decide(embedding, problem, Events())
-    except Unconfirmed as doubt:
+    except Unconfirmed as unconfirmed:
         # The traceback would keep the solver's arrays alive through further attempts.
-        return explained(embedding, doubt.with_traceback(None))
+        return explained(embedding, unconfirmed.with_traceback(None))
     return reconsidered(embedding, result) if result.status == Status.UNSAT else result
 
 

@@ -21,14 +21,14 @@ def decide(embedding: Embedding, problem: Problem, events: Events) -> Result:
     """Sat or unsat, or else raise `Unconfirmed`."""
     try:
         return _attempt(embedding, problem, events)
-    except Unconfirmed as doubt:
+    except Unconfirmed as unconfirmed:
         # The traceback would keep the whole first solver alive.
-        first = doubt.with_traceback(None)
+        first = unconfirmed.with_traceback(None)
     if (rewritten := with_product_bases(problem)) is not None:
         try:
             return _attempt(embedding, rewritten, events)
-        except Unconfirmed as doubt:
-            first.miss = min(first.miss, doubt.miss)
+        except Unconfirmed as unconfirmed:
+            first.miss = min(first.miss, unconfirmed.miss)
     raise first
 
 
@@ -38,8 +38,8 @@ def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
         return confirmed_state(embedding, problem, retracer.solve(), retracer.suspects)
     except Unsatisfiable as refutation:
         return refuted(embedding, refutation)
-    except Unconfirmed as doubt:
-        first = retracer.doubt or doubt.with_traceback(None)
+    except Unconfirmed as unconfirmed:
+        first = retracer.unconfirmed or unconfirmed.with_traceback(None)
     raise first
 
 

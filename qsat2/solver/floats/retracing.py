@@ -44,7 +44,9 @@ class Unconfirmed(Exception):
         self.miss = miss
 
 
-class _Survivor(NamedTuple):
+class _Case(NamedTuple):
+    """The states that one retraced case gives its qubits, and its worst residual."""
+
     worst: float
     qubits: Ints
     values: Complexes
@@ -53,7 +55,7 @@ class _Survivor(NamedTuple):
 class Retracer:
     """`suspects` are the constraints of the first conflict that the checker did not confirm.
 
-    `doubt` is the first conflict that retracing did not avoid either.
+    `unconfirmed` is the first conflict that retracing did not avoid either.
     """
 
     def __init__(self, embedding: Embedding, problem: Problem, events: Events) -> None:
@@ -63,7 +65,7 @@ class Retracer:
         self._solver = Solver(problem, events)
         self._noise = max(problem.field.tolerance, FINEST_TOLERANCE)
         self.suspects: list[int] | None = None
-        self.doubt: Unconfirmed | None = None
+        self.unconfirmed: Unconfirmed | None = None
 
     def solve(self) -> Assignment:
         """Propose a solution, or raise `Unsatisfiable` with a proof that was checked, or `Unconfirmed`."""
@@ -85,7 +87,7 @@ class Retracer:
         """Return only when one of the refutation's cases has been kept."""
         objection = self._objection(refutation)
         self.suspects = self.suspects or Proof(refutation.proof).constraints()
-        survivors, conflicts, misses = [], [], []
+        candidates, conflicts, misses = [], [], []
         cases, error = self._cases(refutation), _EIGENVECTOR_ERROR if refutation.proof["reason"] == "cycle" else 1.0
         for roots in cases:
             reaction = self._seeded(roots, error)
@@ -93,21 +95,21 @@ class Retracer:
                 conflicts.append(self._conflict(refutation))
                 misses.append(reaction.worst)
                 continue
-            survivors.append(self._survivor())
+            candidates.append(self._retraced_case())
             if not reaction.worst:
                 break
-        if conflicts and not survivors:
+        if conflicts and not candidates:
             proof = refutation.proof
             self._objection(Unsatisfiable(proof["reason"], proof["rows"], conflicts, proof.get("qubit")))
-        if not survivors:
-            doubt = Unconfirmed(objection, Proof(refutation.proof).constraints(), min(misses, default=0.0))
-            self.doubt = self.doubt or doubt
+        if not candidates:
+            unconfirmed = Unconfirmed(objection, Proof(refutation.proof).constraints(), min(misses, default=0.0))
+            self.unconfirmed = self.unconfirmed or unconfirmed
             if not cases or self._problem.field.tolerance < FINEST_TOLERANCE:
-                raise doubt
+                raise unconfirmed
             for roots in cases:
                 self._seeded(roots, error).run(past_conflicts=True)
-                survivors.append(self._survivor())
-        self._keep(min(survivors, key=lambda survivor: survivor.worst))
+                candidates.append(self._retraced_case())
+        self._keep(min(candidates, key=lambda case: case.worst))
 
     def _objection(self, refutation: Unsatisfiable) -> VerificationError:
         """Why the checker rejects the refutation. One that it accepts is raised."""
@@ -143,10 +145,10 @@ class Retracer:
             reaction.seed(qubit, first, second, error * self._noise)
         return reaction
 
-    def _survivor(self) -> _Survivor:
+    def _retraced_case(self) -> _Case:
         reaction = self._reaction
         qubits = reaction.reached()
-        return _Survivor(reaction.worst, qubits, np.asarray(reaction.values)[qubits])
+        return _Case(reaction.worst, qubits, np.asarray(reaction.values)[qubits])
 
     def _conflict(self, refutation: Unsatisfiable) -> list[Path]:
         reaction, solver = self._reaction, self._solver
@@ -156,10 +158,10 @@ class Retracer:
             return [solver.forcing.path_from(solver.left.position_of(q), int_array(edges)) for q, edges in (near, far)]
         return [path(qubit, no_rows(), self._problem.edges.cite(edges)) for qubit, edges in (near, far)]
 
-    def _keep(self, survivor: _Survivor) -> None:
+    def _keep(self, case: _Case) -> None:
         solver = self._solver
         solver.left.reset()
         solver.right.reset()
-        solver.solution.assign_all(survivor.qubits, as_columns(self._problem.field, survivor.values))
+        solver.solution.assign_all(case.qubits, as_columns(self._problem.field, case.values))
         if self._events.commit is not None:
-            self._events.commit(solver.left.side, len(survivor.qubits))
+            self._events.commit(solver.left.side, len(case.qubits))

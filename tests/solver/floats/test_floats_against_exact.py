@@ -38,10 +38,10 @@ def assert_rejected(instance, refutation, tolerance):
 
 @settings(max_examples=EXAMPLES)
 @given(seeds)
-def test_mixed_scales_and_squeezing_paths(rng):
+def test_mixed_scales_and_contracting_paths(rng):
     (n, plain), base = distorted.sample(rng), rng.choice([2, 10])
     if rng.random() < 0.6:
-        n, plain = distorted.with_squeezing_paths(rng, n, plain)
+        n, plain = distorted.with_contracting_paths(rng, n, plain)
     changed = distorted.with_tiny_changes(rng, plain, base) if rng.random() < 0.6 else plain
     constraints = distorted.with_mixed_scales(rng, n, changed, base) if rng.random() < 0.7 else changed
     exact, doubles = samples.build(n, constraints), samples.build(n, samples.rounded(constraints))
@@ -60,7 +60,7 @@ def test_mixed_scales_and_squeezing_paths(rng):
 
 @settings(max_examples=EXAMPLES // 2)
 @given(seeds)
-def test_squeezing_paths_in_a_random_basis(rng):
-    n, constraints = distorted.with_squeezing_paths(rng, *distorted.sample(rng))
+def test_contracting_paths_in_a_random_basis(rng):
+    n, constraints = distorted.with_contracting_paths(rng, *distorted.sample(rng))
     turned = samples.rotated(n, samples.rounded(constraints), np.random.default_rng(rng.getrandbits(32)))
     assert_no_contradiction(samples.build(n, turned), qsat2.count(samples.build(n, constraints)))
