@@ -19,7 +19,7 @@ from qsat2.numbers.parameters import replaced
 from qsat2.runtime.deadline import check_enforced
 from qsat2.scanning.algebraic_values import check_count
 from qsat2.scanning.coupling_curve import CouplingCurve
-from qsat2.scanning.proving.recognition import angle_of, number_of
+from qsat2.scanning.proving.value_reconstruction import angle_of, number_of
 from qsat2.scanning.real_roots import RealRoot, irreducible_factors, real_roots
 
 VARIABLE = ex.Parameter("t")

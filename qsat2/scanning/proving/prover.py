@@ -23,7 +23,7 @@ from qsat2.scanning.locating.survey import Sample, Survey
 from qsat2.scanning.proving.continuation import RationalSharing, simple_sharings
 from qsat2.scanning.proving.convex_hull import Coefficients, hull_is_free
 from qsat2.scanning.proving.polynomial_curve import PolynomialCurve
-from qsat2.scanning.proving.recognition import recognised, simple_between
+from qsat2.scanning.proving.value_reconstruction import recognised, simple_between
 
 # The precisions that are tried, and the error below which a value that fits an end's equations is taken to solve them.
 _BITS, _CERTAIN = (160, 900), 2.0**-100
