@@ -22,7 +22,7 @@ from qsat2.scanning.locating.bond_bound import BondBound, energy_of
 from qsat2.scanning.locating.survey import Sample, Survey
 from qsat2.scanning.proving.polynomial_curve import in_t, zeros
 from qsat2.scanning.proving.prover import FrustratedInsideError, Prover
-from qsat2.scanning.proving.value_reconstruction import simple_between
+from qsat2.scanning.proving.simple_values import simple_between
 from qsat2.scanning.scan_range import ScanRange
 from qsat2.scanning.scan_result import Real, ScanResult, value_text
 

@@ -31,7 +31,7 @@ from qsat2.results.result import Status
 from qsat2.runtime.deadline import check_enforced
 from qsat2.scanning.family import Functions
 from qsat2.scanning.proving.polynomial_curve import VARIABLE, PolynomialCurve, T, polynomial, zeros
-from qsat2.scanning.proving.value_reconstruction import simple_between
+from qsat2.scanning.proving.simple_values import simple_between
 from qsat2.solver.solve import solve
 
 _LEVEL = sympy.Dummy("level")

@@ -23,7 +23,8 @@ from qsat2.scanning.locating.survey import Sample, Survey
 from qsat2.scanning.proving.continuation import RationalSharing, simple_sharings
 from qsat2.scanning.proving.convex_hull import Coefficients, hull_is_free
 from qsat2.scanning.proving.polynomial_curve import PolynomialCurve
-from qsat2.scanning.proving.value_reconstruction import recognised, simple_between
+from qsat2.scanning.proving.simple_values import simple_between
+from qsat2.scanning.proving.value_reconstruction import reconstructed
 
 # The precisions that are tried, and the error below which a value that fits an end's equations is taken to solve them.
 _BITS, _CERTAIN = (160, 900), 2.0**-100
@@ -92,7 +93,7 @@ class Prover:
         )
 
     def _guesses(self, at: float, errors: list[float]) -> Iterator[sympy.Expr]:
-        guesses = (recognised(Estimate(mpfr(at), error), self._curve.is_angle) for error in errors)
+        guesses = (reconstructed(Estimate(mpfr(at), error), self._curve.is_angle) for error in errors)
         return (guess for guess in guesses if guess is not None)
 
     def points(self, survey: Survey, run: list[Sample]) -> list[sympy.Expr]:
@@ -108,7 +109,7 @@ class Prover:
                     estimates = self._precise_ends(survey, sample, bits) if sample.crossing else iter(())
                     own = survey.eigenstates.precise_value(sample.at, sample.state, survey.unit(sample.at), bits)
                     for estimate in (*estimates, own):
-                        if (value := recognised(estimate, self._curve.is_angle)) is not None:
+                        if (value := reconstructed(estimate, self._curve.is_angle)) is not None:
                             yield value
                 yield from self._guesses(middle, [1e-13 * unit, 1e-10 * unit, error, 100 * error])
 
@@ -134,7 +135,7 @@ class Prover:
             certain = next((e for e in self._precise_ends(survey, sample, bits) if e.error < _CERTAIN), None)
             if certain is None:
                 break
-            if (value := recognised(certain, self._curve.is_angle)) is not None and self.verdict(value):
+            if (value := reconstructed(certain, self._curve.is_angle)) is not None and self.verdict(value):
                 return value, self._beyond(value, side, 1e-6 * unit) is not True
 
         def candidates() -> Iterator[sympy.Expr]:

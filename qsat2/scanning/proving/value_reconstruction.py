@@ -1,9 +1,12 @@
-"""Guessing the exact value behind some digits, by lattice reduction, and simple values between two others."""
+"""Algebraic reconstruction: guessing the exact value behind some digits.
+
+An integer relation among the powers of the value is a polynomial that may vanish there. The degrees are tried in rising
+order, and a guess counts only once it has been proved.
+"""
 
 from __future__ import annotations
 
 import math
-from fractions import Fraction
 
 import gmpy2
 import sympy
@@ -20,7 +23,7 @@ _MOST_DEGREE = 16
 _SIGNIFICANT = 0.75
 
 
-def recognised(estimate: Estimate, is_angle: bool) -> sympy.Expr | None:
+def reconstructed(estimate: Estimate, is_angle: bool) -> sympy.Expr | None:
     """An algebraic number; or a fraction of pi, or an angle with an algebraic cosine."""
     value, error = estimate
     if not error < 1e-3:
@@ -76,27 +79,3 @@ def angle_of(cosine: RealRoot, near: float) -> sympy.Expr | None:
         angle = 2 * turns * gmpy2.const_pi() + side * gmpy2.acos(gmpy2.mpfr(ball_parts(cosine.ball(640))[0]))
     simple = _fraction_of_pi(Estimate(angle, 2.0**-256))
     return Angle(fmpq(2 * turns), side, cosine).to_sympy() if simple is None else simple
-
-
-def simple_between(first: float | Fraction, second: float | Fraction, is_angle: bool) -> sympy.Expr:
-    """A short fraction, or an angle whose cosine and sine are such, in the middle half of the interval."""
-    low, high = min(first, second), max(first, second)
-    if not is_angle:
-        far = 4 * max(abs(float(end)) for end in (low, high, 1) if math.isfinite(end))
-        a, b = Fraction(max(low, -far)), Fraction(min(high, far))
-        return sympy.Rational(_simplest((3 * a + b) / 4, (a + 3 * b) / 4))
-    middle, reach = float(low + high) / 2, min(float(high - low) / 4, 1)
-    halves = round(middle / math.pi)
-    t = _simplest(*(Fraction(math.tan((middle + side * reach - halves * math.pi) / 2)) for side in (-1, 1)))
-    return halves * sympy.pi + sympy.sign(t) * sympy.acos(sympy.Rational((1 - t**2) / (1 + t**2)))
-
-
-def _simplest(low: Fraction, high: Fraction) -> Fraction:
-    """By continued fractions."""
-    if low <= 0 <= high:
-        return Fraction(0)
-    if high < 0:
-        return -_simplest(-high, -low)
-    if (whole := math.ceil(low)) <= high:
-        return Fraction(whole)
-    return whole - 1 + 1 / _simplest(1 / (high - whole + 1), 1 / (low - whole + 1))
