@@ -8,6 +8,7 @@ from gmpy2 import mpq
 from qsat2.field import Entry
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import precision, to_fmpq
+from qsat2.numbers.algebra.integer_relations import short_relation
 from qsat2.numbers.algebra.lowest_terms import length, lowest_terms
 
 # Enough for coefficients of about 20 digits at degree 8. Larger ones would not give a short expression.
@@ -52,8 +53,7 @@ def _minimal_polynomial(x: flint.arb, most: int) -> flint.fmpz_poly | None:
         scaled = [(x**k * 2**_TRUSTED_BITS).mid().floor().unique_fmpz() for k in range(degree + 1)]
         if any(power is None for power in scaled):
             return None
-        rows = [[int(j == k) for j in range(degree + 1)] + [power] for k, power in enumerate(scaled)]
-        *coefficients, error = flint.fmpz_mat(rows).lll().tolist()[0]
+        coefficients, [error] = short_relation([[power] for power in scaled])
         if (degree + 1) * max(abs(c).bit_length() for c in (*coefficients, error)) < _TRUSTED_BITS * 7 // 8:
             factors = [factor for factor, _ in flint.fmpz_poly(coefficients).factor()[1]]
             return min(factors, key=lambda factor: abs(factor(x)).mid(), default=None)

@@ -10,10 +10,11 @@ import math
 
 import gmpy2
 import sympy
-from flint import fmpq, fmpz_mat, fmpz_poly
+from flint import fmpq, fmpz_poly
 from gmpy2 import mpq
 
 from qsat2.numbers.algebra.balls import ball_parts
+from qsat2.numbers.algebra.integer_relations import short_relation
 from qsat2.scanning.algebraic_values import Angle, Radical
 from qsat2.scanning.locating.least_squares import Estimate
 from qsat2.scanning.real_roots import RealRoot, real_roots
@@ -49,9 +50,8 @@ def _algebraic(value: mpq, error: float, most: int = _MOST_DEGREE) -> RealRoot |
     bits = int(-math.log2(error))
     for degree in range(1, most + 1):
         size = degree + 1
-        rows = [[int(j == k) for j in range(size)] + [int(value**k * 2**bits)] for k in range(size)]
-        coefficients = fmpz_mat(rows).lll().tolist()[0][:size]
-        if size * math.log2(max(abs(int(c)) for c in coefficients) + 0.5) < _SIGNIFICANT * bits:
+        coefficients, _ = short_relation([[value**k * 2**bits] for k in range(size)])
+        if size * math.log2(max(map(abs, coefficients)) + 0.5) < _SIGNIFICANT * bits:
             for root in (root for factor, _ in fmpz_poly(coefficients).factor()[1] for root in real_roots(factor)):
                 if abs(ball_parts(root.ball(bits + 64))[0] - value) <= 2 * mpq(error):
                     return root

@@ -10,7 +10,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from functools import cached_property, reduce
-from typing import Any
 
 import gmpy2
 from gmpy2 import mpq
@@ -22,6 +21,7 @@ from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.spectra import number_field
 from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.balls import from_fmpq, to_fmpq
+from qsat2.numbers.algebra.integer_relations import short_relation
 
 
 class CoefficientField:
@@ -84,17 +84,11 @@ class CoefficientField:
             found.append(total * to_fmpq(unit if denominator < 0 else -unit))
         return found
 
-    def _relation(self, value: mpq, error: mpq) -> list[Any] | None:
+    def _relation(self, value: mpq, error: mpq) -> list[int] | None:
         """Small integers that take the value and the basis to zero, by lattice reduction."""
-        import flint
-
-        numbers = [(value, ex.ZERO), *self._values]
-        size, weight = len(numbers), 256
-        rows = [
-            [weight * (j == k) for j in range(size)] + [int(weight * part / error) for part in (real, imag * 2**10)]
-            for k, (real, imag) in enumerate(numbers)
-        ]
-        relation = [int(k) // weight for k in flint.fmpz_mat(rows).lll().tolist()[0][:size]]
+        numbers, weight = [(value, ex.ZERO), *self._values], 256
+        scaled = [[weight * part / error for part in (real, imag * 2**10)] for real, imag in numbers]
+        relation, _ = short_relation(scaled, weight)
         real, imag = (sum(k * number[part] for k, number in zip(relation, numbers, strict=True)) for part in (0, 1))
         if not relation[0] or max(abs(real), abs(imag)) > abs(relation[0]) * error:
             return None
