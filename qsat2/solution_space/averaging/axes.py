@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
-from qsat2.solution_space.enumeration.spanning_tree import Tree, orthogonal, rounded_unit
+from qsat2.solution_space.enumeration.spanning_tree import Tree, rounded_unit
 from qsat2.solver.core import linear
+from qsat2.solver.floats.rounded_columns import orthogonal
 
 if TYPE_CHECKING:
     from qsat2.evaluation.arithmetic import Arithmetic

@@ -17,7 +17,8 @@ from qsat2.numbers.isolation import isolated
 from qsat2.results.exports import to_qutip
 from qsat2.results.observables import PAULI, pauli_letters
 from qsat2.results.state import State
-from qsat2.solution_space.enumeration.spanning_tree import Tree, orthogonal
+from qsat2.solution_space.enumeration.spanning_tree import Tree
+from qsat2.solver.floats.rounded_columns import orthogonal
 
 if TYPE_CHECKING:
     from qutip import Qobj

@@ -11,6 +11,7 @@ from qsat2.graphs.buffers import Complexes
 from qsat2.numbers.wide_floats import context, unit_vector
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
+from qsat2.solver.floats.rounded_columns import orthogonal
 from qsat2.solver.readout.doubles import unit_rows
 
 if TYPE_CHECKING:
@@ -21,11 +22,6 @@ if TYPE_CHECKING:
 
 def rounded_unit(field: Arithmetic, vector: Vector) -> list[complex]:
     return [complex(a) for a in unit_vector([field.to_mpc(a, 64) for a in vector])]
-
-
-def orthogonal(rows: Complexes) -> Complexes:
-    """For each unit state, the one that completes it to a basis of determinant 1."""
-    return np.asarray(rows[..., ::-1].conj() * [-1, 1])
 
 
 class Tree:

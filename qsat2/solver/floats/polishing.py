@@ -12,7 +12,7 @@ import numpy as np
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.ejection_chains import EjectionChains
-from qsat2.solver.floats.rounded_columns import as_doubles
+from qsat2.solver.floats.rounded_columns import as_doubles, orthogonal
 
 # Residuals are brought below this share of the tolerance, because a constraint may add up several.
 _SHARE = 0.25
@@ -102,18 +102,14 @@ class Polisher:
 
         first, second, forms = self._first[rows], self._second[rows], self._forms[rows]
         x, y = self.states[first], self.states[second]
-        slopes = np.concatenate([_values(forms, _orthogonal(x), y), _values(forms, x, _orthogonal(y))])
+        slopes = np.concatenate([_values(forms, orthogonal(x), y), _values(forms, x, orthogonal(y))])
         places = np.tile(np.arange(len(rows)), 2), np.concatenate([first, second])
         jacobian = csr_array((slopes, places), (len(rows), len(self.states)))[:, qubits]
         # In units of the goal, so that the solver's own thresholds are far away.
         moves = lsqr(jacobian, -_values(forms, x, y) / self._goal, atol=1e-10, btol=1e-10, iter_lim=iterations)[0]
-        moved = self.states[qubits] + self._goal * moves[:, None] * _orthogonal(self.states[qubits])
+        moved = self.states[qubits] + self._goal * moves[:, None] * orthogonal(self.states[qubits])
         self.states[qubits] = moved / np.linalg.norm(moved, axis=1, keepdims=True)
 
 
 def _values(forms: Complexes, x: Complexes, y: Complexes) -> Complexes:
     return np.asarray(np.einsum("mab,ma,mb->m", forms, x, y))
-
-
-def _orthogonal(states: Complexes) -> Complexes:
-    return np.asarray(states[:, ::-1].conj() * [-1, 1])

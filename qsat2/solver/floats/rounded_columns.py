@@ -29,3 +29,8 @@ def as_columns(field: Arithmetic, rows: Complexes) -> Vector:
 
         columns = tuple(field.arrays.pack(list(map(element, column))) for column in rows.T.tolist())
     return field.arrays.rescale(columns)
+
+
+def orthogonal(rows: Complexes) -> Complexes:
+    """For each unit state, the one that completes it to a basis of determinant 1."""
+    return np.asarray(rows[..., ::-1].conj() * [-1, 1])
