@@ -10,7 +10,7 @@ from qsat2.conversion.convert import fingerprint
 from qsat2.errors import InputError, at, counted
 from qsat2.hamiltonians.reading.grammar import pauli_matrix
 from qsat2.hamiltonians.reading.operators import is_plain_term, pairs_with_text
-from qsat2.hamiltonians.reading.paulis import PauliSum
+from qsat2.hamiltonians.reading.pauli_sum import PauliSum
 from qsat2.hamiltonians.reading.places import check_order, placed_terms
 from qsat2.hamiltonians.reading.string_lists import store_of_strings
 from qsat2.hamiltonians.terms.couplings import checked_couplings

@@ -13,8 +13,8 @@ from qsat2.formats.file_kinds import Document, FileKind
 from qsat2.formats.text import statements, whole_number, without_collection
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
 from qsat2.hamiltonians.reading.ising_reader import read_coo, read_qubo, refuse_unnamed_vartype
+from qsat2.hamiltonians.reading.pauli_sum import PauliSum
 from qsat2.hamiltonians.reading.pauli_table import ACCOUNTING, PauliTable
-from qsat2.hamiltonians.reading.paulis import PauliSum
 from qsat2.hamiltonians.terms.input_precision import precision_in
 from qsat2.hamiltonians.terms.labels import labels_in
 from qsat2.hamiltonians.terms.term_store import TermStore
