@@ -12,7 +12,8 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted, excerpt, located
 from qsat2.field import Entry, Root
 from qsat2.formats.text import plain, whole_number
-from qsat2.hamiltonians.reading.pauli_sum import Factors, PauliSum, Term, power, product
+from qsat2.hamiltonians.reading.pauli_products import Factors, Term, power, product
+from qsat2.hamiltonians.reading.pauli_sum import PauliSum
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 from qsat2.numbers.notation.parser import parse_entry

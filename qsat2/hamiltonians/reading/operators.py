@@ -11,7 +11,7 @@ import numpy as np
 
 from qsat2.conversion.quantum_objects import library_of
 from qsat2.errors import InputError, counted, wrong_type
-from qsat2.hamiltonians.reading.pauli_sum import term_name
+from qsat2.hamiltonians.reading.pauli_products import term_name
 from qsat2.hamiltonians.terms.pauli_terms import pauli_terms
 from qsat2.hamiltonians.terms.term_store import TermStore
 from qsat2.instances.qubits import checked_qubits, checked_size

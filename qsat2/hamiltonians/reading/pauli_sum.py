@@ -1,24 +1,23 @@
-"""Multiplying Pauli strings, and summing them into the terms of a Hamiltonian."""
+"""Summing Pauli strings into the terms of a Hamiltonian."""
 
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable, Iterable
 from functools import cache
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
 from qsat2 import limits
-from qsat2.errors import InputError, LimitError, at, excerpt, located
+from qsat2.errors import InputError, at, located
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Indices, Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.hamiltonians.reading.pauli_products import CODES, PAULI_LETTERS, Factors, reduced, term_name
 from qsat2.hamiltonians.terms.couplings import Couplings, listed_couplings, real_part
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision
-from qsat2.hamiltonians.terms.labels import Labels, is_number
+from qsat2.hamiltonians.terms.labels import Labels
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
 from qsat2.hamiltonians.terms.rounding import is_leftover
 from qsat2.hamiltonians.terms.term_store import TermStore
@@ -27,69 +26,8 @@ from qsat2.instances.qubits import checked_qubits
 from qsat2.numbers import expression as ex
 from qsat2.numbers.parameters import Names, at_sample_point, variables
 
-# Each factor is a qubit and a letter. They are multiplied in this order.
-Factors: TypeAlias = tuple[tuple[int, str], ...]
-
-_LETTERS = "IXYZ"
-_CODES = {letter: code for code, letter in enumerate(_LETTERS)}
-POWERS_OF_I = (ex.ONE, ex.IMAGINARY_UNIT, ex.MINUS_ONE, ex.negate(ex.IMAGINARY_UNIT))
 _SAMPLE = 32
 _NOT_REAL = "its coefficient is not real, so it is not Hermitian"
-
-
-class Term(NamedTuple):
-    factors: Factors
-    coefficient: Entry
-
-
-def term_name(factors: Iterable[tuple[Hashable, str]]) -> str:
-    spelling = " ".join(f"{letter}{label if is_number(label) else f'({label})'}" for label, letter in factors)
-    return f"the term {excerpt(f'[{spelling}]')[1:-1]}"
-
-
-def _reduced(factors: Factors, coefficient: Entry) -> Term:
-    """The same term with each qubit once, in rising order. A qubit whose factors cancel keeps an I."""
-    codes: dict[int, int] = {}
-    turns = 0
-    for qubit, letter in factors:
-        earlier, code = codes.get(qubit, 0), _CODES[letter]
-        if earlier and code and earlier != code:
-            turns += 1 if code == earlier % 3 + 1 else -1
-        codes[qubit] = earlier ^ code
-    string = tuple((qubit, _LETTERS[code]) for qubit, code in sorted(codes.items()))
-    return Term(string, ex.multiply(POWERS_OF_I[turns % 4], coefficient) if turns % 4 else coefficient)
-
-
-def product(sums: Iterable[list[Term]]) -> list[Term]:
-    """Multiply out sums of terms, in the order given."""
-    total = [Term((), ex.ONE)]
-    for terms in sums:
-        if min(len(total), len(terms)) > 1 and len(total) * len(terms) > limits.PRODUCT_TERMS:
-            raise LimitError(f"a product has too many terms when multiplied out: the limit is {limits.PRODUCT_TERMS:,}")
-        total = [Term(left + right, ex.multiply(a, b)) for left, a in total for right, b in terms]
-    return total
-
-
-def power(terms: list[Term], exponent: int) -> list[Term]:
-    """Multiply out a power of a sum. A term of zero keeps all the sum's qubits in use."""
-    total = [Term((), ex.ONE)]
-    for _ in range(exponent):
-        total = _collected(product([total, terms]))
-    return [*total, Term(tuple({(qubit, "I"): None for factors, _ in terms for qubit, _ in factors}), ex.ZERO)]
-
-
-def _collected(terms: list[Term]) -> list[Term]:
-    """Equal strings are added up, unless a coefficient is a formula, which would grow with no limit to see it."""
-    sums: dict[Factors, Entry] = {}
-    formulas = []
-    for term in terms:
-        factors, coefficient = _reduced(*term)
-        string = tuple(factor for factor in factors if factor[1] != "I")
-        if ex.is_constant(coefficient):
-            sums[string] = ex.add(sums.get(string, ex.ZERO), coefficient)
-        else:
-            formulas.append(Term(string, coefficient))
-    return [*(Term(*item) for item in sums.items() if item[1] != 0), *formulas]
 
 
 class PauliSum:
@@ -129,8 +67,8 @@ class PauliSum:
     def add(self, factors: Factors, coefficient: Entry, approximate: bool, line: int = 0) -> None:
         if factors and not 0 <= min(factors)[0] <= max(factors)[0] < self._used:
             self._use(factors)
-        string, coefficient = _reduced(factors, coefficient)
-        codes = [4 * qubit + _CODES[letter] for qubit, letter in string if letter != "I"]
+        string, coefficient = reduced(factors, coefficient)
+        codes = [4 * qubit + CODES[letter] for qubit, letter in string if letter != "I"]
         if len(codes) > 2:
             string = tuple(factor for factor in string if factor[1] != "I")
             codes = [-self._long_strings.setdefault(string, len(self._long_strings) + 1)]
@@ -143,7 +81,7 @@ class PauliSum:
             return
         if u >= self._used or v >= self._used:
             self._use(((u, a),) if b is None else ((u, a), (v, b)))
-        first, second = 4 * u + _CODES[a], 0 if b is None else 4 * v + _CODES[b]
+        first, second = 4 * u + CODES[a], 0 if b is None else 4 * v + CODES[b]
         self._rows.extend((second, first, number, line) if 0 < second < first else (first, second, number, line))
 
     def add_many(
@@ -161,7 +99,7 @@ class PauliSum:
         self._exact &= not approximate
         self._coefficients += numbers
         self._used = max(self._used, max(qubits, default=-1) + 1)
-        codes = 4 * np.array(qubits, np.int64) + np.searchsorted(list(_LETTERS.encode()), list(letters.encode()))
+        codes = 4 * np.array(qubits, np.int64) + np.searchsorted(list(PAULI_LETTERS.encode()), list(letters.encode()))
         codes = np.append(codes, [0, 0])
         first, second = codes[starts], np.where(sizes == 2, codes[starts + 1], 0)
         is_plain = (first & 3 > 0) & ((sizes == 1) | ((second & 3 > 0) & (first >> 2 != second >> 2)))
@@ -269,7 +207,7 @@ class PauliSum:
     def _factors(self, string: Longs) -> Factors:
         if string[0] < 0:
             return list(self._long_strings)[-1 - int(string[0])]
-        return tuple((code >> 2, _LETTERS[code & 3]) for code in string.tolist() if code)
+        return tuple((code >> 2, PAULI_LETTERS[code & 3]) for code in string.tolist() if code)
 
     def _place(self, string: Longs, line: int) -> str:
         return (f"{self._source}:{line}: " if self._source else "") + self._name(string)

@@ -17,7 +17,8 @@ from qsat2.formats.text import plain, without_collection
 from qsat2.graphs.buffers import Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.reading.grammar import Statement, parse_coefficient
-from qsat2.hamiltonians.reading.pauli_sum import PauliSum, term_name
+from qsat2.hamiltonians.reading.pauli_products import term_name
+from qsat2.hamiltonians.reading.pauli_sum import PauliSum
 from qsat2.hamiltonians.terms.input_precision import precision_of
 from qsat2.hamiltonians.terms.labels import Labels, checked_labels, gap_notes, is_number, qubit_labels
 from qsat2.hamiltonians.terms.term_store import TermStore
