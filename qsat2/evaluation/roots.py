@@ -1,4 +1,8 @@
-"""Named roots of polynomials: defining one, enclosing it, and naming its conjugate."""
+"""Named roots of polynomials: defining one, enclosing it, and naming its conjugate.
+
+A root is an irreducible integer polynomial and a point that is clearly nearest to one of its zeros. FLINT isolates that
+zero in a ball, and the interval Newton method narrows the ball without losing it.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The semidefinite programme behind the energy bounds from clusters, solved by Clarabel.
+"""Maximising a sum of lowest eigenvalues, a semidefinite programme, by Clarabel: for energy bounds and for scans.
 
 A block's lowest eigenvalue is the largest t for which the block less t is positive semidefinite. Clarabel's cones are
 real, so a complex matrix A + iB enters as [[A, -B], [B, A]], which has the same eigenvalues. The answers are only

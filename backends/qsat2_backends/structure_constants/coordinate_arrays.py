@@ -1,4 +1,8 @@
-"""An algebra in bulk: each element as a few machine words, its coordinates."""
+"""An algebra in bulk: each element as a few machine words, its coordinates.
+
+The loops of `multiplication_table.py` report a result that would not fit its words. That operation is then repeated on
+single elements, which are unbounded.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Rewriting an entry by identities: common factors out, squares out of roots, and roots out of roots."""
+"""Rewriting an entry by identities: common factors out, squares out of roots, and roots out of roots.
+
+The operands are rewritten first, and of the equal forms of each the shortest is kept. Denesting uses that sqrt(a +
+b*sqrt(d)) is a sum of two plain roots when a^2 - b^2*d is a square.
+"""
 
 from __future__ import annotations
 

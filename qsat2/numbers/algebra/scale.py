@@ -1,4 +1,8 @@
-"""Removing a ket's normalisation, so that each ket does not bring a square root of its own."""
+"""Removing a ket's normalisation, so that each ket does not bring a square root of its own.
+
+A ket's scale means nothing. So it is multiplied by a few candidates that are known not to be zero, and the multiple
+with the fewest roots is kept.
+"""
 
 from __future__ import annotations
 

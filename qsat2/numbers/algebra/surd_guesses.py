@@ -1,4 +1,8 @@
-"""Guessing a short expression in square roots from many digits of a real number. A guess still has to be proved."""
+"""Guessing a short expression in square roots from many digits of a real number. A guess still has to be proved.
+
+An integer relation among the number's powers gives its minimal polynomial. The number is the mean of itself and a
+conjugate, plus the root of a quarter of their squared gap, and the right conjugate halves the degree of both parts.
+"""
 
 from __future__ import annotations
 

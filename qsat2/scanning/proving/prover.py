@@ -1,4 +1,8 @@
-"""From a run of frustration-free samples to exact points, or to a range with exact ends, and their proofs."""
+"""From a run of frustration-free samples to exact points, or to a range with exact ends, and their proofs.
+
+Candidates for a point or an end come from `value_reconstruction.py`, and `ground_state` decides each exactly. A range
+is proved by convexity where one state stays a ground state (`convex_hull.py`), and else by `continuation.py`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""`average`: a Pauli string in the even mixture of all solutions. It is a product over the components it touches."""
+"""`average`: a Pauli string in the even mixture of all solutions. It is a product over the components it touches.
+
+Forced qubits contribute their own expectation value. A component whose solutions are orthogonal gives a ratio of
+weighted model counts (`weighted_counts.py`). Any other needs the overlaps of a basis (`overlaps.py`), a region at a
+time if it has many solutions (`regions.py`).
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""`solutions`: a basis of the solution space, one state at a time."""
+"""`solutions`: a basis of the solution space, one state at a time.
+
+The instance is reduced as for `count`. `reduction/enumerator.py` lists the outcomes of the classical problem with
+polynomial delay, and `assembly.py` turns each into a state.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Bravyi's algorithm, from "Efficient algorithm for a quantum analogue of 2-SAT" (2006): the baseline."""
+"""Bravyi's algorithm, from "Efficient algorithm for a quantum analogue of 2-SAT" (2006): the baseline.
+
+`bravyi_rules.py` closes the constraints under inference. If no contradiction appears, any state of one qubit extends to
+a solution, so qubits are fixed one at a time. The rules keep no record, so a proof of unsatisfiability comes from
+SOLVE_Q.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""Solving in floats, where the core only proposes and the verdict is whatever the checker can confirm."""
+"""Solving in floats, where the core only proposes and the verdict is whatever the checker can confirm.
+
+The steps: `retracing.py` runs SOLVE_Q and follows unconfirmed conflicts again; `confirmation.py` puts the outcome to
+the checker, with `polishing.py` for a state that narrowly fails and `pencils.py` for a second attempt; `advice.py`
+explains an unknown.
+"""
 
 from __future__ import annotations
 

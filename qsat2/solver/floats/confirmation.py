@@ -1,4 +1,8 @@
-"""Reaching a verdict in floats that the checker confirms."""
+"""Reaching a verdict in floats that the checker confirms.
+
+Sat needs every residual of the state to pass, and unsat needs the proof to replay. If neither does, there is one more
+attempt, with the pairs of rank 2 rewritten by `pencils.py`.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The exact state of a fresh result, evaluated as it is read."""
+"""The exact state of a fresh result, evaluated as it is read.
+
+This is step 3 of the paper's Figure 1, normalising. It is put off for each factor until that is asked for, because the
+exact numbers of all qubits together can take n^2 bits.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A modular filter: showing cheaply that a huge number is not zero: its image modulo a prime is not.
+"""A modular filter, which shows cheaply that a huge number is not zero: its image modulo a prime is not.
 
 A zero image shows nothing, and the exact value is then computed, so verdicts stay exact.
 """
