@@ -8,6 +8,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
+from qsat2.graphs.grouping import grouped_by
 from qsat2.hamiltonians.terms.term_store import Terms
 
 
@@ -40,6 +41,23 @@ def bonds_of(terms: Terms) -> Bonds:
     return Bonds(
         terms.num_qubits, pairs, sites, sites[degrees[sites] == 0], degrees, places, (first > second) & (second >= 0)
     )
+
+
+def adjacent_bonds(bonds: Bonds, count: int) -> list[int]:
+    """Up to `count` of them, breadth first from the lowest qubit. Those that were written first may share no qubit."""
+    ends = bonds.pairs.ravel()
+    starts, incident = grouped_by(ends, bonds.num_qubits, np.arange(len(ends), dtype=np.int32))
+    found, seen = dict[int, None](), set[int]()
+    for root in np.flatnonzero(bonds.degrees)[: 2 * count].tolist():
+        waiting = [root]
+        for qubit in waiting:
+            if qubit in seen or len(found) >= count:
+                continue
+            seen.add(qubit)
+            own = incident[starts[qubit] : starts[qubit + 1]][:count]
+            found |= dict.fromkeys((own >> 1).tolist())
+            waiting += ends[own ^ 1].tolist()
+    return list(found)[:count]
 
 
 def number_columns(*columns: Indices) -> tuple[Ints, Ints]:

@@ -14,6 +14,7 @@ import qsat2
 import spin_models as models
 from qsat2 import limits
 from qsat2.hamiltonians.decomposition import search_progress
+from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver
 from spin_models import chain, model
 
 KNOWN = models.known_models()
@@ -198,3 +199,13 @@ def test_simple_shares_are_recognised_where_the_states_are_not():
     pairs, couplings, fields = [(0, 1), (0, 3), (1, 2), (2, 3)], [3, 1, 3, 3], np.array([1, 6, 6, -3])
     ground = checked(model(4, pairs, "-XX - YY - ZZ", couplings, "1/2 (X + Y)", fields))
     assert ground.exact and ground.energy == -sum(couplings) - abs(int(fields.sum())) / sympy.sqrt(2)
+
+
+def test_a_poor_sharing_is_never_solved_in_full_however_the_bonds_were_written(monkeypatch):
+    calls, solved = [], DecompositionSolver.solved
+    monkeypatch.setattr(DecompositionSolver, "solved", lambda *given: calls.append(0) or solved(*given))
+    h, pairs = qsat2.Hamiltonian(n := 1000), [(q, (q + 1) % 1000) for q in range(1000)]
+    h.add_bonds(pairs[::2], "-4/5 XX - 1/5 YY")
+    h.add_bonds(pairs[1::2], "-2/5 XX - 1/10 YY")
+    h.add_fields(range(n), "-3/5 Z")
+    assert qsat2.ground_state(h).energy == -750 and len(calls) == 1

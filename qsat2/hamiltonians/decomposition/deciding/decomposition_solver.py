@@ -8,6 +8,7 @@ that shows.
 from __future__ import annotations
 
 from contextlib import nullcontext, suppress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ from qsat2.hamiltonians.decomposition.local_terms.spectra import degree_note
 from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal, as_written
 from qsat2.hamiltonians.decomposition.record import Evidence, LocalTerms
 from qsat2.hamiltonians.decomposition.refining.levelling import levelled
+from qsat2.hamiltonians.terms.bonds import adjacent_bonds
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 from qsat2.results.result import Result, Status
@@ -161,13 +163,18 @@ class DecompositionSolver:
         room = constants.SLIGHT_LEVEL * levels.scales[bonds]
         return adds_no_solution(loose.local.instance, self.tolerance, bonds, energies, room, constants.COUNTING_SECONDS)
 
+    @cached_property
+    def _sampled_bonds(self) -> list[int]:
+        return adjacent_bonds(self.model.bonds, constants.SAMPLED_BONDS)
+
     def is_clearly_refuted(self, proposal: Proposal | Floats) -> bool:
-        """Whether doubles refute the first few bonds with room to spare. That saves exact work, or a large solve."""
-        model, chosen = self.model, slice(constants.SAMPLED_BONDS)
+        """Whether doubles refute a few adjacent bonds with room to spare. That saves exact work, or a large solve."""
+        model = self.model
         tolerance = max(constants.SAMPLED_TOLERANCE, 0 if self.exact else 100 * self.tolerance)
         saves = self.exact or len(model.pairs) > constants.SAMPLED_BONDS
         if tolerance > limits.TOLERANCE / 10 or not (saves and model.has_fields and model.in_range):
             return False
+        chosen = self._sampled_bonds
         qubits, pairs = np.unique(model.pairs[chosen], return_inverse=True)
         shares = proposal.rounded() if isinstance(proposal, Proposal) else proposal
         levels = levels_of(model.couplings[chosen], shares[chosen])
