@@ -31,3 +31,11 @@ def cli(capsys):
         return status, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def without_flow(monkeypatch):
+    """Diagonal models then go through the general search, for which they make plain examples."""
+    monkeypatch.setattr(
+        "qsat2.hamiltonians.decomposition.proposing.guesses.diagonal_qubits", lambda model: model.degrees < 0
+    )

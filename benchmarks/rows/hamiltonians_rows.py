@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -75,12 +76,16 @@ def projector_chain(n: int, scratch: Path) -> Job:
     return Job(run, lambda ground: annihilates(ground, pairs, kets))
 
 
-def dimerised_ring(n: int, scratch: Path) -> Job:
+def dimerised_ring(n: int, scratch: Path, in_two_calls: bool = False) -> Job:
     pairs, couplings = ring_pairs(n), 2 - np.arange(n) % 2
 
     def run() -> qsat2.GroundState:
         h = qsat2.Hamiltonian(n)
-        h.add_bonds(pairs, "-2/5 XX - 1/10 YY", couplings)
+        if in_two_calls:
+            h.add_bonds(pairs[::2], "-4/5 XX - 1/5 YY")
+            h.add_bonds(pairs[1::2], "-2/5 XX - 1/10 YY")
+        else:
+            h.add_bonds(pairs, "-2/5 XX - 1/10 YY", couplings)
         h.add_fields(range(n), "-3/5 Z")
         return qsat2.ground_state(h)
 
@@ -130,10 +135,51 @@ def random_lattice(size: int, scratch: Path) -> Job:
     return Job(run, lambda ground: annihilates(ground, pairs, kets))
 
 
+def random_field_ising(size: int, scratch: Path) -> Job:
+    n, pairs = lattice_pairs(size)
+    fields = np.random.default_rng(15).integers(-4, 5, n)
+
+    def run() -> qsat2.GroundState:
+        h = qsat2.Hamiltonian(n)
+        h.add_bonds(pairs, "-ZZ")
+        h.add_fields(range(n), "Z", fields)
+        return qsat2.ground_state(h)
+
+    return Job(
+        run, lambda ground: ground.exact and reaches(ground, _by_a_cut(pairs, fields), pairs, [0, 0, -1], fields)
+    )
+
+
+def _by_a_cut(pairs: Any, fields: Any) -> float:
+    """The ground energy of a ferromagnet with couplings of 1, from SciPy's maximum flow."""
+    from scipy.sparse import csgraph, csr_array
+
+    n = len(fields)
+    terminals = np.where(fields > 0, [np.full(n, n), np.arange(n)], [np.arange(n), np.full(n, n + 1)])
+    arcs = np.hstack([pairs.T, pairs.T[::-1], terminals]).astype(np.int32)
+    capacities = np.append(np.ones(2 * len(pairs)), np.abs(fields)).astype(np.int32)
+    flow = csgraph.maximum_flow(csr_array((capacities, tuple(arcs)), (n + 2, n + 2)), n, n + 1)
+    return float(2 * flow.flow_value - len(pairs) - np.abs(fields).sum())
+
+
 ROWS = {
     "heisenberg": Row("Heisenberg ring of 10^6, random float couplings", random_ferromagnet, target=10, repeats=3),
     "projectors": Row("chain of 10^6 different projectors, as a stack", projector_chain, target=50, repeats=1),
     "dimerised": Row("dimerised XY ring of 10^6 in its factorising field, exact", dimerised_ring, target=25, repeats=3),
+    "dimerised-calls": Row(
+        "the same, with a call for each kind of bond",
+        partial(dimerised_ring, in_two_calls=True),
+        peer="dimerised",
+        target=1.3,
+        repeats=3,
+    ),
+    "ising": Row(
+        "Ising model on 300 x 300 spins in random integer fields, exact",
+        random_field_ising,
+        90_000,
+        target=10,
+        repeats=3,
+    ),
     "kink": Row("kink chain of 10^5 with its two end fields, exact", kink_chain, MILLION // 10, target=100, repeats=3),
     "heisenberg-file": Row(
         "disordered Heisenberg ring of 10^5, from a file", ferromagnet_file, MILLION // 10, target=15, repeats=3

@@ -25,6 +25,7 @@ from qsat2.hamiltonians.decomposition.record import (
     DualCertificate,
     Evidence,
     Margin,
+    MinimumCut,
     Patches,
     Polarised,
 )
@@ -96,6 +97,8 @@ def _evidence_data(evidence: Evidence | None) -> dict[str, object] | None:
         return None if evidence is None else {"kind": "balanced"}
     if isinstance(evidence, Polarised):
         return {"kind": "polarised", "axis": "XYZ"[evidence.axis], "occupations": evidence.occupations.T.tolist()}
+    if isinstance(evidence, MinimumCut):
+        return {"kind": "cut", "spins": evidence.spins.tolist()}
     densities, kinds = evidence.certificate
     certificate = {"densities": np.stack([densities.real, densities.imag], axis=-1).tolist(), "kinds": kinds.tolist()}
     if isinstance(evidence, Patches):
@@ -178,12 +181,14 @@ def _evidence(data: Any, num_terms: int) -> Evidence | None:
         return None
     if (kind := member(data, "kind", str)) == "balanced":
         return Balanced()
+    if kind == "cut":
+        return MinimumCut(index_array(data, "spins", range(-1, 2)))
     if kind == "polarised":
         if (axis := member(data, "axis", str)) not in ("X", "Y", "Z"):
             raise InputError(f"the axis must be X, Y or Z, not {excerpt(axis)}")
         return Polarised("XYZ".index(axis), float_array(data, "occupations", 2).T)
     if kind not in ("patches", "margin"):
-        raise InputError(f"the kind must be balanced, patches, margin or polarised, not {excerpt(kind)}")
+        raise InputError(f"the kind must be balanced, cut, patches, margin or polarised, not {excerpt(kind)}")
     densities = float_array(data, "densities", 4, 4, 2) @ np.array([1, 1j])
     certificate = DualCertificate(densities, index_array(data, "kinds", range(len(densities))))
     if kind == "patches":

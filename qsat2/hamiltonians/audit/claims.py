@@ -14,14 +14,16 @@ from qsat2.conversion.convert import to_entry
 from qsat2.errors import InputError, UndecidedError, VerificationError, counted
 from qsat2.evaluation.exact import exact_field
 from qsat2.field import DEFAULT_TOLERANCE, Entry
-from qsat2.graphs.buffers import Indices
+from qsat2.graphs.buffers import Bools, Indices
+from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.audit.bond_matching import check_owners, place
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
+from qsat2.hamiltonians.audit.cut import check_cut
 from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.polarised import check_polarised
-from qsat2.hamiltonians.decomposition.record import Balanced, Margin, Patches, Polarised
+from qsat2.hamiltonians.decomposition.record import Balanced, Margin, MinimumCut, Patches, Polarised
 from qsat2.hamiltonians.ground import GroundState, justification_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
 from qsat2.hamiltonians.terms.sums import summed
@@ -95,12 +97,22 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
         if not margin_tolerance(terms, evidence, cited) <= tolerance * (1 + 1e-3) <= limits.TOLERANCE:
             raise VerificationError("the conflict is small enough that a better division might remove it")
     elif isinstance(evidence, Balanced):
-        terms.check_balanced()
+        terms.check_balanced(_cited_parts(ground))
+    elif isinstance(evidence, MinimumCut):
+        check_cut(decomposition, terms.lowest_basis_states(), evidence, _cited_parts(ground))
     else:
         terms.check_even()
     verify(ground.instance, ground.result, tolerance)
     if isinstance(terms, FloatAudit):
         _check_true_eigenspaces(terms, ground, tolerance or ground.result.tolerance or DEFAULT_TOLERANCE)
+
+
+def _cited_parts(ground: GroundState) -> Bools:
+    """The local terms of the connected parts that the refutation draws on. One frustrated part is enough."""
+    decomposition = justification_of(ground).decomposition
+    qubits, owners = decomposition.qubits, decomposition.owners
+    parts = component_labels(decomposition.num_qubits, qubits[qubits[:, 1] >= 0])[qubits[:, 0]]
+    return np.isin(parts, parts[owners[np.isin(np.arange(len(owners)), ground.result.core or [])]])
 
 
 def _check_incidental_result(ground: GroundState, tolerance: float | None) -> None:
@@ -178,7 +190,7 @@ def _float_audit(model: Terms, ground: GroundState, tolerance: float | None) -> 
     terms.check_constraints(rows, evidence.step if isinstance(evidence, Margin) else 0)
     if ground.frustration_free:
         terms.check_narrow_levels(rows)
-    if not isinstance(evidence, Margin) and len(loose := terms.loose_terms(rows)):
+    if not isinstance(evidence, Margin | MinimumCut) and len(loose := terms.loose_terms(rows)):
         _check_implied(terms, ground, loose)
     return terms
 

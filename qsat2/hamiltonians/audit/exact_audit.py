@@ -1,11 +1,13 @@
 """The local terms of an exact decomposition, checked through their characteristic polynomials.
 
 A Hermitian matrix is positive semidefinite just if no elementary symmetric polynomial of its eigenvalues is negative.
-So a claimed minimum is checked without finding any eigenvalue, once for each distinct term.
+So a claimed minimum is checked without finding any eigenvalue, once for each distinct term. A diagonal
+term shows its eigenvalues as it stands.
 """
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from typing import NamedTuple, cast
@@ -17,13 +19,13 @@ from qsat2.checking.rows import dot, rows_of
 from qsat2.errors import VerificationError
 from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
-from qsat2.graphs.buffers import Indices
+from qsat2.graphs.buffers import Bools, Indices
 from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
-from qsat2.hamiltonians.terms.sums import Numbers, Sums
+from qsat2.hamiltonians.terms.sums import Numbers, Sums, numbered, sum_in_pairs
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
@@ -32,10 +34,14 @@ _NO_COUPLINGS = (ex.ZERO,) * 9
 
 
 class _Lowest(NamedTuple):
-    """`projector` is a nonzero multiple of the projector on the lowest eigenspace."""
+    """`projector` is a nonzero multiple of the projector on the lowest eigenspace.
+
+    If the term is diagonal, `basis_states` marks those that span it.
+    """
 
     projector: Matrix
     dimension: int
+    basis_states: tuple[bool, ...] = (False,) * 4
 
 
 def _distinct(*columns: Indices) -> list[int]:
@@ -55,11 +61,17 @@ class ExactAudit:
         bonds = bond_numbers(decomposition, model.pairs, coupled[model.couplings.kinds])
         self._bonds = bonds
         self._couplings = np.append(model.couplings.kinds, -1)[bonds]
-        self._kinds, firsts = number_columns(self._couplings, decomposition.kinds)
+        kinds, firsts = number_columns(self._couplings, decomposition.kinds)
         self._lowest_of: Callable[[Numbers], _Lowest | None] = cache(self._lowest_space)
-        self._lowest = list(map(self._checked_minimum, firsts.tolist()))
+        self._spanned_by: Callable[[tuple[bool, ...]], _Lowest] = cache(self._basis_space)
+        # Many terms can have one lowest eigenspace, and the checks that follow depend on that alone.
+        found = list(map(self._checked_minimum, firsts.tolist()))
+        self._lowest = list({id(lowest): lowest for lowest in found}.values())
+        self._kinds = numbered(map(id, found))[0][kinds]
 
     def _vanishes(self, *terms: Entry) -> bool:
+        if all(type(a) is mpq for a in terms):
+            return not sum(terms)
         return bool(self._f.is_zero(self._evaluate(ex.add(*terms))))
 
     def _checked_minimum(self, term: int) -> _Lowest:
@@ -69,13 +81,36 @@ class ExactAudit:
         if self._decomposition.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
             raise VerificationError(f"the term on {place(self._decomposition.qubits[term])} acts on a second qubit")
         numbers = (ex.negate(self._minima[kind]), *shares, *couplings)
-        if all(type(a) is mpq for a in numbers) and (largest := max(map(abs, numbers))):
+        if all(self._vanishes(a) for a in (*shares[:2], *shares[3:5], *couplings[:8]) if a):
+            lowest = self._lowest_diagonal(numbers[0], shares[2], shares[5], couplings[8])
+        elif all(type(a) is mpq for a in numbers):
             # Disordered bonds are often multiples of one.
-            numbers = tuple(a / largest for a in numbers)
-        if (lowest := self._lowest_of(numbers)) is None:
+            largest = max(map(abs, numbers))
+            lowest = self._lowest_of(tuple(a / largest for a in numbers))
+        else:
+            lowest = self._lowest_of(numbers)
+        if lowest is None:
             where = place(self._decomposition.qubits[term])
             raise VerificationError(f"on {where}, the bound is not the local term's lowest eigenvalue")
         return lowest
+
+    def _lowest_diagonal(self, *numbers: Entry) -> _Lowest | None:
+        """As `_lowest_space`, from the coefficients of II, ZI, IZ and ZZ."""
+        f, rational = self._f, all(type(a) is mpq for a in numbers)
+        add, sub = (operator.add, operator.sub) if rational else (f.add, f.sub)
+        one, a, b, zz = values = numbers if rational else tuple(map(self._evaluate, numbers))
+        if not (rational or all(f.is_zero(f.sub(value, f.conj(value))) for value in values)):
+            return None
+        equal, unequal, both, apart = add(one, zz), sub(one, zz), add(a, b), sub(a, b)
+        heights = [add(equal, both), add(unequal, apart), sub(unequal, apart), sub(equal, both)]
+        if not rational:
+            heights = [0 if f.is_zero(height) else real_sign(f, height) for height in heights]
+        return None if min(heights) else self._spanned_by(tuple([not height for height in heights]))
+
+    def _basis_space(self, marked: tuple[bool, ...]) -> _Lowest:
+        f = self._f
+        projector = [tuple(f.one if r == c and marked[r] else f.zero for c in range(4)) for r in range(4)]
+        return _Lowest(projector, sum(marked), marked)
 
     def _lowest_space(self, numbers: Numbers) -> _Lowest | None:
         """None unless the matrix with these Pauli coefficients is positive semidefinite and singular.
@@ -123,7 +158,8 @@ class ExactAudit:
         for qubit in _distinct(groups.kinds, model.fields.kinds):
             shares = [self._shares[half // 2][half % 2 * 3 :] for half in lists[groups.kinds[qubit]]]
             for axis, wanted in enumerate(model.fields.rows[model.fields.kinds[qubit]]):
-                if not self._vanishes(ex.negate(wanted), *(share[axis] for share in shares)):
+                parts = [share[axis] for share in shares]
+                if (wanted or any(parts)) and not self._vanishes(ex.negate(wanted), *parts):
                     raise VerificationError(f"on qubit {qubit}, the shares of {'XYZ'[axis]} do not add up to its term")
 
     def check_even(self) -> None:
@@ -151,7 +187,7 @@ class ExactAudit:
     def total(self) -> Entry:
         uses = np.bincount(self._decomposition.kinds, minlength=len(self._minima)).tolist()
         parts = (ex.multiply(mpq(count), a) for count, a in zip(uses, self._minima, strict=True) if count and a)
-        return ex.add(self._decomposition.constant, *parts)
+        return sum_in_pairs([self._decomposition.constant, *parts], ex.add)
 
     def check_constraints(self) -> None:
         """Each allows just the lowest eigenspace of its local term."""
@@ -174,15 +210,19 @@ class ExactAudit:
                     return 1 + self._rank([tuple(f.sub(f.mul(a, pivot), f.mul(b, c)) for a, b, c in r) for r in rest])
         return 0
 
-    def check_balanced(self) -> None:
-        """The even mixtures of the lowest states give each qubit one Bloch vector."""
+    def lowest_basis_states(self) -> Bools:
+        """For each local term, which of 00, 01, 10 and 11 are lowest states. None is, unless the term is diagonal."""
+        return np.array([lowest.basis_states for lowest in self._lowest], bool).reshape(-1, 4)[self._kinds]
+
+    def check_balanced(self, terms: Bools) -> None:
+        """The even mixtures of the lowest states of these terms give each qubit one Bloch vector."""
         f, strings = self._f, [self._elements(string_matrix(string, 4)) for string in SHARES]
         spins: dict[int, list[Element]] = {}
         for lowest in self._lowest:
             if id(lowest) not in spins:
                 weight = self._trace(lowest.projector)
                 spins[id(lowest)] = [f.div(self._trace(self._product(s, lowest.projector)), weight) for s in strings]
-        ends = np.flatnonzero(self._decomposition.qubits.ravel() >= 0)
+        ends = np.flatnonzero((self._decomposition.qubits >= 0) & terms[:, None])
         qubits, halves = self._decomposition.qubits.ravel()[ends], 2 * self._kinds[ends // 2] + ends % 2
         chosen = np.zeros(self._decomposition.num_qubits, np.int64)
         chosen[qubits] = halves

@@ -199,8 +199,15 @@ class FloatAudit:
         """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""
         return float(self._residuals[core].max(initial=0))
 
-    def check_balanced(self) -> None:
-        """The even mixtures of the lowest states give each qubit one Bloch vector."""
+    def lowest_basis_states(self) -> Bools:
+        """For each local term, which of 00, 01, 10 and 11 are lowest states. None is, unless the term is diagonal."""
+        zz, a, b = self.couplings[:, 8], self.shares[:, 2], self.shares[:, 5]
+        heights = np.column_stack([zz + a + b, a - b - zz, b - a - zz, zz - a - b]) - self.levels[:, :1]
+        diagonal = ~self.couplings[:, :8].any(axis=1) & ~self.shares[:, [0, 1, 3, 4]].any(axis=1)
+        return np.asarray((heights <= self.resolved[:, None]) & diagonal[:, None])
+
+    def check_balanced(self, terms: Bools) -> None:
+        """The even mixtures of the lowest states of these terms give each qubit one Bloch vector."""
         spins, slack = np.empty((len(self.qubits), 2, 3)), np.empty(len(self.qubits))
         for block in _blocks(len(spins)):
             vectors, low, mixed = self._eigenstates(block, 0)
@@ -209,7 +216,7 @@ class FloatAudit:
             slack[block] = self.tolerance + np.minimum(4 * mixed.max(axis=1), _MOST_BLUR)
         # Flipping both spins leaves a term without shares as it is.
         spins[np.abs(self.shares).max(axis=1) <= self._noise] = 0
-        ends = np.flatnonzero(self.qubits.ravel() >= 0)
+        ends = np.flatnonzero((self.qubits >= 0) & terms[:, None])
         qubits, at_ends = self.qubits.ravel()[ends], spins.reshape(-1, 3)
         chosen = np.zeros(self._model.num_qubits, np.int64)
         chosen[qubits] = ends

@@ -75,6 +75,8 @@ SAMPLED_LEVEL, SAMPLED_TOLERANCE = 1e-3, 1e-7
 NARROW_GAP = 1e-4
 # So levels up to each of these heights are allowed in turn, until the solver can tell.
 LEVEL_CUTS = NARROW_GAP, 1e-3, 1e-2, 1e-1
+# `verify` lets a level be forbidden outright, whatever the tolerance, if it is this far up its term's spectrum.
+FAINT_LEVEL = 2e-6
 # A count that only confirms an instance is given up after this long, since counting is #P-hard.
 COUNTING_SECONDS = 2
 # An instability of a polarised state must exceed this, relative to its terms, which is far above rounding.

@@ -13,11 +13,12 @@ class Decomposition(NamedTuple):
     """H is `constant`, plus a traceless local term for each row of `qubits`.
 
     The rows are the bonds, lower qubit first, and then the qubits that have a term and no bond, with -1 beside them.
+    If a diagonal part was decided by itself, its rows and constraints stand together, before or after all the others.
     The local term of row `p` is all that H has on both of its qubits at once, plus `shares[kinds[p]]`: the
     coefficients of X, Y, Z on its first qubit and then on its second. Its lowest eigenvalue is `minima[kinds[p]]`.
     The numbers are entries in tuples if `exact`, and doubles in arrays if not.
 
-    Constraint `k` of the instance comes from row `owners[k]`. Each row's first constraint has the row's own number.
+    Constraint `k` of the instance comes from row `owners[k]`. The first ones are one for each row, in order.
     If terms were dropped from H as rounding, `rounding` is the level at which that was done.
     """
 
@@ -57,7 +58,7 @@ class DualCertificate(NamedTuple):
 
 
 class Balanced(NamedTuple):
-    """The decomposition is a best one, so its instance decides.
+    """The decomposition is a best one on the parts that the refutation cites, so its instance decides.
 
     The even mixtures of the bonds' lowest states agree on every qubit, so they are a `DualCertificate` with no gap.
     That is so if all shares are zero (flip every spin), and wherever all bonds of a qubit look the same from it.
@@ -101,4 +102,15 @@ class Polarised(NamedTuple):
     occupations: Floats
 
 
-Evidence: TypeAlias = Balanced | Patches | Margin | Polarised
+class MinimumCut(NamedTuple):
+    """The decomposition is a best one on the parts that the refutation cites, so its instance decides.
+
+    `spins` gives each qubit a value of Z: 1, -1 or 0. Each local term has two lowest states among 00, 01, 10 and 11,
+    perhaps the same, whose even mixture gives its qubits those values. These mixtures agree on every qubit, in X and Y
+    too, so they are a `DualCertificate` with no gap: against all sharings, diagonal or not.
+    """
+
+    spins: Ints
+
+
+Evidence: TypeAlias = Balanced | Patches | Margin | Polarised | MinimumCut

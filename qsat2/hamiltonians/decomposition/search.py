@@ -17,16 +17,20 @@ from qsat2.errors import LimitError, UndecidedError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
+from qsat2.hamiltonians.decomposition.deciding.exact_claims import made_exact
 from qsat2.hamiltonians.decomposition.deciding.frustration import refutation
 from qsat2.hamiltonians.decomposition.deciding.polarisation import polarised_refutation
-from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms
+from qsat2.hamiltonians.decomposition.deciding.separate_parts import joined
+from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms, in_separate_fields
 from qsat2.hamiltonians.decomposition.making_exact.algebraic_reconstruction import Reconstruction
 from qsat2.hamiltonians.decomposition.proposing.colouring import promising_colourings
 from qsat2.hamiltonians.decomposition.proposing.guesses import as_written, simple_sharings
 from qsat2.hamiltonians.decomposition.proposing.programme import programme_for, shares_of_bonds
+from qsat2.hamiltonians.decomposition.proposing.roof_dual import diagonal_qubits
 from qsat2.hamiltonians.decomposition.record import DualCertificate
 from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, optima
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import TimeLimitError
 
@@ -39,6 +43,7 @@ _TOO_LARGE = (
     "no simple sharing of the one-qubit terms has a common ground state, and the search for the best one is "
     "limited to {:,} bonds that symmetry does not make alike"
 )
+_LOST_IN_FLOATS = "a diagonal part has a conflict too slight for the floats that the rest of the model needs"
 _OUT_OF_TIME = "the search for a sharing of the one-qubit terms reached its time limit of {:g} s"
 
 
@@ -52,7 +57,7 @@ def _search(solver: DecompositionSolver, progress: SearchProgress, failed: Calla
 
     # Simple sharings are exact as they are proposed, so each is decided at once.
     for proposal in simple_sharings(model, progress):
-        if solver.is_clearly_refuted(proposal) and proposal.optimality() is None:
+        if not proposal.diagonal and solver.is_clearly_refuted(proposal) and proposal.optimality() is None:
             continue
         outcome = solver.tried(proposal)
         if outcome.free or proposal.optimality() is not None:
@@ -102,19 +107,52 @@ def _search(solver: DecompositionSolver, progress: SearchProgress, failed: Calla
 
 def best_decomposition(solver: DecompositionSolver, progress: SearchProgress) -> Outcome:
     """Without a verdict, it is the one with the highest lower bound. One in floats may yet need to be `confirmed`."""
+    model = solver.model
+    with closing(progress):
+        diagonal = diagonal_qubits(model)
+        if diagonal.all() or not diagonal[model.pairs[:, 0]].any():
+            return _searched(solver, progress)
+        terms = model.terms.on(diagonal), model.terms.on(~diagonal)._replace(constant=mpq(0))
+        first, rest = (solver.of(PauliModel(part, solver.exact)) for part in terms)
+        return _diagonal_part_first(first, rest, progress)
+
+
+def _diagonal_part_first(diagonal: DecompositionSolver, rest: DecompositionSolver, progress: SearchProgress) -> Outcome:
+    """A flow settles the diagonal parts at any size, so they are kept out of the search for the others."""
+    first = _searched(diagonal, progress)
+    if first.free:
+        second = _searched(rest, progress)
+        with progress.enforced():
+            second = made_exact(rest, second)
+    else:
+        second = rest.tried(as_written(rest.model))
+    if first.local.decomposition.exact and not second.local.decomposition.exact and not first.free:
+        with suppress(LimitError, TimeLimitError), progress.enforced():
+            return joined(diagonal, first, in_separate_fields(rest.model, as_written(rest.model).exact()))
+    if first.local.decomposition.exact != second.local.decomposition.exact:
+        # A decomposition is exact as a whole or not at all. One part has no common ground state here.
+        if second.local.decomposition.exact:
+            return joined(diagonal, first, rest.in_floats().tried(as_written(rest.model)).local)
+        rounded = _searched(diagonal.in_floats(), progress)
+        if first.free:
+            return joined(rest, second, rounded.local)
+        first = rounded if rounded.evidence is not None else rounded._replace(reason=_LOST_IN_FLOATS)
+    return joined(rest, second, first.local) if first.free else joined(diagonal, first, second.local)
+
+
+def _searched(solver: DecompositionSolver, progress: SearchProgress) -> Outcome:
     highest: Outcome | None = None
 
     def failed(outcome: Outcome) -> None:
         nonlocal highest
         highest = outcome if highest is None else max(highest, outcome, key=_bound)
 
-    with closing(progress):
-        try:
-            return _search(solver, progress, failed)
-        except TimeLimitError:
-            reason = _OUT_OF_TIME.format(progress.time_limit)
-        except _UnsettledError as error:
-            reason = str(error)
+    try:
+        return _search(solver, progress, failed)
+    except TimeLimitError:
+        reason = _OUT_OF_TIME.format(progress.time_limit)
+    except _UnsettledError as error:
+        reason = str(error)
     last = highest or solver.tried(as_written(solver.model))
     return last if last.free else last._replace(reason=reason)
 

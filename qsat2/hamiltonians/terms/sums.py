@@ -6,7 +6,7 @@ each distinct list of terms. `sums_in_doubles` has the same model, rounded.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
@@ -23,6 +23,7 @@ from qsat2.numbers import expression as ex
 
 Numbers: TypeAlias = tuple[Entry, ...]
 _Row = TypeVar("_Row", bound=Hashable)
+_Number = TypeVar("_Number")
 NO_FIELD = (ex.ZERO,) * 3
 
 
@@ -67,6 +68,13 @@ def summed(terms: Terms, bonds: Bonds | None = None, distinct_terms: DistinctTer
     fields = _with_ends(alone, bonds.pairs, inside) if any(map(any, inside.rows)) else alone
     constant, identities = ex.add(terms.constant, *traces), listed(kinds, (row[:1] for row in sums))
     return Sums(terms.num_qubits, bonds.pairs, couplings, fields, constant, alone, inside, identities)
+
+
+def sum_in_pairs(numbers: list[_Number], add: Callable[[_Number, _Number], _Number]) -> _Number:
+    """Of one number or more. A running sum of fractions with many denominators would take quadratic time."""
+    while len(numbers) > 1:
+        numbers = [*map(add, numbers[::2], numbers[1::2]), *numbers[len(numbers) & ~1 :]]
+    return numbers[0]
 
 
 def numbered(rows: Iterable[_Row]) -> tuple[Ints, tuple[_Row, ...]]:

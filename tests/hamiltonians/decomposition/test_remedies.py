@@ -40,12 +40,14 @@ def test_hard_models(case):
         assert ground.degeneracy() == case["degeneracy"] == (levels < levels[0] + rounding).sum()
 
 
+@pytest.mark.usefixtures("without_flow")
 def test_a_margin_that_includes_a_weak_bond():
     couplings = [1] * 7 + [Fraction(1, 200)] + [1] * 7
     ring = model(15, chain(15, True), "ZZ", couplings, "Z", [Fraction(1, 1000)] + [0] * 14)
     assert checked(ring).frustration_free is False
 
 
+@pytest.mark.usefixtures("without_flow")
 def test_a_patch_that_follows_the_conflict_past_side_branches():
     pairs = chain(7, True) + [(q % 7, q) for q in range(7, 21)]
     ring = model(21, pairs, "ZZ", [Fraction(1, 10**6)] + [1] * 20, "Z", [0] * 20 + [Fraction(1, 10**7)])

@@ -85,6 +85,9 @@ class DecompositionSolver:
         """In the same arithmetic, for another model."""
         return DecompositionSolver(model, self._backend, self.exact, self.tolerance, self._deadline)
 
+    def in_floats(self) -> DecompositionSolver:
+        return DecompositionSolver(self.model, self._float_backend, False, self.tolerance, self._deadline)
+
     def solved(self, local: LocalTerms, tolerance: float | None = None) -> Outcome:
         backend = self._backend if local.decomposition.exact else self._float_backend
         return Outcome(local, solve(local.instance, backend, tolerance=tolerance or self.tolerance), backend)
@@ -101,11 +104,16 @@ class DecompositionSolver:
             return self.term_by_term()
         if not self.exact:
             shares = proposal.rounded()
+            if proposal.diagonal:
+                return self._tried_diagonal(shares)
             return (
                 self.tried_in_doubles(shares)
                 if proposal.passes_on_rounding
                 else self.solved(rounded_terms(self.model, shares))
             )
+        if proposal.diagonal:
+            # This takes linear time, so floats would save none.
+            return self.solved(exact_terms(self.model, proposal.exact()))
         try:
             with self._deadline.enforced():
                 return self.solved(exact_terms(self.model, proposal.exact()))
@@ -120,10 +128,29 @@ class DecompositionSolver:
 
     def tried_in_doubles(self, shares: Floats) -> Outcome:
         """For shares with more error than their own rounding, which may part levels that are equal."""
+        error_bounds = self._level_errors()
+        outcome = self.solved(rounded_terms(self.model, shares, error_bounds))
+        return self._with_near_levels(outcome, shares, error_bounds)
+
+    def _level_errors(self) -> Floats:
         model = self.model
         sizes = (model.at_qubits(model.strengths) + largest(model.fields)) / np.maximum(model.degrees, 1)
-        error_bounds = constants.LEVEL_ERROR * largest(sizes[model.pairs])
-        return self._with_near_levels(self.solved(rounded_terms(model, shares, error_bounds)), shares, error_bounds)
+        return constants.LEVEL_ERROR * largest(sizes[model.pairs])
+
+    def _tried_diagonal(self, shares: Floats) -> Outcome:
+        """No gap blurs the eigenvectors of a diagonal matrix, so all but the faintest levels are forbidden outright.
+
+        If those leave a doubt, the tolerance divides them: a state may occupy the lower ones, and no others.
+        """
+        levels = levels_of(self.model.couplings, shares)
+        heights = levels.steps(resolution(levels, self._level_errors()))
+        weights = heights / heights[:, 3:].clip(1e-300)
+        faint = np.where(weights > max(constants.FAINT_LEVEL, self.tolerance), 1.0, weights)
+        outcome = self.solved(terms_from(self.model, shares, levels, faint))
+        if outcome.result.status != Status.UNKNOWN:
+            return outcome
+        divided = self.solved(terms_from(self.model, shares, levels, 1.0 * (weights > self.tolerance / 2)))
+        return outcome._replace(result=divided.result) if divided.free else divided
 
     def _with_near_levels(self, outcome: Outcome, shares: Floats, error_bounds: Floats) -> Outcome:
         """Another try, where a level just above the lowest blurs the lowest state, so that floats may fail.

@@ -49,6 +49,16 @@ def confirmed(solver: DecompositionSolver, outcome: Outcome, any_sharing: bool) 
         return outcome._replace(reason=_OUT_OF_TIME)
 
 
+def made_exact(solver: DecompositionSolver, outcome: Outcome) -> Outcome:
+    """As `confirmed`, but a common ground state is never left in floats."""
+    if not solver.exact or outcome.local.decomposition.exact or not outcome.free:
+        return outcome
+    try:
+        return _exact_outcome(solver, True) or outcome._replace(reason=_UNPROVED)
+    except TimeLimitError:
+        return outcome._replace(reason=_OUT_OF_TIME)
+
+
 def even_instance(terms: Terms) -> Instance:
     """That of the decomposition as it was written. If exact terms had to be rounded, it has the same solutions."""
     solver = DecompositionSolver(

@@ -19,6 +19,7 @@ from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Root
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
+from qsat2.hamiltonians.decomposition.local_terms.diagonal_terms import diagonal_terms
 from qsat2.hamiltonians.decomposition.local_terms.spectra import (
     exact_lowest,
     exact_minima,
@@ -47,10 +48,14 @@ _NO_COUPLINGS = (ex.ZERO,) * 9
 
 
 class ExactShares(NamedTuple):
-    """Six numbers for each bond. `minima` has the lowest eigenvalue, where it is already proved, for each row."""
+    """Six numbers for each bond. `minima` has the lowest eigenvalue, where it is already proved, for each row.
+
+    They are `diagonal` if they are known to make every local term so.
+    """
 
     listed: Listed
     minima: Sequence[Entry | None] | None = None
+    diagonal: bool = False
 
 
 class _Distinct(NamedTuple):
@@ -75,6 +80,8 @@ def exact_terms(model: PauliModel, shares: ExactShares, unscaled: bool = False) 
     Terms that differ only by a positive fraction are diagonalised once. If `unscaled`, each keeps its own size and its
     multiple of the identity instead, so that its eigenvalue is spelt as that of the matrix which the user wrote.
     """
+    if shares.diagonal:
+        return diagonal_terms(model, shares.listed)
     factored, identities = (_whole, _identities(model)) if unscaled else (_common_fraction, None)
     distinct = _distinct(model, shares, factored, identities)
     lowest = _minima(distinct, exact_minima)
@@ -85,6 +92,8 @@ def exact_terms(model: PauliModel, shares: ExactShares, unscaled: bool = False) 
 
 def in_separate_fields(model: PauliModel, shares: ExactShares) -> LocalTerms:
     """Raises `LimitError` only if one term by itself needs too large a field."""
+    if shares.diagonal:
+        return diagonal_terms(model, shares.listed)
     distinct = _distinct(model, shares, _common_factor)
     lowest = _minima(distinct, lambda matrices: _each(exact_lowest, matrices))
     listed = _each(_by_reduced_kets, _excesses(distinct, lowest))

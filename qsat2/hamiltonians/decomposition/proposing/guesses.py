@@ -21,6 +21,7 @@ from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.proposing.programme import portions
+from qsat2.hamiltonians.decomposition.proposing.roof_dual import RoofDual, diagonal_qubits
 from qsat2.hamiltonians.decomposition.record import Balanced, Evidence
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.bonds import number_columns
@@ -35,6 +36,7 @@ class Proposal(NamedTuple):
 
     `optimality` gives the evidence that no other sharing is better, if there is any. Then a failure is a verdict too.
     It `passes_on_rounding` if a share in doubles can have the error of a stronger bond beside it.
+    It is `diagonal` if all of its local terms are.
     """
 
     rounded: Callable[[], Floats]
@@ -42,6 +44,7 @@ class Proposal(NamedTuple):
     optimality: Callable[[], Evidence | None] = lambda: None
     as_written: bool = False
     passes_on_rounding: bool = False
+    diagonal: bool = False
 
 
 def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Proposal]:
@@ -50,7 +53,13 @@ def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Pro
     A method that finds the best sharing for some class of models belongs here, after the first, with its `optimality`.
     """
     written, evenly = as_written(model), even(model)
-    yield written._replace(optimality=lambda: None if model.has_inside else evenly.optimality())
+    diagonal = len(model.pairs) > 0 and diagonal_qubits(model).all()
+    if not diagonal or _is_cheaper_than_a_flow(model):
+        yield written._replace(optimality=lambda: None if model.has_inside else evenly.optimality())
+    if diagonal and (model.literal or model.in_range):
+        progress.enter("finding a maximum flow")
+        yield by_maximum_flow(model, progress.step)
+        return
     if not model.in_range:
         return
     if evenly.optimality() is not None:
@@ -63,6 +72,20 @@ def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Pro
         yield evenly
     if model.strengths.max() > constants.WIDE_RANGE * model.strengths.min() and (order := _leaves_first(model)):
         yield _passed_on(model, order)
+
+
+def _is_cheaper_than_a_flow(model: PauliModel) -> bool:
+    """Whether the terms as they were written are diagonalised all at once, or are few and have no roots."""
+    if not model.literal:
+        return True
+    rows = (*model.sums.couplings.rows, *model.sums.fields.rows, *model.sums.inside.rows)
+    return len(rows) <= constants.FEW_TERMS and not ex.generators(a for row in rows for a in row)
+
+
+def by_maximum_flow(model: PauliModel, step: Callable[[], None]) -> Proposal:
+    """The best sharing of a diagonal model."""
+    dual = RoofDual(model, step)
+    return Proposal(dual.rounded, dual.exact, dual.cut, passes_on_rounding=True, diagonal=True)
 
 
 def as_written(model: PauliModel) -> Proposal:

@@ -23,6 +23,7 @@ from spin_models import chain, model
         (model(15, chain(15, True), "ZZ", None, "Z", [0.1] + [0] * 14), Margin),
     ],
 )
+@pytest.mark.usefixtures("without_flow")
 def test_evidence(h, kind, monkeypatch):
     monkeypatch.setattr(limits, "SHARING_BONDS", 100)
     ground = qsat2.ground_state(h)

@@ -1,0 +1,53 @@
+"""From exact shares to an instance, where every local term is diagonal.
+
+The eigenvalues are then the four diagonal entries, and need no number field. The constraint only says which of them
+are the lowest, so there are at most 15 different ones on bonds, all with whole numbers.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from gmpy2 import mpq
+
+from qsat2.graphs.buffers import int_array
+from qsat2.hamiltonians.decomposition.local_terms.real_numbers import entry_of, real_of
+from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
+from qsat2.hamiltonians.terms.bonds import number_columns
+from qsat2.hamiltonians.terms.pauli_model import PauliModel
+from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, numbered, sum_in_pairs
+from qsat2.instances.constraint import Constraint
+from qsat2.instances.instance import instance_of
+from qsat2.instances.table import Table
+from qsat2.numbers import expression as ex
+
+
+def diagonal_terms(model: PauliModel, shares: Listed) -> LocalTerms:
+    sums, lone = model.sums, model.sums.fields.kinds[model.bonds.lone]
+    columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(shares.kinds, lone)
+    kinds, firsts = number_columns(*columns)
+    couplings = [real_of(row[8]) for row in sums.couplings.rows]
+    rows, minima, excited = [], [], []
+    for coupling, share in zip(*(column[firsts].tolist() for column in columns), strict=True):
+        rows.append(shares.rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
+        a, b = real_of(rows[-1][2]), real_of(rows[-1][5])
+        if coupling >= 0:
+            zz, both, apart = couplings[coupling], a + b, a - b
+            levels = [zz + both, apart - zz, -apart - zz, zz - both]
+        else:
+            levels = [a, -a]
+        minima.append(lowest := min(levels))
+        excited.append(tuple([lowest < level for level in levels]))
+    chosen, patterns = numbered(excited)
+    size, listed = model.terms.num_qubits, tuple(map(_projector, patterns))
+    instance = instance_of(Table(size, model.rows, int_array(chosen[kinds]), listed=listed))
+    parts = [lowest * mpq(uses) for lowest, uses in zip(minima, np.bincount(kinds).tolist(), strict=True)]
+    bound = entry_of(sum_in_pairs([real_of(sums.constant), *parts], lambda a, b: a + b))
+    owners, entries = np.arange(len(kinds), dtype=np.int32), tuple(map(entry_of, minima))
+    decomposition = Decomposition(size, model.rows, kinds, tuple(rows), entries, sums.constant, True, owners)
+    return LocalTerms(instance, decomposition, bound, None)
+
+
+def _projector(excited: tuple[bool, ...]) -> Constraint:
+    places = range(len(excited))
+    rows = tuple(tuple(ex.ONE if r == c and excited[r] else ex.ZERO for c in places) for r in places)
+    return Constraint("projector", rows)
