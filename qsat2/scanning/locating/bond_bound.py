@@ -125,7 +125,8 @@ def expectations_of(model: Doubles, state: State) -> Expectations:
 
 def with_another_pair(model: Doubles, state: State) -> State | None:
     """The bond between two single spins that gains most by it is entangled."""
-    gain = gains(model, expectations_of(model, state).spins) * state.spins[model.pairs].any(axis=2).all(axis=1)
+    is_single = np.asarray(state.spins.any(axis=1))
+    gain = gains(model, expectations_of(model, state).spins) * is_single[model.pairs].all(axis=1)
     spins, bond = state.spins.copy(), int(gain.argmax())
     spins[model.pairs[bond]] = 0
     return State(spins, np.append(state.matching, bond)) if gain[bond] > 0 else None
