@@ -30,7 +30,10 @@ def cells(array: NDArray[Any] | bytes) -> memoryview:
 
 
 def blank(length: int) -> memoryview:
-    """Pages that are never touched take no memory, so a list of numbers can have room for its worst case."""
+    """Pages that are never touched take no memory, so a list of numbers can have room for its worst case.
+
+    Compiled code is slow to take a view and quick to slice one, so lists that live together are slices of one blank.
+    """
     if 0 < length <= _SHORT:
         return memoryview(bytearray(4 * length)).cast("i")
     return cells(np.zeros(length, np.int32))

@@ -21,7 +21,9 @@ class Graph:
         self.num_qubits = num_qubits
         self.first = blank(num_qubits + 2)
         # A slot's three parts lie side by side, so that reading them misses the cache once.
-        self.far, self.arc, self.edge = map(cells, np.empty((2 * len(forms), 3), np.int32).T)
+        self.far: memoryview = cells(np.empty(6 * len(forms), np.int32))
+        self.arc, self.edge = self.far[1::3], self.far[2::3]
+        self.far = self.far[::3]
         self._fill(cells(ends), cells(forms))
 
     def _fill(self, ends: memoryview, forms: memoryview) -> None:
@@ -42,6 +44,11 @@ class Graph:
 
     def parallel_edges(self) -> tuple[Ints, Ints]:
         """The pairs that have several edges, as seen from their lower qubits: `slots[starts[k] : starts[k + 1]]`."""
+        for qubit in range(self.num_qubits):
+            if self._has_parallel_edges(self.first[qubit], self.first[qubit + 1]):
+                break
+        else:
+            return np.zeros(1, np.int32), np.zeros(0, np.int32)
         pairs = 0
         starts, slots = blank(len(self.far) // 4 + 1), blank(len(self.far) // 2 + 1)
         # For each neighbour of the qubit at hand: its number of edges, and then minus the place for its next one.

@@ -47,12 +47,14 @@ class Reaction(Trail):
         Trail.__init__(self, states, events, graph.num_qubits)
         self.graph = graph
         self.side = side
-        self.qubit: memoryview = blank(graph.num_qubits)
-        self.edge: memoryview = blank(graph.num_qubits)
+        count = int(graph.num_qubits)
+        self._position: memoryview = blank(3 * count)
+        self.qubit: memoryview = self._position[count : 2 * count]
+        self.edge: memoryview = self._position[2 * count :]
+        self._position = self._position[:count]
         # One byte a qubit says "settled" (bit 0) and "in this reaction", so most looks miss the cache once.
         self._flags = flags
         self._bit = 2 << side
-        self._position: memoryview = blank(graph.num_qubits)
         self._checks = DeferredChecks(len(graph.far) // 2 + 1)
         self._plan = EvaluationPlan(graph.num_qubits)
         self._on_reaction = events.reaction

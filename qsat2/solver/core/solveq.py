@@ -73,7 +73,7 @@ class Solver:
     def discretize_on_products(self) -> None:
         """Step 1. One end of a product constraint must take its kernel state: try both at once."""
         self.events.enter("products")
-        if not np.any(self.states.is_product):
+        if not self.states.has_products:
             return
         if self._products_from == 0:
             eliminate_pure_literals(self.left, self.solution)

@@ -16,8 +16,12 @@ class DeferredChecks:
     """
 
     def __init__(self, capacity: int) -> None:
-        self.source, self.slot = blank(capacity), blank(capacity)
-        self.arc, self.target, self.outcome = blank(capacity), blank(capacity), blank(capacity)
+        self.source: memoryview = blank(5 * capacity)
+        self.slot = self.source[capacity : 2 * capacity]
+        self.arc = self.source[2 * capacity : 3 * capacity]
+        self.target = self.source[3 * capacity : 4 * capacity]
+        self.outcome = self.source[4 * capacity :]
+        self.source = self.source[:capacity]
         self.clear()
 
     def clear(self) -> None:

@@ -6,10 +6,6 @@ here, and a chain reaction is integer work.
 
 from __future__ import annotations
 
-import numpy as np
-
-from qsat2.graphs.buffers import cells
-
 
 class Memo:
     """A question is three integers and its answer is one, at least 0. A new one overwrites that in its place."""
@@ -17,7 +13,10 @@ class Memo:
     def __init__(self, questions: int, enabled: bool) -> None:
         self._enabled = enabled
         self._mask = (1 << min(16, int(questions).bit_length())) - 1
-        self._first, self._second, self._third, self._answer = map(cells, np.full((self._mask + 1, 4), -1, np.int32).T)
+        # An entry's four parts lie side by side. With every bit set, each is -1.
+        self._first: memoryview = memoryview(bytearray(b"\xff") * (16 * (self._mask + 1))).cast("i")
+        self._second, self._third, self._answer = self._first[1::4], self._first[2::4], self._first[3::4]
+        self._first = self._first[::4]
 
     def _place(self, first: int, second: int, third: int) -> int:
         return ((first & 0xFFFF) * 10007 + (second & 0xFFFF) * 7919 + (third & 0xFFFF) * 257) & self._mask

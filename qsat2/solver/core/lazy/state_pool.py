@@ -62,6 +62,13 @@ class StatePool:
         self._kernels = cells(np.full(2 * len(is_product), -1, np.int32))
         self.zero = self.add_plain((self._base.one, self._base.zero))
 
+    @property
+    def has_products(self) -> bool:
+        for form in range(len(self.is_product)):  # noqa: SIM110
+            if self.is_product[form]:
+                return True
+        return False
+
     def add(self, vector: Vector, source: int) -> int:
         """Number a state that came from the state `source`, or from nowhere (-1)."""
         return self._insert(vector, source, self.field is not self._base)
@@ -229,8 +236,11 @@ class StatePool:
 
         Those that need a new root are conjugates, and equally long. They keep their order, as rounded ones do.
         """
-        if not self.exact or np.asarray(self._extended)[eigenstates].any():
+        if not self.exact:
             return eigenstates
+        for state in eigenstates:
+            if self._extended[state]:
+                return eigenstates
         return sorted(eigenstates, key=np.asarray(self.sizes).__getitem__)
 
     def suits_arrays(self, state: int) -> bool:

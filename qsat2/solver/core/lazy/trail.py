@@ -19,10 +19,10 @@ class Trail:
         self.states = states
         self.events = events
         self.size = 0
-        self.state: memoryview = blank(capacity)
-        self.parent: memoryview = blank(capacity)
-        self.arc: memoryview = blank(capacity)
-        self._path: memoryview = blank(capacity)
+        self._path: memoryview = blank(4 * capacity)
+        self.state: memoryview = self._path[capacity : 2 * capacity]
+        self.parent: memoryview = self._path[2 * capacity : 3 * capacity]
+        self.arc: memoryview = self._path[3 * capacity :]
 
     def unevaluated_path(self, position: int, stops: memoryview) -> Ints:
         """The way to this position from the last one that has a value or a byte set in `stops`, without that one."""
