@@ -8,7 +8,7 @@ from gmpy2 import mpz
 
 from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.rationals.integer_steps import step_in_turn
+from qsat2_backends.array_loops import step_in_turn
 from qsat2_backends.rationals.machine_words import WORD, Column, bit_lengths, height, primitive
 
 _FEW, _READY_MADE = 64, 2**12
