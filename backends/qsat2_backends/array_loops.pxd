@@ -9,3 +9,13 @@ cdef long long _LARGEST
 cpdef bint step_in_turn(
     const long long[:, ::1] matrices, const int[::1] sources, long long[:, ::1] states, Py_ssize_t first
 ) noexcept
+
+@cython.locals(divisor=cython.longlong, lead=cython.longlong, index=cython.Py_ssize_t, entry=cython.Py_ssize_t)
+cpdef void make_primitive(long long[:, ::1] vectors, Py_ssize_t width, Py_ssize_t count, bint fix_sign) noexcept
+
+cdef long long _gcd(long long a, long long b) noexcept
+
+@cython.locals(
+    total=double, real=double, imaginary=double, in_range=bint, index=cython.Py_ssize_t, entry=cython.Py_ssize_t
+)
+cpdef bint sum_squares(const double[:, ::1] parts, Py_ssize_t width, double[::1] squares) noexcept

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.field import Vector
+from qsat2_backends.array_loops import sum_squares
 
 
 class ComplexDoubles:
@@ -67,17 +68,13 @@ class _ComplexArrays:
         return np.abs(a) <= self._tolerance
 
     def rescale(self, columns: Vector) -> Vector:
-        with np.errstate(over="ignore", under="ignore"):
-            squares = _squared_norms(columns)
-        if not ((squares > 1e-280) & (squares < 1e280)).all():
-            parts = [np.abs(part) for column in columns for part in (column.real, column.imag)]
-            shift = -np.frexp(np.maximum.reduce(parts))[1]
-            columns = tuple(np.ldexp(c.real, shift) + 1j * np.ldexp(c.imag, shift) for c in columns)
-            squares = _squared_norms(columns)
+        width, vectors, squares = len(columns), np.array(columns, np.complex128), np.empty(len(columns[0]))
+        parts = vectors.view(np.float64)
+        views: Any = parts.data, width, squares.data
+        if not sum_squares(*views):
+            largest = np.abs(parts).max(axis=0)
+            np.ldexp(parts, -np.frexp(np.maximum(largest[::2], largest[1::2]))[1].repeat(2), out=parts)
+            sum_squares(*views)
             squares[squares == 0] = 1
-        factor = 1 / np.sqrt(squares)
-        return tuple(column * factor for column in columns)
-
-
-def _squared_norms(columns: Vector) -> Any:
-    return sum(column.real**2 + column.imag**2 for column in columns)
+        vectors *= np.reciprocal(np.sqrt(squares, out=squares), out=squares)
+        return tuple([vectors[entry] for entry in range(width)])

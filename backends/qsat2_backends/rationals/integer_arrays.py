@@ -8,8 +8,8 @@ from gmpy2 import mpz
 
 from qsat2.algebraic import object_array
 from qsat2.field import Element, Vector
-from qsat2_backends.array_loops import step_in_turn
-from qsat2_backends.rationals.machine_words import WORD, Column, bit_lengths, height, primitive
+from qsat2_backends.array_loops import make_primitive, step_in_turn
+from qsat2_backends.rationals.machine_words import WORD, Column, bit_lengths, height
 
 _FEW, _READY_MADE = 64, 2**12
 
@@ -94,6 +94,8 @@ class IntegerArrays:
 
     def rescale(self, columns: Vector) -> Vector:
         if all(column.dtype == np.int64 for column in columns):
-            return tuple(primitive(columns, signed=len(columns) == 2))
+            words = np.array(columns)
+            make_primitive(words.data, len(columns), len(columns[0]), len(columns) == 2)
+            return tuple([words[entry] for entry in range(len(columns))])
         vectors = list(map(self._rescale_one, zip(*map(self.unpack, columns), strict=True)))
         return tuple(self.pack([vector[index] for vector in vectors]) for index in range(len(columns)))
