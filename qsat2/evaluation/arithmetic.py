@@ -41,17 +41,17 @@ class Arithmetic:
         self.to_text: Callable[[Element], str] = partial(contract.to_text, field)
         self.zero = field.from_rational(0, 1)
         self.one = field.from_rational(1, 1)
-        self.neg: Unary = self._offered("neg") or (lambda a: self.sub(self.zero, a))
-        self.sqrt: Unary | None = self._offered("sqrt")
-        self.exact_sqrt: Unary = self._offered("exact_sqrt") or (lambda a: None)
-        self.from_root: Unary = self._offered("from_root") or (lambda root: None)
-        self.key: Callable[[Element], Hashable] | None = self._offered("key")
-        self.bits: Callable[[Element], int] = self._offered("bits") or (lambda a: 0)
-        self.magnitude: Callable[[Element], float] = self._offered("magnitude") or self._magnitude
-        self.rescale: Callable[[Vector], Vector] = self._offered("rescale") or self._rescale
-        self.is_base: Callable[[Element], bool] = self._offered("is_base") or (lambda a: False)
-        self.residue: Callable[[Element], int | None] | None = self._offered("residue")
-        self.short_relation: Callable[[Vector], Vector | None] | None = self._offered("short_relation")
+        self.neg: Unary = getattr(field, "neg", None) or (lambda a: self.sub(self.zero, a))
+        self.sqrt: Unary | None = getattr(field, "sqrt", None)
+        self.exact_sqrt: Unary = getattr(field, "exact_sqrt", None) or (lambda a: None)
+        self.from_root: Unary = getattr(field, "from_root", None) or (lambda root: None)
+        self.key: Callable[[Element], Hashable] | None = getattr(field, "key", None)
+        self.bits: Callable[[Element], int] = getattr(field, "bits", None) or (lambda a: 0)
+        self.magnitude: Callable[[Element], float] = getattr(field, "magnitude", None) or self._magnitude
+        self.rescale: Callable[[Vector], Vector] = getattr(field, "rescale", None) or self._rescale
+        self.is_base: Callable[[Element], bool] = getattr(field, "is_base", None) or (lambda a: False)
+        self.residue: Callable[[Element], int | None] | None = getattr(field, "residue", None)
+        self.short_relation: Callable[[Vector], Vector | None] | None = getattr(field, "short_relation", None)
         if self.exact and math.isfinite(enforced_seconds()):
             self.mul, self.div = self._within_time(self.mul), self._within_time(self.div)
 
@@ -82,7 +82,7 @@ class Arithmetic:
 
     @property
     def works_in_bulk(self) -> bool:
-        return self.sees_growth and contract.checked_arrays(self.field) is not None
+        return self.sees_growth and self.arrays.are_own
 
     def weight(self, a: Element) -> float:
         """How good a pivot the element is: in floats, its size."""
@@ -123,6 +123,7 @@ class ArrayArithmetic:
     def __init__(self, scalars: Arithmetic, own: Any) -> None:
         self._scalars = scalars
         self._own = own
+        self.are_own = own is not None
         self.exact = scalars.exact
         self.pack: Callable[[list[Element]], Column] = own.pack if own else object_array
         self.unpack: Callable[[Column], list[Element]] = own.unpack if own else list
@@ -182,7 +183,7 @@ class ArrayArithmetic:
 
     def to_columns(self, vectors: list[Vector], width: int) -> Vector:
         """One array for each coordinate of the vectors."""
-        return tuple(self.pack([vector[index] for vector in vectors]) for index in range(width))
+        return tuple([self.pack([vector[index] for vector in vectors]) for index in range(width)])
 
     def to_vectors(self, columns: Vector) -> list[Vector]:
         return list(zip(*map(self.unpack, columns), strict=True))

@@ -81,9 +81,11 @@ def _check_methods(owner: object, methods: Mapping[str, tuple[str, ...]]) -> Non
 
 
 def _require(candidate: object, names: tuple[str, ...], what: str) -> None:
-    absent = [name for name in names if not hasattr(candidate, name)]
-    if missing := absent or [name for name in names if getattr(candidate, name) is None]:
-        raise PluginError(f"{type(candidate).__name__} is not {what}: it lacks {', '.join(missing)}")
+    for name in names:
+        if getattr(candidate, name, None) is None:
+            missing = [n for n in names if not hasattr(candidate, n)]
+            missing = missing or [n for n in names if getattr(candidate, n) is None]
+            raise PluginError(f"{type(candidate).__name__} is not {what}: it lacks {', '.join(missing)}")
 
 
 def to_mpc(field: Field, a: Element, bits: int) -> gmpy2.mpc:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from qsat2 import InputError, algebraic
 from qsat2.field import Entry
 from qsat2_backends.rationals.rational import Rationals
@@ -18,13 +16,11 @@ class InputTower(Tower):
     def __init__(self, generators: tuple[Entry, ...]) -> None:
         super().__init__(Rationals())
         self._generators = generators
-        # Observers must be listening before a root is adjoined, and most towers never need arrays.
-        self._rational_arrays: TowerArrays = vars(self).pop("arrays")
 
-    @cached_property
-    def arrays(self) -> TowerArrays:  # type: ignore[override]
+    def _arrays_over(self, narrow: object) -> TowerArrays:
+        """This adjoins roots, so it waits for the first use of arrays: observers are listening by then."""
         if not 0 < len(self._generators) <= _MOST_GENERATORS:
-            return self._rational_arrays
+            return super()._arrays_over(narrow)
         from qsat2_backends.towers.surd_coordinates import arrays_over
 
         try:
@@ -32,4 +28,4 @@ class InputTower(Tower):
         except InputError:
             # The entry at fault is named when it is read.
             arrays = None
-        return arrays or self._rational_arrays
+        return arrays or super()._arrays_over(narrow)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import itertools
 import weakref
 from collections.abc import Callable, Hashable, Iterable
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import gmpy2
@@ -52,7 +52,6 @@ class Tower:
         self._surds = SurdArithmetic(self._base, self.is_zero, self._under_one_root)
         self.on_extension = on_extension
         self._serial = itertools.count()
-        self._radicals: weakref.WeakValueDictionary[Hashable, Radical] = weakref.WeakValueDictionary()
         self._relations: dict[Hashable, Relation] = {}
         self.from_root = self._base.from_root
         self.named_roots = getattr(base, "named_roots", ())
@@ -60,8 +59,28 @@ class Tower:
             self.key = self._surds.key
         if hasattr(base, "bits"):
             self.bits = self._surds.bits
-        if (arrays := getattr(base, "arrays", None)) is not None:
-            self.arrays = TowerArrays(self, arrays, self.is_base)
+
+    @property
+    def arrays(self) -> TowerArrays:
+        """The same operations in bulk. A tower has this member only if its base has."""
+        return self._arrays
+
+    @arrays.setter
+    def arrays(self, arrays: TowerArrays) -> None:
+        self._arrays = arrays
+
+    @cached_property
+    def _arrays(self) -> TowerArrays:
+        if (narrow := getattr(self._base.field, "arrays", None)) is None:
+            raise AttributeError("a tower has arrays only if its base has")
+        return self._arrays_over(narrow)
+
+    def _arrays_over(self, narrow: object) -> TowerArrays:
+        return TowerArrays(self, narrow, self.is_base)
+
+    @cached_property
+    def _radicals(self) -> weakref.WeakValueDictionary[Hashable, Radical]:
+        return weakref.WeakValueDictionary()
 
     def relate(self, radicands: Iterable[int]) -> None:
         """From now on, write some square roots as products of as few others as possible.
