@@ -20,7 +20,8 @@ class KindRows:
         split, forms = len(embedding.kets[0]), tuple(map(f.arrays.conj, embedding.kets))
         self._tables: list[tuple[Indices, Vector]] = [(np.arange(split), forms if f.exact else f.arrays.rescale(forms))]
         first = split + len(embedding.singles)
-        self.sizes, self.spreads = np.ones((2, first + sum(map(len, embedding.stacks))))
+        self.sizes = np.ones(first + sum(map(len, embedding.stacks)))
+        self.spreads = self.sizes.copy()
         singly = list(range(split, first))
         for stack in embedding.stacks:
             rows, regular, sizes, spreads = stacked_rows(f, stack)

@@ -47,7 +47,7 @@ def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
         replay.check_cases(cases, conflicts)
     else:
         raise VerificationError("the proof has no known reason")
-    return np.flatnonzero(np.bincount(cited[:, 0]))
+    return np.bincount(cited[:, 0]).nonzero()[0]
 
 
 def _require(condition: Any, complaint: str) -> None:
@@ -74,9 +74,11 @@ class _Replay:
         if rows.shape in ((0,), (0, 2)):
             return np.empty((0, 2), np.int64)
         _require(rows.ndim == 2 and rows.shape[1] == 2 and rows.dtype.kind == "i", "the proof's rows are malformed")
-        in_range = rows.min() >= 0 and rows.max() < 2**31 and rows[:, 0].max() < len(self._embedding.kinds)
+        rows = rows.astype(np.int64)
+        # The shift leaves zero just of the numbers from 0 up to 2^31.
+        in_range = not np.count_nonzero(rows >> 31) and not np.count_nonzero(rows[:, 0] >= len(self._embedding.kinds))
         _require(in_range, "the proof cites a constraint or a row that the instance does not have")
-        return rows.astype(np.int64)
+        return rows
 
     def _qubit(self, qubit: Any) -> int:
         _require(type(qubit) is int and 0 <= qubit < self._embedding.table.num_qubits, "the proof names no valid qubit")
@@ -91,7 +93,8 @@ class _Replay:
 
     def _on_one_pair(self, rows: Any, qubit: int) -> tuple[list[Vector], float, int]:
         """The rows seen from `qubit`, a bound on the error of their determinants, and the other qubit."""
-        cited, ends = self.walker.cited(rows, qubit), self.walker.ends(rows, 2)
+        ends = self.walker.ends(rows, 2)
+        cited = self.walker.cited(rows, ends, qubit)
         partners = set((ends.sum(axis=1) - qubit).tolist())
         _require(len(partners) == 1, "the proof's rows are not on one pair")
         error_bound = math.expm1(sum(map(math.log1p, cited.error_bound))) + 4 * self.walker.rounding
@@ -145,11 +148,12 @@ class _Replay:
 
     def require_product_solution(self, cited: Any) -> None:
         """With at most two rows on each pair, the cited rows have a product solution if they have any."""
-        # Sorting is many times quicker than the hash table that `unique` otherwise uses.
-        distinct, _ = np.unique(cited[:, 0] << 32 | cited[:, 1], return_counts=True)
-        ends = np.sort(self.walker.ends((distinct >> 32).reshape(-1, 1), 2), axis=1).astype(np.int64)
-        counts = np.unique(ends[:, 0] << 32 | ends[:, 1], return_counts=True)[1]
-        _require(counts.max(initial=0) <= 2, "a proof by cases may cite at most two rows on any pair")
+        keys = np.sort(cited[:, 0] << 32 | cited[:, 1])
+        distinct = np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
+        ends = self.walker.ends(distinct[:, None] >> 32, 2).astype(np.int64)
+        pairs = np.sort(np.minimum(ends[:, 0], ends[:, 1]) << 32 | np.maximum(ends[:, 0], ends[:, 1]))
+        third_rows = np.count_nonzero(pairs[2:] == pairs[:-2])
+        _require(not third_rows, "a proof by cases may cite at most two rows on any pair")
 
     def product_cases(self, rows: Any) -> list[tuple[int, Ray]]:
         """A product row is met only if one of its qubits meets its own half."""

@@ -7,6 +7,8 @@ field, and with floats at most the tolerance, rounding included.
 
 from __future__ import annotations
 
+import math
+from functools import reduce
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -60,19 +62,22 @@ def check_residuals(
     size = _MERGED_BLOCK if merges else _BLOCK
     for start in range(0, len(embedding.kinds if among is None else among), size):
         indices = np.arange(start, min(start + size, len(embedding.kinds))) if among is None else among[start:][:size]
-        first, second = embedding.qubits.take(indices, axis=0).T
-        cases = [embedding.kinds[indices], state.classes[first], state.classes[second], state.together(first, second)]
+        ends = embedding.qubits.take(indices, axis=0)
+        first, second = ends[:, 0], ends[:, 1]
+        classes = state.classes.take(first), state.classes.take(second)
+        cases = [embedding.kinds.take(indices), *classes, state.together(first, second)]
         if merges:
             distinct = number_rows(np.stack(cases, axis=1, dtype=np.int32))[1]
             indices, first, cases = indices[distinct], first[distinct], [column[distinct] for column in cases]
         kinds = cases[0]
         squares = _squared_residuals(embedding.field, f, state, layers, cases) + _LIFT**2 * (first < 0)
-        residuals = squares if f.exact else np.sqrt(squares) / _LIFT / rows.sizes[kinds]
+        residuals = squares if f.exact else np.sqrt(squares) / _LIFT / rows.sizes.take(kinds)
         if not f.exact:
-            residuals += ROUNDING * f.epsilon * rows.spreads[kinds]
+            residuals += ROUNDING * f.epsilon * rows.spreads.take(kinds)
         # NaN counts as the worst.
-        if not residuals.max() <= worst and not np.isnan(worst):
-            worst, index = float(residuals.max()), int(indices[residuals.argmax()])
+        largest = residuals.argmax()
+        if not residuals[largest] <= worst and not math.isnan(worst):
+            worst, index = float(residuals[largest]), int(indices[largest])
     if not worst <= f.tolerance:
         place = embedding.table.place(index)
         name = place if place.startswith("constraint") else f"constraint {index} ({place})"
@@ -90,11 +95,12 @@ def _squared_residuals(
     kinds, *classes = cases
     squares = np.zeros(len(kinds))
     for forms, form_of_kind in layers:
-        places = form_of_kind[kinds]
-        having = np.flatnonzero(places >= 0)
+        places = form_of_kind.take(kinds)
+        [having] = (places >= 0).nonzero()
         for start in range(0, len(having), _BLOCK):
             chosen = slice(None) if len(having) == len(kinds) <= _BLOCK else having[start : start + _BLOCK]
-            block = tuple(column.take(places[chosen]) for column in forms)
+            wanted = places[chosen].astype(np.intp)
+            block = tuple([column.take(wanted) for column in forms])
             if f is not base:
                 block = tuple(f.arrays.pack(base.arrays.unpack(column)) for column in block)
             squares[chosen] += state.squared_residuals(block, *(column[chosen] for column in classes))
@@ -103,6 +109,8 @@ def _squared_residuals(
 
 def _packed(f: Arithmetic, pairs: dict[tuple[int, int], Vector]) -> Pairs:
     """Pairs under equal constraints hold the very same tuple."""
+    if not pairs:
+        return Pairs(np.empty((0, 2), np.int64), np.empty(0, np.int64), (f.arrays.pack([]),) * 4)
     distinct = {id(vector): vector for vector in pairs.values()}
     row_of = dict(zip(distinct, range(len(distinct)), strict=True))
     rows = np.array([row_of[id(vector)] for vector in pairs.values()], np.int64)
@@ -111,8 +119,11 @@ def _packed(f: Arithmetic, pairs: dict[tuple[int, int], Vector]) -> Pairs:
 
 def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
     """A state that rounding has shrunk to nothing would leave no residual."""
-    squares = sum(f.arrays.magnitude(column) ** 2 for column in columns)
-    if not (np.abs(squares - 1) <= 4 * (f.tolerance + ROUNDING * max(f.epsilon, 2.0**-51))).all():
+    if not len(columns[0]):
+        return
+    squares = reduce(np.add, map(np.square, map(f.arrays.magnitude, columns)))
+    unit = np.abs(squares - 1) <= 4 * (f.tolerance + ROUNDING * max(f.epsilon, 2.0**-51))
+    if np.count_nonzero(unit) < len(unit):
         raise VerificationError("a factor of the state does not have unit norm")
 
 
@@ -123,7 +134,7 @@ class _Product:
         self._arrays = f.arrays
         self._basis = len(columns[0])
         self._halves = self._basis + 2
-        self.classes = np.append(classes, self._basis)
+        self.classes = np.concatenate([classes, [self._basis]])
         self._partner: Indices | None = None
         parts = [columns, f.arrays.to_columns([(f.one, f.zero), (f.zero, f.one)], 2)]
         if len(pairs.rows):

@@ -48,32 +48,40 @@ class Walker:
         self.rounding = ROUNDING * self.field.epsilon
 
     def ends(self, rows: Any, arity: int) -> Any:
-        ends = self._embedding.qubits[rows[:, 0]]
-        if (wrong := (ends >= 0).sum(axis=1) != arity).any():
+        ends = self._embedding.qubits.take(rows[:, 0], axis=0)
+        if (arity != 2 or np.count_nonzero(ends < 0)) and (wrong := (ends >= 0).sum(axis=1) != arity).any():
             raise VerificationError(f"the proof needs constraint {rows[wrong.argmax(), 0]} to be on {arity} qubit(s)")
         return ends
 
-    def cited(self, rows: Any, sources: Any) -> Cited:
-        """The two-qubit rows, each turned so that its source is its first qubit."""
-        arrays, ends = self.field.arrays, self.ends(rows, 2)
-        if (astray := (ends != np.reshape(sources, (-1, 1))).all(axis=1)).any():
+    def cited(self, rows: Any, ends: Any, sources: Any) -> Cited:
+        """The two-qubit rows on these ends, each turned so that its source is its first qubit."""
+        arrays, turned = self.field.arrays, ends[:, 0] != sources
+        if np.count_nonzero(astray := turned & (ends[:, 1] != sources)):
             raise VerificationError(f"the proof's walk breaks off before constraint {rows[astray.argmax(), 0]}")
-        kinds, labels = self._embedding.kinds[rows[:, 0]].astype(np.int64), rows[:, 1]
-        place, parts, count = np.full(len(rows), -1), [], 0
+        kinds, labels = self._embedding.kinds.take(rows[:, 0]).astype(np.int64), rows[:, 1]
+        place, parts, count, placed = np.empty(len(rows), np.int64), [], 0, 0
+        place.fill(-1)
         for first, label, kets in self._forbidden_kets():
-            chosen = (kinds >= first) & (kinds < first + len(kets[0])) & (labels == label)
-            used, which = np.unique(kinds[chosen] - first, return_inverse=True)
-            table = tuple(arrays.conj(column[used]) for column in kets)
+            [chosen] = ((kinds >= first) & (kinds < first + len(kets[0])) & (labels == label)).nonzero()
+            which = kinds.take(chosen) - first
+            # Whichever are fewer: all the kets, or one for each row.
+            if len(which) < len(kets[0]):
+                kets, which = tuple([column.take(which) for column in kets]), np.arange(len(which))
+            table = tuple(map(arrays.conj, kets))
             parts.append(table if self.field.exact else arrays.rescale(table))
-            place[chosen], count = count + which, count + len(used)
-        left = place < 0
-        others, which = np.unique(kinds[left] << 32 | labels[left], return_inverse=True)
-        place[left] = count + which
-        fetched = [self.row(key >> 32, key & 0xFFFFFFFF) for key in others.tolist()]
-        c00, c01, c10, c11 = arrays.join_columns([*parts, arrays.to_columns([row for row, _ in fetched], 4)])
-        bounds = np.append(np.full(count, self.field.tolerance + self.rounding), [bound for _, bound in fetched])
-        middle, turn = arrays.join(c01, c10), len(c01) * (ends[:, 0] != sources)
-        return Cited((c00[place], middle[place + turn], middle[place + len(c01) - turn], c11[place]), bounds[place])
+            place[chosen], count, placed = count + which, count + len(table[0]), placed + len(which)
+        bounds = np.empty(len(rows))
+        bounds.fill(self.field.tolerance + self.rounding)
+        if placed < len(rows):
+            left = place < 0
+            others, which = np.unique(kinds[left] << 32 | labels[left], return_inverse=True)
+            fetched = [self.row(key >> 32, key & 0xFFFFFFFF) for key in others.tolist()]
+            parts.append(arrays.to_columns([row for row, _ in fetched], 4))
+            place[left], bounds[left] = count + which, np.array([bound for _, bound in fetched])[which]
+        c00, c01, c10, c11 = arrays.join_columns(parts)
+        middle, beyond = arrays.join(c01, c10), place + len(c01)
+        upper, lower = np.where(turned, beyond, place), np.where(turned, place, beyond)
+        return Cited((c00.take(place), middle.take(upper), middle.take(lower), c11.take(place)), bounds)
 
     def _forbidden_kets(self) -> Iterator[tuple[int, int, Vector]]:
         """Those on two qubits that are held in arrays, after the first of their kinds and the number of their row."""
@@ -105,8 +113,10 @@ class Walker:
     def walk(self, start: int, rows: Any) -> tuple[Cited, int]:
         """The rows of a walk, each seen from the qubit that the walk has reached, and the last qubit."""
         ends = self.ends(rows, 2)
-        visited = np.bitwise_xor.accumulate(np.append(start, ends[:, 0] ^ ends[:, 1]))
-        return self.cited(rows, visited[:-1]), int(visited[-1])
+        changes = np.empty(len(ends) + 1, ends.dtype)
+        changes[0], changes[1:] = start, ends[:, 0] ^ ends[:, 1]
+        visited = np.bitwise_xor.accumulate(changes)
+        return self.cited(rows, ends, visited[:-1]), int(visited[-1])
 
     def matrix(self, walk: Cited) -> tuple[Vector, float]:
         """The map from the first qubit's state to the last one's, and with floats a bound on its error."""
@@ -115,8 +125,8 @@ class Walker:
         level: Vector = f.neg(c01), f.neg(c11), c00, c10
         error_bound = walk.error_bound
         while (count := len(error_bound)) > 1:
-            a, b, c, d = (column[1::2] for column in level)
-            p, q, r, s = (column[: count - 1 : 2] for column in level)
+            a, b, c, d = [column[1::2] for column in level]
+            p, q, r, s = [column[: count - 1 : 2] for column in level]
             terms = ((a, p, b, r), (a, q, b, s), (c, p, d, r), (c, q, d, s))
             merged = tuple(f.add(f.mul(w, x), f.mul(y, z)) for w, x, y, z in terms)
             late, early = error_bound[1::2], error_bound[: count - 1 : 2]
@@ -126,9 +136,10 @@ class Walker:
                 # An error of twice the size says nothing already, and a larger one could overflow.
                 late = error / np.maximum(sizes, error / 2)
                 merged = f.rescale(merged)
-            odd = slice(count - count % 2, count)
-            level = tuple(f.join(new, old[odd]) for new, old in zip(merged, level, strict=True))
-            error_bound = np.append(late, error_bound[odd])
+            if count % 2:
+                merged = tuple(map(f.join, merged, [column[-1:] for column in level]))
+                late = np.concatenate([late, error_bound[-1:]])
+            level, error_bound = merged, late
         return f.to_vectors(level)[0], float(error_bound[0])
 
     def carry(self, rays: list[Ray], walk: Cited) -> list[Ray]:
