@@ -6,7 +6,6 @@ zero in a ball, and the interval Newton method narrows the ball without losing i
 
 from __future__ import annotations
 
-import hashlib
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -84,6 +83,9 @@ def unnamed_root(polynomial: flint.fmpq_poly, near: Entry) -> Root:
         with suppress(InputError):
             if _isolate(precise._replace(near=short)).overlaps(_isolate(precise)):
                 break
+    # It loads OpenSSL, which start-up need not wait for.
+    import hashlib
+
     digest = hashlib.sha256(repr((list(map(mpz, precise.coefficients)), short)).encode()).hexdigest()
     return Root(f"r{digest[:8]}", precise.coefficients, short)
 

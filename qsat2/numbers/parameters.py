@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import hashlib
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import TypeAlias
@@ -70,6 +68,8 @@ def checked_name(given: object) -> str:
 
 def same_name(first: str, second: str) -> bool:
     """Python rewrites some letters in the name of a keyword argument, such as the two forms of phi."""
+    import unicodedata
+
     return unicodedata.normalize("NFKC", first) == unicodedata.normalize("NFKC", second)
 
 
@@ -167,6 +167,9 @@ def at_sample_point(entry: Entry) -> Entry:
 
 @lru_cache(maxsize=256)
 def _sample(parameter: Parameter) -> Entry:
+    # It loads OpenSSL, which start-up need not wait for.
+    import hashlib
+
     digest = hashlib.sha256(repr(parameter.variable).encode()).digest()
     number = 1 + mpq(int.from_bytes(digest[:8]), 2**64)
     if not parameter.function:
