@@ -110,4 +110,6 @@ def table_from_literals(literals: Ints) -> Table:
     first, second = literals[short].T
     kinds[short] = np.where(first == 0, _EMPTY, np.where(first == second, _UNIT + (first < 0), _TAUTOLOGY))
     qubits[short, 1] = -1
-    return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, listed=tuple(_CLAUSES))
+    # Every solve works out each kind that is listed.
+    listed = _CLAUSES if len(short) else _CLAUSES[:_UNIT]
+    return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, listed=tuple(listed))

@@ -12,7 +12,6 @@ from gmpy2 import mpq
 
 from qsat2.errors import BackendError, InputError, LimitError, at
 from qsat2.evaluation.arithmetic import Arithmetic
-from qsat2.evaluation.contract import check_field
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.evaluation.exact import rounded_entry
 from qsat2.field import Backend, Entry, Field, FieldRequest, Vector
@@ -73,23 +72,25 @@ class Embedding:
         except LimitError as error:
             advice = "" if self.parameters else "; try 'tower' or 'complex'"
             raise LimitError(f"backend {backend.name!r}: {error}{advice}") from None
-        check_field(field)
+        self.field = Arithmetic(field)
         if self.parameters and not hasattr(field, "from_parameter"):
             require_values(table)
         self.name: str = getattr(field, "name", backend.name) if backend.name == "auto" else backend.name
         self.named_roots = {root.name: root for root in (*request.roots, *getattr(field, "named_roots", ()))}
-        self.field = Arithmetic(wrap(field) if wrap else field)
+        if wrap and (wrapped := wrap(field)) is not field:
+            self.field = Arithmetic(wrapped)
         self.evaluate = Evaluator(self.field)
 
         plain = [k for k, c in listed.items() if (c.verb, len(c.vectors), c.arity) == _PLAIN]
         rest = sorted(listed.keys() - plain)
         arrays, leading = self.field.arrays, shapes.pop(_PLAIN, {})
-        singles = self._in_doubles([listed[k].vectors[0] for k in plain])
-        singles = singles or arrays.to_columns([self._vectors(k, listed[k])[0] for k in plain], 4)
-        if self.field.exact and leading:
+        last = []
+        if plain or not leading:
+            singles = self._in_doubles([listed[k].vectors[0] for k in plain])
+            singles = singles or arrays.to_columns([self._vectors(k, listed[k])[0] for k in plain], 4)
             # One fraction among them would widen the dtype of the whole array.
-            singles = arrays.rescale(singles)
-        self.kets: Vector = arrays.join_columns([*starmap(self._columns, leading.items()), singles])
+            last = [arrays.rescale(singles) if self.field.exact and leading else singles]
+        self.kets: Vector = arrays.join_columns([*starmap(self._columns, leading.items()), *last])
         self.singles = [(listed[k], self._vectors(k, listed[k])) for k in rest]
         self.stacks = [self._stack(verb, size, stacks) for (verb, size, _), stacks in shapes.items()]
         self.qubits = table.qubits

@@ -272,9 +272,10 @@ def check_instance(instance: object, tolerance: object) -> None:
 
 
 def check_tolerance(tolerance: object) -> None:
-    if is_real(tolerance) and float(tolerance) > limits.TOLERANCE:
+    value = float(tolerance) if is_real(tolerance) else 0.0
+    if value > limits.TOLERANCE:
         raise LimitError(f"the tolerance {tolerance!r} is above the limit of {limits.TOLERANCE}")
-    if not is_real(tolerance) or not float(tolerance) > 0:
+    if not value > 0:
         raise InputError(f"the tolerance must be above 0 and at most {limits.TOLERANCE}, not {tolerance!r}")
 
 

@@ -194,5 +194,6 @@ NO_KETS = IntegerKets(np.empty((0, 4, 1), np.int64))
 def columns_of(field: Arithmetic, rows: Indices | Complexes) -> Vector | None:
     """The columns as arrays of the field, if it takes such numbers in bulk."""
     dtype = np.int64 if rows.dtype.kind == "i" else complex
-    columns = tuple(field.arrays.from_numpy(np.ascontiguousarray(column, dtype)) for column in rows.T)
+    convert = field.arrays.from_numpy
+    columns = tuple([convert(np.ascontiguousarray(rows[:, entry], dtype)) for entry in range(rows.shape[1])])
     return columns if all(column is not None for column in columns) else None

@@ -37,7 +37,7 @@ class Proof:
             The indices of the constraints that it cites, in rising order.
         """
         cited = np.concatenate([np.asarray(rows, np.int32).reshape(-1, 2)[:, 0] for rows in _row_lists(self._data)])
-        return list(np.flatnonzero(np.bincount(cited)).tolist())
+        return list(np.bincount(cited).nonzero()[0].tolist())
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Proof) and bool(self.to_dict() == other.to_dict())

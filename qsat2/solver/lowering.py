@@ -42,7 +42,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
         kets = tuple(column[kinds[plain]] for column in kets)
         kinds = int_array(np.where(plain, np.cumsum(plain) - 1, len(kets[0]) + np.cumsum(~plain) - 1))
     split = len(kets[0])
-    parts = [_alike(arrays, np.arange(split), {0: _plain_forms(arrays, kets)})]
+    parts = [_Forms(np.arange(split), np.ones(split, np.int32), _plain_forms(arrays, kets), np.zeros(split, np.int32))]
     singly, count = dict(enumerate(singles, split)), split + len(singles)
     for stack in stacks:
         left = np.ones(len(stack), bool)
@@ -51,7 +51,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
             left[chosen] = False
         singly |= {kind: embedding.other(kind - split) for kind in (count + np.flatnonzero(left)).tolist()}
         count += len(stack)
-    for arity in (1, 2):
+    for arity in (1, 2) if singly else ():
         if bases := {kind: _basis(field, *single) for kind, single in singly.items() if single[0].arity == arity}:
             columns = arrays.to_columns([form for basis in bases.values() for form in basis.values()], 2**arity)
             labels = int_array([label for basis in bases.values() for label in basis])
@@ -60,19 +60,16 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     def rows(arity: int) -> Rows:
         if not (chosen := [part for part in parts if len(part.columns) == 2**arity]):
             none = int_array([])
-            return Rows(embedding.qubits[:0], none, none, arrays.to_columns([], 2**arity), none)
-        (counts, starts), total = np.zeros((2, count), np.int32), 0
-        for part in chosen:
-            counts[part.kinds], starts[part.kinds] = part.counts, total + np.cumsum(part.counts) - part.counts
-            total += len(part.labels)
-        constraint, form = _expand(kinds, counts, starts)
+            return Rows(embedding.qubits[:0], none, none, (arrays.pack([]),) * 2**arity, none)
+        # A plain ket's form has the number of its kind.
+        constraint, form = (None, kinds.astype(np.int32)) if count == split else _expand(kinds, chosen, count)
         qubits = embedding.qubits if constraint is None else embedding.qubits.take(constraint, axis=0)
         constraint = np.arange(len(kinds), dtype=np.int32) if constraint is None else constraint
         labels = np.concatenate([part.labels for part in chosen])
         return Rows(qubits, form, constraint, arrays.join_columns([part.columns for part in chosen]), labels)
 
-    empty = np.flatnonzero(embedding.qubits[:, 0] < 0 if any(c.verb == "false" for c, _ in singles) else [])
-    contradiction = int(empty[0]) if len(empty) else None
+    empty = np.flatnonzero(embedding.qubits[:, 0] < 0).tolist() if any(c.verb == "false" for c, _ in singles) else []
+    contradiction = empty[0] if empty else None
     return Problem(embedding.table.num_qubits, field, closure, rows(2), rows(1), contradiction, cache)
 
 
@@ -95,8 +92,12 @@ def _alike(arrays: ArrayArithmetic, kinds: Indices, forms: dict[int, Vector]) ->
     return _Forms(kinds, np.full(len(kinds), len(forms), np.int32), columns, labels.ravel())
 
 
-def _expand(kinds: Ints, counts: Ints, starts: Ints) -> tuple[Ints | None, Ints]:
-    """For each row, its constraint (None if each constraint is one row) and its form."""
+def _expand(kinds: Ints, parts: list[_Forms], count: int) -> tuple[Ints | None, Ints]:
+    """For each row, its constraint (None if each constraint is one row) and its form. There are `count` kinds."""
+    counts, starts, total = np.zeros(count, np.int32), np.zeros(count, np.int32), 0
+    for part in parts:
+        counts[part.kinds], starts[part.kinds] = part.counts, total + part.counts.cumsum() - part.counts
+        total += len(part.labels)
     if not counts.any():
         return int_array([]), int_array([])
     if (counts == 1).all():

@@ -67,7 +67,9 @@ def solve(
     probe = Wiring(instance, algorithm, chosen.name)
     listed: Any = [observers] if isinstance(observers, str) or not np.iterable(observers) else observers
     attached = [registry.resolve_observer(observer) for observer in listed]
-    registry.manager().hook.qsat2_attach.call_extra([o.qsat2_attach for o in reversed(attached)], {"probe": probe})
+    attach = registry.manager().hook.qsat2_attach
+    if attached or attach.get_hookimpls():
+        attach.call_extra([observer.qsat2_attach for observer in reversed(attached)], {"probe": probe})
     events, result = probe.events, None
     try:
         events.enter("input")

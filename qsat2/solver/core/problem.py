@@ -37,7 +37,9 @@ class Rows:
     def cite(self, rows: Sequence[int] | Indices) -> Ints:
         """The (constraint, row) pairs by which a proof names these rows."""
         rows = int_array(rows)
-        return np.column_stack([self.constraint[rows], self.label[self.form[rows]]])
+        cited = np.empty((len(rows), 2), np.int32)
+        cited[:, 0], cited[:, 1] = self.constraint.take(rows), self.label.take(self.form.take(rows))
+        return cited
 
 
 @dataclass(frozen=True, eq=False, repr=False)

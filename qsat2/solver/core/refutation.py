@@ -44,7 +44,8 @@ def conflict_walks(reaction: Reaction) -> list[tuple[int, Ints]]:
     edges = np.asarray(reaction.edge)
     near = reaction.path(-1, reaction.conflict_position)
     far = reaction.path(-1, reaction.position_of(graph.far[slot]))
-    return [(int(near[0]), int_array(np.append(edges[near[1:]], graph.edge[slot]))), (int(far[0]), edges[far[1:]])]
+    closing = np.concatenate([edges.take(near[1:]), int_array([graph.edge[slot]])])
+    return [(near.item(0), closing), (far.item(0), edges.take(far[1:]))]
 
 
 def case_conflict(problem: Problem, reaction: Reaction) -> list[Path]:

@@ -10,6 +10,7 @@ import numpy as np
 from qsat2.field import SMALL_BITS
 from qsat2.graphs.buffers import cells
 from qsat2.solver.core import linear
+from qsat2.solver.core.lazy.levels import WIDE
 from qsat2.solver.core.lazy.walk_matrix import walk_matrix
 
 if TYPE_CHECKING:
@@ -96,4 +97,7 @@ def all_values(solution: Assignment) -> Vector:
     """The state at every position of an approximate solution, as two arrays."""
     solution.resolve_cycles()
     solution.evaluate_small()
-    return solution.states.gather(solution.view("state"))
+    states, numbers = solution.states, solution.view("state")
+    if len(numbers) < WIDE:
+        return states.problem.field.arrays.to_columns(list(map(states.vector, numbers.tolist())), 2)
+    return states.gather(numbers)
