@@ -14,6 +14,7 @@ from rows import (
     hamiltonians_rows,
     instance_scans,
     operators_rows,
+    small_instances,
     solution_space,
 )
 from workloads import MILLION, Row
@@ -92,7 +93,7 @@ SECTIONS = {
     "Scans of Hamiltonians": hamiltonian_scans.ROWS,
     "Operators of other libraries": operators_rows.ROWS,
     "All the solutions": COUNTING | solution_space.ROWS,
-    "Number fields, start-up and sweeps": OTHERS,
+    "Number fields, start-up and sweeps": OTHERS | small_instances.ROWS,
 }
 ROWS = {name: row for rows in SECTIONS.values() for name, row in rows.items()}
 
