@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,8 @@ from qsat2.numbers.aliases import QubitsLike
 from qsat2.numbers.parameters import declared
 
 _ORDERED = (tuple, list, np.ndarray)
+# Threads may read one instance together. A lock of its own would keep it from being copied or pickled.
+_JOINING = threading.RLock()
 
 
 class Builder:
@@ -33,14 +36,19 @@ class Builder:
     def table(self) -> Table:
         """The constraints so far. Later additions leave it as it is."""
         if self._new:
-            table, (qubits, kinds, parts) = self._table, self._new.finish()
-            self._table = replace(
-                table,
-                qubits=np.concatenate([table.qubits, qubits]),
-                kinds=np.concatenate([table.kinds, kinds]),
-                listed=chained([*parts_of(table.listed), *parts]),
-            )
+            with _JOINING:
+                self._join_new()
         return self._table
+
+    def _join_new(self) -> None:
+        table, (qubits, kinds, parts) = self._table, self._new.finish()
+        self._table = replace(
+            table,
+            qubits=np.concatenate([table.qubits, qubits]),
+            kinds=np.concatenate([table.kinds, kinds]),
+            listed=chained([*parts_of(table.listed), *parts]),
+        )
+        self._new.clear()
 
     def define(self, root: Root) -> None:
         from qsat2.evaluation.roots import add_root

@@ -64,11 +64,14 @@ class NewConstraints:
             self._settle()
 
     def finish(self) -> tuple[Ints, Ints, Sequence[Part]]:
-        """The qubits and the kinds of those added since the last call, and the kinds that are new."""
+        """The qubits and the kinds of those added since `clear`, and the kinds that are new."""
         self._settle()
-        rows, parts = np.array(self._rows, np.int32).reshape(-1, 3), self._parts
+        rows = np.array(self._rows, np.int32).reshape(-1, 3)
+        return rows[:, :2], rows[:, 2], self._parts
+
+    def clear(self) -> None:
+        """Forget what `finish` gave, once a table holds it. Until then an interruption must lose nothing."""
         self._rows, self._settled, self._parts = array("i"), 0, []
-        return rows[:, :2], rows[:, 2], parts
 
     def _settle(self) -> None:
         if self._queues:
