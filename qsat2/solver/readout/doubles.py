@@ -3,6 +3,9 @@
 States are sent down the trees in doubles with a running error bound. Where the bound is too wide, the states on the way
 are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last stretch
 and then all of it. What is left after that is evaluated exactly whatever its size.
+
+The phase that a row arrives with depends on which states were known before. So beyond the few states that are all
+evaluated, each row is turned until its first amplitude is positive.
 """
 
 from __future__ import annotations
@@ -27,6 +30,8 @@ from qsat2.solver.readout.refinement import refine
 ACCURACY = 1e-12
 # So few states cost nothing to evaluate, and their doubles are then those of the factors.
 _FEW_STATES = 2**10
+# Doubles cannot tell an amplitude below this from zero, nor give its phase.
+_FAINT = 16 * ACCURACY
 _LAST_STEPS, _FIRST_BITS, _MOST_BITS = 16, 128, 2**15
 _WHOLE_WAY = 2**30
 _BLOCK = 2**12
@@ -41,7 +46,8 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
     if sees_growth and solution.size <= _FEW_STATES:
         solution.evaluate_small()
     values, errors = _in_doubles(solution, roots, rows)
-    if len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
+    faint = np.abs(values) < _FAINT
+    if len(way := _way_to(solution, (errors > ACCURACY) | faint[:, 0] | faint[:, 1], _WHOLE_WAY)):
         for root in np.intersect1d(roots, way).tolist():
             solution.resolve_cycle(root)
         if sees_growth:
@@ -60,7 +66,20 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
         refine(solution, way, bits, values, errors)
     for position in np.flatnonzero(errors > ACCURACY).tolist():
         values[position] = _unit(solution.states.field, exact.at(position), 64)
+    if solution.size > _FEW_STATES:
+        _fix_phases(values, solution.view("state") >= 0)
     return values
+
+
+def _fix_phases(values: Complexes, is_exact: Bools) -> None:
+    """Make each row's first amplitude positive, or its second if the first may be zero."""
+    for start in range(0, len(values), _BLOCK):
+        first, second = values[start : start + _BLOCK].T
+        leads = np.abs(first) > np.where(is_exact[start : start + _BLOCK], np.finfo(float).tiny, _FAINT)
+        lead, other = np.where(leads, first, second), np.where(leads, second, first)
+        size = np.abs(lead)
+        other = other * (lead.real / size - 1j * (lead.imag / size)) + 0.0
+        first[:], second[:] = np.where(leads, size, other), np.where(leads, other, size)
 
 
 def _in_doubles(solution: Assignment, roots: Indices, rows: Complexes) -> tuple[Complexes, Floats]:

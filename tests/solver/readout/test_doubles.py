@@ -120,3 +120,20 @@ def test_many_cycles_get_the_doubles_of_their_exact_factors(basis):
     assert len(state.solution.cycles) > count // 2
     exact = np.array([factor.to_numpy() for factor in state])
     assert np.abs(rows[:, 0] * exact[:, 1] - rows[:, 1] * exact[:, 0]).max() < 1e-12
+
+
+@pytest.mark.parametrize("basis", [["1"], ["1", "i"], ["1", "sqrt(2)"]], ids=str)
+@pytest.mark.parametrize("graph", ["tree", "triangles"])
+def test_rows_do_not_depend_on_earlier_reads(basis, graph):
+    rng, n = np.random.default_rng(1), 1050
+    tree = [(rng.integers(v), v) for v in range(1, n)]
+    pairs = tree if graph == "tree" else [(v, v - v % 3 + (v + 1) % 3) for v in range(n)]
+    kets = rng.integers(-3, 4, (len(pairs), 4, len(basis)))
+    kets[:, ::3, 0] = 7, 9
+    instance = qsat2.Instance.from_arrays(n, pairs, kets, basis=basis)
+    rows, state = qsat2.solve(instance).state.to_array(), qsat2.solve(instance).state
+    factors = np.array([factor.to_numpy() for factor in state])
+    assert np.abs(rows - state.to_array()).max() < 1e-10
+    assert np.array_equal(rows == 0, factors == 0)
+    if (basis, graph) == (["1"], "tree"):
+        assert (rows == 0).any() and np.abs(rows - factors).max() < 1e-12
