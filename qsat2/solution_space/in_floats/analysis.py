@@ -22,7 +22,7 @@ from qsat2.results.result import Status
 from qsat2.runtime.deadline import TimeLimitError
 from qsat2.solution_space.in_floats.stochastic_arithmetic import BulkRefusalError, StochasticDoubles, rounding_refusal
 from qsat2.solver.core.problem import Problem
-from qsat2.solver.floats.pencils import with_product_bases
+from qsat2.solver.floats.pencils import with_forced_products, with_product_bases
 from qsat2.solver.floats.precision import unrounded
 from qsat2.solver.lowering import lower
 from qsat2.solver.solve import solve
@@ -81,9 +81,9 @@ def analysed_in_floats(
 
 
 def _in_either_basis(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
-    """With the pairs of rank 2 as they are given, or else with product constraints for them."""
+    """With the pairs of rank 2 and 3 as they are given, or else with product constraints for them."""
     problem = lower(embedding, embedding.field, cache=True)
-    for rewrite in (lambda same: same, with_product_bases):
+    for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both):
         try:
             if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
                 return found
@@ -93,6 +93,11 @@ def _in_either_basis(embedding: Embedding, analyse: Callable[[Problem], T | None
             ):
                 raise
     raise rounding_refusal()
+
+
+def _with_both(problem: Problem) -> Problem | None:
+    forced = with_forced_products(problem)
+    return None if forced is None else with_product_bases(forced)
 
 
 def _embedded(table: Table, doubles: StochasticDoubles) -> Embedding:
