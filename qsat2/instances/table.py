@@ -22,7 +22,7 @@ class Source(NamedTuple):
 
     name: str
     lines: Ints
-    # A message for each thing that the file asks of a model counter, and `count` does not do.
+    # A message for each way in which the file may mean another number of solutions than `count` gives.
     count_warnings: tuple[str, ...] = ()
 
 

@@ -77,7 +77,7 @@ def count(
 
 
 def warn_of_dialect(instance: Instance) -> None:
-    """Say so if comments in its file ask model counters for a projection or for weights."""
+    """Say so if its file seems numbered from 1, or asks model counters for a projection or for weights."""
     if source := table_of(instance).source:
         for message in source.count_warnings:
             warnings.warn(message, InputWarning, stacklevel=4)

@@ -39,6 +39,10 @@ _TIGHT_COMMA = re.compile(r"[0-9],[0-9]")
 _LOOSE_SEPARATOR = re.compile(r"[0-9ij)]\s+[-+]?[0-9]|,\s|;")
 _TWO_DECIMALS = re.compile(r"\s*-?0,[0-9]+\s*;\s*-?0,[0-9]+\s*")
 _COMMA_HINT = "if a comma here is a decimal comma, write a point: commas separate entries"
+_FREE_QUBIT_0 = (
+    "no line names qubit 0, so it is a free spin, which doubles the count: number the qubits from 0, "
+    "or if that is meant, give their number in a first line 'qubits N'"
+)
 _REMEMBERED = 2**16
 # Below this many characters, arrays cost more than they save.
 _SHORT_TEXT = 2**11
@@ -253,7 +257,9 @@ class _Reader:
             self.line = int(rows.lines[index])
             checked_qubits(rows.qubits[index].max(), self._declared)
         num_qubits = used if self._declared is None else self._declared
-        source, listed = Source(self._name, rows.lines), chained([tuple(self._listed), *stacks])
+        from_one = self._declared is None and used > 0 and not (rows.qubits == 0).any()
+        source = Source(self._name, rows.lines, (f"{self._name}: {_FREE_QUBIT_0}",) if from_one else ())
+        listed = chained([tuple(self._listed), *stacks])
         table = Table(num_qubits, rows.qubits, rows.kinds, kets, listed, self._roots, source, self._parameters)
         return instance_of(table)
 

@@ -75,3 +75,12 @@ def test_a_decimal_comma_that_still_parses_gets_a_warning():
 def test_a_legacy_byte_outside_a_comment():
     with pytest.raises(qsat2.InputError, match=r":1: .*save the file as UTF-8"):
         qsat2.parse("forbid 0 : 1, –1".encode("cp1252"))
+
+
+def test_a_count_warns_of_a_file_numbered_from_one():
+    text = "forbid 1 2 : 0, 1, -1, 0"
+    instance = qsat2.parse(text)
+    assert qsat2.solve(instance).status == "sat"
+    with pytest.warns(qsat2.InputWarning, match="no line names qubit 0"):
+        assert qsat2.count(instance) == 6
+    assert qsat2.count(qsat2.parse("qubits 3\n" + text)) == 6
