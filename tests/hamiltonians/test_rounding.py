@@ -165,3 +165,12 @@ def test_a_few_roundings_change_no_answer(bond, active, idle, closed, seed):
     if wanted.frustration_free:
         assert (ground.energy, ground.degeneracy()) == (pytest.approx(wanted.energy), wanted.degeneracy())
         assert ground.average("Z0 Z1") == pytest.approx(wanted.average("Z0 Z1"), abs=1e-9)
+
+
+@pytest.mark.parametrize(("shares", "field", "degeneracy"), [((1e12, -1e12), 0.01, 1), ((0.1, 0.2), -0.3, 2)])
+def test_fields_that_cancel_across_bonds_leave_a_term_but_no_rounding(shares, field, degeneracy):
+    h = qsat2.Hamiltonian(3)
+    h.add((0, 1), f"-ZZ + {shares[0]} IZ")
+    h.add((1, 2), f"-ZZ + ({shares[1]}) ZI")
+    h.add(1, f"{field} Z")
+    assert qsat2.ground_state(h).degeneracy() == degeneracy

@@ -15,7 +15,7 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
-from qsat2.hamiltonians.terms.rounding import Cleaned, without_rounding
+from qsat2.hamiltonians.terms.rounding import Cleaned, is_leftover, without_rounding
 from qsat2.hamiltonians.terms.sums import Sums, numbered, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import (
     LARGEST,
@@ -116,8 +116,15 @@ class PauliModel:
         fields = self.doubles.fields
         if self.literal:
             return fields
-        sizes = np.maximum(self.strengths, largest(self.inside))
-        return np.where((largest(fields) <= ROUNDING * self.at_qubits(sizes))[:, None], 0.0, fields) + 0.0
+        sizes, left = np.maximum(self.strengths, largest(self.inside)), largest(fields)
+        total = self.at_qubits(sizes)
+        if not ((left > 0) & (left <= ROUNDING * total)).any():
+            return fields + 0.0
+        alone, ends = largest(self.alone), largest(self.inside.reshape(-1, 3)).reshape(-1, 2)
+        # A part that is rounding within its own matrix is no term that could be left.
+        written, smallest = ends > ROUNDING * sizes[:, None], np.where(alone > 0, alone, np.inf)
+        np.minimum.at(smallest, self.pairs[written], ends[written])
+        return np.where(is_leftover(left, total, smallest, ROUNDING)[:, None], 0.0, fields) + 0.0
 
     @cached_property
     def has_fields(self) -> bool:
