@@ -60,4 +60,4 @@ def verify(
     if not isinstance(result, GroundState):
         raise wrong_type(result, "a GroundState")
     check_ground(model, result, tolerance)
-    note_verified(result, model)
+    note_verified(result, model, tolerance)

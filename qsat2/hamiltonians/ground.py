@@ -28,7 +28,7 @@ from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
-from qsat2.results.result import Result, Status
+from qsat2.results.result import Result, Status, StoredResult
 from qsat2.results.state import State
 from qsat2.solution_space.averaging.averages import average
 from qsat2.solution_space.dimension import count
@@ -137,7 +137,8 @@ class GroundState:
         """An instance whose solutions are the ground states, and the arithmetic for it."""
         if not self.frustration_free:
             raise UndecidedError(f"{wanted} is known only for a frustration-free model")
-        ground = _decided_again(self, wanted, time_limit) if was_never_confirmed(self.notes) else self
+        rounded = self in _EXACT_MODELS or was_never_confirmed(self.notes)
+        ground = _decided_again(self, wanted, time_limit) if rounded else self
         return ground.instance, justification_of(ground).backend, ground.result.tolerance or DEFAULT_TOLERANCE
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
@@ -209,10 +210,16 @@ class GroundState:
 _EXACT_MODELS: WeakKeyDictionary[GroundState, Terms | GroundState] = WeakKeyDictionary()
 
 
-def note_verified(ground: GroundState, terms: Terms) -> None:
-    """Release 1.1 stored some answers for exact input in floats, unproved. Only the model itself can show more."""
-    if terms.exact and was_never_confirmed(ground.notes):
+def note_verified(ground: GroundState, terms: Terms, tolerance: float | None) -> None:
+    """Exact models with different ground spaces round to the same file, so only the model itself can show more.
+
+    A caller who names a tolerance asks for no more than that.
+    """
+    unproved = isinstance(ground.result, StoredResult) and not ground.exact and tolerance is None
+    if terms.exact and (unproved or was_never_confirmed(ground.notes)):
         _EXACT_MODELS[ground] = terms
+    else:
+        _EXACT_MODELS.pop(ground, None)
 
 
 def _decided_again(stored: GroundState, wanted: str, time_limit: float | None) -> GroundState:

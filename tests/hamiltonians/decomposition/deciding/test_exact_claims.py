@@ -173,3 +173,23 @@ def test_disturbed_models_against_exact_linear_algebra(drawn, sharing):
         with suppress(qsat2.UndecidedError):
             assert ground.degeneracy() == dimension
             assert ground.average(f"Z0 Z{n - 1}") == pytest.approx((projector @ zz).trace() / dimension, abs=1e-9)
+
+
+def test_a_stored_answer_in_floats_is_counted_for_the_exact_model_that_verifies_it():
+    def kink(end):
+        return model(6, chain(6), KINK, None, "Z", [-end, 0, 0, 0, 0, end])
+
+    stored = qsat2.GroundState.from_json(qsat2.ground_state(kink(0.75)).to_json())
+    qsat2.verify(near := kink(Fraction(3, 4) - Fraction(1, 10**13)), stored)
+    assert (stored.degeneracy(), stored.average("Z0 Z5")) == (2, pytest.approx(1))
+    qsat2.verify(near, stored, 1e-9)
+    assert stored.degeneracy() == 7
+
+
+def test_a_stored_confirmation_does_not_pass_to_another_model():
+    h = model(8, chain(8), FERROMAGNET, ROOTS)
+    stored = qsat2.GroundState.from_json(qsat2.ground_state(h).to_json())
+    h.add((0, 1), "1/10**13 ZZ")
+    qsat2.verify(h, stored)
+    with pytest.raises(qsat2.UndecidedError, match="the exact model is frustrated"):
+        stored.degeneracy()
