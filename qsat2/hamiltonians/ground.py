@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 from gmpy2 import mpq
@@ -17,6 +18,7 @@ from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
 from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver
 from qsat2.hamiltonians.decomposition.deciding.exact_claims import confirmed, was_never_confirmed
+from qsat2.hamiltonians.decomposition.deciding.narrow_levels import without_narrow_levels
 from qsat2.hamiltonians.decomposition.record import Decomposition, Evidence
 from qsat2.hamiltonians.decomposition.search import best_decomposition
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
@@ -30,11 +32,13 @@ from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.result import Result, Status, StoredResult
 from qsat2.results.state import State
+from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.averaging.averages import average
 from qsat2.solution_space.dimension import count
 from qsat2.solution_space.enumeration.basis import solutions
 from qsat2.solution_space.enumeration.one_magnon import EntangledState
 
+T = TypeVar("T")
 SHARINGS = ("best", "even")
 SHARING_NOTE = (
     "one-qubit terms were shared evenly among each qubit's bonds, and 'frustrated' holds for this sharing; "
@@ -103,8 +107,7 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, time ran out, or rounding leaves a doubt.
         """
-        instance, backend, tolerance = self._ground_space("the degeneracy", time_limit)
-        return count(instance, backend, tolerance, time_limit)
+        return self._of_ground_space("the degeneracy", time_limit, partial(count, time_limit=time_limit))
 
     def states(self) -> Iterator[State | EntangledState]:
         """A basis of the ground space of a frustration-free model.
@@ -115,7 +118,7 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or rounding leaves a doubt.
         """
-        return solutions(*self._ground_space("the ground space", None))
+        return self._of_ground_space("the ground space", None, solutions)
 
     def average(self, pauli: str | Mapping[int, str], time_limit: float | None = None) -> float:
         """The value at zero temperature of a product of Pauli matrices, in a frustration-free model.
@@ -130,16 +133,31 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or for the reasons of `qsat2.average`.
         """
-        instance, backend, tolerance = self._ground_space("the ground space", time_limit)
-        return average(instance, pauli, backend, tolerance, time_limit)
+        return self._of_ground_space(
+            "the ground space",
+            time_limit,
+            lambda instance, backend, tolerance: average(instance, pauli, backend, tolerance, time_limit),
+        )
 
-    def _ground_space(self, wanted: str, time_limit: float | None) -> tuple[Instance, BackendLike, float]:
-        """An instance whose solutions are the ground states, and the arithmetic for it."""
+    def _of_ground_space(
+        self, wanted: str, time_limit: float | None, answer: Callable[[Instance, BackendLike, float], T]
+    ) -> T:
+        """The `answer` for an instance whose solutions are the ground states, and the arithmetic for it."""
         if not self.frustration_free:
             raise UndecidedError(f"{wanted} is known only for a frustration-free model")
         rounded = self in _EXACT_MODELS or was_never_confirmed(self.notes)
         ground = _decided_again(self, wanted, time_limit) if rounded else self
-        return ground.instance, justification_of(ground).backend, ground.result.tolerance or DEFAULT_TOLERANCE
+        backend, tolerance = justification_of(ground).backend, ground.result.tolerance or DEFAULT_TOLERANCE
+        deadline = Deadline(time_limit)
+        try:
+            return answer(ground.instance, backend, tolerance)
+        except UndecidedError as error:
+            if ground.exact or isinstance(error, TimeLimitError):
+                raise
+            with deadline.enforced():
+                if (looser := without_narrow_levels(ground.instance, tolerance)) is None:
+                    raise
+                return answer(looser, backend, tolerance)
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """All that `verify` needs beside the Hamiltonian, as JSON.

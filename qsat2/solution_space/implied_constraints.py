@@ -48,6 +48,11 @@ def adds_no_solution(
     return True
 
 
+def has_one_solution_at(instance: Instance, tolerance: float, constraints: Indices) -> bool:
+    """Whether each connected part that has some of `constraints` has just one solution."""
+    return all(count(part, "complex", tolerance) == 1 for part, _, _ in _parts(table_of(instance), constraints))
+
+
 def _parts(table: Table, constraints: Indices) -> Iterator[tuple[Instance, Indices, Indices]]:
     """Each connected part that has some of `constraints`, which of them, and their qubits as the part numbers them."""
     ends = np.where(table.qubits < 0, table.qubits[:, :1], table.qubits)

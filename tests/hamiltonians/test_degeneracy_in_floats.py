@@ -67,3 +67,32 @@ def test_levels_that_the_search_leaves_nearly_equal():
 def test_a_tiny_entry_beside_a_large_one_is_not_asked_about():
     kets = np.array([np.kron([6.0123456789012e-12, np.pi], [np.e, 1])])
     assert qsat2.count(qsat2.Instance.from_arrays(2, [(0, 1)], kets)) == 3
+
+
+def answers(h):
+    qsat2.verify(h, stored := qsat2.GroundState.from_json((ground := qsat2.ground_state(h)).to_json()))
+    return ground, stored
+
+
+@pytest.mark.parametrize("axis", "XYZ")
+@pytest.mark.parametrize("factor", [3.0, 7.0])
+def test_falling_couplings_in_a_field(factor, axis):
+    h = spin_models.model(41, spin_models.chain(41), "-XX - YY - ZZ", factor ** -np.arange(40), axis, 1)
+    for ground in answers(h):
+        assert (ground.degeneracy(), ground.average({20: axis})) == (1, pytest.approx(-1))
+
+
+@pytest.mark.parametrize("axis", "XYZ")
+def test_a_falling_field_on_a_ferromagnet_beside_a_degenerate_part(axis):
+    h = spin_models.model(33, spin_models.chain(30), "-XX - YY - ZZ")
+    h.add_fields(range(30), axis, np.exp(-np.arange(30)))
+    h.add((30, 31), "-XX - YY - ZZ")
+    for ground in answers(h):
+        assert (ground.degeneracy(), len(list(ground.states()))) == (6, 6)
+        assert ground.average({29: axis}) == pytest.approx(-1)
+
+
+def test_a_narrow_level_that_decides_the_count_is_not_allowed():
+    h = spin_models.model(4, spin_models.chain(4), "-XX - YY - ZZ", None, "X", 1e-9)
+    with pytest.raises(qsat2.UndecidedError, match="rounding could change"):
+        qsat2.ground_state(h).degeneracy()
