@@ -197,16 +197,17 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
     identity = math.fsum(sums[0].tolist()) if math.isfinite(sizes.sum()) and sums[0].any() else 0.0
     error = error if math.isfinite(sizes.sum()) else math.inf
     blurred = traceless if all(isinstance(batch, Scaled) for batch in terms.batches) else sizes
+    # A view would keep all sixteen rows alive.
     return RoundedSums(
         bonds.pairs,
-        square[:, 1:, 1:],
+        np.ascontiguousarray(square[:, 1:, 1:]),
         fields,
         given + identity,
         error,
         inside.transpose(2, 0, 1),
         blurred,
         alone,
-        sums[0],
+        sums[0].copy(),
         faithful,
         float((EPSILON * blurred) @ steps) + underflow,
     )
