@@ -136,7 +136,7 @@ def _diagonal_part_first(diagonal: DecompositionSolver, rest: DecompositionSolve
         rounded = _searched(diagonal.in_floats(), progress)
         if first.free:
             return joined(rest, second, rounded.local)
-        first = rounded if rounded.evidence is not None else rounded._replace(reason=_LOST_IN_FLOATS)
+        first = rounded if rounded.evidence is not None else rounded._replace(reason=first.reason or _LOST_IN_FLOATS)
     return joined(rest, second, first.local) if first.free else joined(diagonal, first, second.local)
 
 

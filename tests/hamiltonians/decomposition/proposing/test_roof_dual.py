@@ -131,6 +131,15 @@ def test_beside_a_part_that_is_not_diagonal(one, field, bond, ends, free):
     assert not ground.frustration_free or ground.degeneracy() == (levels < levels[0] + 1e-9).sum()
 
 
+@pytest.mark.parametrize(("field", "degeneracy"), [("2", 40), ("2 + 1/10^30", 10), ("2 - 1/10^30", None)])
+def test_a_near_tie_beside_a_part_that_is_past_the_limit_on_degree(field, degeneracy):
+    h = model(12, TRIANGLE, "ZZ", None, "Z", [field] * 3 + [0] * 9)
+    h.add_bonds(chain(12)[3:], "-XX - YY - ZZ", [f"sqrt({p})" for p in (2, 3, 5, 7, 11, 13, 17, 19)])
+    ground = checked(h)
+    assert ground.exact and ground.frustration_free is bool(degeneracy)
+    assert not degeneracy or ground.degeneracy() == degeneracy
+
+
 def test_a_lattice_needs_no_programme(monkeypatch):
     monkeypatch.setattr(limits, "SHARING_BONDS", 0)
     pairs, rng = lattice(12), np.random.default_rng(0)
