@@ -131,13 +131,15 @@ class _Replay:
         # Two states may occur on half of one entangled pair. Any step, or a second pair, makes the qubit pure.
         same_pair = partner is not None and partner == other_partner
         _require(not same_pair or len(first.steps) or len(second.steps), "the proof's paths do not conflict")
-        walks = self._meeting_walks(first, second)
+        [walks] = self._meeting_walks([[first, second]])
         _require(self._clash(walks, rays, other_rays), self._unconvincing)
 
-    def _meeting_walks(self, first: _Path, second: _Path) -> tuple[Cited, Cited]:
-        (walk, end), (other_walk, other_end) = (self.walker.walk(path.qubit, path.steps) for path in (first, second))
-        _require(end == other_end, "the two paths of a conflict end on different qubits")
-        return walk, other_walk
+    def _meeting_walks(self, conflicts: list[list[_Path]]) -> list[tuple[Cited, Cited]]:
+        if not conflicts:
+            return []
+        walks, ends = zip(*self.walker.walks([(p.qubit, p.steps) for paths in conflicts for p in paths]), strict=True)
+        _require(ends[::2] == ends[1::2], "the two paths of a conflict end on different qubits")
+        return list(zip(walks[::2], walks[1::2], strict=True))
 
     def _clash(self, walks: tuple[Cited, Cited], rays: list[Ray], other_rays: list[Ray]) -> bool:
         walker = self.walker
@@ -173,7 +175,7 @@ class _Replay:
         """A state that comes back round the cycle is a root of p x0^2 + q x0 x1 + r x1^2."""
         f, start = self._f, self._qubit(qubit)
         assert f.sqrt is not None
-        walk, end = self.walker.walk(start, rows)
+        [(walk, end)] = self.walker.walks([(start, rows)])
         _require(len(rows) and end == start, "the proof's cycle is not closed")
         (a, b, c, d), error_bound = self.walker.matrix(walk)
         form: Vector = c, f.sub(d, a), f.neg(b)
@@ -196,11 +198,10 @@ class _Replay:
         return [(start, Ray(x, radius)), (start, Ray(y, radius))]
 
     def check_cases(self, cases: list[tuple[int, Ray]], conflicts: list[list[_Path]]) -> None:
-        attempts = []
         for first, second in conflicts:
             assumed = not len(first.premise) and not len(second.premise) and first.qubit == second.qubit
             _require(assumed, "both paths of a case must start from its assumption")
-            attempts.append((first.qubit, self._meeting_walks(first, second)))
+        attempts = list(zip([first.qubit for first, _ in conflicts], self._meeting_walks(conflicts), strict=True))
         for qubit, ray in cases:
             refuted = any(start == qubit and self._clash(walks, [ray], [ray]) for start, walks in attempts)
             _require(refuted, "a case of the proof is not refuted" if self._f.exact else self._unconvincing)

@@ -38,6 +38,9 @@ class Cited(NamedTuple):
     columns: Vector
     error_bound: Any
 
+    def part(self, span: slice) -> Cited:
+        return Cited(tuple([column[span] for column in self.columns]), self.error_bound[span])
+
 
 class Walker:
     def __init__(self, embedding: Embedding, closure: Arithmetic) -> None:
@@ -110,13 +113,21 @@ class Walker:
             raise VerificationError("the proof cites a row that is zero")
         return f.rescale(row), min(1.0, (f.tolerance + self.rounding) * row_set.spread / size)
 
-    def walk(self, start: int, rows: Any) -> tuple[Cited, int]:
-        """The rows of a walk, each seen from the qubit that the walk has reached, and the last qubit."""
+    def walks(self, paths: list[tuple[int, Any]]) -> list[tuple[Cited, int]]:
+        """For each first qubit and its steps: the rows, each seen from the qubit reached, and the last qubit."""
+        rows = np.concatenate([steps for _, steps in paths])
         ends = self.ends(rows, 2)
-        changes = np.empty(len(ends) + 1, ends.dtype)
-        changes[0], changes[1:] = start, ends[:, 0] ^ ends[:, 1]
-        visited = np.bitwise_xor.accumulate(changes)
-        return self.cited(rows, ends, visited[:-1]), int(visited[-1])
+        # A step exchanges one end for the other, so the exclusive or of both ends of all steps gives the qubit.
+        changes = np.zeros(len(rows) + 1, ends.dtype)
+        np.bitwise_xor.accumulate(ends[:, 0] ^ ends[:, 1], out=changes[1:])
+        sources, spans, stop = changes[:-1].copy(), [], 0
+        for qubit, steps in paths:
+            start, stop = stop, stop + len(steps)
+            offset = qubit ^ changes.item(start)
+            sources[start:stop] ^= offset
+            spans.append((slice(start, stop), offset ^ changes.item(stop)))
+        whole = self.cited(rows, ends, sources)
+        return [(whole.part(span), last) for span, last in spans]
 
     def matrix(self, walk: Cited) -> tuple[Vector, float]:
         """The map from the first qubit's state to the last one's, and with floats a bound on its error."""
@@ -151,8 +162,7 @@ class Walker:
             m, _ = self.matrix(walk)
             return [Ray((dot(f, m[:2], ray.vector), dot(f, m[2:], ray.vector))) for ray in rays]
         for start in range(0, len(walk.error_bound), _BLOCK):
-            block = slice(start, start + _BLOCK)
-            part = Cited(tuple(column[block] for column in walk.columns), walk.error_bound[block])
+            part = walk.part(slice(start, start + _BLOCK))
             if not (rays := [carried for ray in rays if (carried := self._followed(ray, part)) is not None]):
                 break
         return rays
@@ -172,7 +182,7 @@ class Walker:
         across = np.maximum(determinants - self.rounding, 0) / (sizes + self.rounding)
         along = np.sqrt(np.maximum(1 - sizes**2 - across**2, 0) + 8 * max(self.rounding, 2.0**-48))
         steps, radius = (sizes, determinants + self.rounding, along, walk.error_bound), ray.radius
-        for size, determinant, shear, error_bound in zip(*(column.tolist() for column in steps), strict=True):
+        for size, determinant, shear, error_bound in zip(*map(np.ndarray.tolist, steps), strict=True):
             # The true image is at least this long. It is then off by |det T| / |T x| times the error in x.
             least = size * (1 - radius * radius) - radius * shear - error_bound
             if not (least > 0 and (radius := (radius * (determinant / size) + error_bound) / least) < 1):
