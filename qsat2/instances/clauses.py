@@ -106,10 +106,11 @@ def table_from_literals(literals: Ints) -> Table:
     qubits -= 1
     negative = (literals < 0).view(np.uint8)
     kinds = (2 * negative[:, 0] + negative[:, 1]).astype(np.int32)
-    short = np.flatnonzero(qubits[:, 0] == qubits[:, 1])
-    first, second = literals[short].T
-    kinds[short] = np.where(first == 0, _EMPTY, np.where(first == second, _UNIT + (first < 0), _TAUTOLOGY))
-    qubits[short, 1] = -1
+    [short] = (qubits[:, 0] == qubits[:, 1]).nonzero()
+    if len(short):
+        first, second = literals[short].T
+        kinds[short] = np.where(first == 0, _EMPTY, np.where(first == second, _UNIT + (first < 0), _TAUTOLOGY))
+        qubits[short, 1] = -1
     # Every solve works out each kind that is listed.
     listed = _CLAUSES if len(short) else _CLAUSES[:_UNIT]
     return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, listed=tuple(listed))

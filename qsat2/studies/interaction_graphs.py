@@ -96,8 +96,13 @@ def _random_edges(n: int, count: int, random: np.random.RandomState) -> Indices:
     pairs = np.empty((0, 2), np.int64)
     while len(pairs) < count:
         pairs = np.concatenate([pairs, random.randint(0, n, (count - len(pairs), 2), np.int64)])
-        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
-        pairs = pairs[np.sort(np.unique(np.sort(pairs, axis=1) @ [n, 1], return_index=True)[1])]
+        low, high = np.minimum(pairs[:, 0], pairs[:, 1]), np.maximum(pairs[:, 0], pairs[:, 1])
+        keys, kept = low * n + high, low != high
+        order = keys.argsort(kind="stable")
+        keys = keys.take(order)
+        # Of equal pairs, the first to be drawn stays.
+        kept[order[1:][keys[1:] == keys[:-1]]] = False
+        pairs = pairs.compress(kept, axis=0)
     return pairs
 
 
