@@ -10,7 +10,6 @@ from qsat2.errors import BackendError, InputError, excerpt
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Element, Entry, Root
 from qsat2.numbers import expression as ex
-from qsat2.numbers.algebra.rational_functions import powers_of
 from qsat2.numbers.expression import Gaussian
 from qsat2.numbers.notation.printer import format_entry
 from qsat2.numbers.parameters import missing_values
@@ -60,6 +59,8 @@ class Evaluator:
             raise missing_values([entry.name])
         if entry == entry.variable:
             return from_parameter(entry)
+        from qsat2.numbers.algebra.rational_functions import powers_of
+
         powers = powers_of(entry).items()
         return self(ex.add(*(ex.multiply(weight, ex.power(entry.variable, mpq(k))) for k, weight in powers)))
 

@@ -14,7 +14,6 @@ from qsat2.errors import InputError, LimitError, counted
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.numbers.isolation import isolated
-from qsat2.results.exports import to_qiskit, to_qutip
 from qsat2.results.factor import Factor
 from qsat2.results.listing import Listing
 from qsat2.results.observables import bloch_vectors, expectation, pauli_letters
@@ -144,6 +143,8 @@ class State(ABC):
         Returns:
             A `QuantumCircuit` that prepares it from |0...0>. Qubit q is the circuit's qubit q.
         """
+        from qsat2.results.exports import to_qiskit
+
         return to_qiskit(self)
 
     def to_qutip(self) -> Qobj:
@@ -155,6 +156,8 @@ class State(ABC):
         Raises:
             LimitError: There are more than 26 qubits.
         """
+        from qsat2.results.exports import to_qutip
+
         return to_qutip(self)
 
     def __repr__(self) -> str:

@@ -16,7 +16,6 @@ from qsat2.instances.instance import Instance, check_instance, table_of
 from qsat2.numbers.isolation import isolated
 from qsat2.probe import Events, ObserverLike, Wiring
 from qsat2.results.result import Result, Status
-from qsat2.solver.core.bravyi import bravyi
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.core.refutation import Unsatisfiable
 from qsat2.solver.core.solveq import solveq
@@ -87,6 +86,8 @@ def algorithm_named(name: str) -> Algorithm:
         raise InputError(f"unknown algorithm {name!r}; choose from {', '.join(ALGORITHMS)}")
     if name == "solveq":
         return solveq
+    from qsat2.solver.core.bravyi import bravyi
+
     return bravyi
 
 

@@ -23,7 +23,6 @@ from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import Values
 from qsat2.solver.readout.amplitude_text import is_square_integer, unit_doubles, unit_texts
-from qsat2.solver.readout.doubles import by_size, rounded_values
 from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
 
 # Each of two amplitudes shows its numerator, and the squared norm, which is twice as long.
@@ -126,6 +125,9 @@ class ExactState(SolvedState):
     def _rows_by_position(self) -> Complexes:
         with self._lock:
             self._events.enter("evaluate")
+            # It brings four more modules, which a verdict need not wait for.
+            from qsat2.solver.readout.doubles import rounded_values
+
             return rounded_values(self._solution, self._values)
 
     @isolated
@@ -135,6 +137,8 @@ class ExactState(SolvedState):
         states = self._solution.view("state")[position]
         used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
         in_bulk = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
+        from qsat2.solver.readout.doubles import by_size
+
         blocks = by_size(pool, in_bulk)
         in_bulk = np.concatenate([in_bulk[:0], *blocks])
         texts: list[str] = []

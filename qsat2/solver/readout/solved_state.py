@@ -19,7 +19,6 @@ from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import Listing
 from qsat2.results.state import BackedState
 from qsat2.solver.core.assignment import Assignment
-from qsat2.solver.readout.doubles import unit_rows
 
 BYTES_PER_FACTOR = 120
 
@@ -51,6 +50,8 @@ class SolvedState(BackedState):
         if not self._solution.pairs:
             return super()._pair_rows()
         (kinds, vectors), field = self._distinct_pairs(), self._solution.states.problem.field
+        from qsat2.solver.readout.doubles import unit_rows
+
         return self._pair_ends, unit_rows(field, field.arrays.to_columns(vectors, 4))[kinds]
 
     @property
