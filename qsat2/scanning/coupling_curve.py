@@ -50,7 +50,7 @@ class CouplingCurve:
         self.fields, self._lone = fields[qubits], np.delete(fields, qubits, axis=0)
         self.functions = list(numbers)
         self._evaluation, self._constant = _StraightLine(self.functions), _StraightLine([sums.constant])
-        self._used = np.union1d(self.couplings, self.fields)
+        self.used = np.union1d(self.couplings, self.fields)
         written = {terms.constant, *(a for matrix in terms.matrices for row in matrix for a in row)}
         written.update(a for batch in terms.batches for a in batch.couplings.numbers)
         self.divisors = list(dict.fromkeys(a for entry in written for a in divisors(entry) if variables([entry])))
@@ -65,9 +65,15 @@ class CouplingCurve:
     def _values(self, at: mpfr) -> NDArray[Any]:
         return self._evaluation.values(at)
 
+    def fits_doubles(self, at: float) -> bool:
+        """Whether products of the coefficients there neither overflow nor underflow."""
+        with gmpy2.context(precision=_BITS):
+            sizes = np.abs(self._values(mpfr(at)))
+        return bool(sizes.max() < 1e150 and sizes[self.used].max() > 1e-150)
+
     def scale(self, at: float) -> float:
         """The largest coefficient."""
-        return float(np.abs(self._rounded(at)[self._used]).max(initial=0)) or 1.0
+        return float(np.abs(self._rounded(at)[self.used]).max(initial=0)) or 1.0
 
     def model(self, at: float, scale: float | None = None) -> Doubles:
         """Divided by `scale`, which by default makes the largest coefficient 1."""
@@ -95,7 +101,7 @@ class CouplingCurve:
 
     def distance(self, first: float, second: float) -> float:
         """How much the coefficients differ, beside the largest. An overall factor makes no difference."""
-        a, b = (self._rounded(at)[self._used] / self.scale(at) for at in (first, second))
+        a, b = (self._rounded(at)[self.used] / self.scale(at) for at in (first, second))
         return float(np.abs(a - b).max(initial=0))
 
     def member(self, values: Sequence[Entry]) -> Hamiltonian:

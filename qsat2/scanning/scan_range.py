@@ -25,6 +25,22 @@ class ScanRange(NamedTuple):
     low: sympy.Expr
     high: sympy.Expr
 
+    @property
+    def ends(self) -> tuple[sympy.Expr, sympy.Expr]:
+        return self.low, self.high
+
+    def holds(self, value: sympy.Expr) -> bool:
+        return compared(self.low, value) <= 0 <= compared(self.high, value)
+
+
+def compared(first: sympy.Expr, second: sympy.Expr) -> int:
+    """The sign of their difference. Numbers that agree to 100 digits count as equal."""
+    for digits in (15, 120) if first != second else ():
+        a, b = first.evalf(digits), second.evalf(digits)
+        if not (a.is_finite and b.is_finite) or abs(a - b) > max(abs(a), abs(b)) / 10 ** (digits * 5 // 6):
+            return 1 if a > b else -1
+    return 0
+
 
 def checked_range(parameters: Sequence[str], name: object, low: object, high: object) -> ScanRange:
     scanned = find_declared(name, parameters)

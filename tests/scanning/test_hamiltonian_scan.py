@@ -58,6 +58,19 @@ def test_known_models(line, tmp_path):
         ((ring(4), "-XX - 1/4 YY", "-(p^4 + p) Z"), 0, 1, [sympy.CRootOf(X**4 + X - 1, 1)]),
         ((ring(4), XY, "-cos(p) Z"), "1/10", 1, [acos(Rational(4, 5))]),
         (([(0, 1), (2, 3)], HEISENBERG, None, ((1, 2), "p XX + p YY + p ZZ")), "-1/4", "1/3", [0]),
+        ((ring(4), XY, "-p Z"), "4/5 - 1/10^9", "4/5 + 1/10^9", [Rational(4, 5)]),
+        ((ring(4), "(p^2 - 2) ZZ", "(p^2 - 2) X"), 1, 2, [sqrt(2)]),
+        # It is frustration-free only in the limit, but floats cannot tell that.
+        ((ring(3), "-ZZ", "-1/(1 + p^4) X"), 10, "oo", []),
+        at_length((ring(4), "-ZZ", "-1/p^2 X"), -2, 2, []),
+        at_length((ring(4), "-ZZ", "-p^8 X"), -1, 1, [0]),
+        at_length((ring(4), "-ZZ", "-p X"), -(10**13), 10**13, [0]),
+        at_length((ring(4), "cos(p) ZZ", "cos(p) X"), 0, 4, [pi / 2]),
+        at_length((ring(4), XY, "-p Z"), "4/5 - 1/10^20", "4/5 + 1/10^20", [Rational(4, 5)]),
+        at_length((ring(4), XY, "-p Z"), 0, "4/5 - 1/10^12", []),
+        at_length((ring(4), XY, "-p/10^7 Z"), 0, "oo", [8_000_000]),
+        at_length((ring(4), XY, "-1/(10^8*p) Z"), 0, 2, [Rational(1, 80_000_000)]),
+        at_length((ring(4), "-XX - YY - p ZZ"), 0, 1, [1]),
         at_length((ring(4), "-XX - 1/1000000 YY", "-p Z"), -3, 3, [Rational(-1, 500), Rational(1, 500)]),
         at_length((ring(4), XY, "-p Z"), "-4/5", "4/5", [Rational(-4, 5), Rational(4, 5)]),
         at_length((ring(4), XY, "-1/(p - 1) Z"), -3, 3, [Rational(-1, 4), Rational(9, 4)]),
@@ -79,6 +92,8 @@ def test_points(terms, low, high, points):
         ((ring(8)[:-1], HEISENBERG, "-p Z"), 3, 5, [(2 + sqrt(2 + sqrt(2)), 5)], []),
         ((ring(4), "-XX - YY - 1/p ZZ"), "-1/2", 2, [(0, 1)], [0]),
         ((ring(4), HEISENBERG, "-Z - p X"), 3, 5, [(sqrt(15), 5)], []),
+        ((ring(4), "-XX - YY - p ZZ"), 0, "1 + 1/10^10", [(1, 1 + Rational(1, 10**10))], []),
+        at_length((ring(4), "-XX - YY - p ZZ"), "1 - 1/10^12", 2, [(1, 2)], []),
         at_length((LADDER, HEISENBERG, "-p Z"), 0, "oo", [(5, oo)], []),
         at_length((ring(4), "-cos(p) XX - cos(p) YY - sin(p) ZZ"), "1/10", 3, [(pi / 4, 3 * pi / 4)], []),
         at_length((ring(3), "ZZ", "-p Z"), -5, 5, [(-5, -2), (2, 5)], []),
@@ -129,7 +144,8 @@ def test_the_time_limit_gives_what_was_found():
 
 
 @pytest.mark.parametrize(
-    ("field", "high", "message"), [("p^100 Z", 1, "degree in p is too high"), ("cos(p) Z", "oo", "is an angle")]
+    ("field", "high", "message"),
+    [("p^100 Z", 1, "degree in p is too high"), ("p Z", "10^400", "too large"), ("cos(p) Z", "oo", "is an angle")],
 )
 def test_refusals(field, high, message):
     with pytest.raises(qsat2.Qsat2Error, match=message):

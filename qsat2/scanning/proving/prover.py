@@ -6,6 +6,7 @@ is proved by convexity where one state stays a ground state (`convex_hull.py`), 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -97,7 +98,9 @@ class Prover:
         )
 
     def _guesses(self, at: float, errors: list[float]) -> Iterator[sympy.Expr]:
-        guesses = (reconstructed(Estimate(mpfr(at), error), self._curve.is_angle) for error in errors)
+        # Digits that a double does not have would be taken for a number of high degree.
+        least = max(4 * math.ulp(at), 1e-100)
+        guesses = (reconstructed(Estimate(mpfr(at), max(error, least)), self._curve.is_angle) for error in errors)
         return (guess for guess in guesses if guess is not None)
 
     def points(self, survey: Survey, run: list[Sample]) -> list[sympy.Expr]:
