@@ -1,4 +1,4 @@
-"""Each model in examples/ has the energy and the degeneracy that its first line gives."""
+"""Each model in examples/ has the energy and the degeneracy that its comment gives."""
 
 import re
 from fractions import Fraction
@@ -17,6 +17,8 @@ MODELS = sorted(path for path in (Path(__file__).parents[2] / "examples").iterdi
 def test_named_models(path):
     energy, degeneracy = map(Fraction, re.search(r"energy (\S+), with (\d+) ground", path.read_text()).groups())
     hamiltonian = qsat2.Hamiltonian.read(path)
+    if hamiltonian.parameters:
+        hamiltonian = hamiltonian.at(**dict(re.findall(r"At (\w+) = (\S+):", path.read_text())))
     excesses = np.linalg.eigvalsh(held_matrix(hamiltonian)) - float(energy)
     assert excesses[0] == pytest.approx(0, abs=1e-9) and (excesses < 1e-9).sum() == degeneracy
     bounds = qsat2.energy_bounds(hamiltonian)
