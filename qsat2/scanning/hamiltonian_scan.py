@@ -17,13 +17,13 @@ from qsat2.numbers.parameters import degree
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.scanning.coupling_curve import CouplingCurve
 from qsat2.scanning.locating.bond_bound import BondBound, energy_of
-from qsat2.scanning.locating.stretches import Stretch, Stretches
 from qsat2.scanning.locating.survey import Sample, Survey
 from qsat2.scanning.proving.polynomial_curve import zeros
 from qsat2.scanning.proving.prover import FrustratedInsideError, Prover
 from qsat2.scanning.proving.simple_values import simple_between
 from qsat2.scanning.scan_range import ScanRange, compared
 from qsat2.scanning.scan_result import Real, ScanResult, value_text
+from qsat2.scanning.stretches import Stretch, Stretches
 
 # The part of the time limit that the survey may take, which leaves the rest for proofs.
 _SURVEY_TIME = 0.7
@@ -115,7 +115,9 @@ class _Scan:
 
     def _bounds(self, sample: Sample) -> tuple[float, float, float]:
         model, offset = self._curve.model(sample.at, 1.0), self._curve.offset(sample.at)
-        return sample.at, energy_of(model, sample.dual) + offset, energy_of(model, sample.trial) + offset
+        lower, upper = (energy_of(model, values) + offset for values in (sample.dual, sample.trial))
+        # The programme stops a little above its optimum.
+        return sample.at, min(lower, upper), upper
 
     def _inside(self, samples: list[Sample]) -> list[Sample]:
         return [sample for sample in samples if self._low <= sample.at <= self._high]
@@ -202,7 +204,9 @@ class _Scan:
     def _is_flat(self, run: list[Sample]) -> bool:
         return max(self._curve.distance(run[0].at, sample.at) for sample in run) < _NARROW
 
-    def _report_in_floats(self, survey: Survey, run: list[Sample], edges: list[sympy.Expr | None], narrow: bool) -> None:
+    def _report_in_floats(
+        self, survey: Survey, run: list[Sample], edges: list[sympy.Expr | None], narrow: bool
+    ) -> None:
         first, last, unit = run[0], run[-1], survey.unit(run[0].at)
         rounding = _ROUNDING * min(unit, 1 + abs(first.at))
         if not narrow or (first.crossing and last.crossing and last.at - first.at > 1e-4 * unit):
@@ -261,7 +265,8 @@ class _Scan:
     def _report_range(self, survey: Survey, run: list[Sample], low: sympy.Expr, high: sympy.Expr) -> None:
         """The part of it that lies within the scan, which may be one value or none."""
         span = self._span
-        low, high = span.low if compared(low, span.low) <= 0 else low, span.high if compared(high, span.high) >= 0 else high
+        low = span.low if compared(low, span.low) <= 0 else low
+        high = span.high if compared(high, span.high) >= 0 else high
         if (order := compared(low, high)) >= 0:
             self._points += [low] if not order and self._prover.verdict(low) else []
             return
