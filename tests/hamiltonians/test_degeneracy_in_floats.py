@@ -96,3 +96,9 @@ def test_a_narrow_level_that_decides_the_count_is_not_allowed():
     h = spin_models.model(4, spin_models.chain(4), "-XX - YY - ZZ", None, "X", 1e-9)
     with pytest.raises(qsat2.UndecidedError, match="rounding could change"):
         qsat2.ground_state(h).degeneracy()
+
+
+def test_a_ferromagnet_in_fields_of_very_different_sizes():
+    fields = [4.2e-7, 4.3e-10, 1e-10, 0.57, 1.6e-11]
+    h = spin_models.model(5, [(1, 0), (2, 1), (3, 2), (4, 2)], "-XX - YY - ZZ", None, "Z", fields)
+    assert [ground.degeneracy() for ground in answers(h)] == [1, 1]

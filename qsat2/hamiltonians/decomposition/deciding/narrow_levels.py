@@ -10,10 +10,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+from gmpy2 import mpq
 
 from qsat2.errors import UndecidedError
 from qsat2.hamiltonians.decomposition import constants
-from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.numbers import expression as ex
@@ -46,4 +46,6 @@ def _loosened(constraint: Constraint, cut: float) -> Constraint | None:
     high = heights > cut * heights[-1]
     if not (heights[~high] > constants.EQUAL_LEVEL * heights[-1]).any():
         return None
-    return Constraint("projector", listed_matrix(states[:, high] @ states[:, high].conj().T), True)
+    # Kets, since a matrix would hold the squares of their small entries, which are lost in rounding.
+    kets = (tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in ket) for ket in states[:, high].T.tolist())
+    return Constraint("forbid", tuple(kets), True)
