@@ -53,9 +53,9 @@ class Clusters:
         ends, forms = (edges.qubits, edges.form) if bonding.all() else (edges.qubits[bonding], edges.form[bonding])
 
         labels = component_labels(n, ends)
-        lowest = free & (labels == np.arange(n))
+        lowest = free & (labels == np.arange(n, dtype=np.int32))
         self.roots = int_array(np.flatnonzero(lowest))
-        self.of = int_array(np.where(free, np.cumsum(lowest)[labels] - 1, -1))
+        self.of = int_array(np.where(free, np.cumsum(lowest, dtype=np.int32)[labels] - 1, -1))
         self.sizes = np.bincount(self.of[free], minlength=len(self.roots))
         self.cycles = np.bincount(self.of[ends[:, 0]], minlength=len(self.roots)) - self.sizes + 1
 

@@ -55,8 +55,9 @@ class Products:
 def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None:
     """None if the cycles exclude nothing."""
     states, field, qubit = clusters.states, clusters.states.field, int(clusters.roots[cluster])
-    reaction = clusters.grow(Seed(qubit, states.zero))
-    if reaction.waiting_count == 1:
+    reaction = clusters.reaction
+    if clusters.cycles[cluster] == 1:
+        clusters.grow(Seed(qubit, states.zero))
         cycle = closed_by(reaction, *reaction.waiting(0))
         if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)}:
             clusters.route_round(cycle, *seeds.values())
@@ -65,9 +66,9 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
             return None
 
     def spread_of(seed: Seed) -> Ints | None:
-        """The states that a reaction gives, or None if it has a conflict."""
+        """The states that a reaction gives, or None if it has a conflict. Only floats need them afterwards."""
         reaction.begin(*seed, "free")
-        return np.asarray(reaction.state)[: reaction.size].copy() if reaction.run() else None
+        return np.array(reaction.state[: 0 if field.exact else reaction.size]) if reaction.run() else None
 
     # A quadratic form with three roots is zero.
     trials = (field.one, field.zero), (field.zero, field.one), (field.one, field.one)
