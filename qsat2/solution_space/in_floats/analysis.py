@@ -21,6 +21,7 @@ from qsat2.instances.table import Table
 from qsat2.results.result import Status
 from qsat2.runtime.deadline import TimeLimitError
 from qsat2.solution_space.in_floats.stochastic_arithmetic import BulkRefusalError, StochasticDoubles, rounding_refusal
+from qsat2.solution_space.in_floats.unforced import with_units_as_products
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.pencils import with_forced_products, with_product_bases
 from qsat2.solver.floats.precision import unrounded
@@ -64,13 +65,10 @@ def analysed_in_floats(
         return None if doubles.contracted and exact() is None else found
 
     try:
-        found = _in_either_basis(embedding, believed)
+        found = _in_any_form(embedding, believed)
     except BulkRefusalError:
         embedding.field = _OneAtATime(doubles)
-        try:
-            found = _in_either_basis(embedding, believed)
-        except BulkRefusalError:
-            raise rounding_refusal() from None
+        found = _in_any_form(embedding, believed)
     meant = exact() if doubles.rounded_to_zero else None
     if meant is not None and ((truth := analyse(meant)) is None or not count_alike(truth, found)):
         raise UndecidedError(
@@ -80,19 +78,19 @@ def analysed_in_floats(
     return found
 
 
-def _in_either_basis(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
-    """With the pairs of rank 2 and 3 as they are given, or else with product constraints for them."""
-    problem = lower(embedding, embedding.field, cache=True)
-    for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both):
+def _in_any_form(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
+    """As it is given, or else with product constraints for the pairs of rank 2 and 3, or for those on one qubit."""
+    problem, refusal = lower(embedding, embedding.field, cache=True), rounding_refusal()
+    for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both, with_units_as_products):
         try:
             if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
                 return found
+        except TimeLimitError:
+            raise
         except UndecidedError as error:
-            if isinstance(error, TimeLimitError) or (
-                isinstance(error, BulkRefusalError) and problem.field.works_in_bulk
-            ):
-                raise
-    raise rounding_refusal()
+            if isinstance(error, BulkRefusalError) and problem.field.works_in_bulk:
+                refusal = error.with_traceback(None)
+    raise refusal
 
 
 def _with_both(problem: Problem) -> Problem | None:
