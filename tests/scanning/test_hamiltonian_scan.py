@@ -114,6 +114,17 @@ def test_a_range_that_covers_the_scan_is_complete(terms):
     assert (found.intervals, found.exact, found.complete, found.notes) == ([(1, 3)], True, True, [])
 
 
+def test_a_range_whose_end_fields_must_be_spread_over_all_bonds():
+    def kink(field):
+        ends = (0, f"-({field}) Z"), (3, f"({field}) Z")
+        return model(ring(4)[:-1], "-XX - YY - (p + 1/p)/2 ZZ", None, *ends)
+
+    found = qsat2.scan(kink("(p - 1/p)/2"), "p", 2, 3)
+    assert (found.intervals, found.exact, found.complete) == ([(2, 3)], True, True)
+    h = kink("(p - 1/p)/2 + 1/10^13")
+    assert not Prover(h, "p", CouplingCurve(store_of(h).terms()), Deadline(None))._by_continuation(*map(Rational, "23"))
+
+
 def test_no_proof_covers_a_range_with_frustrated_values():
     def prover(*terms):
         h = model(*terms)

@@ -20,7 +20,7 @@ from sympy.polys.matrices import DomainMatrix
 from qsat2 import registry
 from qsat2.conversion.symbolic import from_sympy, to_sympy
 from qsat2.field import Entry, FieldRequest
-from qsat2.graphs.buffers import Longs, int_array
+from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.decomposition.local_terms.spectra import shifted
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
 from qsat2.instances.constraint import Constraint
@@ -31,6 +31,7 @@ from qsat2.results.result import Status
 from qsat2.runtime.deadline import check_enforced
 from qsat2.scanning.family import Functions
 from qsat2.scanning.proving.polynomial_curve import VARIABLE, PolynomialCurve, T, polynomial, zeros
+from qsat2.scanning.proving.sharing_rules import Shares, balanced_shares, even_shares
 from qsat2.scanning.proving.simple_values import simple_between
 from qsat2.solver.solve import solve
 
@@ -39,22 +40,24 @@ _DIGITS = 60
 
 
 def simple_sharings(form: PolynomialCurve) -> list[RationalSharing]:
-    """As it was written, and then with each whole field shared evenly."""
+    """As it was written, with each whole field shared evenly, and balanced if that makes as many bonds alike."""
     curve = form.curve
-    written = RationalSharing(form, curve.inside, curve.alone)
-    return [written, RationalSharing(form, 0 * curve.inside, curve.fields)] if curve.inside.any() else [written]
+    rules = [(curve.inside, curve.alone), *[(0 * curve.inside, curve.fields)] * bool(curve.inside.any())]
+    sharings = [RationalSharing(form, even_shares(form, *rule)) for rule in rules]
+    if (shares := balanced_shares(form)) is not None:
+        balanced = RationalSharing(form, shares)
+        sharings += [balanced] * (len(balanced.rows) <= len(sharings[0].rows))
+    return sharings
 
 
 class RationalSharing:
-    """Each bond has the functions `inside`, and an even part of those that are `shared`."""
+    """`rows` has the couplings and shares of each kind of term."""
 
-    def __init__(self, form: PolynomialCurve, inside: Longs, shared: Longs) -> None:
-        curve, self._form = form.curve, form
-        degrees = curve.degrees[curve.pairs]
+    def __init__(self, form: PolynomialCurve, shares: Shares) -> None:
+        curve, self._form, self._shares = form.curve, form, shares.numerators
         # A bond that touches no other is frustration-free, whatever its levels.
-        linked = degrees.max(axis=1) > 1
-        table = np.hstack([curve.couplings, inside, shared[curve.pairs].reshape(-1, 6), degrees])[linked]
-        self._rows, kinds = np.unique(table, axis=0, return_inverse=True)
+        linked = curve.degrees[curve.pairs].max(axis=1) > 1
+        self.rows, kinds = np.unique(np.hstack([curve.couplings, shares.places])[linked], axis=0, return_inverse=True)
         self._pairs, self._kinds = int_array(curve.pairs[linked]), int_array(kinds.ravel())
 
     @cached_property
@@ -64,10 +67,9 @@ class RationalSharing:
         strings = [
             sympy.Matrix([[to_sympy(a) for a in row] for row in string_matrix(string, 4)]) for string in BOTH + SHARES
         ]
-        for row in self._rows.tolist():
+        for row in self.rows.tolist():
             check_enforced()
-            shares = (numerators[row[9 + k]] + numerators[row[15 + k]] / row[21 + k // 3] for k in range(6))
-            coefficients = [*(numerators[k] for k in row[:9]), *shares]
+            coefficients = [*(numerators[k] for k in row[:9]), *(self._shares[k] for k in row[9:])]
             matrix = sum((c * string for c, string in zip(coefficients, strings, strict=True)), sympy.zeros(4))
             characteristic = DomainMatrix.from_Matrix(matrix.expand())
             powers = enumerate(reversed(characteristic.charpoly()))
