@@ -62,6 +62,7 @@ def test_known_models(line, tmp_path):
         ((ring(4), "(p^2 - 2) ZZ", "(p^2 - 2) X"), 1, 2, [sqrt(2)]),
         # It is frustration-free only in the limit, but floats cannot tell that.
         ((ring(3), "-ZZ", "-1/(1 + p^4) X"), 10, "oo", []),
+        ((ring(4), XY, "-(4/5 + (p - 1)*(p - 1 - 1/10^6)) Z"), "1/2", "3/2", [1, 1 + Rational(1, 10**6)]),
         at_length((ring(4), "-ZZ", "-1/p^2 X"), -2, 2, []),
         at_length((ring(4), "-ZZ", "-p^8 X"), -1, 1, [0]),
         at_length((ring(4), "-ZZ", "-p X"), -(10**13), 10**13, [0]),
@@ -94,6 +95,7 @@ def test_points(terms, low, high, points):
         ((ring(4), HEISENBERG, "-Z - p X"), 3, 5, [(sqrt(15), 5)], []),
         ((ring(4), "-XX - YY - p ZZ"), 0, "1 + 1/10^10", [(1, 1 + Rational(1, 10**10))], []),
         at_length((ring(4), "-XX - YY - p ZZ"), "1 - 1/10^12", 2, [(1, 2)], []),
+        ((ring(4), "-XX - YY - (1 + (p - 1)*(p - 1001/1000)) ZZ"), 0, 2, [(0, 1), (Rational(1001, 1000), 2)], []),
         at_length((LADDER, HEISENBERG, "-p Z"), 0, "oo", [(5, oo)], []),
         at_length((ring(4), "-cos(p) XX - cos(p) YY - sin(p) ZZ"), "1/10", 3, [(pi / 4, 3 * pi / 4)], []),
         at_length((ring(3), "ZZ", "-p Z"), -5, 5, [(-5, -2), (2, 5)], []),

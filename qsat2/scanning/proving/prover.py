@@ -30,12 +30,15 @@ from qsat2.scanning.proving.convex_hull import Coefficients, hull_is_free
 from qsat2.scanning.proving.polynomial_curve import PolynomialCurve
 from qsat2.scanning.proving.simple_values import simple_between
 from qsat2.scanning.proving.value_reconstruction import reconstructed
+from qsat2.scanning.scan_range import compared
 
 # The precisions that are tried, and the error below which a value that fits an end's equations is taken to solve them.
 _BITS, _CERTAIN = (160, 900), 2.0**-100
 # How often an arc may be halved, and how many arcs one range may take.
 _MOST_HALVINGS, _MOST_ARCS = 12, 60
 _COUNTING_SECONDS = 5
+# In units of the model's change, how near to a turning point of the couplings floats may confuse two values.
+_NEAR_TURN = 1e-3
 
 
 class FrustratedInsideError(UndecidedError):
@@ -120,7 +123,21 @@ class Prover:
                             yield value
                 yield from self._guesses(middle, [1e-13 * unit, 1e-10 * unit, error, 100 * error])
 
-        return found or next(([value] for value in candidates() if self.verdict(value)), [])
+        found = found or next(([value] for value in candidates() if self.verdict(value)), [])
+        for mirrored in [image for value in found for image in self._mirror_images(survey, run[0], value, unit)]:
+            found += [mirrored] if all(compared(mirrored, value) for value in found) and self.verdict(mirrored) else []
+        return found
+
+    def _mirror_images(self, survey: Survey, sample: Sample, value: sympy.Expr, unit: float) -> Iterator[sympy.Expr]:
+        """Past a turning point of the couplings, nearly the same model comes again."""
+        at = float(value)
+        for turn in self._near(self.special, at, _NEAR_TURN * unit):
+            start = 2 * self.special[turn] - at
+            for bits in _BITS if compared(turn, value) else ():
+                estimate = survey.eigenstates.precise_value(start, sample.state, survey.unit(start), bits)
+                if (image := reconstructed(estimate, self._curve.is_angle)) is not None:
+                    yield image
+                    break
 
     def _precise_ends(self, survey: Survey, sample: Sample, bits: int) -> Iterator[Estimate]:
         """Those that agree with the sample. There are none unless the state is the same all over its range."""
@@ -132,7 +149,10 @@ class Prover:
             starts = sorted(instabilities, key=lambda start: max(start.deficit / 1e-4, 1e-4 / start.deficit))
             for start in starts[:2]:
                 estimate = survey.stability.precise_end(sample.at, state, start, unit, bits)
-                if abs(float(estimate.value) - sample.at) < 1e-5 * unit + estimate.error:
+                # Near a turning point of the couplings, a sample may be far from the end while its model is near.
+                offset = abs(float(estimate.value) - sample.at)
+                alike = offset < _NEAR_TURN * unit and self._curve.distance(float(estimate.value), sample.at) < 1e-5
+                if alike or offset < 1e-5 * unit + estimate.error:
                     yield estimate
 
     def end(self, survey: Survey, sample: Sample, inside: float) -> tuple[sympy.Expr | None, bool]:
