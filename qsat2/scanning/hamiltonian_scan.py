@@ -251,7 +251,10 @@ class _Scan:
         if not narrow:
             return False
         points = prover.points(survey, run)
-        self._points += filter(self._span.holds, points)
+        for value in filter(self._span.holds, points):
+            self._points.append(value)
+            if self._timed_out and not prover.is_isolated(survey, value):
+                self._unproved(f"{value} is frustration-free, but there was no time to see whether a range holds it")
         if points or edges == [None, None] or set(probes or [self._verdict_beside(survey, middle)]) != {False}:
             return bool(points)
         # It nears a frustration-free model that lies at a pole, or outside the scan.

@@ -14,6 +14,7 @@ import spin_models
 from qsat2.hamiltonians.hamiltonian import store_of
 from qsat2.runtime.deadline import Deadline
 from qsat2.scanning.coupling_curve import CouplingCurve
+from qsat2.scanning.locating.survey import Survey
 from qsat2.scanning.proving.prover import FrustratedInsideError, Prover
 
 EXAMPLES = int(os.environ.get("QSAT2_EXAMPLES", "150"))
@@ -114,6 +115,22 @@ def test_ranges(terms, low, high, intervals, excluded):
 def test_a_range_that_covers_the_scan_is_complete(terms):
     found = qsat2.scan(model(*terms), "p", 1, 3)
     assert (found.intervals, found.exact, found.complete, found.notes) == ([(1, 3)], True, True, [])
+
+
+def test_a_level_crossing_at_a_sample_splits_a_range():
+    others = ((0, 1), "p ZZ"), (0, "-2*p Z"), (1, "-p Z"), (2, "-2*p Z")
+    found = qsat2.scan(model([(1, 2), (1, 3)], "-ZZ", None, *others), "p", -4, 4)
+    assert (found.intervals, found.exact, found.complete) == ([(-4, 4)], True, True)
+
+
+def test_a_range_that_time_cuts_short_is_no_exact_point(monkeypatch):
+    def one_sample(survey, special):
+        survey.sample(2.0)
+        raise Deadline(1).error()
+
+    monkeypatch.setattr(Survey, "run", one_sample)
+    found = qsat2.scan(model(ring(4), "-XX - YY - p ZZ"), "p", 0, 3, time_limit=100)
+    assert found.points == [2] and not found.exact and "whether a range" in found.notes[0]
 
 
 def test_a_range_whose_end_fields_must_be_spread_over_all_bonds():

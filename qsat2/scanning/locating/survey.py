@@ -25,7 +25,7 @@ from qsat2.scanning.locating.stability import NO_DEFICIT, Instability, Stability
 # is split on suspicion, how far past a point or an end the next sample lies, and what counts as the same value.
 _COARSE, _FINE, _BESIDE, _SAME = 0.25, 4e-3, 1e-4, 1e-7
 # A state that changes more than this in one step may be another state.
-_JUMP = 0.7
+JUMP = 0.7
 # Newton's method may stall at this residual near a multiple root. A fraction with such a denominator is then tried.
 _STALLED, _SIMPLE_DENOMINATOR = 1e-5, 100
 # Below this residual, what is missing may be one weakly bound pair.
@@ -159,7 +159,7 @@ class Survey:
     def _followed(self, at: float, state: State) -> State | None:
         _, found, residual = self.eigenstates.near(at, state)
         return (
-            found if residual < self.eigenstates.tolerance and np.abs(found.spins - state.spins).max() < _JUMP else None
+            found if residual < self.eigenstates.tolerance and np.abs(found.spins - state.spins).max() < JUMP else None
         )
 
     def _stable(self, at: float, state: State) -> State | None:

@@ -11,8 +11,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cache, cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 
+import numpy as np
 import sympy
 from gmpy2 import mpfr
 
@@ -21,10 +22,10 @@ from qsat2.errors import InputError, LimitError, MissingExtraError, UndecidedErr
 from qsat2.field import Entry
 from qsat2.hamiltonians.ground import GroundState, ground_state, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
-from qsat2.runtime.deadline import Deadline
+from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.scanning.coupling_curve import CouplingCurve
 from qsat2.scanning.locating.least_squares import Estimate
-from qsat2.scanning.locating.survey import Sample, Survey
+from qsat2.scanning.locating.survey import JUMP, Sample, Survey
 from qsat2.scanning.proving.continuation import RationalSharing, simple_sharings
 from qsat2.scanning.proving.convex_hull import Coefficients, hull_is_free
 from qsat2.scanning.proving.polynomial_curve import PolynomialCurve
@@ -180,6 +181,13 @@ class Prover:
             unsure = value if unsure is None else unsure
         return unsure, False
 
+    def is_isolated(self, survey: Survey, value: sympy.Expr) -> bool:
+        """Whether a value just beside it, on each side, is proved frustrated."""
+        unit = min(survey.unit(float(value)), 1 + abs(float(value)))
+        with suppress(TimeLimitError):
+            return all(self._beyond(value, side, 1e-4 * unit) is False for side in (-1, 1))
+        return False
+
     def _beyond(self, end: sympy.Expr, side: int, distance: float) -> bool | None:
         near = Fraction(float(end))
         return self.verdict(simple_between(near, near + side * Fraction(distance) * 4, self._curve.is_angle))
@@ -196,10 +204,29 @@ class Prover:
 
     def covers(self, survey: Survey, run: list[Sample], start: sympy.Expr, end: sympy.Expr) -> bool:
         """Whether all values between these two, with no pole among them, are proved frustration-free."""
+        ends = {sample: self.end(survey, sample, run[0].at)[0] for sample in run[1:-1] if sample.crossing is not None}
+        if self._covers_in_pieces(survey, run, start, end, ends):
+            return True
+        # A sample that fell just on a level crossing joins both sides, and no end was sought there.
+        jumps = {
+            sample: next(chain(self._near(self.special, sample.at, 0), self._guesses(sample.at, [0])), None)
+            for before, sample, after in zip(run, run[1:], run[2:], strict=False)
+            if ends.get(sample) is None and np.abs(before.state.spins - after.state.spins).max() > JUMP
+        }
+        return bool(jumps) and self._covers_in_pieces(survey, run, start, end, ends | jumps)
+
+    def _covers_in_pieces(
+        self,
+        survey: Survey,
+        run: list[Sample],
+        start: sympy.Expr,
+        end: sympy.Expr,
+        cuts: dict[Sample, sympy.Expr | None],
+    ) -> bool:
         marks, self._arcs = [(start, run[0])], 0
-        for sample in run[1:-1]:
-            if sample.crossing is not None and (value := self.end(survey, sample, run[0].at)[0]) is not None:
-                marks += [(value, sample)] if float(marks[-1][0]) < float(value) < float(end) else []
+        for sample in run:
+            if (value := cuts.get(sample)) is not None and float(marks[-1][0]) < float(value) < float(end):
+                marks.append((value, sample))
         for (a, first), (b, last) in pairwise([*marks, (end, run[-1])]):
             samples = run[run.index(first) : run.index(last) + 1]
             middle = samples[len(samples) // 2].state
