@@ -147,14 +147,16 @@ def measure(words: list[str], kets: int) -> dict[str, list[Cell]]:
 
 def summary(cells: dict[str, list[Cell]]) -> str:
     lines = [
-        "| job | work | median | worst | aim | worst cell | median growth | worst growth |",
-        "| --- | --- | --: | --: | --: | --- | --: | --: |",
+        "| job | work | median | worst | aim | worst cell | median growth | worst growth | refused |",
+        "| --- | --- | --: | --: | --: | --- | --: | --: | --- |",
     ]
     for job, column in cells.items():
-        (costs, growths, _), worst = zip(*column, strict=True), max(column)
-        figures = f"{statistics.median(costs):.0f} | {worst.cost:.0f} | {JOBS[job].aim} | {worst.name}"
+        answered = [cell for cell in column if cell.cost < np.inf]
+        refused = "; ".join(cell.name for cell in column if cell not in answered) or "none"
+        worst, growths = max(answered or column), [cell.growth for cell in answered or column]
+        costs = f"{statistics.median(cell.cost for cell in column):.0f} | {worst.cost:.0f} | {JOBS[job].aim}"
         growth = f"{statistics.median(growths):.0f} | {max(growths):.0f}"
-        lines.append(f"| `{job}` | {JOBS[job].title} | {figures} | {growth} |")
+        lines.append(f"| `{job}` | {JOBS[job].title} | {costs} | {worst.name} | {growth} | {refused} |")
     return "\n".join(lines)
 
 
