@@ -38,7 +38,7 @@ def mistakes(instance: qsat2.Instance) -> None:
     qsat2.solve(instance, backend=3)  # type: ignore[arg-type]
     qsat2.solve(instance, observers=[len])  # type: ignore[list-item]
     qsat2.solve("ring.qsat")  # type: ignore[arg-type]
-    qsat2.ground_state(instance)  # type: ignore[arg-type]
+    qsat2.ground_state(qsat2.Hamiltonian(2), time_limit="soon")  # type: ignore[arg-type]
     instance.forbid(0, [None, 1])  # type: ignore[list-item]
     instance.add_projector(0, 1.5)  # type: ignore[arg-type]
     qsat2.Instance.from_arrays(2, [0.5, 1.5], [0, 1, -1, 0])  # type: ignore[list-item]

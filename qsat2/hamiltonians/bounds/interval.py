@@ -27,6 +27,7 @@ from qsat2.hamiltonians.ground import ground_state, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of
 from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, RoundedSums, in_doubles
+from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
@@ -64,7 +65,7 @@ class EnergyBounds:
 
 
 @isolated
-def energy_bounds(hamiltonian: Hamiltonian | object, time_limit: float | None = None) -> EnergyBounds:
+def energy_bounds(hamiltonian: Hamiltonian | OperatorLike, time_limit: float | None = None) -> EnergyBounds:
     """Enclose the ground energy of any model, frustrated or not. docs/energy-bounds.md gives the method.
 
     Args:
