@@ -1,7 +1,7 @@
 """Doubles for every qubit of an exact solution, without the exact numbers, which can take n^2 bits.
 
 States are sent down the trees in doubles with a running error bound. Where the bound is too wide, the states on the way
-are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last stretch
+are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last stretches
 and then all of it. What is left after that is evaluated exactly whatever its size.
 
 The phase that a row arrives with depends on which states were known before. So beyond the few states that are all
@@ -32,7 +32,8 @@ ACCURACY = 1e-12
 _FEW_STATES = 2**10
 # Doubles cannot tell an amplitude below this from zero, nor give its phase.
 _FAINT = 16 * ACCURACY
-_LAST_STEPS, _FIRST_BITS, _MOST_BITS = 16, 128, 2**15
+_LAST_STEPS = 16, 256
+_FIRST_BITS, _MOST_BITS = 128, 2**15
 _WHOLE_WAY = 2**30
 _BLOCK = 2**12
 
@@ -55,10 +56,12 @@ def rounded_values(solution: Assignment, exact: Values) -> Complexes:
         unresolved = solution.view("state")[roots] < 0
         values, errors = _in_doubles(solution, roots[unresolved], rows[unresolved])
     # An error without a bound needs the whole way, which then serves the others on it.
-    slight = errors > ACCURACY
-    slight[_way_to(solution, errors >= 1, _WHOLE_WAY)] = False
-    if len(way := _way_to(solution, slight, _LAST_STEPS)):
-        refine(solution, way, _FIRST_BITS, values, errors)
+    unbounded = _way_to(solution, errors >= 1, _WHOLE_WAY)
+    for steps in _LAST_STEPS:
+        slight = errors > ACCURACY
+        slight[unbounded] = False
+        if len(way := _way_to(solution, slight, steps)):
+            refine(solution, way, _FIRST_BITS, values, errors)
     bits = 0
     while bits < _MOST_BITS and len(way := _way_to(solution, errors > ACCURACY, _WHOLE_WAY)):
         # Where errors neither grow nor shrink on average, their logarithm is a random walk.

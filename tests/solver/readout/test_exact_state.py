@@ -6,6 +6,7 @@ from gmpy2 import mpz
 
 import families
 import qsat2
+from qsat2.solver.readout import doubles
 from qsat2_plugins import OperationCounter
 
 
@@ -87,3 +88,14 @@ def test_factors_are_written_in_bulk_as_they_are_singly(backend, monkeypatch):
     for qubit in range(90):
         assert stored.state[qubit] == fresh[qubit]
         assert stored.state[qubit].to_numpy() == pytest.approx(fresh[qubit].to_numpy(), abs=1e-15)
+
+
+def test_a_contracting_ring_repeats_only_short_stretches(monkeypatch):
+    n, repeated, refine = 20_000, [], doubles.refine
+    monkeypatch.setattr(doubles, "refine", lambda on, way, *rest: repeated.append(len(way)) or refine(on, way, *rest))
+    kets = np.random.default_rng(0).integers(-9, 10, (2 * n, 4))
+    kets = kets[kets[:, 0] * kets[:, 3] != kets[:, 1] * kets[:, 2]][:n]
+    pairs = np.column_stack([np.arange(n), (np.arange(n) + 1) % n])
+    rows = qsat2.solve(qsat2.Instance.from_arrays(n, pairs, kets)).state.to_array()
+    assert np.abs(np.einsum("mab,ma,mb->m", kets.reshape(-1, 2, 2), rows, rows[pairs[:, 1]])).max() < 1e-10
+    assert 0 < sum(repeated) < n / 2
