@@ -7,8 +7,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import sympy
-
 import qsat2
 from workloads import Job, Row, ring_pairs
 
@@ -35,7 +33,7 @@ def xy_ring(n: int, scratch: Path) -> Job:
         h.add_fields(range(n), "-h Z")
         return qsat2.scan(h, "h", -3, 3)
 
-    return Job(run, lambda found: found.exact and found.points == [sympy.Rational(k, 5) for k in (-4, 4)])
+    return Job(run, lambda found: found.exact and list(map(str, found.points)) == ["-4/5", "4/5"])
 
 
 ROWS = {

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import sympy
 
 import qsat2
 from workloads import Job, Row, ring_pairs
@@ -20,6 +19,9 @@ def _twisted(n: int, pairs: Any, period: int) -> Job:
         instance = qsat2.Instance.from_arrays(n, pairs, [0, 1, "-exp(i*t)", 0], parameters=["t"])
         instance.allow(0, [1, "i"])
         return qsat2.scan(instance, "t", 0, "2*pi")
+
+    # At the top, it would count in every row's peak memory.
+    import sympy
 
     expected = [2 * sympy.pi * k / period for k in range(period + 1)]
     return Job(run, lambda found: found.exact and found.complete and found.points == expected)
