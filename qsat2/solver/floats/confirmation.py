@@ -41,7 +41,8 @@ def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
     try:
         return confirmed_state(embedding, problem, retracer.solve(), retracer.suspects)
     except Unsatisfiable as refutation:
-        return refuted(embedding, refutation)
+        # Its traceback holds frames that hold it, so the solver's arrays would wait for the garbage collector.
+        return refuted(embedding, refutation.with_traceback(None))
     except Unconfirmed as unconfirmed:
         first = retracer.unconfirmed or unconfirmed.with_traceback(None)
     raise first

@@ -1,5 +1,6 @@
 """Approximate verdicts are right or unknown."""
 
+import gc
 import random
 
 import numpy as np
@@ -10,6 +11,7 @@ import families
 import oracle
 import qsat2
 import samples
+from qsat2.solver.floats.retracing import Retracer
 
 
 def haar(generator, n, pairs):
@@ -137,3 +139,14 @@ def test_a_conflict_across_a_long_ferromagnet_is_proved():
     instance.allow(0, [0.6, 0.8])
     instance.allow(n - 1, [0.8, 0.6])
     assert qsat2.solve(instance, tolerance=1e-8).status == "unsat"
+
+
+def test_a_refuted_solver_is_freed_at_once():
+    instance = qsat2.parse("forbid 0 : 1, 0.5\nforbid 0 : 0.5, 1")
+    gc.collect()
+    gc.disable()
+    try:
+        assert qsat2.solve(instance).status == "unsat"
+        assert not any(type(thing) is Retracer for thing in gc.get_objects())
+    finally:
+        gc.enable()
