@@ -1,8 +1,8 @@
 """Doubles for every qubit of an exact solution, without the exact numbers, which can take n^2 bits.
 
 States are sent down the trees in doubles with a running error bound. Where the bound is too wide, the states on the way
-are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last stretches
-and then all of it. What is left after that is evaluated exactly whatever its size.
+are evaluated exactly as far as they stay small. Beyond that the way is repeated with more bits, first its last
+stretches and then all of it. What is left after that is evaluated exactly whatever its size.
 
 The phase that a row arrives with depends on which states were known before. So beyond the few states that are all
 evaluated, each row is turned until its first amplitude is positive.
