@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from qsat2.results.observables import PAULI
 from qsat2.solution_space.averaging.gram_inverse import Balls, as_balls, mean_in_balls, require_small
 from qsat2.solution_space.enumeration.assembly import settings_in
-from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
 from qsat2.solver.core.lazy.values import Values
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def overlap_mean(means: LocalMeans, chosen: Bools, deadline: Deadline) -> float:
     if size < _FOR_DOUBLES:
         return float((inverse * elements.T).sum().real / len(overlaps))
     if not means.assembly.embedding.field.exact and not size < _FOR_ROUNDED_STATES:
-        raise rounding_refusal()
+        raise RefusalError
 
     def in_balls(bits: int) -> tuple[Balls, Balls]:
         def rows(state: SolvedState) -> Balls:

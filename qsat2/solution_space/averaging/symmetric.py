@@ -19,7 +19,7 @@ from qsat2.solution_space.averaging.axes import axial_bases, is_isotropic, unita
 from qsat2.solution_space.averaging.dicke_basis import dicke_matrices
 from qsat2.solution_space.averaging.gram_inverse import mean_in_balls, require_small
 from qsat2.solution_space.enumeration.spanning_tree import Tree
-from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def symmetric_mean(clusters: Clusters, cluster: int, letters: Mapping[int, str],
     if not tree.field.exact and abs(mean_in_balls(partial(matrices, _DISTURBANCE), deadline) - mean) > (
         max(tree.field.tolerance, 1e-12)
     ):
-        raise rounding_refusal()
+        raise RefusalError
     return mean
 
 

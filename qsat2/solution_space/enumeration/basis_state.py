@@ -16,7 +16,7 @@ from qsat2.results.result import Result, Status
 from qsat2.results.state import BackedState
 from qsat2.solution_space.enumeration.assembly import Assembly, settings_in
 from qsat2.solution_space.enumeration.spanning_tree import rounded_unit
-from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
 from qsat2.solver.floats.rounded_state import RoundedState
 from qsat2.solver.verdicts import result_for
 
@@ -47,7 +47,7 @@ class StateMaker:
         if isinstance(state, RoundedState) and not self._holds(state):
             state.polish()
             if not self._holds(state):
-                raise rounding_refusal()
+                raise RefusalError
         return state
 
     def _holds(self, state: RoundedState) -> bool:

@@ -32,15 +32,17 @@ _INPUT_SHARE, _LEAST_INPUT_ERROR = 1e-3, 2.0**-47
 LEAST_DETERMINANT = 1e-4
 
 
-_REFUSAL = "rounding could change the count: give exact entries, and count with an exact backend"
+class RefusalError(UndecidedError):
+    """A number is neither zero nor clear of it."""
+
+    def __init__(
+        self, message: str = "rounding could change the count: give exact entries, and count with an exact backend"
+    ) -> None:
+        super().__init__(message)
 
 
-class BulkRefusalError(UndecidedError):
+class BulkRefusalError(RefusalError):
     """Arrays test each entry of a vector, where single elements skip a small one beside a large one."""
-
-
-def rounding_refusal() -> UndecidedError:
-    return UndecidedError(_REFUSAL)
 
 
 def doubles_of(field: Arithmetic) -> StochasticDoubles:
@@ -130,7 +132,7 @@ class StochasticDoubles:
             return True
         zero, nonzero = self._tests(*a, self.tolerance)
         if not zero and not nonzero:
-            raise rounding_refusal()
+            raise RefusalError
         self.rounded_to_zero |= zero
         return bool(zero)
 
@@ -146,7 +148,7 @@ class StochasticDoubles:
     def _are_zero(self, a: Column) -> Bools:
         zero, nonzero = self.classified((a,), self.tolerance)
         if not (zero | nonzero).all():
-            raise BulkRefusalError(_REFUSAL)
+            raise BulkRefusalError
         return zero
 
     def _tests(self, value: Any, disturbed: Any, bound: Any, most: float) -> tuple[Any, Any]:

@@ -8,21 +8,24 @@ flipped spin in a superposition of all places, like W.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import combinations
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
-from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, rounding_refusal
+from qsat2.solution_space.in_floats.base_point import widest_start
+from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, RefusalError
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.comparisons import require_apart
 from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solver.core import linear
-from qsat2.solver.core.cycles import closed_by
+from qsat2.solver.core.cycles import Cycle, closed_by
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
+    from qsat2.solver.core.lazy.state_pool import StatePool
     from qsat2.solver.core.reaction import Reaction
 
 
@@ -58,8 +61,8 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
     reaction = clusters.reaction
     if clusters.cycles[cluster] == 1:
         clusters.grow(Seed(qubit, states.zero))
-        cycle = closed_by(reaction, *reaction.waiting(0))
-        if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in states.eigenstates(cycle.arcs)}:
+        cycle, eigenstates = _with_eigenstates(states, closed_by(reaction, *reaction.waiting(0)))
+        if seeds := {state: Seed(int(cycle.qubits[0]), state) for state in eigenstates}:
             clusters.route_round(cycle, *seeds.values())
             return Eigenvectors([seeds[state] for state in states.shortest_first(list(seeds))], magnon=len(seeds) == 1)
         if field.exact:
@@ -80,7 +83,8 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
         spreads.append(spread)
     if len(spreads) < len(trials):
         cycle = closed_by(reaction, reaction.conflict_position, reaction.conflict_slot)
-        roots = [Seed(int(cycle.qubits[0]), state) for state in states.shortest_first(states.eigenstates(cycle.arcs))]
+        cycle, eigenstates = _with_eigenstates(states, cycle)
+        roots = [Seed(int(cycle.qubits[0]), state) for state in states.shortest_first(eigenstates)]
         passed = {root: spread for root in roots if (spread := spread_of(root)) is not None}
         spreads = list(passed.values())
         found = Eigenvectors(list(passed), len(roots) == len(passed) == 1 and _keeps_slopes(clusters.grow(roots[0])))
@@ -91,12 +95,22 @@ def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None
     return found
 
 
+def _with_eigenstates(states: StatePool, cycle: Cycle) -> tuple[Cycle, list[int]]:
+    """They are states of its first qubit. In floats, it starts elsewhere if they are equal or unclear there."""
+    with suppress(RefusalError):
+        if len(found := states.eigenstates(cycle.arcs)) != 1 or states.exact:
+            return cycle, found
+    start = widest_start(states.problem, cycle.arcs)
+    cycle = Cycle(*(np.roll(part, -start) for part in cycle))
+    return cycle, states.eigenstates(cycle.arcs)
+
+
 def _spread_again(clusters: Clusters, seed: Seed) -> None:
     """A lone solution has no other to show that a path has contracted it."""
     forest = Forest(clusters, int_array([seed.qubit]))
     forest.spread(int_array([seed.state]))
     if not forest.meets_all_edges():
-        raise rounding_refusal()
+        raise RefusalError
 
 
 def _keeps_slopes(reaction: Reaction) -> bool:
@@ -113,7 +127,7 @@ def _keeps_slopes(reaction: Reaction) -> bool:
         above = f.mul(f.mul(slopes[source][0], linear.determinant(f, form)), f.mul(state[index], state[index]))
         slope = f.rescale((above, f.mul(slopes[source][1], f.mul(image[index], image[index]))))
         if not f.exact and f.magnitude(f.mul(*slope)) < LEAST_DETERMINANT:
-            raise rounding_refusal()
+            raise RefusalError
         return slope
 
     slopes: list[Vector] = [(f.one, f.one)]

@@ -8,7 +8,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, doubles_of, rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, RefusalError, doubles_of
 from qsat2.solution_space.in_floats.stochastic_arrays import largest_values
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
@@ -54,7 +54,7 @@ def require_apart(states: StatePool, first: Indices, second: Indices) -> None:
     known, arrays = (first >= 0) & (second >= 0), states.field.arrays
     x, y = (tuple(map(arrays.to_numpy, states.gather(side[known]))) for side in (first, second))
     if (np.abs(x[0] * y[1] - x[1] * y[0]) < LEAST_DETERMINANT).any():
-        raise rounding_refusal()
+        raise RefusalError
 
 
 def _vanish(
@@ -76,6 +76,6 @@ def _vanish(
         doubles = doubles_of(field)
         zero[block], nonzero = doubles.classified((values,), doubles.largest_noise)
         if not (zero[block] | nonzero).all():
-            raise rounding_refusal()
+            raise RefusalError
         ignored[block] = np.where(zero[block], largest_values(values), 0)
     return zero, ignored

@@ -15,7 +15,7 @@ import numpy as np
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.solution_space.in_floats.contraction import note_contraction
-from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError, doubles_of
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel
 from qsat2.solution_space.reduction.forest import Forest
@@ -66,7 +66,7 @@ def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Indi
     for index, seed in enumerate(seeds):
         alike = arrive_at(clusters.grow(seed), demands, clusters.route_of(seed))
         if (found[alike] >= 0).any():
-            raise rounding_refusal()
+            raise RefusalError
         found[alike] = index
     return found
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.grouping import runs
-from qsat2.solution_space.in_floats.stochastic_arithmetic import rounding_refusal
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.common_eigenvectors import Products, common_eigenvectors
 from qsat2.solution_space.reduction.demanded_states import demands_of, matching_seeds, representatives_of
@@ -51,7 +51,7 @@ class ReducedProblem(NamedTuple):
                 [known] = matching_seeds(self.clusters, seeds, self.seeds[values[:1] - 1])
                 seeds = [seed for index, seed in enumerate(seeds) if index != known]
             if len(seeds) != len(values):
-                raise rounding_refusal()
+                raise RefusalError
             self.seeds[values] = seeds
 
 
