@@ -1,19 +1,23 @@
 """Time every mix of graph, constraints, numbers and job: python benchmarks/grid.py [WORD ...] [--write-docs]
 
 Each instance is planted, so it is sat and has a short answer. A cell's cost is its processor time for a million kets,
-in SCC baselines. The exit status is 1 if a cell is over its job's aim.
+in SCC baselines, followed by the growth of its time and its memory from a tenth of the size.
+The exit status is 1 if a cell is over its job's aim.
 """
 
 from __future__ import annotations
 
 import argparse
 import itertools
+import multiprocessing
+import resource
 import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -22,6 +26,8 @@ import qsat2
 from rows.arithmetic_rows import GAUSSIAN, RATIONALS, Graph, complex_values, planted_kets, random_graph
 from run import machine, write_table
 from workloads import MILLION, ring_pairs
+
+T = TypeVar("T")
 
 
 def honeycomb(n: int) -> tuple[int, Any]:
@@ -103,14 +109,43 @@ JOBS = {
 }
 
 
-def seconds_a_ket(task: Task, instance: qsat2.Instance) -> float:
-    """Infinite for a refusal or a wrong answer."""
+class Usage(NamedTuple):
+    """For each ket. The seconds are infinite for a refusal or a wrong answer."""
+
+    seconds: float
+    memory: float
+
+
+def in_own_process(work: Callable[[], T]) -> T:
+    """A forked process has the modules loaded, and a peak of memory that starts afresh."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=lambda: sender.send(work()))
+    process.start()
+    sender.close()
+    answer = receiver.recv()
+    process.join()
+    return answer
+
+
+def peak_memory() -> int:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
+def usage(task: Task, instance: qsat2.Instance, memory_before: int) -> Usage:
     start = time.process_time()
     try:
         succeeded = task.succeeds(instance)
     except qsat2.Qsat2Error:
         succeeded = False
-    return (time.process_time() - start) / len(instance) if succeeded else np.inf
+    seconds = time.process_time() - start if succeeded else np.inf
+    return Usage(seconds / len(instance), (peak_memory() - memory_before) / len(instance))
+
+
+def usages(names: tuple[str, str, str], jobs: list[str], kets: int) -> list[Usage]:
+    """Each job's memory includes the instance."""
+    before, instance = peak_memory(), cell_instance(*names, kets)
+    return [in_own_process(partial(usage, JOBS[job], instance, before)) for job in jobs]
 
 
 def baseline_seconds() -> float:
@@ -124,8 +159,9 @@ def baseline_seconds() -> float:
 
 class Cell(NamedTuple):
     cost: float
-    # Its time over the time at a tenth of the size.
+    # Its time over the time at a tenth of the size, and the same for its peak of memory.
     growth: float
+    memory_growth: float
     name: str
 
 
@@ -133,29 +169,32 @@ def measure(words: list[str], kets: int) -> dict[str, list[Cell]]:
     graphs, constraints, numbers, jobs = (
         [name for name in axis if name in words] or list(axis) for axis in (GRAPHS, CONSTRAINTS, NUMBERS, JOBS)
     )
-    unit, cells = baseline_seconds(), {job: list[Cell]() for job in jobs}
+    unit, cells = in_own_process(baseline_seconds), {job: list[Cell]() for job in jobs}
     for names in itertools.product(graphs, constraints, numbers):
-        instances = [cell_instance(*names, size) for size in (300, kets // 10, kets)]
         for job in jobs:
-            # The smallest only loads the modules.
-            _, tenth, full = (seconds_a_ket(JOBS[job], instance) for instance in instances)
-            cells[job].append(Cell(full * MILLION / unit, 10 * full / tenth, ", ".join(names)))
-        costs = (f"{job} {cells[job][-1].cost:4.0f} (x{cells[job][-1].growth:<2.0f})" for job in jobs)
+            # This only loads the modules.
+            usage(JOBS[job], cell_instance(*names, 300), 0)
+        tenths, fulls = (in_own_process(partial(usages, names, jobs, size)) for size in (kets // 10, kets))
+        costs = []
+        for job, tenth, full in zip(jobs, tenths, fulls, strict=True):
+            growths = 10 * full.seconds / tenth.seconds, 10 * full.memory / tenth.memory
+            cells[job].append(cell := Cell(full.seconds * MILLION / unit, *growths, ", ".join(names)))
+            costs.append(f"{job} {cell.cost:4.0f} (x{cell.growth:<2.0f} x{cell.memory_growth:<2.0f})")
         print(f"{', '.join(names):36}", *costs, sep="   ", flush=True)
     return cells
 
 
 def summary(cells: dict[str, list[Cell]]) -> str:
     lines = [
-        "| job | work | median | worst | aim | worst cell | median growth | worst growth | refused |",
+        "| job | work | median | worst | aim | worst cell | growth of time | growth of memory | refused |",
         "| --- | --- | --: | --: | --: | --- | --: | --: | --- |",
     ]
     for job, column in cells.items():
         answered = [cell for cell in column if cell.cost < np.inf]
         refused = "; ".join(cell.name for cell in column if cell not in answered) or "none"
-        worst, growths = max(answered or column), [cell.growth for cell in answered or column]
+        worst, (_, *growths, _) = max(answered or column), zip(*(answered or column), strict=True)
         costs = f"{statistics.median(cell.cost for cell in column):.0f} | {worst.cost:.0f} | {JOBS[job].aim}"
-        growth = f"{statistics.median(growths):.0f} | {max(growths):.0f}"
+        growth = " | ".join(f"{statistics.median(ratios):.0f}, at most {max(ratios):.0f}" for ratios in growths)
         lines.append(f"| `{job}` | {JOBS[job].title} | {costs} | {worst.name} | {growth} | {refused} |")
     return "\n".join(lines)
 
