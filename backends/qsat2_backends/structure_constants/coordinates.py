@@ -204,6 +204,8 @@ class Algebra:
             for k in range(self.degree):
                 x[k] += sign * y[k]
             return self._stored(x, 0)
+        if not b.bits:
+            return a
         left, right, denominator = self.coordinates(a), self.coordinates(b), a.denominator
         if denominator != b.denominator:
             left, right = [c * b.denominator for c in left], [c * denominator for c in right]
@@ -226,6 +228,8 @@ class Algebra:
         x, y, z = [0] * 16, [0] * 16, [0] * 16
         if self._load(a, x, 0) and self._load(b, y, 0) and table.product(x, 0, y, z, 0):
             return self._stored(z, 0)
+        if not a.bits or not b.bits:
+            return b if a.bits else a
         return self.number(
             table.unbounded_product(self.coordinates(a), self.coordinates(b)), a.denominator * b.denominator
         )
