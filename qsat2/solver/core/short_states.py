@@ -16,29 +16,44 @@ from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.walk_matrix import walk_matrix
 
 if TYPE_CHECKING:
+    from qsat2.graphs.buffers import Ints
+    from qsat2.solver.core.lazy.state_pool import StatePool
     from qsat2.solver.core.reaction import Reaction
 
-# Enough edges for the matrix to outgrow the products of short states, and few enough for lattice reduction.
-_PATH_LENGTH = 48
+# A path is followed until the state from |0> has this many bits: enough to outgrow the products of states with one
+# digit, or with several. Lattice reduction costs their square, so each comes with the fewest qubits that repay it.
+_PATH_BITS = {48: 64, 256: 512}
+SMALLEST_TREE, _LONGEST_PATH = min(_PATH_BITS.values()), 64
 # From |0>, states that end this short are good enough. Lattice reduction is not tried above the second size.
 _SHORT_BITS, _LONGEST_BITS = 16, 2**12
 
 
 def shortest_root(reaction: Reaction) -> int:
-    """The number of a state for the root of a reaction that has spread over a tree from |0>."""
-    states, field = reaction.states, reaction.states.problem.field
-    if field.short_relation is None or not states.cache:
-        return states.zero
-    arcs = np.asarray(reaction.arc)[reaction.path(0, reaction.size - 1)[:_PATH_LENGTH]]
-    # Among few distinct forms, the memo makes this walk all but free.
-    end = states.zero
-    for arc in arcs.tolist():
-        end = states.step(arc, end)
-    if not _SHORT_BITS < (size := states.sizes[end]) <= _LONGEST_BITS:
-        return states.zero
+    """A short state for the root of a reaction that has spread over a tree from |0>, or -1 if none is short."""
+    states = reaction.states
+    if states.problem.field.short_relation is None or not states.cache:
+        return -1
+    arcs = np.asarray(reaction.arc)[reaction.path(0, reaction.size - 1)[:_LONGEST_PATH]]
+    end, length = states.zero, 0
+    for bits, fewest_qubits in _PATH_BITS.items():
+        if reaction.size < fewest_qubits or length == len(arcs) or states.sizes[end] >= bits:
+            continue
+        # Among few distinct forms, the memo makes this walk all but free.
+        while length < len(arcs) and states.sizes[end] < bits:
+            end, length = states.step(arcs.item(length), end), length + 1
+        if (state := _shorter_start(states, arcs[:length], states.sizes[end])) >= 0:
+            return state
+    return states.zero if states.sizes[end] <= _SHORT_BITS else -1
+
+
+def _shorter_start(states: StatePool, arcs: Ints, size: int) -> int:
+    """A state that stays far shorter along the arcs than |0>, which reaches that size; or else -1."""
+    field = states.problem.field
+    if field.short_relation is None or not _SHORT_BITS < size <= _LONGEST_BITS:
+        return -1
     matrix = field.rescale(walk_matrix(states.problem, arcs))
     if (relation := field.short_relation(matrix)) is None:
-        return states.zero
+        return -1
     start = field.rescale(linear.column_of(field, linear.transpose(relation)))
     image = field.rescale(linear.apply(field, matrix, start))
-    return states.add_plain(start) if 2 * max(map(states.size_of, (start, image))) < size else states.zero
+    return states.add_plain(start) if 2 * max(map(states.size_of, (start, image))) < size else -1

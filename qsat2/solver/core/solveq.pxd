@@ -5,12 +5,12 @@ from qsat2.solver.core.reaction cimport Reaction
 from qsat2.solver.core.assignment cimport Assignment
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 
-cdef int _LONG_REACTION, _COSTLY_COMPONENTS, _BATCHED_CHECKS, _LARGE_TREE
+cdef int _LONG_REACTION, _COSTLY_COMPONENTS, _BATCHED_CHECKS, _SMALLEST_TREE, _VAIN_SEARCH
 
 @cython.final
 cdef class Solver:
     cdef readonly object problem, events, forcing
-    cdef int _head_start, _products_from, _cycles_from, _costly, _unbatched_until
+    cdef int _head_start, _products_from, _cycles_from, _costly, _unbatched_until, _search_after
     cdef bint _batched
     cdef long long _spare_steps
     cdef readonly Graph graph

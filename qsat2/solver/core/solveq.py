@@ -23,7 +23,7 @@ from qsat2.solver.core.problem import Problem
 from qsat2.solver.core.pure_literals import eliminate_pure_literals
 from qsat2.solver.core.reaction import Reaction
 from qsat2.solver.core.refutation import Unsatisfiable, case_conflict
-from qsat2.solver.core.short_states import shortest_root
+from qsat2.solver.core.short_states import SMALLEST_TREE, shortest_root
 
 # The edges that one reaction may follow before the other starts. A constant keeps the time linear.
 _HEAD_START = 32
@@ -33,8 +33,8 @@ _LONG_REACTION, _SAMPLED_QUBITS = 128, 32
 _SPARE_STEPS = 8
 # Once this many components with several cycles have needed arithmetic, the rest go in batches of this many checks.
 _COSTLY_COMPONENTS, _BATCHED_CHECKS = 16, 2**14
-# A smaller tree has short states anyway, and would not repay the search for shorter ones.
-_LARGE_TREE = 512
+# After a vain search for short states, trees with this many qubits in all must go by before the next.
+_SMALLEST_TREE, _VAIN_SEARCH = SMALLEST_TREE, 512
 
 
 def solveq(problem: Problem, events: Events) -> Assignment:
@@ -55,7 +55,7 @@ class Solver:
         self._spare_steps = _SPARE_STEPS * len(problem.edges)
         # A step that raised can be called again, and goes on from here.
         self._products_from = self._cycles_from = 0
-        self._costly = self._unbatched_until = 0
+        self._costly = self._unbatched_until = self._search_after = 0
         self._batched = False
         self.graph = Graph(problem.num_qubits, problem.edges.qubits, problem.edges.form)
         self.states = StatePool(problem)
@@ -135,9 +135,14 @@ class Solver:
     def _keep_tree(self) -> None:
         """Any state of the root will do, but one may be far shorter than |0> on all other qubits."""
         left = self.left
-        if left.size >= _LARGE_TREE and (state := shortest_root(left)) != self.states.zero:
-            left.begin(left.qubit[0], state, "free")
-            left.spread()
+        self._search_after = max(0, self._search_after - left.size)
+        if left.size >= _SMALLEST_TREE and self._search_after == 0:
+            state = shortest_root(left)
+            if state < 0:
+                self._search_after = _VAIN_SEARCH
+            elif state != self.states.zero:
+                left.begin(left.qubit[0], state, "free")
+                left.spread()
         self.solution.commit(left)
 
     def _decide_component(self) -> None:
