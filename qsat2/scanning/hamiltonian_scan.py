@@ -179,7 +179,7 @@ class _Scan:
 
     def _report_run(self, survey: Survey, run: list[Sample], stretch: Stretch, repair: bool) -> None:
         first, last = run[0].at, run[-1].at
-        before, after = (_NEAR_END * min(survey.unit(at), 1 + abs(at)) for at in (first, last))
+        before, after = (_NEAR_END * survey.local_unit(at) for at in (first, last))
         if last + after < self._low or first - before > self._high:
             return
         # An end is sought only if the run does not plainly go on past that of the stretch.
@@ -208,7 +208,7 @@ class _Scan:
         self, survey: Survey, run: list[Sample], edges: list[sympy.Expr | None], narrow: bool
     ) -> None:
         first, last, unit = run[0], run[-1], survey.unit(run[0].at)
-        rounding = _ROUNDING * min(unit, 1 + abs(first.at))
+        rounding = _ROUNDING * survey.local_unit(first.at)
         if not narrow or (first.crossing and last.crossing and last.at - first.at > 1e-4 * unit):
             low = max(first.at, self._low) if edges[0] is None else edges[0]
             high = min(last.at, self._high) if edges[1] is None else edges[1]

@@ -11,6 +11,7 @@ neighbours must not feel its state, which is then the lowest one in the field th
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,13 +19,15 @@ from gmpy2 import mpfr
 from numpy.typing import NDArray
 
 from qsat2.field import DEFAULT_TOLERANCE
-from qsat2.graphs.buffers import Indices
+from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.scanning.coupling_curve import CouplingCurve
 from qsat2.scanning.locating.least_squares import LEAST_DAMPING, Cells, Estimate, damped_solution, refined
 
 _EXACT_RESIDUAL, _ROUNDING = 1e-11, 4e-15
 _MOST_STEPS, _MOST_SETBACKS = 60, 3
+# Residuals that cannot vanish are least once a step changes them by this part.
+_SETTLED, _SETTLING_STEPS = 1e-8, 6
 
 
 class State(NamedTuple):
@@ -88,6 +91,10 @@ def dot(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
     return np.asarray((a * b).sum(axis=-1))
 
 
+def _size(residuals: Complexes) -> float:
+    return float(np.abs(residuals).max())
+
+
 def _cross(a: NDArray[Any], b: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(a[:, [1, 2, 0]] * b[:, [2, 0, 1]] - a[:, [2, 0, 1]] * b[:, [1, 2, 0]])
 
@@ -120,14 +127,15 @@ class EigenstateSearch:
         self._curve, self.tolerance = curve, _EXACT_RESIDUAL if curve.exact else DEFAULT_TOLERANCE
 
     def residual(self, at: float, state: State) -> float:
-        return float(np.abs(Frames(self._curve.model(at), state).residuals()).max())
+        return _size(Frames(self._curve.model(at), state).residuals())
 
     def near(
         self, at: float, state: State, unit: float = 0, window: tuple[float, float] = (-np.inf, np.inf)
     ) -> tuple[float, State, float]:
         """The best value and state that the method reaches within the window, and their residual."""
         least, setbacks, best = np.inf, 0, (at, state)
-        for count, (value, current, residual) in enumerate(self._iterates(at, state, unit)):
+        for count, (value, current, residuals) in enumerate(self._iterates(at, state, unit)):
+            residual = _size(residuals)
             if not window[0] <= value <= window[1]:
                 break
             setbacks += not residual < 0.9 * least
@@ -139,29 +147,39 @@ class EigenstateSearch:
 
     def precise_value(self, at: float, state: State, unit: float, bits: int) -> Estimate:
         def iterates() -> Iterator[tuple[mpfr, float]]:
-            for value, _, residual in self._iterates(mpfr(at), with_more_digits(state), unit):
-                yield value, residual
+            for value, _, residuals in self._iterates(mpfr(at), with_more_digits(state), unit):
+                yield value, _size(residuals)
 
         return refined(iterates(), bits)
 
     def precise_state(self, at: float, state: State, bits: int) -> State:
         def iterates() -> Iterator[tuple[mpfr, float]]:
             nonlocal state
-            for value, better, residual in self._iterates(mpfr(at), with_more_digits(state), 0):
+            for value, better, residuals in self._iterates(mpfr(at), with_more_digits(state), 0):
                 state = better
-                yield value, residual
+                yield value, _size(residuals)
 
         refined(iterates(), bits)
         return state
 
-    def _iterates(self, at: Any, state: State, unit: float) -> Iterator[tuple[Any, State, float]]:
+    def least_residuals(self, at: mpfr, state: State) -> tuple[State, Complexes]:
+        """For a state with many digits: the one nearby that is closest to an eigenstate there, and its residuals."""
+        steps = self._iterates(at, state, 0)
+        _, state, residuals = next(steps)
+        for _, better, left in islice(steps, _SETTLING_STEPS):
+            state, residuals, change = better, left, _size(left - residuals)
+            if change <= _SETTLED * _size(left):
+                break
+        return state, residuals
+
+    def _iterates(self, at: Any, state: State, unit: float) -> Iterator[tuple[Any, State, Complexes]]:
         curve, precise, scale = self._curve, state.spins.dtype == object, self._curve.scale(float(at))
         while np.isfinite(float(at)):
             frames = Frames(curve.model(float(at), scale), in_doubles(state))
             exact = Frames(curve.precise_model(at, scale), state) if precise else frames
             residuals = exact.residuals().astype(complex)
-            yield at, state, (size := float(np.abs(residuals).max()))
-            if not np.isfinite(size):
+            yield at, state, residuals
+            if not np.isfinite(size := _size(residuals)):
                 return
             slopes = 0 * residuals
             if unit:

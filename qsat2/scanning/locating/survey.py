@@ -104,6 +104,10 @@ class Survey:
         rate = self._curve.distance(at, at + (step if at + step < self._high else -step)) / step
         return min(1 / max(rate, 1e-300), 10 * (self._high - self._low), 100 * (1 + abs(at)))
 
+    def local_unit(self, at: float) -> float:
+        """The same, but not much more than the value, since `unit` is vast where the couplings turn."""
+        return min(self.unit(at), 1 + abs(at))
+
     def _grid(self, special: list[float]) -> list[float]:
         # An angle may come full circle between two samples, which their distance would not show.
         turns = (self._high - self._low) * self._curve.is_angle
@@ -151,7 +155,7 @@ class Survey:
     def _found(self, at: float, state: State) -> Sample:
         """A frustration-free sample there, unless one is there already."""
         for other in filter(None, self._neighbours(at)):
-            if other.free and abs(other.at - at) < _SAME * min(self.unit(at), 1 + abs(at)):
+            if other.free and abs(other.at - at) < _SAME * self.local_unit(at):
                 return other
         self._spare += _SAMPLES_FOR_A_FIND
         return self._free_sample(at, state)

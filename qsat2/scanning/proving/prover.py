@@ -24,6 +24,7 @@ from qsat2.hamiltonians.ground import GroundState, ground_state, justification_o
 from qsat2.hamiltonians.hamiltonian import Hamiltonian
 from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.scanning.coupling_curve import CouplingCurve
+from qsat2.scanning.locating.close_values import close_value
 from qsat2.scanning.locating.least_squares import Estimate
 from qsat2.scanning.locating.survey import JUMP, Sample, Survey
 from qsat2.scanning.proving.continuation import RationalSharing, simple_sharings
@@ -38,6 +39,8 @@ _BITS, _CERTAIN = (160, 900), 2.0**-100
 # How often an arc may be halved, and how many arcs one range may take.
 _MOST_HALVINGS, _MOST_ARCS = 12, 60
 _COUNTING_SECONDS = 5
+# How many values are told apart where floats see one.
+_MOST_CLOSE = 8
 # In units of the model's change, how near to a turning point of the couplings floats may confuse two values.
 _NEAR_TURN = 1e-3
 
@@ -110,7 +113,7 @@ class Prover:
     def points(self, survey: Survey, run: list[Sample]) -> list[sympy.Expr]:
         """The proved values that a narrow run stands for. Rounding spreads a multiple root into such a run."""
         low, high = run[0].at, run[-1].at
-        middle, unit = (low + high) / 2, min(survey.unit(low), 1 + abs(low))
+        middle, unit = (low + high) / 2, survey.local_unit(low)
         error = (high - low) / 2 + 1e-7 * unit
         found = [value for value in self._near(self.special, middle, error) if self.verdict(value)]
 
@@ -125,20 +128,24 @@ class Prover:
                 yield from self._guesses(middle, [1e-13 * unit, 1e-10 * unit, error, 100 * error])
 
         found = found or next(([value] for value in candidates() if self.verdict(value)), [])
-        for mirrored in [image for value in found for image in self._mirror_images(survey, run[0], value, unit)]:
-            found += [mirrored] if all(compared(mirrored, value) for value in found) and self.verdict(mirrored) else []
-        return found
+        return [*found, *filter(self.verdict, self._close_values(survey, run[0], unit, found))]
 
-    def _mirror_images(self, survey: Survey, sample: Sample, value: sympy.Expr, unit: float) -> Iterator[sympy.Expr]:
-        """Past a turning point of the couplings, nearly the same model comes again."""
-        at = float(value)
-        for turn in self._near(self.special, at, _NEAR_TURN * unit):
-            start = 2 * self.special[turn] - at
-            for bits in _BITS if compared(turn, value) else ():
-                estimate = survey.eigenstates.precise_value(start, sample.state, survey.unit(start), bits)
-                if (image := reconstructed(estimate, self._curve.is_angle)) is not None:
-                    yield image
+    def _close_values(self, survey: Survey, sample: Sample, unit: float, found: list[sympy.Expr]) -> list[sympy.Expr]:
+        """Others that floats take for those found, as on the two sides of a turning point of the couplings."""
+        values, near = [*found], float(found[0]) if found else sample.at
+
+        def another() -> sympy.Expr | None:
+            for bits in _BITS:
+                known = [mpfr(str(value.evalf(bits // 3 + 20)), bits + 64) for value in values]
+                if (estimate := close_value(survey.eigenstates, near, sample.state, unit, known, bits)) is None:
                     break
+                if (value := reconstructed(estimate, self._curve.is_angle)) is not None:
+                    return value if all(compared(value, other) for other in values) else None
+            return None
+
+        while len(values) < _MOST_CLOSE and (value := another()) is not None:
+            values.append(value)
+        return values[len(found) :]
 
     def _precise_ends(self, survey: Survey, sample: Sample, bits: int) -> Iterator[Estimate]:
         """Those that agree with the sample. There are none unless the state is the same all over its range."""
@@ -158,7 +165,7 @@ class Prover:
 
     def end(self, survey: Survey, sample: Sample, inside: float) -> tuple[sympy.Expr | None, bool]:
         """The value at which a range ends, if it is proved frustration-free, and whether it is known to be the end."""
-        unit, side = min(survey.unit(sample.at), 1 + abs(sample.at)), 1 if sample.at > inside else -1
+        unit, side = survey.local_unit(sample.at), 1 if sample.at > inside else -1
         for bits in _BITS:
             certain = next((e for e in self._precise_ends(survey, sample, bits) if e.error < _CERTAIN), None)
             if certain is None:
@@ -183,7 +190,7 @@ class Prover:
 
     def is_isolated(self, survey: Survey, value: sympy.Expr) -> bool:
         """Whether a value just beside it, on each side, is proved frustrated."""
-        unit = min(survey.unit(float(value)), 1 + abs(float(value)))
+        unit = survey.local_unit(float(value))
         with suppress(TimeLimitError):
             return all(self._beyond(value, side, 1e-4 * unit) is False for side in (-1, 1))
         return False
