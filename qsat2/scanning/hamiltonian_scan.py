@@ -56,16 +56,14 @@ class _Scan:
         self, model: Hamiltonian, curve: CouplingCurve, span: ScanRange, deadline: Deadline, progress: SearchProgress
     ) -> None:
         self._curve, self._span, self._deadline, self._progress = curve, span, deadline, progress
-        self._prover, self._provable = (
-            Prover(model, span.name, curve, deadline),
-            curve.exact and len(curve.variables) < 2,
-        )
+        self._prover = Prover(model, span.name, curve, deadline)
+        self._provable = curve.exact and len(curve.variables) < 2
         self._low, self._high = float(span.low), float(span.high)
         self._points: list[Real] = []
         self._ranges: list[_Range] = []
         self._notes: list[str] = []
         self._unsure_ends: list[sympy.Expr] = []
-        self._exact, self._timed_out = curve.exact, False
+        self._exact, self._timed_out = self._provable, False
 
     def result(self) -> ScanResult:
         span, stretches = self._span, Stretches(self._curve, self._span)

@@ -142,6 +142,13 @@ def test_a_range_that_time_cuts_short_is_no_exact_point(monkeypatch):
     assert found.points == [2] and not found.exact and "whether a range" in found.notes[0]
 
 
+def test_poles_that_cannot_be_sought_leave_a_scan_incomplete():
+    h = qsat2.Hamiltonian(1, parameters=["p"])
+    h.add(0, "1/(p - cos(p)) Z")
+    found = qsat2.scan(h, "p", 0, 1)
+    assert not found.exact and not found.complete
+
+
 def test_a_range_whose_end_fields_must_be_spread_over_all_bonds():
     def kink(field):
         ends = (0, f"-({field}) Z"), (3, f"({field}) Z")
