@@ -66,7 +66,7 @@ expressions = st.recursive(
 )
 
 
-@settings(max_examples=settings().max_examples // 6)
+@settings(max_examples=max(settings().max_examples // 6, 1))
 @given(expressions)
 def test_the_value_stays(text):
     [shown] = simplified_texts([text], {}, THOROUGH)

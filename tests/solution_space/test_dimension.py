@@ -28,7 +28,7 @@ def test_count_matches_brute_force(rng, style):
     assert qsat2.count(instance, "complex") == expected
 
 
-@settings(max_examples=settings().max_examples // 3)
+@settings(max_examples=max(settings().max_examples // 3, 1))
 @given(st.integers(0, 2**48).map(random.Random))
 def test_large_clusters_with_product_constraints(rng):
     """Small random instances seldom have clusters of four qubits or more."""

@@ -25,7 +25,7 @@ def with_batches_from(patch, width):
         patch.setattr(module, "WIDE", width)
 
 
-@settings(max_examples=settings().max_examples // 6)
+@settings(max_examples=max(settings().max_examples // 6, 1))
 @given(seeds.map(random.Random), st.sampled_from(["auto", "complex"]))
 def test_batches_of_any_width_match_brute_force(rng, backend):
     instance, constraints = spaces.any_sample(rng)

@@ -52,7 +52,7 @@ def test_known_models(case, backend, tmp_path):
         qsat2.verify(h, ground)
 
 
-@settings(max_examples=settings().max_examples // 6)
+@settings(max_examples=max(settings().max_examples // 6, 1))
 @given(st.integers(0, 2**32), st.booleans(), st.sampled_from(["best", "even"]))
 def test_random_models(seed, free, sharing):
     rng = np.random.default_rng(seed)

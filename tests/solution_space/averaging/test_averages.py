@@ -114,7 +114,7 @@ def test_a_classical_chain():
     assert abs(qsat2.average(turned, "X100")) == pytest.approx(24 / 25 * (1 - 2 * occupied), abs=1e-13)
 
 
-@settings(max_examples=settings().max_examples // 6)
+@settings(max_examples=max(settings().max_examples // 6, 1))
 @given(st.integers(0, 2**48).map(random.Random))
 def test_regions_against_brute_force(rng):
     with mock.patch.object(averages, "_FEW_SOLUTIONS", 0):

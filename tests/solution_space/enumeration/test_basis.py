@@ -16,7 +16,7 @@ import qsat2
 import samples
 import spaces
 
-SOME = settings(max_examples=settings().max_examples // 5)
+SOME = settings(max_examples=max(settings().max_examples // 5, 1))
 RANDOM = st.integers(0, 2**48).map(random.Random)
 
 
@@ -36,7 +36,7 @@ def test_a_basis_and_averages_by_brute_force(rng, backend):
     spaces.check_averages(instance, constraints, rng, backend)
 
 
-@settings(max_examples=settings().max_examples // 15)
+@settings(max_examples=max(settings().max_examples // 15, 1))
 @given(RANDOM)
 def test_with_the_required_members_alone(rng):
     instance, constraints = spaces.structured(rng)

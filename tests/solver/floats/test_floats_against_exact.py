@@ -58,7 +58,7 @@ def test_mixed_scales_and_contracting_paths(rng):
             assert_rejected(instance, refutation, rng.choice([1e-3, 1e-9, 1e-14, 1e-300]))
 
 
-@settings(max_examples=EXAMPLES // 2)
+@settings(max_examples=max(EXAMPLES // 2, 1))
 @given(seeds)
 def test_contracting_paths_in_a_random_basis(rng):
     n, constraints = distorted.with_contracting_paths(rng, *distorted.sample(rng))
