@@ -1,4 +1,9 @@
-"""The values of a parameter at which an irreducible polynomial vanishes: in balls, in SymPy, and against a range."""
+"""The values of a parameter at which an irreducible polynomial vanishes: in balls, in SymPy, and against a range.
+
+A value is kept as a real root of an integer polynomial, or as a radical or an arc cosine of one, so a polynomial in a
+power of the variable costs only its deflated degree. Values are compared in interval arithmetic, with more bits until
+the balls part. A value may equal an end of the range, so that comparison stops at a bound on how near they can be.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""A Hamiltonian with one parameter, as a curve in the space of couplings and fields."""
+"""A Hamiltonian with one parameter, as a curve in the space of couplings and fields.
+
+The terms are summed once, with the parameter left in. Each distinct coefficient is then evaluated with many digits and
+rounded last, so cancellation in an entry does not spoil its double. An overall factor changes no ground state, so
+models are compared after dividing by their largest coefficient.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,7 @@ from typing import Any
 
 import gmpy2
 import numpy as np
-from gmpy2 import mpfr, mpq
+from gmpy2 import mpc, mpfr, mpq
 from numpy.typing import NDArray
 
 from qsat2.evaluation.exact import approximate_entry
@@ -18,7 +23,7 @@ from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, hamiltonian_of
 from qsat2.hamiltonians.terms.couplings import listed_couplings
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SHARES, matrix_of
-from qsat2.hamiltonians.terms.sums import summed
+from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.hamiltonians.terms.term_store import Terms, TermStore
 from qsat2.numbers import expression as ex
@@ -41,7 +46,7 @@ class CouplingCurve:
         self.pairs, self.exact = pairs.reshape(-1, 2), terms.exact
         self.degrees = np.bincount(self.pairs.ravel())
 
-        def numbered(part: Any, width: int) -> NDArray[np.int64]:
+        def numbered(part: Listed, width: int) -> NDArray[np.int64]:
             rows = [[numbers.setdefault(a, len(numbers)) for a in row] for row in part.rows]
             return np.asarray(np.array(rows, np.int64).reshape(-1, width).take(part.kinds, axis=0))
 
@@ -136,7 +141,7 @@ class _StraightLine:
         return self._places[entry]
 
     def values(self, at: mpfr) -> NDArray[Any]:
-        known: list[Any] = []
+        known: list[mpfr | mpc] = []
         for entry, operands in self._steps:
             if not operands:
                 known.append(_leaf(entry, at))
@@ -147,7 +152,7 @@ class _StraightLine:
         return np.array([known[place].real for place in self._results], object)
 
 
-def _leaf(entry: Entry, at: mpfr) -> Any:
+def _leaf(entry: Entry, at: mpfr) -> mpfr | mpc:
     if type(entry) is mpq:
         return mpfr(entry)
     if type(entry) is not ex.Parameter:
@@ -158,5 +163,5 @@ def _leaf(entry: Entry, at: mpfr) -> Any:
 
 
 @lru_cache(maxsize=1024)
-def _number(entry: Entry, bits: int) -> Any:
-    return gmpy2.mpc(*(entry if type(entry) is ex.Gaussian else approximate_entry(entry, bits)))
+def _number(entry: Entry, bits: int) -> mpc:
+    return mpc(*(entry if type(entry) is ex.Gaussian else approximate_entry(entry, bits)))

@@ -1,4 +1,8 @@
-"""An instance with one parameter, over the rational functions of the backend `generic`."""
+"""An instance with one parameter, over the rational functions of the backend `generic`.
+
+A rational function that is not zero vanishes at finitely many values, or for an angle at finitely many in a turn. So
+each way in which a value can differ from most is written as a `Condition`: functions that must all vanish there.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,10 @@
-"""The scan of a Hamiltonian: a numerical survey proposes points and ranges, and exact arithmetic proves each."""
+"""The scan of a Hamiltonian: a numerical survey proposes points and ranges, and exact arithmetic proves each.
+
+Each stretch between poles is surveyed (`locating/`), which gives runs of samples that are frustration-free in floats. A
+narrow run stands for points, and a wide one for a range (`proving/`). A run that gets no proof is reported in floats,
+with a note, and the result is then not exact. Nothing is proved of the values between the runs, so the result is
+complete only if one proved range covers the scan.
+"""
 
 from __future__ import annotations
 

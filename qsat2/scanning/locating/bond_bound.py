@@ -1,4 +1,10 @@
-"""The best lower bound that the bonds give at one value, and the product states that its dual solution suggests."""
+"""The best lower bound that the bonds give at one value, and the product states that its dual solution suggests.
+
+For any sharing of the fields, the bonds' lowest levels add up to a lower bound on the energy, and the best sharing
+solves a semidefinite programme. Its dual is a density matrix for each bond, such that all agree on each qubit. Where
+the model is frustration-free, those lie in the bonds' lowest levels, as each ground state does. So their means and
+correlations are rounded to a product state, which is then relaxed. Nothing here is trusted: it only starts a search.
+"""
 
 from __future__ import annotations
 

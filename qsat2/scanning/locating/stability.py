@@ -41,7 +41,7 @@ class Layout(NamedTuple):
     ends: Indices
     weights: Floats
     sites: Indices
-    counts: Any
+    counts: sparse.csr_array
 
 
 class Instability(NamedTuple):

@@ -58,7 +58,6 @@ class Survey:
     def __init__(self, curve: CouplingCurve, bound: BondBound, low: float, high: float, progress: SearchProgress):
         self._curve, self._bound, self._low, self._high, self.progress = curve, bound, low, high, progress
         self.eigenstates, self.stability = EigenstateSearch(curve), Stability(curve, bound, progress)
-        self.limits = low, high
         self.samples: list[Sample] = []
         self.joined: set[tuple[Sample, Sample]] = set()
         self._settled: set[tuple[Sample, Sample]] = set()

@@ -1,4 +1,9 @@
-"""The coefficients of a Hamiltonian as polynomials in t: the parameter, or the tangent of half an angle."""
+"""The coefficients of a Hamiltonian as polynomials in t: the parameter, or the tangent of half an angle.
+
+With t = tan(p/2), the cosine and sine of p are rational in t, so every coefficient is a rational function. Writing t as
+x/y over a common denominator makes them homogeneous polynomials, in which infinity and a half turn are values like any
+other. Zeros are found among the real roots of a polynomial's norm, which has rational coefficients.
+"""
 
 from __future__ import annotations
 

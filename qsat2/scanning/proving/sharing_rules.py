@@ -1,4 +1,8 @@
-"""Rules that share the fields among the bonds at all values of the parameter at once."""
+"""Rules that share the fields among the bonds at all values of the parameter at once.
+
+Each share is a rational function of the parameter, as `continuation.py` needs. A proof may use any shares that add up
+to the fields, so a poor rule can only leave a range unproved.
+"""
 
 from __future__ import annotations
 
