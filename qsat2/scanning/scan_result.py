@@ -29,7 +29,8 @@ class ScanResult:
         intervals: `(low, high)` for each whole range of such values, ascending. Points inside them are not listed.
         excluded: The values in those ranges at which it is not so, or at which an entry has a pole.
         exact: Whether every value above is a SymPy number, and every point and range is proved.
-        complete: Whether it is proved that there is no other value from `low` to `high`.
+        complete: Whether it is proved that there is no other value from `low` to `high`. Without that, it is not
+            proved that a point is isolated, or that a range goes no further.
         notes: What else should be known, such as why it is not exact or not complete.
     """
 
