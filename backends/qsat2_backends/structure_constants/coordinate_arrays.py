@@ -53,7 +53,10 @@ class CoordinateArrays:
         return self._numbers(array)
 
     def _numbers(self, array: Column) -> list[Element]:
-        return list(array.tolist() if array.dtype.hasobject else self._algebra.from_words(_words(array).tolist()))
+        if array.dtype.hasobject:
+            return list(array.tolist())
+        # For the few elements of one state or form, this is far quicker than a view.
+        return self._algebra.from_words(memoryview(array.tobytes()).cast("q").tolist())
 
     def from_numpy(self, values: Column) -> Column | None:
         if values.dtype != np.int64:
