@@ -9,12 +9,19 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 import gmpy2
 
 from qsat2.field import Element, Vector
 from qsat2_backends.structure_constants.multiplication_table import MultiplicationTable
+
+# The compiler reads this one directive from here and not from the .pxd file. Uncompiled, Cython need not be installed.
+if TYPE_CHECKING:
+    import cython
+else:
+    globals()["cython"] = SimpleNamespace(cclass=lambda cls: cls, no_gc=lambda cls: cls)
 
 _WORD_BITS, _INLINE, _MOST_WORDS = 62, 4, 64
 # Python's integers are the quicker up to this many bits, and GMP's beyond.
@@ -22,6 +29,9 @@ _PYTHON_BITS = 512
 _mpz, _mpq = gmpy2.mpz, gmpy2.mpq
 
 
+# An algebra holds no number, so none is on a reference cycle. Looking for one took a third of the time of arithmetic.
+@cython.no_gc
+@cython.cclass
 class Number:
     """Up to four words lie in the object itself. Any other coordinates are the tuple `numerators`.
 

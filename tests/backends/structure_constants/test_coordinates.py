@@ -1,18 +1,22 @@
 """Number fields in coordinates, singly and in arrays, against FLINT's polynomials, at the edges of machine words."""
 
+import gc
 import itertools
 import os
 import random
+import weakref
 
 import numpy as np
 import pytest
 from flint import fmpq, fmpq_poly
 from gmpy2 import mpq
 
+import planting
 import qsat2
 from qsat2.instances.embedding import Embedding
 from qsat2.instances.instance import table_of
 from qsat2_backends import NumberFieldBackend
+from qsat2_backends.structure_constants.coordinates import Algebra
 
 FIELDS = [
     "allow 0 : 1, 2",
@@ -147,3 +151,18 @@ def test_elements_still_act_as_polynomials():
     assert (i.degree(), i.coeffs(), half[0], str(i), len(i)) == (1, [0, 1], fmpq(1, 2), "x", 2)
     assert i == fmpq_poly([0, 1]) != half
     assert field.to_text(field.add(i * i - 2 * half, (1 - i) / 2 + -(i**3))) == "-3/2 + 1/2*i"
+
+
+def test_the_algebra_of_a_tower_is_freed_although_its_numbers_are_not_tracked():
+    def algebras():
+        return {item for item in gc.get_objects() if type(item) is Algebra}
+
+    n, pairs = planting.grid(12, 12)
+    instance = planting.instance_of(n, pairs, planting.planted_kets(np.random.default_rng(0), n, pairs, 2))
+    before, result = algebras(), qsat2.solve(instance, "tower")
+    assert result.to_json()
+    [owner] = [weakref.ref(algebra.export.__self__) for algebra in algebras() - before]
+    del result
+    gc.collect()
+    gc.collect()
+    assert owner() is None
