@@ -169,7 +169,7 @@ class CoordinateField:
 
     @cached_property
     def _short_roots(self) -> ShortRoots | None:
-        return ShortRoots.of(self.polynomials.modulus, self._basis)
+        return ShortRoots.of(self.polynomials, self._basis)
 
     @cached_property
     def _residue_tests(self) -> list[tuple[int, list[int], bytearray]]:

@@ -110,8 +110,11 @@ class NumberField:
         b = fmpq_poly([1])
         for step in range(1, self.degree):
             b = self.mul(a, b)
-            b -= sum(map(operator.mul, self._traces, b.coeffs()), fmpq()) / step
+            b -= self.trace(b) / step
         return b
+
+    def trace(self, a: fmpq_poly) -> fmpq:
+        return sum(map(operator.mul, self._traces, a.coeffs()), fmpq())
 
     @cached_property
     def _traces(self) -> list[fmpq]:

@@ -9,7 +9,6 @@ coordinates is a proposal. Nothing here is exact: the caller squares it.
 from __future__ import annotations
 
 import cmath
-import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ import gmpy2
 from flint import acb_mat, acb_poly, fmpq_mat, fmpq_poly
 
 from qsat2.algebraic import ball_parts, escalate
+from qsat2_backends.number_fields.numberfield import NumberField
 
 # Each real embedding, and each conjugate pair of others, doubles the choices of signs.
 _MOST_PLACES = 8
@@ -27,15 +27,9 @@ _DOUBLE_BITS = 53
 
 
 class ShortRoots:
-    def __init__(self, modulus: fmpq_poly, basis: list[fmpq_poly]) -> None:
-        self._modulus, self._basis = modulus, basis
-        degree = modulus.degree()
-
-        def trace(a: fmpq_poly) -> flint.fmpq:
-            return sum(((a.left_shift(k) % modulus)[k] for k in range(degree)), flint.fmpq())
-
-        traces = [trace(fmpq_poly([1]).left_shift(k)) for k in range(degree)]
-        form = [[sum(map(operator.mul, traces, (a * b % modulus).coeffs())) for a in basis] for b in basis]
+    def __init__(self, field: NumberField, basis: list[fmpq_poly]) -> None:
+        self._modulus, self._basis = field.modulus, basis
+        form = [[field.trace(field.mul(a, b)) for a in basis] for b in basis]
         self._denominator = int(fmpq_mat(form).inv().numer_denom()[1])
         self._known: dict[int, tuple[list[list[Any]], list[list[Any]]]] = {}
         values, duals = self._embeddings(2 * _DOUBLE_BITS)
@@ -45,8 +39,8 @@ class ShortRoots:
         )
 
     @classmethod
-    def of(cls, modulus: fmpq_poly, basis: list[fmpq_poly]) -> ShortRoots | None:
-        roots = cls(modulus, basis)
+    def of(cls, field: NumberField, basis: list[fmpq_poly]) -> ShortRoots | None:
+        roots = cls(field, basis)
         return roots if roots.places <= _MOST_PLACES else None
 
     def candidates(self, coordinates: Sequence[int]) -> Iterator[tuple[list[int], int]]:
