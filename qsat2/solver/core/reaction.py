@@ -48,7 +48,7 @@ class Reaction(Trail):
         self.graph = graph
         self.side = side
         count = int(graph.num_qubits)
-        self._position: memoryview = blank(3 * count)
+        self._position: memoryview = blank(count, 3)
         self.qubit: memoryview = self._position[count : 2 * count]
         self.edge: memoryview = self._position[2 * count :]
         self._position = self._position[:count]

@@ -16,7 +16,7 @@ class DeferredChecks:
     """
 
     def __init__(self, capacity: int) -> None:
-        self.source: memoryview = blank(5 * capacity)
+        self.source: memoryview = blank(capacity, 5)
         self.slot = self.source[capacity : 2 * capacity]
         self.arc = self.source[2 * capacity : 3 * capacity]
         self.target = self.source[3 * capacity : 4 * capacity]

@@ -24,7 +24,7 @@ class EvaluationPlan:
     """It covers the positions from `start` up to `stop`. `announce`, if given, hears of each wanted value."""
 
     def __init__(self, capacity: int) -> None:
-        self._mark = cells(np.zeros(capacity, np.uint8))
+        self._mark = blank(capacity // 4 + 1).cast("B")
         self._path = blank(capacity)
         self.start = self.stop = self._evaluated = 0
 

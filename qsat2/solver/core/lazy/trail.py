@@ -19,7 +19,7 @@ class Trail:
         self.states = states
         self.events = events
         self.size = 0
-        self._path: memoryview = blank(4 * capacity)
+        self._path: memoryview = blank(capacity, 4)
         self.state: memoryview = self._path[capacity : 2 * capacity]
         self.parent: memoryview = self._path[2 * capacity : 3 * capacity]
         self.arc: memoryview = self._path[3 * capacity :]
