@@ -8,6 +8,7 @@ from qsat2.graphs.buffers import Ints, blank, cells, int_array
 
 COMPILED = not __file__.endswith(".py")
 _FEW_SLOTS = 12
+_NO_PARALLEL_EDGES = np.zeros(1, np.int32), np.zeros(0, np.int32)
 
 
 class Graph:
@@ -48,7 +49,7 @@ class Graph:
             if self._has_parallel_edges(self.first[qubit], self.first[qubit + 1]):
                 break
         else:
-            return np.zeros(1, np.int32), np.zeros(0, np.int32)
+            return _NO_PARALLEL_EDGES
         pairs = 0
         starts, slots = blank(len(self.far) // 4 + 1), blank(len(self.far) // 2 + 1)
         # For each neighbour of the qubit at hand: its number of edges, and then minus the place for its next one.

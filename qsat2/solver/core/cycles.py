@@ -46,6 +46,20 @@ def closed_by(reaction: Reaction, source: int, slot: int) -> Cycle:
     return cycle
 
 
+def conflict_walks(reaction: Reaction) -> tuple[int, int, Ints, int]:
+    """Two walks that end on one qubit in different states: their roots, their edges, and how many the first has."""
+    near, far = reaction.conflict_position, reaction.position_of(reaction.graph.far[reaction.conflict_slot])
+    split = _distance(reaction, -1, near)
+    both = np.empty(split + _distance(reaction, -1, far) - 1, np.int32)
+    edges = cells(both)
+    edges[split - 1] = reaction.graph.edge[reaction.conflict_slot]
+    for index in range(split - 2, -1, -1):
+        edges[index], near = reaction.edge[near], reaction.parent[near]
+    for index in range(len(edges) - 1, split - 1, -1):
+        edges[index], far = reaction.edge[far], reaction.parent[far]
+    return near, far, both, split
+
+
 def closed_walks(reaction: Reaction, checks: memoryview) -> tuple[Ints, Ints]:
     """For each deferred check, the way from the root to its edge, along it and back: all the arcs, and each length."""
     graph, lengths, total = reaction.graph, blank(len(checks)), 0

@@ -14,9 +14,10 @@ import numpy as np
 from qsat2.graphs.buffers import Ints, blank, cells, int_array
 from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
+from qsat2.solver.core.cycles import conflict_walks
 from qsat2.solver.core.lazy.levels import WIDE
 from qsat2.solver.core.reaction import Reaction
-from qsat2.solver.core.refutation import Path, Unsatisfiable, conflict_walks, forced_conflict, path
+from qsat2.solver.core.refutation import Path, Unsatisfiable, forced_conflict, path
 
 if TYPE_CHECKING:
     from qsat2.solver.core.preprocess import FixedPairs
@@ -34,7 +35,7 @@ class Forcing:
         self._solution = solution
         self._states = reaction.states
         self._problem = reaction.states.problem
-        self._units = len(self._problem.units)
+        self._units = len(self._problem.units.form)
 
     def run(self, fixed: FixedPairs) -> None:
         if not self._units and not len(fixed.qubits):
@@ -56,7 +57,8 @@ class Forcing:
         if self._repeats:
             self._compare_repeats()
         if not reaction.run():
-            raise forced_conflict(*[self.path_from(root, edges) for root, edges in conflict_walks(reaction)])
+            near, far, edges, split = conflict_walks(reaction)
+            raise forced_conflict(self.path_from(near, edges[:split]), self.path_from(far, edges[split:]))
         if reaction.size:
             self._solution.commit(reaction)
 

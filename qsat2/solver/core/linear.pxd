@@ -5,3 +5,8 @@ cpdef tuple solution_of(f, w)
 cpdef tuple transfer(f, c, x)
 cpdef tuple apply(f, m, x)
 cpdef residual(f, c, x, y)
+cpdef determinant(f, c)
+cpdef tuple compose(f, later, earlier)
+cpdef heaviest(f, vectors)
+cpdef bint vanishes(f, vector) except -1
+cpdef column_of(f, c)

@@ -67,14 +67,21 @@ def compose(f: Ring, later: Vector, earlier: Vector) -> Vector:
 def heaviest(f: Arithmetic, vectors: Sequence[Vector]) -> Vector | None:
     """A vector that is not zero, and with floats the one furthest from it."""
     if f.exact:
-        return next((vector for vector in vectors if not all(map(f.is_zero, vector))), None)
-    best = max(vectors, key=lambda vector: max(map(f.weight, vector)))
+        for vector in vectors:
+            if not vanishes(f, vector):
+                return vector
+        return None
+    weights = [max(map(f.magnitude, vector)) for vector in vectors]
+    best = vectors[weights.index(max(weights))]
     return None if vanishes(f, best) else best
 
 
 def vanishes(f: Arithmetic, vector: Vector) -> bool:
     """With floats the largest entry comes first, so that a small one beside it is never asked whether it is zero."""
-    return all(map(f.is_zero, vector if f.exact else sorted(vector, key=f.magnitude, reverse=True)))
+    for a in vector if f.exact else sorted(vector, key=f.magnitude, reverse=True):  # noqa: SIM110
+        if not f.is_zero(a):
+            return False
+    return True
 
 
 def vanish_in_bulk(f: Arithmetic, columns: Vector) -> Bools:
@@ -126,7 +133,7 @@ def eigenvectors(f: Arithmetic, m: Vector) -> list[Vector]:
         if f.outweighs(f.sub(trace, root), f.add(trace, root)):
             roots.reverse()
     # Either formula alone gives the zero vector for some triangular matrix.
-    candidates = (heaviest(f, [(f.add(h, root), c), (b, f.sub(root, h))]) for root in roots)
+    candidates = [heaviest(f, [(f.add(h, root), c), (b, f.sub(root, h))]) for root in roots]
     return [vector for vector in candidates if vector is not None]
 
 

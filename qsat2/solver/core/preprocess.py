@@ -7,7 +7,7 @@ which `forcing` then follows. Many pairs are reduced at once, and pairs with the
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -86,7 +86,15 @@ def reduce_pairs(graph: Graph, states: StatePool) -> FixedPairs:
 
 
 def _once_each(states: StatePool, work: Callable[[StatePool, tuple[int, ...]], T]) -> Callable[[tuple[int, ...]], T]:
-    return cache(partial(work, states)) if states.cache else partial(work, states)
+    # `functools.cache` takes longer to set up than a small instance spends here.
+    known: dict[tuple[int, ...], T] = {}
+
+    def remembered(arcs: tuple[int, ...]) -> T:
+        if arcs not in known:
+            known[arcs] = work(states, arcs)
+        return known[arcs]
+
+    return remembered if states.cache else partial(work, states)
 
 
 def _distinct(states: StatePool, arcs: Ints) -> tuple[Indices, Ints]:

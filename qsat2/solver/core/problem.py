@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from qsat2.field import Element, Vector
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False, slots=True)
 class Rows:
     """Rank-1 constraints on the same number of qubits, and where in the input each came from."""
 
@@ -42,7 +42,7 @@ class Rows:
         return cited
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False, slots=True)
 class Problem:
     num_qubits: int
     # The field of the input, and the same with square roots adjoined on demand.

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.graphs.buffers import Ints
+from qsat2.solver.core.cycles import conflict_walks
 
 if TYPE_CHECKING:
     from qsat2.solver.core.problem import Problem
@@ -38,16 +39,8 @@ def path(qubit: int, premise: Ints, steps: Ints) -> Path:
     return {"qubit": int(qubit), "premise": premise, "steps": steps}
 
 
-def conflict_walks(reaction: Reaction) -> list[tuple[int, Ints]]:
-    """The two walks that end on one qubit with different states: each one's root position and edges."""
-    graph, slot = reaction.graph, reaction.conflict_slot
-    edges = np.asarray(reaction.edge)
-    near = reaction.path(-1, reaction.conflict_position)
-    far = reaction.path(-1, reaction.position_of(graph.far[slot]))
-    closing = np.concatenate([edges.take(near[1:]), int_array([graph.edge[slot]])])
-    return [(near.item(0), closing), (far.item(0), edges.take(far[1:]))]
-
-
 def case_conflict(problem: Problem, reaction: Reaction) -> list[Path]:
     """The conflict of a reaction that began with one case of a split."""
-    return [path(reaction.qubit[0], no_rows(), problem.edges.cite(edges)) for _, edges in conflict_walks(reaction)]
+    _, _, edges, split = conflict_walks(reaction)
+    qubit, steps = reaction.qubit[0], problem.edges.cite(edges)
+    return [path(qubit, no_rows(), steps[:split]), path(qubit, no_rows(), steps[split:])]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
@@ -27,6 +28,7 @@ _REMEMBERED, _REMEMBERED_FORMS = 2**17, 2**10
 _FORMS_BEFORE_COPY = 128
 # In a question to the memo, these stand in for an arc and for a second state.
 _PARALLEL, _STEP = -2, -1
+_NO_SIZES, _UNKNOWN = array("q", [0]) * 64, array("i", [-1])
 
 
 class StatePool:
@@ -42,8 +44,8 @@ class StatePool:
         self.cache = problem.cache
         self.in_bulk = problem.field.works_in_bulk
         self.count = self.largest = self.computed = 0
-        self.sizes = cells(np.zeros(64, np.int64))
-        self._extended = cells(np.zeros(64, np.uint8))
+        self.sizes = cells(_NO_SIZES[:])
+        self._extended = cells(bytearray(len(self.sizes)))
         self._base = problem.field
         # None where a state came from arrays, until it is wanted singly.
         self._vectors: list[Vector | None] = []
@@ -54,12 +56,12 @@ class StatePool:
         self._forms: dict[int, Vector] = {}
         self._side_by_side: Column | None = None
         self._walks = Walks(problem)
-        self._memo = Memo(8 * len(problem.edges), problem.cache)
+        self._memo = Memo(8 * len(problem.edges.form), problem.cache)
 
         arrays = problem.field.arrays
         is_product = arrays.is_zero(linear.determinant(arrays, problem.edges.coefficients))
         self.is_product = cells(np.ascontiguousarray(is_product, np.uint8))
-        self._kernels = cells(np.full(2 * len(is_product), -1, np.int32))
+        self._kernels = cells(_UNKNOWN * (2 * len(is_product)))
         self.zero = self.add_plain((self._base.one, self._base.zero))
 
     @property

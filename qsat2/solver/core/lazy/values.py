@@ -31,7 +31,7 @@ class Values:
         self._states = solution.states
         self._field = solution.states.field
         self._recent: OrderedDict[int, tuple[Vector, int]] = OrderedDict()
-        self._is_recent = cells(np.zeros(solution.size, np.uint8))
+        self._is_recent = cells(bytearray(solution.size))
         self._recent_bits = 0
 
     def at(self, position: int, alone: bool = False) -> Vector:

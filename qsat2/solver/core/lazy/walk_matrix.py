@@ -35,6 +35,10 @@ def arc_forms(problem: Problem, arcs: Ints) -> Vector:
 def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
     """The product of the arcs' transfer matrices, up to a factor."""
     field, arrays = problem.field, problem.field.arrays
+    if len(arcs) <= _ARRAY_WIDTH:
+        forms = arrays.to_vectors(taken(problem.edges.coefficients, arcs >> 1))
+        seen = [linear.transpose(form) if arc & 1 else form for form, arc in zip(forms, arcs.tolist(), strict=True)]
+        return _balanced(field, [linear.transfer_matrix(field, form) for form in seen])
     level = linear.transfer_matrix(arrays, arc_forms(problem, arcs))
     odd_ones: list[Vector] = []
     while (count := len(level[0])) > _ARRAY_WIDTH:
@@ -76,10 +80,10 @@ def taken(columns: Vector, indices: Indices) -> Vector:
 
 def _balanced(field: Arithmetic, matrices: list[Vector]) -> Vector:
     while len(matrices) > 1:
-        pairs = zip(matrices[::2], matrices[1::2], strict=False)
-        products = [linear.compose(field, later, earlier) for earlier, later in pairs]
-        if not field.exact:
-            products = [field.rescale(product) for product in products]
+        products = []
+        for index in range(1, len(matrices), 2):
+            product = linear.compose(field, matrices[index], matrices[index - 1])
+            products.append(product if field.exact else field.rescale(product))
         matrices = products + matrices[2 * len(products) :]
     return matrices[0]
 
