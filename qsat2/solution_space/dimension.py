@@ -72,7 +72,7 @@ def count(
     deadline = Deadline(time_limit)
     warn_of_dialect(instance)
     with deadline.enforced():
-        implications = analysed(instance, backend, tolerance, deadline)[1]
+        implications = analysed(instance, backend, tolerance, deadline, with_states=False)[1]
     return 0 if implications is None else dimension_of(implications, deadline)
 
 
@@ -84,11 +84,17 @@ def warn_of_dialect(instance: Instance) -> None:
 
 
 def analysed(
-    instance: Instance, backend: BackendLike, tolerance: float, deadline: Deadline, around: Indices | None = None
+    instance: Instance,
+    backend: BackendLike,
+    tolerance: float,
+    deadline: Deadline,
+    around: Indices | None = None,
+    with_states: bool = True,
 ) -> tuple[Embedding, ImplicationGraph | None]:
     """The instance in the backend's field, and the structure of its solutions, or None if there are none.
 
-    With `around`, the structure is that of those qubits' components alone.
+    With `around`, the structure is that of those qubits' components alone. Unless it is `with_states`, it only serves
+    to count.
     """
 
     def analyse(problem: Problem) -> ImplicationGraph | None:
@@ -104,7 +110,7 @@ def analysed(
                 solver.discretize_on_cycles()
         except Unsatisfiable:
             return None
-        reduced = reduced_problem_of(clusters, deadline)
+        reduced = reduced_problem_of(clusters, with_states, deadline)
         return None if reduced is None else implication_graph_of(reduced)
 
     embedding = Embedding(table_of(instance), registry.resolve_backend(backend), tolerance)

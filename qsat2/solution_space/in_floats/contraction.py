@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Floats, Indices, int_array
+from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of, is_surely_zero
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.trail import Trail
@@ -17,19 +17,19 @@ from qsat2.solver.core.solveq import Solver
 from qsat2.solver.floats.rounded_columns import as_doubles
 
 
-def note_contraction(trail: Trail, positions: Indices, ignored: Floats, least: float) -> None:
-    """The states at these positions have passed tests, in which the amounts `ignored` were taken for zero.
+def are_contracted(trail: Trail, positions: Indices, ignored: Floats, least: float) -> Bools:
+    """Which states at these positions may owe it to their path that they passed a test, which took `ignored` for zero.
 
     An amount as large as the input's error means little after a contraction by `least`. A smaller one allows more.
     """
-    if ignored.any():
-        doubles = doubles_of(trail.states.field)
-        if (_contractions(trail)[positions] < least * np.minimum(ignored / doubles.input_error, 1)).any():
-            doubles.contracted = True
+    if not ignored.any():
+        return np.zeros(len(positions), bool)
+    share = np.minimum(ignored / doubles_of(trail.states.field).input_error, 1)
+    return np.asarray(_contractions(trail)[positions] < least * share)
 
 
 def note_forced_contraction(solver: Solver) -> None:
-    """The same, for each edge that is met by a state which the solver has found to be forced."""
+    """Ask that of each edge that is met by a state which the solver has found to be forced."""
     solution, states, field, edges = solver.solution, solver.states, solver.problem.field, solver.problem.edges
     doubles, parent, arc = doubles_of(field), solution.view("parent"), solution.view("arc")
     if not doubles.rounded_to_zero or parent.max() < 0:

@@ -60,7 +60,8 @@ class StochasticDoubles:
     whether that was after a path which had shrunk differences by more than the `resolution`.
 
     A number that is not zero must be above `clear`. Noise that a path has magnified may reach `largest_noise`, which is
-    above the tolerance unless the states themselves must be `accurate`.
+    above the tolerance unless the states themselves must be `accurate`. A residual that only confirms the verdict, that
+    there is a state, may have `largest_residual_noise`.
     """
 
     name = "complex"
@@ -69,10 +70,11 @@ class StochasticDoubles:
     epsilon = 2.0**-54
 
     def __init__(self, tolerance: float, accurate: bool = False) -> None:
-        self.tolerance = tolerance
+        self.tolerance, self.accurate = tolerance, accurate
         self.input_error = max(_INPUT_SHARE * tolerance, _LEAST_INPUT_ERROR)
         self.resolution: float = self.input_error**0.5
         self.largest_noise = tolerance if accurate else max(tolerance, min(tolerance / _INPUT_SHARE, self.resolution))
+        self.largest_residual_noise = tolerance if accurate else max(tolerance, _INPUT_SHARE)
         self.clear = _CLEARANCE * max(tolerance, _LEAST_INPUT_ERROR)
         self.rounded_to_zero = self.contracted = False
         self.arrays = StochasticArrays(self.input_error, self._are_zero)

@@ -22,6 +22,7 @@ from qsat2.solution_space.reduction.comparisons import require_apart
 from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solver.core import linear
 from qsat2.solver.core.cycles import Cycle, closed_by
+from qsat2.solver.core.lazy.walk_matrix import walk_matrix
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -41,10 +42,12 @@ class Products:
 
     That is `count` products, perhaps with a `magnon`, or every symmetric state if `count` is 0. `seeds[c, k]` has a
     qubit and its state for product `k` of cluster `c`, or -1 for the state while nothing needs it. `asked` says for
-    each demand which of its cluster's products it is, or -1.
+    each demand which of its cluster's products it is, or -1. Unless the states are to be found too (`with_states`), one
+    product and its magnon may stand as two products where that counts the same.
     """
 
-    def __init__(self, clusters: Clusters, demands: int) -> None:
+    def __init__(self, clusters: Clusters, demands: int, with_states: bool) -> None:
+        self.with_states = with_states
         self.settled = clusters.cycles == 0
         self.count, self.magnon = np.zeros(len(clusters.roots), np.int8), np.zeros(len(clusters.roots), bool)
         self.seeds = np.full((len(clusters.roots), 2, 2), -1, np.int32)
@@ -53,6 +56,17 @@ class Products:
 
     def close(self, chosen: Indices | int, count: Indices | int, magnon: Bools | bool) -> None:
         self.settled[chosen], self.count[chosen], self.magnon[chosen] = True, count, magnon
+
+
+def is_discretizing_ring(clusters: Clusters, cluster: int) -> bool:
+    """Whether the cluster has just one cycle, which not every state survives. Its dimension is then 2."""
+    if clusters.cycles[cluster] != 1:
+        return False
+    problem, reaction = clusters.states.problem, clusters.grow(Seed(int(clusters.roots[cluster]), clusters.states.zero))
+    a, b, c, d = walk_matrix(problem, closed_by(reaction, *reaction.waiting(0)).arcs)
+    with suppress(RefusalError):
+        return not linear.vanishes(problem.field, (problem.field.sub(a, d), b, c))
+    return False
 
 
 def common_eigenvectors(clusters: Clusters, cluster: int) -> Eigenvectors | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -24,29 +24,45 @@ if TYPE_CHECKING:
 BLOCK = 2**13
 
 
-def are_parallel(states: StatePool, first: Indices, second: Indices) -> tuple[Bools, Floats]:
-    """For each pair of states, whether they are, and how much was taken for zero to say so."""
-    parallel, ignored = first == second, np.zeros(len(first))
-    different = np.flatnonzero(~parallel)
+class Answers(NamedTuple):
+    """Which tests `passed`, which are `unclear` because of rounding, and how much each pass took for zero."""
+
+    passed: Bools
+    unclear: Bools
+    ignored: Floats
+
+    def required(self) -> Bools:
+        if self.unclear.any():
+            raise RefusalError
+        return self.passed
+
+
+def are_parallel(states: StatePool, first: Indices, second: Indices) -> Answers:
+    """For each pair of states, whether they are."""
+    answers = Answers(first == second, np.zeros(len(first), bool), np.zeros(len(first)))
+    if not len(different := np.flatnonzero(first != second)):
+        return answers
     pairs = int_array(np.column_stack([first[different], second[different]]))
     numbers, firsts = number_rows(pairs)
 
     def wedges(x: Indices, y: Indices) -> Column:
         return np.asarray(linear.wedge(states.problem.field.arrays, states.gather(x), states.gather(y)))
 
-    found = _vanish(states, pairs[firsts], wedges, states.are_parallel)
-    parallel[different], ignored[different] = (answers[numbers] for answers in found)
-    return parallel, ignored
+    noise = 0.0 if states.exact else doubles_of(states.field).largest_noise
+    for part, found in zip(answers, _vanish(states, pairs[firsts], wedges, states.are_parallel, noise), strict=True):
+        part[different] = found[numbers]
+    return answers
 
 
-def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices) -> tuple[Bools, Floats]:
-    """For each arc, whether the states at its ends meet it, and how much was taken for zero to say so."""
+def satisfy(states: StatePool, arcs: Indices, sources: Indices, targets: Indices) -> Answers:
+    """For each arc, whether the states at its ends meet it."""
 
     def residuals(along: Indices, x: Indices, y: Indices) -> Column:
         forms = arc_forms(states.problem, int_array(along))
         return np.asarray(linear.residual(states.problem.field.arrays, forms, states.gather(x), states.gather(y)))
 
-    return _vanish(states, np.column_stack([arcs, sources, targets]), residuals, states.satisfy)
+    noise = 0.0 if states.exact else doubles_of(states.field).largest_residual_noise
+    return _vanish(states, np.column_stack([arcs, sources, targets]), residuals, states.satisfy, noise)
 
 
 def require_apart(states: StatePool, first: Indices, second: Indices) -> None:
@@ -58,10 +74,11 @@ def require_apart(states: StatePool, first: Indices, second: Indices) -> None:
 
 
 def _vanish(
-    states: StatePool, rows: Indices, in_bulk: Callable[..., Column], singly: Callable[..., bool]
-) -> tuple[Bools, Floats]:
-    """Each row has the arguments of one test, of which the last two are states."""
-    zero, ignored, field = np.zeros(len(rows), bool), np.zeros(len(rows)), states.problem.field
+    states: StatePool, rows: Indices, in_bulk: Callable[..., Column], singly: Callable[..., bool], noise: float
+) -> Answers:
+    """Each row has the arguments of one test, of which the last two are states. Floats may have that much `noise`."""
+    zero, unclear, ignored = np.zeros(len(rows), bool), np.zeros(len(rows), bool), np.zeros(len(rows))
+    field = states.problem.field
     suited = np.full(len(rows), not field.exact)
     if field.exact and states.in_bulk and len(rows) >= WIDE:
         suited = states.suit_arrays(rows[:, -2]) & states.suit_arrays(rows[:, -1])
@@ -73,9 +90,7 @@ def _vanish(
         if field.exact:
             zero[block] = field.arrays.is_zero(values)
             continue
-        doubles = doubles_of(field)
-        zero[block], nonzero = doubles.classified((values,), doubles.largest_noise)
-        if not (zero[block] | nonzero).all():
-            raise RefusalError
+        zero[block], nonzero = doubles_of(field).classified((values,), noise)
+        unclear[block] = ~zero[block] & ~nonzero
         ignored[block] = np.where(zero[block], largest_values(values), 0)
-    return zero, ignored
+    return Answers(zero, unclear, ignored)

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
+from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.graphs.distinct import number_rows
-from qsat2.solution_space.in_floats.contraction import note_contraction
-from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError, doubles_of
+from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
+from qsat2.solution_space.reduction.arrivals import arrive_at
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel
 from qsat2.solution_space.reduction.forest import Forest
@@ -27,7 +27,6 @@ from qsat2.solver.core.lazy.walk_matrix import arc_forms
 if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.runtime.deadline import Deadline
-    from qsat2.solver.core.reaction import Reaction
 
 # After this many passes that found two demands to differ, those that are left are sorted modulo a prime.
 _PLAIN_PASSES = 3
@@ -43,31 +42,17 @@ def demands_of(clusters: Clusters) -> tuple[Ints, Ints]:
     return ends[firsts], numbers.reshape(-1, 2)
 
 
-def arrive_at(reaction: Reaction, demands: Ints, cycle: Ints | None = None) -> Bools:
-    """Whether a reaction that has been spread gives each demand's qubit the state that it asks for.
-
-    If its seed is an eigenvector of a `cycle` of qubits, then the way round that has contracted the seed too.
-    """
-    states = reaction.states
-    alike, ignored = are_parallel(states, reaction.values_at(int_array(demands[:, 0])), demands[:, 1])
-    if ignored.any():
-        qubits, ignored = demands[ignored > 0, 0], ignored[ignored > 0]
-        if cycle is not None:
-            reaction.values_at(cycle)
-            qubits, ignored = np.append(qubits, cycle), np.append(ignored, np.full(len(cycle), ignored.max()))
-        positions = int_array(list(map(reaction.position_of, qubits.tolist())))
-        note_contraction(reaction, positions, ignored, doubles_of(states.field).resolution)
-    return alike
-
-
 def matching_seeds(clusters: Clusters, seeds: list[Seed], demands: Ints) -> Indices:
     """For each demand of a cluster with no other product states than these, the index of the one it asks for, or -1."""
-    found = np.full(len(demands), -1, np.int32)
+    found, doubted = np.full(len(demands), -1, np.int32), np.zeros(len(demands), bool)
     for index, seed in enumerate(seeds):
-        alike = arrive_at(clusters.grow(seed), demands, clusters.route_of(seed))
+        alike, unclear, _ = arrive_at(clusters.grow(seed), demands, clusters.route_of(seed))
         if (found[alike] >= 0).any():
             raise RefusalError
-        found[alike] = index
+        found[alike], doubted = index, doubted | unclear
+    # The seeds differ, so a demand for one is none for the other.
+    if (found[doubted] < 0).any():
+        raise RefusalError
     return found
 
 
@@ -79,6 +64,9 @@ def representatives_of(clusters: Clusters, demands: Ints, deadline: Deadline) ->
     states, (qubits, asked), owners = clusters.states, demands.T, clusters.of[demands[:, 0]]
     found, failures = np.arange(len(demands), dtype=np.int32), 0
     waiting, groups = _first_groups(clusters, demands, deadline)
+    # The pairs that were carried and not found alike: those that differ, and those that rounding left unclear.
+    apart: list[Indices] = []
+    doubted: list[Indices] = []
     while len(waiting):
         deadline.check()
         numbers, firsts = number_rows(groups.astype(np.int64)[:, None])
@@ -90,17 +78,39 @@ def representatives_of(clusters: Clusters, demands: Ints, deadline: Deadline) ->
             carried[needy[np.unique(owners[waiting[firsts[needy]]], return_index=True)[1]]] = True
             reaction = clusters.grow(*zip(*demands[waiting[firsts[carried]]].T.tolist(), strict=True))
             chosen = distant & carried[numbers]
-            alike[chosen] = arrive_at(reaction, demands[waiting[chosen]])
+            alike[chosen], unclear, _ = arrive_at(reaction, demands[waiting[chosen]])
+            if unclear.any():
+                pairs = np.column_stack([first[chosen], waiting[chosen]])
+                apart.append(pairs[~alike[chosen] & ~unclear])
+                doubted.append(pairs[unclear])
         tested = (ready | carried)[numbers]
         chosen = tested & ~distant & ~alike
-        alike[chosen] = are_parallel(states, asked[first[chosen]], asked[waiting[chosen]])[0]
+        alike[chosen] = are_parallel(states, asked[first[chosen]], asked[waiting[chosen]]).required()
         found[waiting[alike & tested]] = first[alike & tested]
         waiting, groups = waiting[~(alike & tested)], groups[~(alike & tested)]
         if (tested & ~alike).any():
             failures += 1
             if failures == _PLAIN_PASSES and states.problem.field.residue is not None:
                 groups = number_rows(np.column_stack([groups, _fingerprints(clusters, demands[waiting], deadline)]))[0]
+    if doubted:
+        _require_different(clusters, demands, found[np.concatenate(apart)], np.concatenate(doubted), found, deadline)
     return found
+
+
+def _require_different(
+    clusters: Clusters, demands: Ints, apart: Indices, doubted: Indices, representative: Ints, deadline: Deadline
+) -> None:
+    """Refuse unless each doubted pair has the representatives of a pair that is apart, or is apart the other way round.
+
+    A path that draws two states together in one direction parts them in the other.
+    """
+    known = set(map(tuple, apart.tolist()))
+    for first, second in doubted.tolist():
+        if (pair := (first, int(representative[second]))) not in known:
+            deadline.check()
+            if arrive_at(clusters.grow(Seed(*demands[second].tolist())), demands[[first]]).required().any():
+                raise RefusalError
+            known.add(pair)
 
 
 def _first_groups(clusters: Clusters, demands: Ints, deadline: Deadline) -> tuple[Indices, Indices]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
-from qsat2.solution_space.in_floats.contraction import note_contraction
+from qsat2.solution_space.in_floats.contraction import are_contracted
+from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of
 from qsat2.solution_space.reduction.comparisons import satisfy
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
@@ -18,8 +19,8 @@ if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.solution_space.reduction.clusters import Clusters
 
-# Frames are computed down to this depth. Exact ones grow with it, and rounded ones lose their smaller singular value.
-_DEEPEST = 32
+# Frames are computed down to this depth. Exact ones grow with it, and each level of any costs a round of array calls.
+_DEEPEST_EXACT, _DEEPEST_ROUNDED = 32, 256
 
 
 class Forest:
@@ -48,8 +49,8 @@ class Forest:
     @cached_property
     def _levels(self) -> list[int]:
         """Where each depth starts, and where the last that gets frames ends."""
-        limits = [0, self.count]
-        while len(limits) < _DEEPEST + 2 and limits[-1] < len(self.qubits):
+        limits, deepest = [0, self.count], _DEEPEST_EXACT if self.states.exact else _DEEPEST_ROUNDED
+        while len(limits) < deepest + 2 and limits[-1] < len(self.qubits):
             limits.append(int(np.searchsorted(self.parents, np.int32(limits[-1]))))
         return limits
 
@@ -91,9 +92,10 @@ class Forest:
         """Whether the states that have been spread meet the edges that are in no tree."""
         ends = np.column_stack([self.sources, self.targets])
         values = self._reaction.values_at(int_array(self.qubits[ends.ravel()])).reshape(-1, 2)
-        met, ignored = satisfy(self.states, self.closing, *values.T)
-        note_contraction(self._reaction, ends.ravel(), ignored.repeat(2), self.states.field.tolerance)
-        return bool(met.all())
+        answers, field = satisfy(self.states, self.closing, *values.T), self.states.field
+        if are_contracted(self._reaction, ends.ravel(), answers.ignored.repeat(2), field.tolerance).any():
+            doubles_of(field).contracted = True
+        return bool(answers.required().all())
 
 
 def taken(columns: Vector, chosen: Indices | Bools | slice) -> Vector:

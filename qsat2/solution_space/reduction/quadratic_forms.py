@@ -69,17 +69,20 @@ def spans_of(forest: Forest, edges: Indices) -> Spans:
     return Spans(trees, rank, taken(forms, pivot_of[rank == 1]), states if field.exact else f.rescale(states))
 
 
-def zeros_among(forest: Forest, forms: Vector, owner: Indices, demands: Ints) -> tuple[Bools, Bools, Indices]:
+def zeros_among(
+    forest: Forest, forms: Vector, owner: Indices, demands: Ints, with_states: bool
+) -> tuple[Bools, Bools, Indices]:
     """For each form, whether its zero is double, and whether all is clear. For each demand, which zero it is, or -1.
 
     Demand `k` is made of the tree of form `owner[k]`. Zero number 0 is the first that is demanded.
+    A count, which is not `with_states`, is 2 for a double zero too, so that matters only if it is demanded.
     """
     field, f = forest.states.problem.field, forest.states.problem.field.arrays
     a, b, c = forms
     discriminant = f.sub(f.mul(b, b), f.mul(f.add(a, a), f.add(c, c)))
     double, simple = classified(field, (discriminant,))
     # Rounding can make a zero look double on a cycle that contracts, which the forms do not show.
-    is_clear = simple | (double & field.exact)
+    double &= field.exact
     # Close zeros make the form so flat that it cannot tell them from the states nearby.
     apart = np.ones(len(a), bool) if field.exact else f.magnitude(discriminant) >= LEAST_DETERMINANT
 
@@ -88,6 +91,7 @@ def zeros_among(forest: Forest, forms: Vector, owner: Indices, demands: Ints) ->
     x, y = (x, y) if field.exact else f.rescale((x, y))
     value = f.add(f.mul(f.add(f.mul(a[owner], x), f.mul(b[owner], y)), x), f.mul(f.mul(c[owner], y), y))
     zero, nonzero = classified(field, (value,))
+    is_clear = simple | double | ((np.bincount(owner[zero], minlength=len(a)) == 0) & (not with_states))
     is_clear[owner[~nonzero & ~(zero & apart[owner] & _are_regular(field, frames))]] = False
 
     met, found = np.flatnonzero(zero), np.where(zero, 0, -1)

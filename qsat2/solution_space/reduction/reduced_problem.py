@@ -14,7 +14,7 @@ from qsat2.graphs.buffers import Bools, Ints, int_array
 from qsat2.graphs.grouping import runs
 from qsat2.solution_space.in_floats.stochastic_arithmetic import RefusalError
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
-from qsat2.solution_space.reduction.common_eigenvectors import Products, common_eigenvectors
+from qsat2.solution_space.reduction.common_eigenvectors import Products, common_eigenvectors, is_discretizing_ring
 from qsat2.solution_space.reduction.demanded_states import demands_of, matching_seeds, representatives_of
 from qsat2.solution_space.reduction.order_encoding import NEVER, ClassicalProblem, without_never
 from qsat2.solution_space.reduction.short_cycles import settle_in_bulk
@@ -55,10 +55,12 @@ class ReducedProblem(NamedTuple):
             self.seeds[values] = seeds
 
 
-def reduced_problem_of(clusters: Clusters, deadline: Deadline) -> ReducedProblem | None:
-    """None if it is plain already that there is no solution."""
+def reduced_problem_of(clusters: Clusters, with_states: bool, deadline: Deadline) -> ReducedProblem | None:
+    """None if it is plain already that there is no solution. Unless it is `with_states`, it only serves to count."""
     demands, ends = demands_of(clusters)
-    products = Products(clusters, len(demands))
+    products = Products(clusters, len(demands), with_states)
+    if not with_states:
+        _settle_product_rings(clusters, ends, products)
     if not (
         settle_in_bulk(clusters, demands, products, deadline) and _settle_singly(clusters, demands, products, deadline)
     ):
@@ -85,6 +87,15 @@ def reduced_problem_of(clusters: Clusters, deadline: Deadline) -> ReducedProblem
     return ReducedProblem(clusters, ClassicalProblem(dimension, owner, without_never(clauses)), seeds, is_open, magnon)
 
 
+def _settle_product_rings(clusters: Clusters, ends: Ints, products: Products) -> None:
+    """A tree that has both ends of its only product constraint has dimension 2, whatever they ask for."""
+    first, second = clusters.of[clusters.link_ends].T
+    if (inner := first == second).any():
+        inner &= (np.bincount(np.append(first, second))[first] == 2) & (clusters.cycles[first] == 0)
+        products.close(first[inner], 2, False)
+        products.asked[ends[inner]] = 0, 1
+
+
 def _settle_singly(clusters: Clusters, demands: Ints, products: Products, deadline: Deadline) -> bool:
     """As `settle_in_bulk`, for all the clusters that are left."""
     owners = clusters.of[demands[:, 0]]
@@ -92,6 +103,9 @@ def _settle_singly(clusters: Clusters, demands: Ints, products: Products, deadli
     own = {int(owners[waiting[run[0]]]): waiting[run] for run in runs(owners[waiting])}
     for cluster in np.flatnonzero(~products.settled).tolist():
         deadline.check()
+        if not products.with_states and cluster not in own and is_discretizing_ring(clusters, cluster):
+            products.close(cluster, 2, False)
+            continue
         if (found := common_eigenvectors(clusters, cluster)) is None:
             continue
         if not found.seeds:

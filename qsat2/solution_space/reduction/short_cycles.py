@@ -14,8 +14,8 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.solution_space.in_floats.stochastic_arrays import DISTURBANCE, noise_in
+from qsat2.solution_space.reduction.arrivals import arrive_at
 from qsat2.solution_space.reduction.comparisons import BLOCK
-from qsat2.solution_space.reduction.demanded_states import arrive_at
 from qsat2.solution_space.reduction.forest import Forest, taken
 from qsat2.solution_space.reduction.patches import patch_centres
 from qsat2.solution_space.reduction.quadratic_forms import Spans, spans_of, zeros_among
@@ -36,8 +36,9 @@ _ACCURATE = 128 * DISTURBANCE
 def settle_in_bulk(clusters: Clusters, demands: Ints, products: Products, deadline: Deadline) -> bool:
     """Fill in `products` for the clusters that this decides. False if one has no solution."""
     states, cyclic = clusters.states, np.flatnonzero(clusters.cycles)
-    # One large cluster is a batch by itself, unless it needs patches.
-    if not states.in_bulk or (len(cyclic) if states.exact else clusters.cycles.sum()) < WIDE:
+    # One large cluster is a batch by itself, unless it may be rigid in floats and need patches.
+    may_need_patches = not states.exact and (clusters.sizes + clusters.cycles)[clusters.cycles > 1].sum() >= 2 * WIDE
+    if not states.in_bulk or not (len(cyclic) >= WIDE or may_need_patches):
         return True
     forest = Forest(clusters, clusters.roots[cyclic])
     on_cycles = forest.qubits[forest.sources]
@@ -58,7 +59,7 @@ def settle_in_bulk(clusters: Clusters, demands: Ints, products: Products, deadli
             owner = np.arange(len(chosen)).repeat(lengths)
             own = by_owner[starts[chosen][owner] + _ranks(owner)]
             forms = taken(spans.forms, known[spans.rank == 1])
-            double, clear, found = zeros_among(forest, forms, owner, demands[own])
+            double, clear, found = zeros_among(forest, forms, owner, demands[own], products.with_states)
             products.close(chosen[clear], 2 - double[clear], double[clear])
             met = clear[owner] & (found >= 0)
             products.asked[own[met]] = found[met]
@@ -74,11 +75,10 @@ def settle_in_bulk(clusters: Clusters, demands: Ints, products: Products, deadli
     products.seeds[chosen, 0] = seeds[firsts]
     forest = Forest(clusters, seeds[:, 0])
     forest.spread(seeds[:, 1])
-    if not forest.meets_all_edges():
-        return False
+    # The demands come first, since those that are met can give the state afresh.
     own = np.flatnonzero(np.isin(owners, chosen))
-    products.asked[own[arrive_at(clusters.reaction, demands[own])]] = 0
-    return True
+    products.asked[own[arrive_at(clusters.reaction, demands[own]).required()]] = 0
+    return forest.meets_all_edges()
 
 
 def _spans(forest: Forest, deadline: Deadline) -> Iterator[tuple[Spans, int]]:
