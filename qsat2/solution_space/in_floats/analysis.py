@@ -20,7 +20,7 @@ from qsat2.instances.instance import Instance, table_of
 from qsat2.instances.table import Table
 from qsat2.results.result import Status
 from qsat2.solution_space.in_floats.stochastic_arithmetic import BulkRefusalError, RefusalError, StochasticDoubles
-from qsat2.solution_space.in_floats.unforced import with_units_as_products
+from qsat2.solution_space.in_floats.unforced import without_forcing
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.pencils import with_forced_products, with_product_bases
 from qsat2.solver.floats.precision import unrounded
@@ -78,9 +78,9 @@ def analysed_in_floats(
 
 
 def _in_any_form(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
-    """As it is given, or else with product constraints for the pairs of rank 2 and 3, or for those on one qubit."""
+    """As it is given, or else with product constraints for the pairs of rank 2 and 3, or for all that forces."""
     problem, refusal = lower(embedding, embedding.field, cache=True), RefusalError()
-    for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both, with_units_as_products):
+    for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both, without_forcing):
         try:
             if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
                 return found

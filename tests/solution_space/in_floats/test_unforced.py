@@ -1,4 +1,4 @@
-"""A long disordered ladder in floats, with a qubit whose state is given."""
+"""A long disordered ladder in floats, with some qubits whose state is forced."""
 
 import numpy as np
 import pytest
@@ -31,3 +31,16 @@ def test_the_cycles_give_the_state_that_a_path_would_lose(pins):
     assert len(states) == 2**TEETH
     for state in states:
         assert np.abs((state.to_array()[: 2 * RUNGS].conj() * hidden).sum(axis=1)) == pytest.approx(1, abs=1e-9)
+
+
+@pytest.mark.parametrize("entangled", [False, True])
+def test_a_pair_of_rank_3_pins_it_too(entangled):
+    instance, hidden = pinned_ladder([])
+    if not entangled:
+        for ket in rounded.kets_avoiding(np.random.default_rng(1), hidden, np.array([[0, 1], [0, 1]])):
+            instance.forbid((0, 1), ket)
+        assert qsat2.count(instance) == 2**TEETH
+        return
+    # Two of the qubits that are left free share a state. Their constraints then force the ladder.
+    instance.allow((2 * RUNGS, 2 * RUNGS + 1), [1, np.pi, 2, 3])
+    assert qsat2.count(instance) == 2 ** (TEETH - 2)
