@@ -43,7 +43,7 @@ def separated(forest: Forest, demands: Ints, groups: Indices, deadline: Deadline
         sines = (errors[positions] + error + margin * np.abs(a * d - b * c) / np.abs(length - margin)) / length
         points = np.array([2 * (x.conj() * y).real, 2 * (x.conj() * y).imag, np.abs(x) ** 2 - np.abs(y) ** 2])
     # Bloch vectors lie twice the sine of their angle apart. Another factor of two covers the rounding of the bounds.
-    radii = np.where((sines < 1) & (length > 2 * margin), 4 * sines, 4)
+    radii = 4 * np.where((sines < 1) & (length > 2 * margin), sines, 1)
     for axis in _AXES:
         centres = np.nan_to_num((axis[:, None] * points).sum(axis=0))
         low, high = (np.clip(ends, -1, 1) + 4.0 * groups for ends in (centres - radii, centres + radii))
