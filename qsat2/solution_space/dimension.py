@@ -131,12 +131,13 @@ def count_alike(first: ImplicationGraph, second: ImplicationGraph, deadline: Dea
 
 def dimension_of(implications: ImplicationGraph, deadline: Deadline) -> int:
     classical = implications.simplified()
-    encoding = OrderEncoding(classical)
-    alone, times = np.unique(classical.dimension[encoding.listed == 0], return_counts=True)
-    factors = Counter(dict(zip(alone.tolist(), times.tolist(), strict=True)))
+    alone = np.ones(len(classical.dimension), bool)
+    alone[classical.owner[classical.clauses]] = False
+    dimensions, times = np.unique(classical.dimension[alone], return_counts=True)
+    factors = Counter(dict(zip(dimensions.tolist(), times.tolist(), strict=True)))
     known: dict[tuple[object, ...], int] = {}
     with without_collection():
-        for _, formula in encoding.formulas():
+        for _, formula in OrderEncoding(classical).formulas() if len(classical.clauses) else ():
             key = *formula.weights, *formula.clauses
             if key not in known:
                 known[key] = count_models(formula, deadline)
