@@ -114,7 +114,10 @@ def _require_different(
 
 
 def _first_groups(clusters: Clusters, demands: Ints, deadline: Deadline) -> tuple[Indices, Indices]:
-    """The demands in the order in which to try them, and for each a group that holds all which could be equal to it."""
+    """The demands in the order in which to try them, and for each a group that holds all which could be equal to it.
+
+    One that is alone in its group is left out.
+    """
     owners = clusters.of[demands[:, 0]]
     groups, order = owners.astype(np.int64), np.arange(len(demands))
     # Two demands of a lone qubit are compared at once.
@@ -125,6 +128,7 @@ def _first_groups(clusters: Clusters, demands: Ints, deadline: Deadline) -> tupl
         groups[chosen] = len(crowded) + separated(forest, demands[chosen], owners[chosen], deadline)
         # A demand near the root has the shortest ways to the others.
         order[chosen] = chosen[np.argsort(forest.position[demands[chosen, 0]], kind="stable")]
+    order = order[np.bincount(groups)[groups[order]] > 1]
     return order, groups[order]
 
 
@@ -139,14 +143,16 @@ def _fingerprints(clusters: Clusters, demands: Ints, deadline: Deadline) -> Indi
         return (0,) * len(entries) if None in entries else entries
 
     forest = Forest(clusters, clusters.roots[np.unique(owners)])
-    # For each position, the matrix that carries its state back to the root.
-    backwards: list[Vector] = [(1, 0, 0, 1)] * forest.count
-    for start in range(forest.count, len(forest.qubits), BLOCK):
+    needed = forest.ways_to(forest.position[demands[:, 0]])
+    # For each position on the way to a demand, the matrix that carries its state back to the root.
+    backwards: dict[int, Vector] = dict.fromkeys(range(forest.count), (1, 0, 0, 1))
+    for start in range(0, len(needed), BLOCK):
         deadline.check()
-        block = slice(start, start + BLOCK)
+        block = needed[start : start + BLOCK]
         steps = linear.transfer_matrix(field.arrays, arc_forms(states.problem, forest.arcs[block] ^ 1))
-        for parent, step in zip(forest.parents[block].tolist(), field.arrays.to_vectors(steps), strict=True):
-            backwards.append(linear.compose(residues, backwards[parent], image(step)))
+        parents = forest.parents[block].tolist()
+        for position, parent, step in zip(block.tolist(), parents, field.arrays.to_vectors(steps), strict=True):
+            backwards[position] = linear.compose(residues, backwards[parent], image(step))
     numbers: dict[int | None, int] = {}
     found = np.empty(len(demands), np.int64)
     for index, (qubit, state) in enumerate(demands.tolist()):

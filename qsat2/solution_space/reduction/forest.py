@@ -84,6 +84,15 @@ class Forest:
         listed = np.concatenate([[self.count - 1], *reversed(levels)])
         return taken(f.join_columns(parts), np.searchsorted(listed, positions))
 
+    def ways_to(self, positions: Indices) -> Indices:
+        """These positions and all their ancestors, in order, without the roots."""
+        found, above = np.zeros(len(self.qubits), bool), np.maximum(self.parents, 0)
+        found[positions] = True
+        # Each round doubles how far up the marks reach.
+        while (ancestors := above[found]).any():
+            found[ancestors], above = True, above[above]
+        return self.count + np.flatnonzero(found[self.count :])
+
     def spread(self, states: Indices) -> None:
         """Give the roots these states. The others are evaluated when they are wanted."""
         np.asarray(self._reaction.state)[: self.count] = states
