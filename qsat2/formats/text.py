@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import gc
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -90,6 +90,22 @@ def _decoded(data: bytes, name: str) -> str:
 
 def as_text(content: str | bytes) -> str:
     return content if isinstance(content, str) else content.decode()
+
+
+def concatenated(chunks: Iterable[str]) -> str:
+    """As `"".join`, with half the fresh memory, since CPython lets a string grow in place.
+
+    It grows by an eighth at a time, so the time is linear even where it is copied.
+    """
+    text, pending, size = "", [], 0
+    for chunk in chunks:
+        pending.append(chunk)
+        size += len(chunk)
+        if 8 * size > len(text):
+            text += "".join(pending)
+            pending, size = [], 0
+    text += "".join(pending)
+    return text
 
 
 def blocks(text: str | bytes) -> Iterator[tuple[int, list[str]]]:

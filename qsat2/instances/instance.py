@@ -238,8 +238,9 @@ class Instance:
             Text in the `.qsat` format.
         """
         from qsat2.formats.qsat.qsat_writer import qsat_chunks
+        from qsat2.formats.text import concatenated
 
-        return "".join(qsat_chunks(self._builder.table()))
+        return concatenated(qsat_chunks(self._builder.table()))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a `.qsat` file, or DIMACS if the name ends in .cnf or .dimacs, whole or not at all.

@@ -15,10 +15,10 @@ from qsat2.results.factor import Amplitudes, Factor
 
 
 class FieldTexts(Sequence[str]):
-    """The amplitudes of states as their field writes them. `spelt` gives those of a slice of the states."""
+    """The amplitudes of states as their field writes them. `spelt` gives those of some of the states."""
 
-    def __init__(self, count: int, width: int, spelt: Callable[[slice], list[str]]) -> None:
-        self._count, self._width, self._spelt = count, width, spelt
+    def __init__(self, count: int, width: int, spelt: Callable[[slice | Indices], list[str]]) -> None:
+        self._count, self._width, self.spelt = count, width, spelt
 
     def __len__(self) -> int:
         return self._width * self._count
@@ -27,7 +27,7 @@ class FieldTexts(Sequence[str]):
         if isinstance(chosen := range(len(self))[index], int):
             return self[chosen : chosen + 1][0]
         first = min(chosen, default=0) // self._width
-        texts = self._spelt(slice(first, max(chosen, default=-1) // self._width + 1))
+        texts = self.spelt(slice(first, max(chosen, default=-1) // self._width + 1))
         return [texts[place - self._width * first] for place in chosen]
 
 
@@ -41,6 +41,12 @@ class AmplitudeTable(NamedTuple):
     def rows(self, start: int, stop: int) -> tuple[Sequence[str], Complexes]:
         width = self.floats.shape[1]
         return self.texts[width * start : width * stop], self.floats[start:stop]
+
+    def texts_of(self, rows: Indices) -> list[str]:
+        if isinstance(self.texts, FieldTexts):
+            return self.texts.spelt(rows)
+        width = self.floats.shape[1]
+        return list(map(self.texts.__getitem__, (rows[:, None] * width + np.arange(width)).ravel().tolist()))
 
 
 @dataclass(frozen=True, eq=False)

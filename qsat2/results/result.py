@@ -69,8 +69,9 @@ class Result:
             LimitError: The state is too large.
         """
         from qsat2.formats.result_json.result_writer import json_chunks
+        from qsat2.formats.text import concatenated
 
-        return "".join(json_chunks(self, only, max_bytes))
+        return concatenated(json_chunks(self, only, max_bytes))
 
     def write(
         self,

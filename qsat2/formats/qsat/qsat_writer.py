@@ -12,17 +12,18 @@ from numpy.typing import NDArray
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Indices
-from qsat2.graphs.distinct import number_rows, pieces
+from qsat2.graphs.distinct import number_rows
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.kets import FloatKets, IntegerKets, Kets
 from qsat2.instances.stacks import Part, Stack
 from qsat2.instances.table import Table
 from qsat2.instances.written_kets import WrittenKets
 from qsat2.numbers import expression as ex
+from qsat2.numbers.notation.number_texts import exact_texts, whole_texts
 from qsat2.numbers.notation.printer import format_entry, format_root, sum_text
-from qsat2.numbers.notation.text_cells import cells_of, exact_cells, joined
+from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined, text_array
 
-_BLOCK, _FLOAT_BLOCK = 2**12, 2**11
+_BLOCK = 2**11
 # A file with more distinct kets than this keeps its own spelling of them.
 _MOST_RESPELT = 2**12
 
@@ -37,20 +38,22 @@ def qsat_chunks(table: Table) -> Iterator[str]:
     starts = [first for first, _, _ in parts]
     for start in range(0, len(table.kinds), _BLOCK):
         used, which = np.unique(table.kinds[start : start + _BLOCK], return_inverse=True)
-        verbs, bodies = list[str](), list[str]()
+        verbs, bodies = list[TextArray](), list[TextArray]()
         for (first, part, texts), kinds in zip(parts, np.split(used, np.searchsorted(used, starts[1:])), strict=True):
             if len(chosen := kinds - first):
-                verbs += [part.verb] * len(chosen) if isinstance(part, Stack) else [part[k].verb for k in chosen]
-                bodies += texts(chosen)
-        firsts, seconds = table.qubits[start : start + _BLOCK].T.tolist()
-        yield "".join(
-            [
-                f"{verbs[k]} {first} {second} : {bodies[k]}\n"
-                if second >= 0
-                else (f"{verbs[k]} {first} : {bodies[k]}\n" if first >= 0 else "false\n")
-                for first, second, k in zip(firsts, seconds, which.tolist(), strict=True)
-            ]
-        )
+                verbs.append(_verbs(part, chosen))
+                bodies.append(texts(chosen))
+        qubits = table.qubits[start : start + _BLOCK]
+        places = joined([" ", whole_texts(qubits.ravel())]).only(qubits.ravel() >= 0)
+        colons = text_array(["", " : "]).take(qubits[:, 0] >= 0)
+        verb, body = chained_texts(verbs).take(which), chained_texts(bodies).take(which)
+        yield joined([verb, places.every(2, 0), places.every(2, 1), colons, body, "\n"]).decoded()
+
+
+def _verbs(part: Part, indices: Indices) -> TextArray:
+    if isinstance(part, Stack):
+        return text_array([part.verb]).take(np.zeros_like(indices))
+    return text_array([part[index].verb for index in indices.tolist()])
 
 
 def format_vectors(constraint: Constraint) -> str:
@@ -61,15 +64,15 @@ def format_vectors(constraint: Constraint) -> str:
     return " ; ".join(map(", ".join, rows))
 
 
-def _writer(table: Table, part: Part) -> Callable[[Indices], list[str]]:
+def _writer(table: Table, part: Part) -> Callable[[Indices], TextArray]:
     """What gives the texts of some of the part's constraints."""
     if isinstance(part, Stack) and (ket_texts := _ket_writer(table, part.kets)):
         return partial(_stack_texts, part, ket_texts)
     text = lru_cache(maxsize=2**18)(lambda index: format_vectors(part[index]))
-    return lambda indices: list(map(text, indices.tolist()))
+    return lambda indices: text_array(list(map(text, indices.tolist())))
 
 
-def _ket_writer(table: Table, kets: Kets) -> Callable[[Indices], list[str]] | None:
+def _ket_writer(table: Table, kets: Kets) -> Callable[[Indices], TextArray] | None:
     if isinstance(kets, IntegerKets):
         return partial(_integer_texts, kets)
     if isinstance(kets, FloatKets):
@@ -80,18 +83,18 @@ def _ket_writer(table: Table, kets: Kets) -> Callable[[Indices], list[str]] | No
     return None
 
 
-def _stack_texts(stack: Stack, ket_texts: Callable[[Indices], list[str]], indices: Indices) -> list[str]:
-    texts = ket_texts(stack.rows(indices))
+def _stack_texts(stack: Stack, ket_texts: Callable[[Indices], TextArray], indices: Indices) -> TextArray:
+    texts = ket_texts(rows := stack.rows(indices))
     if stack.size == 1:
         return texts
-    return list(map(" ; ".join, zip(*(texts[ket :: stack.size] for ket in range(stack.size)), strict=True)))
+    return joined([text_array(["", " ; "]).take(rows % stack.size > 0), texts], stack.size)
 
 
-def _own_texts(kets: WrittenKets, kinds: Indices) -> list[str]:
-    return list(map(bytes.decode, pieces(kets.text, kets.starts[kinds], kets.stops[kinds])))
+def _own_texts(kets: WrittenKets, kinds: Indices) -> TextArray:
+    return joined([TextArray(np.frombuffer(kets.text, np.uint8), kets.starts[kinds], kets.stops[kinds])])
 
 
-def _integer_texts(kets: IntegerKets, kinds: Indices) -> list[str]:
+def _integer_texts(kets: IntegerKets, kinds: Indices) -> TextArray:
     """Each distinct multiple of a number of the basis is spelt once."""
     weights = kets.coordinates[kinds].astype(np.int64)
     terms = np.empty(weights.shape, object)
@@ -105,7 +108,7 @@ def _integer_texts(kets: IntegerKets, kinds: Indices) -> list[str]:
         values = distinct[:, 0].tolist() if kets.denominators is None else starmap(mpq, distinct.tolist())
         terms[:, :, column] = np.array(_multiples(values, number), object)[which.reshape(-1, kets.width)]
     terms[~weights.any(axis=2), 0] = " + 0"
-    return _sums(terms)
+    return text_array(_sums(terms))
 
 
 def _multiples(weights: Iterable[int | mpq], number: Entry) -> list[str]:
@@ -122,22 +125,17 @@ def _multiples(weights: Iterable[int | mpq], number: Entry) -> list[str]:
     ]
 
 
-def _float_texts(kets: FloatKets, kinds: Indices) -> list[str]:
-    texts: list[str] = []
-    for start in range(0, len(kinds), _FLOAT_BLOCK):
-        parts = kets.values.take(kinds[start : start + _FLOAT_BLOCK], axis=0).view(float).ravel()
-        shown = parts != 0
-        shown[::2] |= ~shown[1::2]
-        # Each number follows a line end, a comma, or the real part of its entry.
-        follows = np.ones(len(parts), np.int8)
-        follows.reshape(-1, 2 * kets.width)[:, :2] = 0
-        follows[1::2][shown[::2]] = 2
-        places = np.flatnonzero(shown)
-        digits, long = exact_cells(np.abs(values := parts[places]))
-        signs = cells_of(["\n", "\n-", ", ", ", -", " + ", " - "]).take(2 * follows[places] + (values < 0), axis=1)
-        text = joined([signs, digits, cells_of(["", "*i"]).take(places & 1, axis=1)])
-        texts += (text % tuple(long) if long else text).split("\n")[1:]
-    return texts
+def _float_texts(kets: FloatKets, kinds: Indices) -> TextArray:
+    parts = kets.values.take(kinds, axis=0).view(float).ravel()
+    shown = parts != 0
+    shown[::2] |= ~shown[1::2]
+    # Each number begins a ket, or follows a comma or the real part of its entry.
+    follows = np.ones(len(parts), np.int8)
+    follows.reshape(-1, 2 * kets.width)[:, :2] = 0
+    follows[1::2][shown[::2]] = 2
+    signs = text_array(["", "-", ", ", ", -", " + ", " - "]).take((2 * follows + (parts < 0)) * shown)
+    digits, units = exact_texts(np.abs(parts)).only(shown), text_array(["", "*i"]).take(shown[1::2])
+    return joined([signs.every(2, 0), digits.every(2, 0), signs.every(2, 1), digits.every(2, 1), units], kets.width)
 
 
 def _sums(terms: NDArray[np.object_]) -> list[str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from json.encoder import encode_basestring_ascii
 from typing import Any
 
@@ -14,11 +13,13 @@ from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.formats.files import PathName, write_text
 from qsat2.formats.text import without_collection
-from qsat2.graphs.buffers import Bools, Floats
+from qsat2.graphs.buffers import Bools, Floats, Indices
+from qsat2.graphs.distinct import number_rows
 from qsat2.instances.qubits import qubit_numbers
 from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.number_texts import repr_texts, whole_texts
 from qsat2.numbers.notation.printer import format_root
-from qsat2.numbers.notation.text_cells import Cells, cells_of, joined, repr_cells
+from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined, text_array
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import AmplitudeTable, FieldTexts, Listing
 from qsat2.results.result import Result
@@ -26,10 +27,11 @@ from qsat2.results.state import State, backing_of
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
-_BLOCK, _SHORT_LINE = 2**11, 2**10
+_BLOCK, _SHORT_LINE = 2**12, 2**10
 # For fewer factors than this, arrays cost more than they save.
-_FEWEST = 32
-_LINE = '{"qubits": [%s%s'
+_FEWEST = 64
+# Each line brings the comma for the one before it.
+_OPENING = ',\n {"qubits": ['
 
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
@@ -66,7 +68,7 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
             "Ask for some qubits (--only, or state[q]), for doubles (state.to_array(), or --backend complex), "
             "or raise the limit (--max-bytes)"
         )
-    listing = state.listing()
+    listing = state.listing() if len(state) >= _FEWEST else None
     if listing is None:
         return _with_factors(head, map(_line, state))
     return _with_factors(head, _lines(listing, result.backend == "complex" and isinstance(listing.texts, FieldTexts)))
@@ -88,78 +90,73 @@ def _tail(amplitudes: Amplitudes) -> str:
 
 
 def _line(factor: Factor) -> str:
-    return _LINE % (", ".join(map(str, factor.qubits)), _tail(amplitudes_of(factor)))
+    return _OPENING + ", ".join(map(str, factor.qubits)) + _tail(amplitudes_of(factor))
 
 
 def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
-    """Short lines come many at a time. Amplitudes that only one factor has are not kept, for they may be huge."""
-    shared = np.bincount(listing.numbers, minlength=listing.others.stop) > 1
-    tails, lengths = np.full(len(shared), "", object), np.zeros(len(shared), np.int64)
-    spelt = [0] * len(listing.tables)
+    """Lines come many at a time. Amplitudes in no table may be huge, so they are kept only if factors share them."""
+    first_other = listing.others.start
+    shared = np.bincount(listing.numbers[listing.numbers >= first_other] - first_other) > 1
+    kept: dict[int, str] = {}
     for start in range(0, len(listing.numbers), _BLOCK):
-        numbers = listing.numbers[start : start + _BLOCK]
-        for index, table in enumerate(listing.tables):
-            rows = numbers - table.first
-            while spelt[index] <= rows.max(initial=-1, where=rows < len(table.floats)):
-                new = _table_tails(table, spelt[index], spelt[index] + _BLOCK, in_doubles)
-                places = slice(first := table.first + spelt[index], first + len(new))
-                tails[places], lengths[places], spelt[index] = new, list(map(len, new)), spelt[index] + len(new)
-        qubits = listing.qubits[start : start + _BLOCK]
-        values = [*qubits[:, 0].tolist(), *tails[numbers].tolist()]
-        paired = np.flatnonzero(qubits[:, 1] >= 0)
-        for index, (u, v) in zip(paired.tolist(), qubits[paired].tolist(), strict=True):
-            values[index] = f"{u}, {v}"
-        if (sizes := lengths[numbers]).all() and sizes.sum() < _BLOCK * _SHORT_LINE:
-            values[::2], values[1::2] = values[: len(numbers)], values[len(numbers) :]
-            yield ",\n ".join([_LINE] * len(numbers)) % tuple(values)
-        else:
-            for on, number in zip(values, numbers.tolist(), strict=False):
-                tail = tails[number] or _tail(listing.amplitudes(number))
-                if shared[number]:
-                    tails[number], lengths[number] = tail, len(tail)
-                yield _LINE % (on, tail)
-        tails[numbers[~shared[numbers]]] = ""
+        numbers, qubits = listing.numbers[start : start + _BLOCK], listing.qubits[start : start + _BLOCK]
+        which, firsts = number_rows(numbers.astype(np.int64)[:, None])
+        order = np.argsort(numbers[firsts])
+        used = numbers[firsts[order]]
+        *listed, others = np.split(used, np.searchsorted(used, [listing.tables[1].first, first_other]))
+        for number in others[shared[others - first_other]].tolist():
+            kept[number] = kept.get(number) or _tail(listing.amplitudes(number))
+        short = [tail if len(tail := kept.get(number, "")) < _SHORT_LINE else "" for number in others.tolist()]
+        parts = [_tails(t, rows - t.first, in_doubles) for t, rows in zip(listing.tables, listed, strict=True) if len(rows)]
+        tails = chained_texts(parts + [text_array(short)] * bool(short)).take(np.argsort(order)[which])
+        paired = qubits[:, 1] >= 0
+        seconds = [text_array(["", ", "]).take(paired), whole_texts(qubits[:, 1])] if paired.any() else []
+        lines = joined([_OPENING, whole_texts(qubits[:, 0]), *seconds, tails])
+        text, done, late = lines.decoded(), 0, np.flatnonzero(tails.starts == tails.stops)
+        for stop, number in zip(lines.stops[late].tolist(), numbers[late].tolist(), strict=True):
+            yield text[done:stop] + (kept.get(number) or _tail(listing.amplitudes(number)))
+            done = stop
+        yield text[done:]
 
 
-def _table_tails(table: AmplitudeTable, start: int, stop: int, in_doubles: bool) -> list[str]:
+def _tails(table: AmplitudeTable, rows: Indices, in_doubles: bool) -> TextArray:
     """`in_doubles` says that the amplitudes are the floats themselves, so that their digits serve twice."""
-    parts, width = table.floats[start:stop].view(float).T, table.floats.shape[1]
-    if parts.shape[1] < _FEWEST:
-        texts, rows = table.rows(start, stop)
-        return [_tail(Amplitudes(texts[width * k :][:width], row, {})) for k, row in enumerate(rows.tolist())]
-    digits = np.split(repr_cells(np.abs(parts).ravel()), len(parts), axis=1)
-    approx: list[Cells | str] = []
-    for place, (part, cells) in enumerate(zip(parts, digits, strict=True)):
-        opening = ", " if place % 2 else "], [" if place else '"], "approx": [['
-        approx += [_signed(opening, np.signbit(part)), cells]
-    openings = ['], "amplitudes": ["', *['", "'] * (width - 1)]
+    parts, width = table.floats.take(rows, axis=0).view(float).ravel(), table.floats.shape[1]
+    digits = repr_texts(np.abs(parts))
     if in_doubles:
-        numbers = (_complex_cells(openings[k], parts[2 * k :], digits[2 * k :]) for k in range(width))
-        return joined([*chain.from_iterable(numbers), *approx, "]]}\n"]).split("\n")[:-1]
-    texts = table.rows(start, stop)[0]
-    if len(encode_basestring_ascii(whole := "".join(texts))) > len(whole) + 2:
-        texts = [encode_basestring_ascii(text)[1:-1] for text in texts]
-    return (joined(["%s".join(openings) + "%s", *approx, "]]}\n"]) % tuple(texts)).split("\n")[:-1]
+        amplitudes = _complex_pieces(parts, digits)
+    else:
+        texts = table.texts_of(rows)
+        if len(encode_basestring_ascii(whole := "".join(texts))) > len(whole) + 2:
+            texts = [encode_basestring_ascii(text)[1:-1] for text in texts]
+        amplitudes = [text_array(texts)]
+    pieces: list[TextArray | str] = []
+    for place in range(width):
+        pieces += ['", "' if place else '], "amplitudes": ["', *(piece.every(width, place) for piece in amplitudes)]
+    for place in range(2 * width):
+        opening = ", " if place % 2 else "], [" if place else '"], "approx": [['
+        pieces += [_signed(opening, np.signbit(parts[place :: 2 * width])), digits.every(2 * width, place)]
+    return joined([*pieces, "]]}"])
 
 
-def _signed(opening: str, negative: Bools) -> Cells:
-    return cells_of([opening, opening + "-"]).take(negative, axis=1)
+def _signed(opening: str, negative: Bools) -> TextArray:
+    return text_array([opening, opening + "-"]).take(negative)
 
 
-def _complex_cells(opening: str, parts: Floats, digits: list[Cells]) -> list[Cells]:
-    """The number with the first two of these parts, as the backend 'complex' spells it."""
-    shown = parts[1] != 0
-    imaginary = [cells_of([" + ", " - "]).take(parts[1] < 0, axis=1), digits[1], cells_of(["*i"])]
-    return [_signed(opening, parts[0] < 0), digits[0], *(cells * shown for cells in imaginary)]
+def _complex_pieces(parts: Floats, digits: TextArray) -> list[TextArray]:
+    """The numbers with these real and imaginary parts, as the backend 'complex' spells them."""
+    shown = parts[1::2] != 0
+    signs, units = text_array(["", " + ", " - "]).take(shown * (1 + (parts[1::2] < 0))), text_array(["", "*i"])
+    return [_signed("", parts[::2] < 0), digits.every(2, 0), signs, digits.every(2, 1).only(shown), units.take(shown)]
 
 
 def _with_factors(head: dict[str, Any], lines: Iterator[str]) -> Iterator[str]:
     yield json.dumps(head)[:-1] + ', "factors": ['
-    pending, size, opening = [], 0, "\n "
+    pending, size = [next(lines, "")[1:]], 0
     for line in lines:
         pending.append(line)
         size += len(line)
         if size > _CHUNK_CHARACTERS:
-            yield opening + ",\n ".join(pending)
-            pending, size, opening = [], 0, ",\n "
-    yield (opening + ",\n ".join(pending) if pending else "") + "\n]}\n"
+            yield "".join(pending)
+            pending, size = [], 0
+    yield "".join(pending) + "\n]}\n"

@@ -20,7 +20,7 @@ _SPLITTER = 2.0**27 + 1
 # A number of 18 digits may have had more.
 _CUT_SHORT = 10**17
 _BLOCK = 2**13
-LEAST_EXPONENT = -99
+_LEAST_EXPONENT = -99
 _EXPONENT_BITS = 0x7FF << 52
 # In units of the 17th digit, and far above the error.
 _MARGIN = 1e-6
@@ -50,7 +50,7 @@ def shortest_digits(sizes: Floats) -> tuple[Longs, Longs, Bools]:
     They are so only from 0 to 1. With 17 digits before the point, the numbers that round to a double span less than
     100. So a multiple of 100 among them is the shortest; else the nearest multiple of 10 is, or the nearest integer.
     """
-    certain = (sizes > 10.0**LEAST_EXPONENT) & (sizes < 1)
+    certain = (sizes > 10.0**_LEAST_EXPONENT) & (sizes < 1)
     values = np.where(certain, sizes, 0.3)
     powers = np.floor(np.log10(values)).astype(np.int64)
     product, correction, scale = _times_power(values, 16 - powers)

@@ -6,7 +6,8 @@ from decimal import Decimal
 import numpy as np
 
 from qsat2.numbers.notation.decimals import shortest_digits
-from qsat2.numbers.notation.text_cells import exact_cells, joined, repr_cells
+from qsat2.numbers.notation.number_texts import exact_texts, repr_texts, whole_texts
+from qsat2.numbers.notation.text_arrays import chained_texts, joined, text_array
 
 COUNT = 10 * int(os.environ.get("QSAT2_EXAMPLES", "200"))
 
@@ -26,12 +27,24 @@ def _samples():
 
 def test_the_shortest_digits_are_those_of_repr():
     for sizes in _samples():
-        assert joined([repr_cells(sizes), " "]).split() == list(map(repr, sizes.tolist()))
+        assert joined([repr_texts(sizes), " "]).decoded().split() == list(map(repr, sizes.tolist()))
     assert shortest_digits(np.random.default_rng(1).random(1000))[2].sum() > 990
 
 
 def test_every_digit_is_that_of_the_binary_value():
     for sizes in _samples():
-        cells, long = exact_cells(sizes)
         expected = [f"{Decimal(x):f}" + ".0" * x.is_integer() for x in sizes.tolist()]
-        assert (joined([cells, " "]) % tuple(long)).split() == expected
+        assert joined([exact_texts(sizes), " "]).decoded().split() == expected
+
+
+def test_integers_of_every_length():
+    values = [-1, 2**31, 2**63 - 1, *(10**k + step for k in range(19) for step in (-1, 0))]
+    assert joined([whole_texts(np.array(values, np.int64)), ","]).decoded().split(",")[:-1] == ["", *map(str, values[1:])]
+
+
+def test_texts_of_every_length_are_joined_whole():
+    words = ["abcdefghijklmnopqrstuvwxyzθ"[:length] for length in range(28)]
+    both = chained_texts([text_array(words[:5]), text_array(words[5:])])
+    runs = joined([both, "θ", both.take(np.arange(28)[::-1])], 2)
+    expected = [f"{first}θ{second}" for first, second in zip(words, words[::-1], strict=True)]
+    assert joined([runs, "|"]).decoded() == "".join(text + "|" * (k % 2) for k, text in enumerate(expected))
