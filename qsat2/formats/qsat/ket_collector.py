@@ -55,11 +55,14 @@ class KetCollector:
         self._coordinates: list[Indices] = []
         self._doubles: list[Complexes] = [np.empty((0, width), complex)]
 
-    def read(self, starts: Longs, stops: Longs) -> Batch:
-        """Entry `a` of ket `k` is from `starts[k, a]` to `stops[k, a]`."""
+    def read(self, starts: Longs, stops: Longs, integers: Longs | None) -> Batch:
+        """Entry `a` of ket `k` is from `starts[k, a]` to `stops[k, a]`. It is `integers[k, a]`, if those are given."""
+        coordinates, doubles = np.zeros((0, self._width, 1), np.int64), np.zeros((0, self._width), complex)
+        if integers is not None:
+            taken, decimal = self._of_whole_constraints(any_entry(integers != 0)), np.zeros(len(starts), bool)
+            return Batch(taken, decimal, ~decimal, starts[:, 0], stops[:, -1], integers[:, :, None], doubles)
         numerator_stops, normalised = self._without_norms(starts, stops)
         terms = Terms(self._text, starts, numerator_stops)
-        coordinates, doubles = np.zeros((0, self._width, 1), np.int64), np.zeros((0, self._width), complex)
         taken = np.zeros(len(starts), bool)
         if not terms.decimal.all():
             coordinates, taken = terms.coordinates(self._basis)
@@ -68,8 +71,11 @@ class KetCollector:
             doubles, rounded = terms.doubles(self._basis, _SMALLEST)
             taken |= rounded & terms.decimal & ~normalised & any_entry(doubles != 0)
         unscaled = (terms.scales == 1) & ~normalised
-        taken = np.logical_and.reduce([taken[ket :: self._size] for ket in range(self._size)])
+        taken = self._of_whole_constraints(taken)
         return Batch(taken, terms.decimal, unscaled, starts[:, 0], stops[:, -1], coordinates, doubles)
+
+    def _of_whole_constraints(self, taken: Bools) -> Bools:
+        return np.asarray(np.logical_and.reduce([taken[ket :: self._size] for ket in range(self._size)]))
 
     def _without_norms(self, starts: Longs, stops: Longs) -> tuple[Longs, Bools]:
         """A ket's scale is free, so a division by the root of a positive integer need not enlarge the field."""
@@ -96,12 +102,17 @@ class KetCollector:
 
     def keep(self, batch: Batch, count: int) -> None:
         """Keep those of the first `count` constraints that can be taken."""
-        rows = np.flatnonzero(batch.taken[:count].repeat(self._size))
+        taken = batch.taken[:count].repeat(self._size)
+        rows = slice(len(taken)) if taken.all() else np.flatnonzero(taken)
         decimal = batch.decimal[rows]
         self._unscaled &= bool(batch.unscaled[rows].all())
         self._starts.append(_narrowed(batch.starts[rows]))
         self._stops.append(_narrowed(batch.stops[rows]))
         self._decimal.append(decimal)
+        if not decimal.any():
+            self._coordinates.append(_narrowed(batch.coordinates[rows]))
+            return
+        rows = np.flatnonzero(taken)
         self._coordinates.append(_narrowed(batch.coordinates.take(rows[~decimal], axis=0)))
         self._doubles.append(batch.doubles.take(rows[decimal], axis=0))
 

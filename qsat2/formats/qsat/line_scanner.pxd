@@ -1,6 +1,7 @@
 cimport cython
 
-cdef int _NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _COLON, _SEMICOLON, _ZERO, _NINE, _LOWER_CASE, _ENTRIES
+cdef int _NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _MINUS, _COLON, _SEMICOLON, _ZERO, _NINE, _LOWER_CASE
+cdef int _ENTRIES, _MOST_DIGITS
 cdef bytes _FORBID, _ALLOW, _PROJECTOR
 
 
@@ -11,7 +12,8 @@ cdef class LineScanner:
     cdef readonly int[::1] lines, heads, sizes, firsts
     cdef readonly int[:, ::1] qubits
     cdef readonly long long[::1] starts, stops, bodies
-    cdef readonly long long[::1] entry_starts, entry_stops
+    cdef readonly long long[::1] entry_starts, entry_stops, integers
+    cdef readonly unsigned char[::1] integral
     cdef const unsigned char[::1] _text
     cdef Py_ssize_t _end, _entries
     cdef long long _limit
@@ -27,6 +29,12 @@ cdef class LineScanner:
 
     @cython.locals(at=cython.Py_ssize_t, value=cython.longlong)
     cdef inline int _qubit(self) noexcept
+
+    @cython.locals(
+        at=cython.Py_ssize_t, start=cython.Py_ssize_t, stop=cython.Py_ssize_t, count=cython.Py_ssize_t,
+        entry=cython.Py_ssize_t, negative=cython.int, value=cython.longlong, byte=cython.int,
+    )
+    cdef inline Py_ssize_t _integers(self, int width) noexcept
 
     @cython.locals(
         at=cython.Py_ssize_t, start=cython.Py_ssize_t, count=cython.Py_ssize_t, commas=cython.bint,

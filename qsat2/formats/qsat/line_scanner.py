@@ -6,11 +6,12 @@ import numpy as np
 
 from qsat2.graphs.buffers import cells
 
-_NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _COLON, _SEMICOLON, _ZERO, _NINE = b"\n\t #,:;09"
+_NEWLINE, _TAB, _SPACE, _HASH, _COMMA, _MINUS, _COLON, _SEMICOLON, _ZERO, _NINE = b"\n\t #,-:;09"
 _LOWER_CASE = 32
 _FORBID, _ALLOW, _PROJECTOR = b"forbid", b"allow", b"projector"
 # Three kets on two qubits.
 _ENTRIES = 12
+_MOST_DIGITS = 17
 
 
 class LineScanner:
@@ -19,6 +20,7 @@ class LineScanner:
     If it is a verb, one or two valid qubits and a colon, `heads[k]` is `2 * verb + qubits - 1`, with the verbs counted
     from 1, and `bodies[k]` is where the rest begins. If not, `heads[k]` is 0. If it forbids or allows `sizes[k]` kets,
     their entries are from `entry_starts` to `entry_stops`, beginning at `firsts[k]`. Else `sizes[k]` is 0.
+    If `integral[k]`, they are all short integers, and `integers` has their values in the same places.
     """
 
     def __init__(self, text: bytes, limit: int, room: int) -> None:
@@ -31,6 +33,7 @@ class LineScanner:
         self.bodies = cells(np.empty(room, np.int64))
         self.entry_starts = cells(np.empty(room * _ENTRIES, np.int64))
         self.entry_stops = cells(np.empty(room * _ENTRIES, np.int64))
+        self.integers, self.integral = cells(np.empty(room * _ENTRIES, np.int64)), cells(np.empty(room, np.uint8))
         self._text, self._end, self._limit = cells(text), len(text), limit
 
     def scan(self) -> bool:
@@ -67,7 +70,10 @@ class LineScanner:
         self.position += plain
         self.bodies[row] = self.position
         width = 4 if second >= 0 else 2
-        count = self._body(width)
+        count = self._integers(width)
+        self.integral[row] = count > 0
+        if not count:
+            count = self._body(width)
         self.stops[row] = self.position
         if count < 0:
             count = self._split_at_spaces(self.bodies[row], width)
@@ -99,6 +105,35 @@ class LineScanner:
             return -1
         self.position = at
         return value if value < self._limit else -2
+
+    def _integers(self, width: int) -> int:
+        """As `_body`, and reading the entries in the same pass, if they are short integers. If not, it returns 0."""
+        at, end = self.position, self._end
+        for count in range(1, _ENTRIES + 1):
+            while at < end and self._text[at] == _SPACE:
+                at += 1
+            if at == end:
+                break
+            start, negative, value = at, self._text[at] == _MINUS, 0
+            at += negative
+            stop = min(end, at + _MOST_DIGITS)
+            while at < stop and _ZERO <= self._text[at] <= _NINE:
+                value = 10 * value + (self._text[at] - _ZERO)
+                at += 1
+            if at == start + negative:
+                break
+            entry = self._entries + count - 1
+            self.entry_starts[entry], self.entry_stops[entry], self.integers[entry] = start, at, value * (1 - 2 * negative)
+            while at < end and self._text[at] == _SPACE:
+                at += 1
+            byte = self._text[at] if at < end else _NEWLINE
+            if not count & (width - 1) and byte in (_NEWLINE, _HASH):
+                self.position = at
+                return count
+            if byte != (_COMMA if count & (width - 1) else _SEMICOLON):
+                break
+            at += 1
+        return 0
 
     def _body(self, width: int) -> int:
         """Go to the end of the statement, and cut it into entries. Returns their number, or -1 if it has no comma.

@@ -124,8 +124,10 @@ class _Reader:
                 collectors[shape] = KetCollector(text, self._names, size, width)
             alone = len(present) == 1
             entries = slice(len(offered) * size * width) if alone else firsts[offered, None] + np.arange(size * width)
-            spans = (np.asarray(a)[entries].reshape(-1, width) for a in (scanner.entry_starts, scanner.entry_stops))
-            yield shape, offered, collectors[shape].read(*spans)
+            columns = scanner.entry_starts, scanner.entry_stops, scanner.integers
+            starts, stops, integers = (np.asarray(a)[entries].reshape(-1, width) for a in columns)
+            integral = np.asarray(scanner.integral).take(offered).all()
+            yield shape, offered, collectors[shape].read(starts, stops, integers if integral else None)
 
     def _block(self, text: bytes, scanner: LineScanner, collectors: dict[int, KetCollector]) -> _Rows:
         """Collectors take the plain kets. The parser reads the rest in order, but equal constraints only once."""

@@ -30,11 +30,11 @@ def split_factors(content: str | bytes, roots: Mapping[str, Root]) -> tuple[str,
     start, stop = text.find(b"\n") + 1, text.rfind(b"\n" + _CLOSING)
     if not (text.endswith(_OPENING + b"\n", 0, start) and start < stop and text[stop:].strip(b"\n") == _CLOSING):
         return None
-    count = _line_ends(text, start, stop + 1)
-    if not (count >= _FEWEST_LINES and _SHORTEST_LINES < (stop - start) / count < _LONGEST_LINES):
+    stops = _line_ends(text, start, stop + 1)
+    if stops is None or (count := len(stops)) < _FEWEST_LINES or stop - start >= count * _LONGEST_LINES:
         return None
     scanner = FactorScanner(text, start, stop)
-    qubits, (starts, stops) = np.empty((count, 2), np.int32), np.empty((2, count), np.int64)
+    qubits, starts = np.empty((count, 2), np.int32), np.empty(count, np.int64)
     if not scanner.lines(cells(qubits), cells(starts), cells(stops)) or (starts >= stops).any():
         return None
     # Each distinct rest of a line is read once.
@@ -49,10 +49,14 @@ def split_factors(content: str | bytes, roots: Mapping[str, Root]) -> tuple[str,
     return (text[: start - 1] + _CLOSING).decode(), listing
 
 
-def _line_ends(text: bytes, start: int, stop: int) -> int:
-    """Several times as quick as `bytes.count`."""
-    data = np.frombuffer(text, np.uint8)[start:stop]
-    return sum(int(np.count_nonzero(data[at : at + 2**17] == ord("\n"))) for at in range(0, len(data), 2**17))
+def _line_ends(text: bytes, start: int, stop: int) -> Longs | None:
+    """None if the lines are too short. A part at a time stays in the cache."""
+    data, ends, count = np.frombuffer(text, np.uint8)[:stop], [], 0
+    for at in range(start, stop, 2**17):
+        ends.append(np.flatnonzero(data[at : at + 2**17] == ord("\n")) + at)
+        if (count := count + len(ends[-1])) * _SHORTEST_LINES >= stop - start:
+            return None
+    return np.concatenate(ends, dtype=np.int64)
 
 
 def _amplitudes(

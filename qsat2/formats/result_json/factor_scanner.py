@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qsat2.graphs.buffers import cells
 
-_NEWLINE, _SPACE, _QUOTE, _PLUS, _COMMA, _MINUS, _POINT, _BACKSLASH, _TILDE = b'\n "+,-.\\~'
+_SPACE, _QUOTE, _PLUS, _COMMA, _MINUS, _POINT, _BACKSLASH, _TILDE = b' "+,-.\\~'
 _ZERO, _NINE, _LOWER_E = b"09e"
 _LINE_START, _AMPLITUDES, _APPROX, _LINE_END = b' {"qubits": [', b'], "amplitudes": [', b'], "approx": [[', b"]]}"
 _BETWEEN, _BETWEEN_PAIRS = b", ", b"], ["
@@ -18,16 +18,17 @@ class FactorScanner:
         self._text, self._at, self._stop = cells(text), start, stop
 
     def lines(self, qubits: memoryview, starts: memoryview, stops: memoryview) -> bool:
-        """For each line, its one or two qubits, and where the rest of its factor starts and stops."""
+        """For each line, its one or two qubits, and where the rest of its factor starts and stops.
+
+        `stops` comes with the end of each line.
+        """
         for line in range(len(starts)):
             if not self._take(_LINE_START):
                 return False
             qubits[line, 0], qubits[line, 1] = self._qubit(), -1
             if self._take(_BETWEEN):
                 qubits[line, 1] = self._qubit()
-            starts[line] = at = self._at
-            while self._text[at] != _NEWLINE:
-                at += 1
+            starts[line], at = self._at, stops[line]
             stops[line], self._at = at - (at < self._stop), at + 1
             if min(qubits[line, 0], qubits[line, 1]) < -1 or (at < self._stop and self._text[at - 1] != _COMMA):
                 return False
