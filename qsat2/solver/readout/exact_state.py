@@ -9,6 +9,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,6 +25,9 @@ from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import Values
 from qsat2.solver.readout.amplitude_text import is_square_integer, unit_doubles, unit_texts
 from qsat2.solver.readout.solved_state import BYTES_PER_FACTOR, SolvedState, amplitude_texts
+
+if TYPE_CHECKING:
+    from qsat2.solver.readout.quadratic_states import QuadraticStates, Spelt
 
 # Each of two amplitudes shows its numerator, and the squared norm, which is twice as long.
 _BYTES_PER_BIT = 6 * 0.30103
@@ -43,6 +47,11 @@ class ExactState(SolvedState):
         self._shared: dict[int, Amplitudes] = {}
         self._small_ones_known = self._read_before = False
         self._lock = threading.RLock()
+        self._quadratic: QuadraticStates | None = None
+        if len(solution.cycles) > _SPELT_SINGLY and solution.states.in_bulk:
+            from qsat2.solver.readout import quadratic_states
+
+            self._quadratic = quadratic_states.QuadraticStates(solution)
 
     def __iter__(self) -> Iterator[Factor]:
         self._evaluate_small()
@@ -53,9 +62,20 @@ class ExactState(SolvedState):
         with self._lock:
             if not self._small_ones_known:
                 self._events.enter("evaluate")
-                self._solution.resolve_cycles()
+                self._resolve_cycles()
                 self._solution.evaluate_small()
                 self._small_ones_known = True
+
+    def _resolve_cycles(self) -> None:
+        """All but those that are spelt without their roots being adjoined."""
+        self._solution.resolve_cycles_in_bulk()
+        spelt = {position for block in self._quadratic_blocks() for position in block.roots.tolist()}
+        for root in [root for root in self._solution.cycles if root not in spelt]:
+            self._solution.resolve_cycle(root)
+
+    def _quadratic_blocks(self) -> list[Spelt]:
+        with self._lock:
+            return [] if self._quadratic is None else self._quadratic.blocks()
 
     def _factor(self, qubit: int) -> Factor:
         pair = self._pair_of.get(qubit)
@@ -77,6 +97,8 @@ class ExactState(SolvedState):
 
     def _single(self, qubit: int) -> Amplitudes:
         position, alone = self._solution.position[qubit], False
+        if self._quadratic is not None and (found := self._with_own_root(self._quadratic, qubit)) is not None:
+            return found
         if self._solution.state[position] < 0 and not self._small_ones_known:
             # The first read may well be the only one. From the second on, it pays to prepare for all.
             alone, self._read_before = not self._read_before, True
@@ -86,6 +108,15 @@ class ExactState(SolvedState):
         if state in self._shared:
             return self._shared[state]
         return self._evaluated(qubit, state, alone)
+
+    def _with_own_root(self, quadratic: QuadraticStates, qubit: int) -> Amplitudes | None:
+        with self._lock:
+            if (found := quadratic.amplitudes(self._solution.position[qubit])) is None:
+                return None
+            self._events.enter("normalise")
+            if self._events.factor is not None:
+                self._events.factor((qubit,), tuple(found[0]))
+            return Amplitudes(*found, self.roots)
 
     @isolated
     def _evaluated(self, qubit: int, state: int, alone: bool) -> Amplitudes:
@@ -149,11 +180,15 @@ class ExactState(SolvedState):
                 floats[len(texts) // 2 :][: len(columns[0])] = unit_doubles(pool.problem.field, columns)
                 texts += unit_texts(pool.problem.field, columns)
             self._spell_pairs()
-        numbers = len(in_bulk) + np.arange(pool.count)
-        numbers[in_bulk] = np.arange(len(in_bulk))
-        return self._listing(
-            np.where(states >= 0, numbers[states], len(in_bulk) + pool.count + position), texts, floats
-        )
+        quadratic = self._quadratic_blocks() if self._events.factor is None else []
+        listed = len(in_bulk) + sum(len(block.floats) for block in quadratic)
+        of_state, state = listed + np.arange(pool.count), self._solution.view("state")
+        of_state[in_bulk] = np.arange(len(in_bulk))
+        numbers = np.where(state >= 0, of_state[state], listed + pool.count + np.arange(len(state)))
+        for block in quadratic:
+            numbers[block.positions] = len(texts) // 2 + block.rows
+            texts += block.texts
+        return self._listing(numbers[position], texts, np.concatenate([floats, *(block.floats for block in quadratic)]))
 
     def _spell_pairs(self) -> None:
         if not self._solution.pairs or self._events.factor is not None:
@@ -185,7 +220,11 @@ class ExactState(SolvedState):
         bits = [field.arrays.bits(column.take(forms)) for column in solution.states.problem.edges.coefficients]
         half_bits[state < 0] = np.maximum(2 * np.maximum.reduce(bits) - 2, 1)[which]
         solution.accumulate(cells(half_bits))
-        return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + BYTES_PER_FACTOR * self.num_qubits
+        spelt = 0
+        for block in self._quadratic_blocks():
+            half_bits[block.positions] = 0
+            spelt += sum(map(len, block.texts)) * len(block.rows) // max(len(block.floats), 1)
+        return int(half_bits.sum(dtype=float) / 2 * _BYTES_PER_BIT) + spelt + BYTES_PER_FACTOR * self.num_qubits
 
 
 def _shortest_multiple(field: Arithmetic, vector: Vector, divides_cheaply: bool) -> Vector:
