@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -13,7 +15,7 @@ from gmpy2 import mpq, mpz
 
 from qsat2.conversion.term_arrays import LARGEST_BASIS, RAREST
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Bools, Complexes, Longs
+from qsat2.graphs.buffers import Bools, Complexes, Ints, Longs
 from qsat2.graphs.distinct import number_rows
 from qsat2.numbers import expression as ex
 
@@ -23,6 +25,7 @@ _FLOAT_TYPES = frozenset([float, complex, np.float64, np.complex128, np.float32,
 DOUBLE_TYPES = _INTEGER_TYPES - {mpz} | _FLOAT_TYPES
 # Products are tried in doubles first, whose rounding cannot carry them from here to 2^63.
 _LARGEST = 2.0**62
+_RATIONAL_BASIS: tuple[Entry, ...] = (ex.ONE,)
 
 
 class Coordinates(NamedTuple):
@@ -34,6 +37,17 @@ class Coordinates(NamedTuple):
     held: Bools
 
 
+class Combination(NamedTuple):
+    """The sum of `weights[j] * numbers[j]`, over `denominator`. It is far cheaper to make than an entry."""
+
+    numbers: tuple[Entry, ...]
+    weights: tuple[int, ...]
+    denominator: int
+
+    def entry(self) -> Entry:
+        return ex.add(*map(ex.multiply, (mpq(weight, self.denominator) for weight in self.weights), self.numbers))
+
+
 def to_doubles(values: list[Any], width: int) -> tuple[Complexes, Bools]:
     """For finite numbers of `DOUBLE_TYPES`."""
     doubles, held = np.array(values, complex) + 0.0, np.ones(len(values) // width, bool)
@@ -43,8 +57,8 @@ def to_doubles(values: list[Any], width: int) -> tuple[Complexes, Bools]:
 
 
 def to_coordinates(values: list[Any], width: int) -> Coordinates:
-    """For entries, and numbers of `RATIONAL_TYPES`."""
-    types, basis = set(map(type, values)), (ex.ONE,)
+    """For entries, combinations, and numbers of `RATIONAL_TYPES`."""
+    types, basis = set(map(type, values)), _RATIONAL_BASIS
     if types <= RATIONAL_TYPES:
         whole = types <= _INTEGER_TYPES
         above, fit = _words(values if whole else map(attrgetter("numerator"), values))
@@ -53,19 +67,37 @@ def to_coordinates(values: list[Any], width: int) -> Coordinates:
             return Coordinates(above.reshape(-1, width, 1), np.ones(len(held), np.int64), basis, held)
         below = _words(map(attrgetter("denominator"), values))[0] * fit
         return _over_one_denominator(above.reshape(-1, width, 1), below.reshape(-1, width), basis)
-    # Equal texts have been given the very same entry.
-    which, firsts = number_rows(np.fromiter(map(id, values), np.int64, len(values))[:, None])
-    sums = [terms_of(values[first]) for first in firsts.tolist()]
-    uses: Counter[Entry] = Counter()
-    for terms, count in zip(sums, np.bincount(which).tolist(), strict=True):
-        uses.update(dict.fromkeys(terms.keys() - {ex.ONE}, count))
-    common = {number for number, count in uses.most_common(LARGEST_BASIS) if count * RAREST * width >= len(values)}
-    basis += tuple(dict.fromkeys(number for terms in sums for number in terms if number in common))
-    weights = [terms.get(number, ex.ZERO) for terms in sums for number in basis]
-    entries = to_coordinates(weights, len(basis))
-    below = entries.denominators * entries.held * [terms.keys() <= set(basis) for terms in sums]
+    # Equal texts have been given the very same entry, and texts with equal tails the very same numbers.
+    which, distinct = _by_identity(values)
+    numbers, weights, denominators = zip(*map(combination_of, distinct), strict=True)
+    kinds, kinds_numbers = _by_identity(numbers)
+    basis += _common_numbers(kinds_numbers, np.bincount(kinds[which]).tolist(), len(values) / (RAREST * width))
+    places = {number: place for place, number in enumerate(basis)}
+    kinds_columns = [[places.get(number, -1) for number in used] for used in kinds_numbers]
+    columns = np.fromiter(chain.from_iterable(map(kinds_columns.__getitem__, kinds.tolist())), np.int64)
+    owners = np.arange(len(distinct)).repeat(np.array(list(map(len, kinds_numbers)))[kinds])
+    (terms, fit), below = _words(chain.from_iterable(weights)), _words(denominators)[0]
+    below[owners[~fit | (columns < 0)]] = 0
+    above = np.zeros((len(distinct), len(basis)), np.int64)
+    np.add.at(above.reshape(-1), owners * len(basis) + np.maximum(columns, 0), terms)
     which = which.reshape(-1, width)
-    return _over_one_denominator(entries.numerators[:, :, 0][which], below[which], basis)
+    return _over_one_denominator(above[which], below[which], basis)
+
+
+def _by_identity(items: Sequence[Any]) -> tuple[Ints, list[Any]]:
+    """A number for each item, and the item with each number."""
+    which, firsts = number_rows(np.fromiter(map(id, items), np.int64, len(items))[:, None])
+    return which, list(map(items.__getitem__, firsts.tolist()))
+
+
+def _common_numbers(groups: list[tuple[Entry, ...]], counts: list[int], fewest: float) -> tuple[Entry, ...]:
+    """Those other than 1 that are used often enough, in order of appearance."""
+    uses: Counter[Entry] = Counter()
+    for numbers, count in zip(groups, counts, strict=True):
+        uses.update(dict.fromkeys(numbers, count))
+    del uses[ex.ONE]
+    common = {number for number, count in uses.most_common(LARGEST_BASIS) if count >= fewest}
+    return tuple(number for number in uses if number in common)
 
 
 def _words(integers: Iterable[Any]) -> tuple[Longs, Bools]:
@@ -91,10 +123,12 @@ def _over_one_denominator(above: Longs, below: Longs, basis: tuple[Entry, ...]) 
     return Coordinates(above * (multipliers * held[:, None, None]), common, basis, held)
 
 
-def terms_of(value: Any) -> dict[Entry, mpq]:
-    """The number as a sum of fractions times other numbers. Nothing is multiplied out."""
+def combination_of(value: Any) -> Combination:
+    """Nothing is multiplied out."""
+    if type(value) is Combination:
+        return value
     if type(value) in RATIONAL_TYPES:
-        return {ex.ONE: mpq(int(value.numerator), int(value.denominator))}
+        return Combination(_RATIONAL_BASIS, (int(value.numerator),), int(value.denominator))
     terms: dict[Entry, mpq] = {}
     for term in value.operands if type(value) is ex.Node and value.operation == "sum" else (value,):
         factors = term.operands if type(term) is ex.Node and term.operation == "product" else (term,)
@@ -103,4 +137,5 @@ def terms_of(value: Any) -> dict[Entry, mpq]:
             if weight:
                 number = ex.multiply(unit, *rest) if rest else unit
                 terms[number] = terms.get(number, ex.ZERO) + weight
-    return terms
+    below = math.lcm(*(weight.denominator for weight in terms.values()))
+    return Combination(tuple(terms), tuple(int(weight * below) for weight in terms.values()), below)

@@ -33,7 +33,7 @@ class Basis:
     `roots` are the named roots, and `admits` may refuse a number.
     """
 
-    def __init__(self, roots: Names, admits: Callable[[Entry], bool] = lambda number: True) -> None:
+    def __init__(self, roots: Names, admits: Callable[[Entry], bool] | None = None) -> None:
         self.numbers: list[Entry] = [ex.ONE]
         self._roots, self._admits = roots, admits
         self._meanings: dict[tuple[bytes, int], Entry | None] = {}
@@ -64,7 +64,8 @@ class Basis:
         number = self.meaning(tail) if common else self._meanings.get((tail, len(self._roots)))
         if number is None:
             return -1
-        if number not in self.numbers and common and len(self.numbers) < LARGEST_BASIS and self._admits(number):
+        is_new = number not in self.numbers and common and len(self.numbers) < LARGEST_BASIS
+        if is_new and (self._admits is None or self._admits(number)):
             self.numbers.append(number)
         return self.numbers.index(number) if number in self.numbers else -1
 

@@ -7,13 +7,16 @@ whose numbers are plainly valid only leaves them in a queue, and a whole queue l
 from __future__ import annotations
 
 import cmath
+import threading
 from collections.abc import Hashable, Sequence
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qsat2.conversion.convert import to_entry
-from qsat2.conversion.number_arrays import DOUBLE_TYPES, RATIONAL_TYPES, terms_of, to_coordinates, to_doubles
+from qsat2.conversion.number_arrays import DOUBLE_TYPES, RATIONAL_TYPES, Combination, combination_of, to_coordinates, to_doubles
+from qsat2.conversion.term_arrays import Basis
 from qsat2.errors import InputError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
@@ -24,12 +27,14 @@ from qsat2.instances.kets import FloatKets, IntegerKets, Kets, has_constant_term
 from qsat2.instances.stacks import FEWEST, Part, Stack, taken
 from qsat2.numbers import expression as ex
 from qsat2.numbers.isolation import isolated
+from qsat2.numbers.notation.term_scanner import entry_scanner
 from qsat2.numbers.parameters import Names
 
 _REMEMBERED = 2**17
 # A sum in doubles is not zero if it is this large for its terms, and none of them is near an underflow.
 _CLEAR, _TINY = 1e-9, 1e-100
 _NUMBER_KINDS = "iufcUO"
+_THREAD = threading.local()
 
 
 class Shape(NamedTuple):
@@ -44,8 +49,14 @@ class PlainKets:
 
     def __init__(self, names: Names) -> None:
         self._names = names
-        self._entries: dict[Hashable, Entry | None] = {}
+        self._forget()
+
+    def _forget(self) -> None:
+        self._entries: dict[Hashable, Entry | Combination | None] = {}
         self._doubles: dict[Entry, complex] = {}
+        self._basis = Basis(self._names)
+        # For the tails of an entry's terms: what they mean, exactly and in doubles.
+        self._meanings: dict[tuple[bytes, ...], tuple[tuple[Entry, ...], list[complex]] | None] = {}
 
     def numbers(self, kets: Sequence[Any], width: int) -> tuple[list[Any], bool] | None:
         """The amplitudes of all the kets in one list, and whether they are approximate."""
@@ -84,27 +95,58 @@ class PlainKets:
                 return None
         if value not in self._entries:
             if len(self._entries) > _REMEMBERED:
-                self._entries, self._doubles = {}, {}
-            self._entries[value] = self._converted(value)
+                self._forget()
+            # The first few keep their spelling, and may well be all.
+            scans = type(value) is str and len(self._entries) > FEWEST
+            self._entries[value] = (scans and self._scanned(value)) or self._converted(value)
         return self._entries[value]
+
+    def _scanned(self, text: str) -> Combination | None:
+        """As the reader of large files takes an entry: only the tails of its terms go to the parser."""
+        if not hasattr(_THREAD, "scanner"):
+            _THREAD.scanner = entry_scanner()
+        if not text.isascii() or (terms := _THREAD.scanner.terms_of(text.encode())) is None:
+            return None
+        tails, weights, denominator = terms
+        if tails not in self._meanings:
+            self._meanings[tails] = self._meaning(tails)
+        meaning = self._meanings[tails]
+        return Combination(meaning[0], weights, denominator) if meaning and _is_clear(weights, meaning[1]) else None
+
+    @isolated
+    def _meaning(self, tails: tuple[bytes, ...]) -> tuple[tuple[Entry, ...], list[complex]] | None:
+        numbers = tuple(self._basis.meaning(tail) if tail else ex.ONE for tail in tails)
+        if any(number is None for number in numbers):
+            return None
+        try:
+            return numbers, list(map(self._double, numbers))
+        except (InputError, OverflowError):
+            return None
 
     @isolated
     def _converted(self, value: object) -> Entry | None:
         try:
             entry, approximate = to_entry(value, self._names)
-            return entry if not approximate and (ex.is_constant(entry) or self._is_clearly_nonzero(entry)) else None
+            if approximate or ex.is_constant(entry):
+                return None if approximate else entry
+            numbers, weights, _ = combination_of(entry)
+            return entry if _is_clear(weights, list(map(self._double, numbers))) else None
         except (InputError, OverflowError):
             return None
 
-    def _is_clearly_nonzero(self, entry: Entry) -> bool:
-        weights, terms = terms_of(entry), list[complex]()
-        for number, weight in weights.items():
-            if number not in self._doubles:
-                # This finds a division by zero.
-                self._doubles[number] = complex(*map(float, approximate_entry(number, 60)))
-            terms.append(float(weight) * self._doubles[number])
-        sizes = [abs(a) for a in (*terms, *map(float, weights.values()))]
-        return all(_TINY < size < 1 / _TINY for size in sizes) and abs(sum(terms)) > _CLEAR * sum(map(abs, terms))
+    def _double(self, number: Entry) -> complex:
+        """NaN if it is too large or too small to be trusted."""
+        if number not in self._doubles:
+            # This finds a division by zero.
+            value = complex(*map(float, approximate_entry(number, 60)))
+            self._doubles[number] = value if _TINY < abs(value) < 1 / _TINY else cmath.nan
+        return self._doubles[number]
+
+
+def _is_clear(weights: Sequence[int], numbers: list[complex]) -> bool:
+    """Whether the sum of their products is surely not zero."""
+    terms = list(map(mul, weights, numbers))
+    return bool(abs(sum(terms)) > _CLEAR * sum(map(abs, terms)))
 
 
 @isolated
@@ -129,7 +171,7 @@ def packed(shape: Shape, values: list[Any]) -> tuple[Ints, Part, list[Constraint
 
 @isolated
 def constraint_of(shape: Shape, values: list[Any]) -> Constraint:
-    entries = [to_entry(value, {})[0] for value in values]
+    entries = [value.entry() if type(value) is Combination else to_entry(value, {})[0] for value in values]
     kets = (tuple(entries[start : start + shape.width]) for start in range(0, len(entries), shape.width))
     return Constraint(shape.verb, tuple(kets), shape.approximate)
 

@@ -24,6 +24,9 @@ cdef class TermScanner:
     @cython.locals(vector=cython.Py_ssize_t, entry=cython.Py_ssize_t, fits=cython.bint)
     cpdef void scan(self) noexcept
 
+    @cython.locals(tail=cython.Py_ssize_t, term=cython.Py_ssize_t, tails=list)
+    cpdef tuple terms_of(self, bytes text)
+
     @cython.locals(divisor=cython.longlong, negative=cython.bint, _=cython.int)
     cdef bint _sum(self, Py_ssize_t start, Py_ssize_t stop) noexcept
 

@@ -59,6 +59,18 @@ class TermScanner:
             else:
                 self.count, self.tail_count = self._first, first_tail
 
+    def terms_of(self, text: bytes) -> tuple[tuple[bytes, ...], tuple[int, ...], int] | None:
+        """For a scanner from `entry_scanner`: an exact entry's tails, which may be empty, its digits and its scale."""
+        self._text, self._stops[0, 0] = text, len(text)  # type: ignore[assignment]
+        self.count = self.tail_count = self.scales[0] = 0
+        self.scan()
+        if not self.scales[0] or self.decimal[0]:
+            return None
+        tails = [b""] * self.count
+        for tail in range(self.tail_count):
+            tails[self.tailed[tail]] = text[self.tail_starts[tail] : self.tail_stops[tail]]
+        return tuple(tails), tuple([self.digits[term] for term in range(self.count)]), self.scales[0]
+
     def _sum(self, start: int, stop: int) -> bool:
         self._at, self._stop, divisor = start, stop, 1
         self._digits, self._exponent, self._denominator = 1, 0, 1
@@ -232,6 +244,11 @@ class TermScanner:
         for term in range(self._first if factor > 1 else self.count, self.count):
             self.digits[term] *= factor
         return True
+
+
+def entry_scanner() -> TermScanner:
+    """It has room for any one entry, and takes one after another."""
+    return TermScanner(b"", np.zeros((1, 1), np.int64), np.full((1, 1), 2 * _MOST_TERMS, np.int64))
 
 
 def without_norms(text: bytes, starts: Longs, stops: Longs) -> tuple[Longs, Longs, Longs]:
