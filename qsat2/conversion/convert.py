@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import cmath
 import decimal
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Set
 from fractions import Fraction
+from itertools import repeat
 from typing import Any, SupportsFloat, TypeGuard
 
 import numpy as np
@@ -27,6 +29,10 @@ def to_entry(value: object, names: Names) -> tuple[Entry, bool]:
     """The exact value of a number, and whether it counts as approximate."""
     if type(value) is int:
         return mpq(value), False
+    if type(value) is float or type(value) is complex:
+        if not cmath.isfinite(value):
+            raise InputError("NaN and infinity are not allowed")
+        return ex.gaussian(mpq(value.real), mpq(value.imag)), True
     if isinstance(value, str):
         return parse_entry(value.strip(), names)
     if type(value) in (mpq, ex.Gaussian, ex.Node, ex.Parameter, Root):
@@ -68,8 +74,9 @@ def refuse_times(values: object) -> None:
 
 
 def to_vector(values: object, names: Names) -> tuple[tuple[Entry, ...], bool]:
-    converted = [to_entry(value, names) for value in _items(plain(values, "ket"), flatten=True)]
-    return tuple(entry for entry, _ in converted), any(approximate for _, approximate in converted)
+    items = _items(plain(values, "ket"), flatten=True)
+    entries, approximate = zip(*map(to_entry, items, repeat(names)), strict=True) if items else ((), ())
+    return entries, any(approximate)
 
 
 def to_matrix(rows: object, names: Names) -> tuple[tuple[tuple[Entry, ...], ...], bool]:
@@ -102,6 +109,8 @@ def fingerprint(values: object) -> Hashable | None:
 
 
 def _items(container: Any, flatten: bool) -> list[object]:
+    if type(container) is list and not (flatten and container and isinstance(container[0], list)):
+        return container
     refuse_times(container)
     if hasattr(container, "full"):
         container = container.full()

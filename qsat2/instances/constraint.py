@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from itertools import chain, combinations_with_replacement
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
 
 from qsat2.errors import InputError
+from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.exact import approximate_entry, are_all_zero, exact_field, real_sign
-from qsat2.field import Entry
+from qsat2.field import Entry, Vector
 from qsat2.graphs.buffers import Complexes
 from qsat2.linear_algebra.elimination import eliminated
 from qsat2.numbers import expression as ex
@@ -54,8 +56,8 @@ def checked_constraint(verb: Verb, arity: int, vectors: Vectors, approximate: bo
             # Its eigenvalues are checked once the parameters have values.
             require_hermitian(sampled(vectors), approximate)
             return Constraint(verb, vectors, approximate)
-        require_hermitian(vectors, approximate)
-        _require_semidefinite(vectors, approximate)
+        if not (_is_rounded_semidefinite if approximate else _is_semidefinite)(vectors):
+            raise InputError("the matrix is not positive semidefinite: it has a negative eigenvalue")
         vectors = without_disguised_zeros(vectors)
     elif any(map(are_all_zero, vectors)):
         raise InputError("a ket is zero")
@@ -83,34 +85,65 @@ def rounded_matrix(rows: Vectors) -> tuple[Complexes, mpq]:
 
 
 def require_hermitian(rows: Vectors, approximate: bool, slack: float = ROUNDING_SLACK) -> None:
-    cells = [(r, c) for r in range(len(rows)) for c in range(r, len(rows))]
     if approximate:
-        matrix, _ = rounded_matrix(rows)
-        faults = [(r, c) for r, c in cells if abs(matrix[r, c] - matrix[c, r].conjugate()) > slack]
+        _hermitian_doubles(rows, slack)
     else:
-        f, value = exact_field(entry for row in rows for entry in row)
-        faults = [(r, c) for r, c in cells if not f.is_zero(f.sub(value(rows[r][c]), f.conj(value(rows[c][r]))))]
-    if faults:
-        r, c = faults[0]
-        cause = "is not real" if r == c else f"is not the conjugate of that in row {c + 1}, column {r + 1}"
-        raise InputError(f"the matrix is not Hermitian: the entry in row {r + 1}, column {c + 1} {cause}")
+        _hermitian_elements(rows)
 
 
-def _require_semidefinite(rows: Vectors, approximate: bool) -> None:
-    if approximate and np.linalg.eigvalsh(rounded_matrix(rows)[0])[0] >= -ROUNDING_SLACK:
-        return
-    if approximate or not _is_semidefinite(rows):
-        raise InputError("the matrix is not positive semidefinite: it has a negative eigenvalue")
+def _hermitian_doubles(rows: Vectors, slack: float) -> Complexes:
+    matrix, _ = rounded_matrix(rows)
+    if (faults := np.abs(matrix - matrix.conj().T) > slack).any():
+        raise _not_hermitian(*divmod(int(faults.argmax()), len(rows)))
+    return matrix
+
+
+def _hermitian_elements(rows: Vectors) -> tuple[Arithmetic, list[Vector]]:
+    f, value = exact_field(chain.from_iterable(rows))
+    matrix = [tuple(map(value, row)) for row in rows]
+    for r, c in combinations_with_replacement(range(len(rows)), 2):
+        if not f.is_zero(f.sub(matrix[r][c], f.conj(matrix[c][r]))):
+            raise _not_hermitian(r, c)
+    return f, matrix
+
+
+def _not_hermitian(r: int, c: int) -> InputError:
+    cause = "is not real" if r == c else f"is not the conjugate of that in row {c + 1}, column {r + 1}"
+    return InputError(f"the matrix is not Hermitian: the entry in row {r + 1}, column {c + 1} {cause}")
+
+
+def _is_rounded_semidefinite(rows: Vectors) -> bool:
+    return bool(np.linalg.eigvalsh(_hermitian_doubles(rows, ROUNDING_SLACK))[0] >= -ROUNDING_SLACK)
 
 
 def _is_semidefinite(rows: Vectors) -> bool:
-    """Eliminate on the diagonal: no pivot may be negative, and a zero pivot needs a zero row."""
-    f, value = exact_field(entry for row in rows for entry in row)
-    matrix = [tuple(map(value, row)) for row in rows]
+    """Eliminate on the diagonal: no pivot may be negative, and a zero pivot needs a zero row.
+
+    A matrix that is not Hermitian is refused.
+    """
+    if all(map(ex.is_constant, chain.from_iterable(rows))):
+        return _are_fractions_semidefinite(rows)
+    f, matrix = _hermitian_elements(rows)
     while matrix:
         top, *rest = matrix
         sign = real_sign(f, top[0])
         if sign < 0 or (sign == 0 and not all(map(f.is_zero, top))):
             return False
         matrix = [eliminated(f, row, top, 0) if sign else row[1:] for row in rest]
+    return True
+
+
+def _are_fractions_semidefinite(rows: Vectors) -> bool:
+    """The same on real and imaginary parts above the diagonal. Making a field would take most of the time."""
+    matrix, size = [list(map(ex.parts, row)) for row in rows], len(rows)
+    for r, c in combinations_with_replacement(range(size), 2):
+        if matrix[r][c] != (matrix[c][r][0], -matrix[c][r][1]):
+            raise _not_hermitian(r, c)
+    for k, top in enumerate(matrix):
+        pivot = top[k][0]
+        if pivot < 0 or (not pivot and any(map(any, top[k:]))):
+            return False
+        for r, c in combinations_with_replacement(range(k + 1, size), 2) if pivot else ():
+            (a, b), (x, y), (real, imag) = top[r], top[c], matrix[r][c]
+            matrix[r][c] = real - (a * x + b * y) / pivot, imag - (a * y - b * x) / pivot
     return True

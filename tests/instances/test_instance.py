@@ -97,3 +97,16 @@ def test_bad_calls(call, cause):
     with pytest.raises(qsat2.InputError, match=cause):
         call(instance)
     assert len(instance) == 0
+
+
+def test_matrices_of_fractions_are_semidefinite_as_their_eigenvalues_say():
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        kets = rng.integers(-1, 2, (4, 4, 2)) @ [1, 1j]
+        matrix = kets.T * rng.choice([-1, 0, 0, 0, 1, 1, 2], 4) @ kets.conj()
+        rows, instance = [[f"{a.real:.0f}/3 + {a.imag:.0f}/3*i" for a in row] for row in matrix], qsat2.Instance(2)
+        if np.linalg.eigvalsh(matrix)[0] > -1e-9:
+            instance.add_projector((0, 1), rows)
+        else:
+            with pytest.raises(qsat2.InputError, match="negative eigenvalue"):
+                instance.add_projector((0, 1), rows)
