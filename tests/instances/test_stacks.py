@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import random
 from contextlib import contextmanager
 from fractions import Fraction
@@ -227,3 +228,23 @@ def test_a_long_refutation_through_a_stack(backend):
     assert len(data["core"]) == 101 and _accepts(instance, qsat2.Result.from_json(json.dumps(data)))
     other = qsat2.parse(text.replace(": 0, 0, 250, 0 ; 0, 0, 500, 0", ": 0, 1, 0, 0 ; 0, 2, 0, 0"))
     assert not _accepts(other, qsat2.Result.from_json(json.dumps(data)))
+
+
+def test_strings_that_all_differ_are_scanned_as_they_are_parsed():
+    rng = random.Random(1)
+    forms = ["{} + {}*sqrt(2)", "({} - {}*i)/6", "{}/7*sqrt(8) + {}j", "{}*sqrt(2)*i/3 - {}", "{} + {}*sqrt(4)", "{}+{}"]
+    forms += ["{0}*sqrt(8) - {0}*sqrt(2)*2", "{} + {}.5", "{}*sqrt(2 + sqrt(2)) - {}"]
+
+    def entry(form):
+        return form.format(*(rng.choice(EDGES) if rng.random() < 0.05 else rng.randrange(-99, 99) for _ in "ab"))
+
+    kets = [[entry(rng.choice(forms)), entry(forms[0]), Fraction(k, 3), entry(rng.choice(forms))] for k in range(70)]
+    calls = [("forbid", (0, 1), [ket]) for ket in kets]
+    with mock.patch.object(ket_queue, "to_entry", wraps=ket_queue.to_entry) as parsed:
+        instance = built(calls, 1)
+    assert sum(type(call.args[0]) is str for call in parsed.call_args_list) < 70
+    assert_equal(instance, built(calls, 1000))
+    assert pickle.loads(pickle.dumps(instance)).to_text() == instance.to_text()
+    for text, cause in [("3*sqrt(8) - 6*sqrt(2)", "zero"), ("3 + 2/sqrt(0)", "zero"), ("3 + 2*w", "unexpected name")]:
+        with stacking(1), pytest.raises(qsat2.InputError, match=cause):
+            instance.forbid(0, [text, 0])
