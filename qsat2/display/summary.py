@@ -11,12 +11,11 @@ import numpy as np
 
 from qsat2.display.ket_text import exact_text, factor_text, ket_text, listing, qubit_names, rounded_texts
 from qsat2.errors import LimitError, counted
-from qsat2.formats.result_json.result_writer import chosen_factors
 from qsat2.graphs.buffers import Indices
 from qsat2.instances.instance import Instance, table_of
 from qsat2.results.proof import contents_of
 from qsat2.results.result import Result
-from qsat2.results.state import State, backing_of
+from qsat2.results.state import State, backing_of, chosen_factors
 
 SHOWN_FACTORS = 8
 

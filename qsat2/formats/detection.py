@@ -1,4 +1,7 @@
-"""Choosing between the two formats of an instance: by content for reading, and by name for writing."""
+"""Choosing between the two formats of an instance: by content for reading, and by name for writing.
+
+The writers and the reader of DIMACS are imported when they are needed, which keeps start-up short.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +9,10 @@ import re
 from dataclasses import replace
 
 from qsat2.errors import InputError, located
-from qsat2.formats.cnf.cnf_writer import cnf_chunks
-from qsat2.formats.cnf.dimacs import parse_dimacs
 from qsat2.formats.compression import format_suffix
 from qsat2.formats.file_kinds import Document, FileKind, given_text, read_document
 from qsat2.formats.files import PathName, display_name, write_text
 from qsat2.formats.qsat.qsat_reader import parse_qsat
-from qsat2.formats.qsat.qsat_writer import qsat_chunks
 from qsat2.formats.text import statements
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table
@@ -21,7 +21,7 @@ from qsat2.numbers.isolation import isolated
 from qsat2.numbers.parameters import declared
 
 # Without a header: a comment, a clause, or a line of one of DIMACS's relatives, which its reader names.
-_DIMACS_START = re.compile(r"[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]", re.IGNORECASE)
+_DIMACS_START = r"(?i)[-+0-9%*c]|[aehkpsvw]\s|x\s*-?[0-9]"
 
 
 def read(path: PathName, parameters: NamesLike = ()) -> Instance:
@@ -74,14 +74,20 @@ def instance_from(document: Document, parameters: NamesLike = ()) -> Instance:
     _, first = next(statements(document.content), (0, ""))
     if not first:
         raise InputError(f"{document.name}:1: there is no statement here; an instance with no qubits is 'qubits 0'")
-    is_dimacs = _DIMACS_START.match(first) if document.kind is None else document.kind is FileKind.DIMACS
+    is_dimacs = re.match(_DIMACS_START, first) if document.kind is None else document.kind is FileKind.DIMACS
     names = declared(parameters)
     if not is_dimacs:
         return parse_qsat(document.content, document.name, names)
+    from qsat2.formats.cnf.dimacs import parse_dimacs
+
     return instance_of(replace(table_of(parse_dimacs(document.text, document.name)), parameters=tuple(names)))
 
 
 def write_instance(table: Table, path: PathName) -> None:
+    from qsat2.formats.cnf.cnf_writer import cnf_chunks
+
+    from qsat2.formats.qsat.qsat_writer import qsat_chunks
+
     name = display_name(path)
     with located(name):
         chunks = cnf_chunks(table) if format_suffix(name) in (".cnf", ".dimacs") else qsat_chunks(table)

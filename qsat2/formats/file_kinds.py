@@ -58,7 +58,7 @@ class Document:
         return (
             "vartype" in self._head.lower()
             and bool(VARTYPE.search(self.text))
-            and bool(_EDGE.match(next(statements(self.text), (0, "0 0"))[1]))
+            and bool(re.match(_EDGE, next(statements(self.text), (0, "0 0"))[1]))
         )
 
     @cached_property
@@ -74,7 +74,7 @@ class Document:
 
     def refuse_failed_cells(self) -> None:
         """A spreadsheet's errors start with `#`, so their rows would pass for comments."""
-        for cell in _FAILED_CELL.finditer(self.text):
+        for cell in re.finditer(_FAILED_CELL, self.text):
             start = self.text.rfind("\n", 0, cell.start()) + 1
             if "#" not in self.text[start : cell.start()]:
                 line = self.text.count("\n", 0, start) + 1
@@ -111,9 +111,6 @@ _SAMPLED_START = 2**16
 VARTYPE = re.compile(r"^[ \t]*#.*?vartype[ \t]*[:=][ \t]*(?:Vartype\.)?([-.\w]*)", re.MULTILINE | re.IGNORECASE)
 _QUBO_HEADER = re.compile(r"p\s+qubo\b", re.IGNORECASE)
 
-_FAILED_CELL = re.compile(
-    r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))"
-)
 _JSON = re.compile(r'\s*\{\s*["“]')
 _JSON_BYTES = re.compile(rb'\s*\{\s*"')
 _QSAT = re.compile(r"(?:forbid|allow|projector)\b.*:|format\s+[0-9]+$|false$", re.IGNORECASE)
@@ -124,12 +121,14 @@ _DIMACS_HEADER = re.compile(r"p\s*cnf|p\s+[a-z+]+(?:\s+[0-9]+)+$", re.IGNORECASE
 _SAYS_NOTHING = re.compile(r"c(?!os\s*[(\[])|qubits\s+\S+$|parameters?\b", re.IGNORECASE)
 _SWEEP_COLUMNS = {"family", "qubits", "sample", "seed", "status"}
 
-_BRACKETED_PAULIS = re.compile(r"\[\s*(?:[IXYZ][0-9]+\s*)*\]|^QubitOperator:", re.IGNORECASE)
-_PAULI_STRING = re.compile(r"(?<![A-Za-z])(?:[IXYZ]+|[ixyz]{2,}|(?i:[IXYZ]_?[0-9]+)+)(?![A-Za-z])")
-_PROSE = re.compile(r"(?!(?:sqrt|cos|sin|tan|exp)\b)\b[a-z]{3,}|[<>]=", re.IGNORECASE)
-_CLAUSE = re.compile(r".*\s0|0")
+# These are compiled when they are used. An instance's file needs none of them, and start-up would notice.
+_FAILED_CELL = r"#(?:N/A\b|(?:DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!|NAME\?|#{2,}(?=[,;\t][ +-]*[0-9IXYZ]))"
+_BRACKETED_PAULIS = r"(?i)\[\s*(?:[IXYZ][0-9]+\s*)*\]|^QubitOperator:"
+_PAULI_STRING = r"(?<![A-Za-z])(?:[IXYZ]+|[ixyz]{2,}|(?i:[IXYZ]_?[0-9]+)+)(?![A-Za-z])"
+_PROSE = r"(?i)(?!(?:sqrt|cos|sin|tan|exp)\b)\b[a-z]{3,}|[<>]="
+_CLAUSE = r".*\s0|0"
 _QUBIT = r"(?:\+?[0-9]+(?:\.0*|\.[0-9]+e\+?[0-9]+)?|\([-0-9, ]+\))"
-_EDGE = re.compile(rf"{_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*", re.IGNORECASE)
+_EDGE = rf"(?i){_QUBIT}[\s,;]+{_QUBIT}(?:[\s,;]+(?:[-+.0-9e]+|\{{.*))?[\s,;]*"
 
 
 def _kind_of(text: str | bytes, given: tuple[str, ...]) -> FileKind | None:
@@ -154,14 +153,14 @@ def _kind_of(text: str | bytes, given: tuple[str, ...]) -> FileKind | None:
         sample.append(line.replace('"', ""))
     # A first row such as `X1,X2` may be the column names of an edge list.
     rows = sample[1:] if len(sample) > 1 and re.match(r"[\s,;]*[A-Za-z]|[,;]", sample[0]) else sample
-    if all(map(_EDGE.fullmatch, rows)) and not all(map(_CLAUSE.fullmatch, rows)):
+    if all(re.fullmatch(_EDGE, row) for row in rows) and not all(re.fullmatch(_CLAUSE, row) for row in rows):
         return FileKind.EDGE_LIST if len({len(row.partition("{")[0].split()) for row in rows}) == 1 else None
     unnamed = (re.sub(r"[^\W\d]\w*", lambda word: "1" if word[0] in names else word[0], line) for line in sample)
     return FileKind.HAMILTONIAN if any(map(_has_paulis, unnamed)) else FileKind.QSAT if has_field else None
 
 
 def _has_paulis(line: str) -> bool:
-    if _BRACKETED_PAULIS.search(line):
+    if re.search(_BRACKETED_PAULIS, line):
         return True
-    rest, strings = _PAULI_STRING.subn(" ", line)
-    return strings > 0 and not _PROSE.search(rest) and not _CLAUSE.fullmatch(line)
+    rest, strings = re.subn(_PAULI_STRING, " ", line)
+    return strings > 0 and not re.search(_PROSE, rest) and not re.fullmatch(_CLAUSE, line)

@@ -12,8 +12,6 @@ from qsat2 import limits
 from qsat2.conversion.convert import is_real, to_entry
 from qsat2.errors import InputError, LimitError, counted, located, wrong_type
 from qsat2.instances.builder import Builder
-from qsat2.instances.bulk import table_from_arrays
-from qsat2.instances.clauses import table_from_clauses
 from qsat2.instances.containers import has_values, warn_of_reading
 from qsat2.instances.qubits import checked_size, rectangular
 from qsat2.instances.substitution import table_at
@@ -193,6 +191,8 @@ class Instance:
             >>> ring.exact, qsat2.count(ring)
             (True, 5)
         """
+        from qsat2.instances.bulk import table_from_arrays
+
         return instance_of(table_from_arrays(checked_size(n), pairs, kets, basis, declared(parameters)))
 
     @classmethod
@@ -211,6 +211,8 @@ class Instance:
             >>> qsat2.count(qsat2.Instance.from_cnf([[1, 2], [-1, 2]]))
             2
         """
+        from qsat2.instances.clauses import table_from_clauses
+
         return instance_of(table_from_clauses(clauses, num_qubits))
 
     def subset(self, indices: Iterable[SupportsIndex]) -> Instance:

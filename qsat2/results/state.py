@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +13,7 @@ from qsat2 import limits
 from qsat2.errors import InputError, LimitError, counted
 from qsat2.field import Root, Vector
 from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.instances.qubits import qubit_numbers
 from qsat2.numbers.isolation import isolated
 from qsat2.results.factor import Factor
 from qsat2.results.listing import Listing
@@ -204,3 +205,8 @@ def backing_of(state: State) -> BackedState:
     if not isinstance(state, BackedState):
         raise InputError(f"expected a state from qsat2.solve or from a stored result, not {type(state).__name__}")
     return state
+
+
+def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
+    factors = map(state.__getitem__, qubit_numbers(qubits, "only"))
+    return list({factor.qubits: factor for factor in factors}.values())

@@ -20,9 +20,7 @@ from qsat2.cli.output import chosen_format, keep_input, write_lines
 from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
 from qsat2.errors import InputError, require_arguments
-from qsat2.formats.cnf.dimacs import dimacs_chunks
 from qsat2.formats.files import write_text
-from qsat2.solver.unsat_core.minimal import shrunk
 
 _SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
 _PROGRESS_AFTER = "progress:delay=1"
@@ -58,11 +56,15 @@ def run(options: Namespace) -> int:
         instance, options.backend, options.algorithm, observers, options.tolerance, not options.no_cache
     )
     if options.minimal_core and result.core is not None:
+        from qsat2.solver.unsat_core.minimal import shrunk
+
         result = shrunk(instance, result, options.backend, options.tolerance)
 
     if style == "json":
         result.write(options.output, only, options.max_bytes)
     elif style == "dimacs":
+        from qsat2.formats.cnf.dimacs import dimacs_chunks
+
         write_text(options.output, dimacs_chunks(result, only))
     else:
         write_lines(options.output, summary_lines(instance, result, only))

@@ -23,7 +23,7 @@ from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined,
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import AmplitudeTable, FieldTexts, Listing
 from qsat2.results.result import Result
-from qsat2.results.state import State, backing_of
+from qsat2.results.state import State, backing_of, chosen_factors
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
@@ -72,11 +72,6 @@ def json_chunks(result: Result, only: Iterable[int] | None, max_bytes: int | Non
     if listing is None:
         return _with_factors(head, map(_line, state))
     return _with_factors(head, _lines(listing, result.backend == "complex" and isinstance(listing.texts, FieldTexts)))
-
-
-def chosen_factors(state: State, qubits: Iterable[int]) -> list[Factor]:
-    factors = map(state.__getitem__, qubit_numbers(qubits, "only"))
-    return list({factor.qubits: factor for factor in factors}.values())
 
 
 def _bytes_text(size: int) -> str:
