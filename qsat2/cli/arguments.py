@@ -55,22 +55,27 @@ def densities(text: str) -> list[float]:
     return values
 
 
-def setting(text: str) -> tuple[str, str]:
-    name, _, value = (part.strip() for part in text.partition("="))
-    if not (name and value):
-        raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as J=4/5, not {text!r}")
-    return name, value
+def assignments(text: str) -> list[tuple[str, str]]:
+    """Names with their values. No value holds a comma, so that can separate them."""
+    found = []
+    for part in text.split(","):
+        name, _, value = map(str.strip, part.partition("="))
+        if not (name and value) or "=" in value:
+            hint = "; a decimal needs a point" * bool(re.search("[0-9],[0-9]", text))
+            raise argparse.ArgumentTypeError(f"expected NAME=VALUE, such as J=4/5 or J=1,h=2, not {text!r}{hint}")
+        found.append((name, value))
+    return found
 
 
 def add_settings(parser: argparse.ArgumentParser) -> None:
     """The option `--set`, which `settings` reads."""
     parser.add_argument(
         "--set",
-        type=setting,
-        action="append",
+        type=assignments,
+        action="extend",
         default=[],
         metavar="NAME=VALUE",
-        help="a parameter's value, such as J=4/5 or t=pi/6",
+        help="a parameter's value, such as J=4/5 or t=pi/6; repeat it, or put commas between several",
     )
 
 
