@@ -38,6 +38,21 @@ def forbid_calls(count: int, scratch: Path) -> Job:
     return Job(run, _solves(pairs, kets))
 
 
+def string_calls(count: int, scratch: Path) -> Job:
+    generator, children = np.random.default_rng(5), np.arange(1, count + 1)
+    pairs = np.column_stack([generator.integers(0, children), children])
+    weights = generator.integers(-999, 1000, (count, 4, 2))
+    kets = [[f"{a} + {b}*sqrt(2)" for a, b in ket] for ket in weights.tolist()]
+
+    def run() -> qsat2.Result:
+        instance = qsat2.Instance(count + 1)
+        for pair, ket in zip(pairs.tolist(), kets, strict=True):
+            instance.forbid(pair, ket)
+        return qsat2.solve(instance)
+
+    return Job(run, _solves(pairs, weights @ [1, 2**0.5] / 1000))
+
+
 def fraction_array(count: int, scratch: Path) -> Job:
     n, pairs, kets = _planted(count)
     below = np.random.default_rng(1).integers(1, 30, (len(kets), 1))
@@ -100,10 +115,21 @@ def allowed_states(arity: int) -> Callable[[int, Path], Job]:
     return build
 
 
-def verifying_roots(count: int, scratch: Path) -> Job:
+def _triangles(count: int) -> qsat2.Instance:
     pairs = (3 * np.arange(count // 3)[:, None, None] + [(0, 1), (1, 2), (2, 0)]).reshape(-1, 2)
-    kets = np.random.default_rng(4).integers(1, 10, (len(pairs), 4))
-    instance = qsat2.Instance.from_arrays(len(pairs), pairs, kets)
+    return qsat2.Instance.from_arrays(len(pairs), pairs, np.random.default_rng(4).integers(1, 10, (len(pairs), 4)))
+
+
+def writing_roots(count: int, scratch: Path) -> Job:
+    instance = _triangles(count)
+    return Job(
+        lambda: qsat2.solve(instance).to_json(),
+        lambda text: qsat2.verify(instance, qsat2.Result.from_json(text)) is None,  # type: ignore[func-returns-value]
+    )
+
+
+def verifying_roots(count: int, scratch: Path) -> Job:
+    instance = _triangles(count)
     text = qsat2.solve(instance).to_json()
     return Job(lambda: qsat2.verify(instance, qsat2.Result.from_json(text)), lambda nothing: nothing is None)
 
@@ -111,6 +137,13 @@ def verifying_roots(count: int, scratch: Path) -> Job:
 ROWS = {
     "forbid-calls": Row("10^6 calls of `forbid`, and the solve", forbid_calls, target=25, repeats=1),
     "fraction-array": Row("the same from an array of `Fraction`s", fraction_array, target=25, repeats=1),
+    "string-calls": Row(
+        "10^5 calls of `forbid` with different strings such as `3 + 5*sqrt(2)`, and the solve",
+        string_calls,
+        MILLION // 10,
+        target=16,
+        repeats=1,
+    ),
     "two-kets": Row(
         "5 x 10^5 lines `forbid u v : a ; b`, read and solved", two_ket_lines, MILLION // 2, target=10, repeats=3
     ),
@@ -123,6 +156,13 @@ ROWS = {
         repeats=1,
     ),
     "pair-files": Row("the same for 10^5 entangled pairs", allowed_states(2), MILLION // 10, target=15, repeats=1),
+    "write-roots": Row(
+        "solving 10^5 qubits on triangles, each with its own square root, and writing their state as JSON",
+        writing_roots,
+        MILLION // 10,
+        target=8,
+        repeats=1,
+    ),
     "verify-roots": Row(
         "reading and verifying a state of 10^5 qubits on triangles, each with its own square root",
         verifying_roots,
