@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import decimal
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Set
@@ -29,10 +28,10 @@ def to_entry(value: object, names: Names) -> tuple[Entry, bool]:
     """The exact value of a number, and whether it counts as approximate."""
     if type(value) is int:
         return mpq(value), False
-    if type(value) is float or type(value) is complex:
-        if not cmath.isfinite(value):
-            raise InputError("NaN and infinity are not allowed")
-        return ex.gaussian(mpq(value.real), mpq(value.imag)), True
+    if type(value) is float:
+        return binary_value(value), True
+    if type(value) is complex:
+        return ex.gaussian(binary_value(value.real), binary_value(value.imag)), True
     if isinstance(value, str):
         return parse_entry(value.strip(), names)
     if type(value) in (mpq, ex.Gaussian, ex.Node, ex.Parameter, Root):

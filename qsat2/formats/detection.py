@@ -85,7 +85,6 @@ def instance_from(document: Document, parameters: NamesLike = ()) -> Instance:
 
 def write_instance(table: Table, path: PathName) -> None:
     from qsat2.formats.cnf.cnf_writer import cnf_chunks
-
     from qsat2.formats.qsat.qsat_writer import qsat_chunks
 
     name = display_name(path)

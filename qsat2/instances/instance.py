@@ -239,10 +239,9 @@ class Instance:
         Returns:
             Text in the `.qsat` format.
         """
-        from qsat2.formats.qsat.qsat_writer import qsat_chunks
-        from qsat2.formats.text import concatenated
+        from qsat2.formats.qsat.qsat_writer import qsat_text
 
-        return concatenated(qsat_chunks(self._builder.table()))
+        return qsat_text(self._builder.table())
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write a `.qsat` file, or DIMACS if the name ends in .cnf or .dimacs, whole or not at all.

@@ -15,7 +15,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qsat2.conversion.convert import to_entry
-from qsat2.conversion.number_arrays import DOUBLE_TYPES, RATIONAL_TYPES, Combination, combination_of, to_coordinates, to_doubles
+from qsat2.conversion.number_arrays import (
+    DOUBLE_TYPES,
+    RATIONAL_TYPES,
+    Combination,
+    combination_of,
+    to_coordinates,
+    to_doubles,
+)
 from qsat2.conversion.term_arrays import Basis
 from qsat2.errors import InputError
 from qsat2.evaluation.exact import approximate_entry

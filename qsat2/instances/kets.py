@@ -16,6 +16,7 @@ from qsat2.field import Entry, Vector
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Longs
 from qsat2.instances.constraint import rounded_matrix
 from qsat2.numbers import expression as ex
+from qsat2.numbers.wide_floats import binary_value
 
 _LEADING_BITS = 24
 
@@ -177,7 +178,7 @@ class FloatKets:
         return (ex.IMAGINARY_UNIT,) if self.values.imag.any() else ()
 
     def ket(self, index: int) -> tuple[Entry, ...]:
-        return tuple(ex.gaussian(mpq(a.real), mpq(a.imag)) for a in self.values[index].tolist())
+        return tuple(ex.gaussian(binary_value(a.real), binary_value(a.imag)) for a in self.values[index].tolist())
 
     multiple = ket
 

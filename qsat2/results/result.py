@@ -68,10 +68,9 @@ class Result:
         Raises:
             LimitError: The state is too large.
         """
-        from qsat2.formats.result_json.result_writer import json_chunks
-        from qsat2.formats.text import concatenated
+        from qsat2.formats.result_json.result_writer import json_text
 
-        return concatenated(json_chunks(self, only, max_bytes))
+        return json_text(self, only, max_bytes)
 
     def write(
         self,

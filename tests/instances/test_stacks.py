@@ -232,8 +232,8 @@ def test_a_long_refutation_through_a_stack(backend):
 
 def test_strings_that_all_differ_are_scanned_as_they_are_parsed():
     rng = random.Random(1)
-    forms = ["{} + {}*sqrt(2)", "({} - {}*i)/6", "{}/7*sqrt(8) + {}j", "{}*sqrt(2)*i/3 - {}", "{} + {}*sqrt(4)", "{}+{}"]
-    forms += ["{0}*sqrt(8) - {0}*sqrt(2)*2", "{} + {}.5", "{}*sqrt(2 + sqrt(2)) - {}"]
+    forms = ["{} + {}*sqrt(2)", "({} - {}*i)/6", "{}/7*sqrt(8) + {}j", "{}*sqrt(2)*i/3 - {}", "{} + {}*sqrt(4)"]
+    forms += ["{}+{}", "{0}*sqrt(8) - {0}*sqrt(2)*2", "{} + {}.5", "{}*sqrt(2 + sqrt(2)) - {}"]
 
     def entry(form):
         return form.format(*(rng.choice(EDGES) if rng.random() < 0.05 else rng.randrange(-99, 99) for _ in "ab"))

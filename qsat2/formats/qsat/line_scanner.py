@@ -123,7 +123,8 @@ class LineScanner:
             if at == start + negative:
                 break
             entry = self._entries + count - 1
-            self.entry_starts[entry], self.entry_stops[entry], self.integers[entry] = start, at, value * (1 - 2 * negative)
+            self.entry_starts[entry], self.entry_stops[entry] = start, at
+            self.integers[entry] = value * (1 - 2 * negative)
             while at < end and self._text[at] == _SPACE:
                 at += 1
             byte = self._text[at] if at < end else _NEWLINE

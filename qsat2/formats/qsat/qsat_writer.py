@@ -11,6 +11,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.field import Entry
+from qsat2.formats.text import concatenated
 from qsat2.graphs.buffers import Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.constraint import Constraint
@@ -26,6 +27,10 @@ from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined,
 _BLOCK = 2**11
 # A file with more distinct kets than this keeps its own spelling of them.
 _MOST_RESPELT = 2**12
+
+
+def qsat_text(table: Table) -> str:
+    return concatenated(qsat_chunks(table))
 
 
 def qsat_chunks(table: Table) -> Iterator[str]:

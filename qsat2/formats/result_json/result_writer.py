@@ -12,10 +12,9 @@ import numpy as np
 from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt
 from qsat2.formats.files import PathName, write_text
-from qsat2.formats.text import without_collection
+from qsat2.formats.text import concatenated, without_collection
 from qsat2.graphs.buffers import Bools, Floats, Indices
 from qsat2.graphs.distinct import number_rows
-from qsat2.instances.qubits import qubit_numbers
 from qsat2.numbers.isolation import isolated
 from qsat2.numbers.notation.number_texts import repr_texts, whole_texts
 from qsat2.numbers.notation.printer import format_root
@@ -23,7 +22,7 @@ from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined,
 from qsat2.results.factor import Amplitudes, Factor, amplitudes_of
 from qsat2.results.listing import AmplitudeTable, FieldTexts, Listing
 from qsat2.results.result import Result
-from qsat2.results.state import State, backing_of, chosen_factors
+from qsat2.results.state import backing_of, chosen_factors
 
 FORMAT = 1
 _CHUNK_CHARACTERS = 2**18
@@ -36,6 +35,10 @@ _OPENING = ',\n {"qubits": ['
 
 def write_result(result: Result, path: PathName, only: Iterable[int] | None, max_bytes: int | None) -> None:
     write_text(path, json_chunks(result, only, max_bytes))
+
+
+def json_text(result: Result, only: Iterable[int] | None, max_bytes: int | None) -> str:
+    return concatenated(json_chunks(result, only, max_bytes))
 
 
 @isolated
@@ -102,7 +105,8 @@ def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
         for number in others[shared[others - first_other]].tolist():
             kept[number] = kept.get(number) or _tail(listing.amplitudes(number))
         short = [tail if len(tail := kept.get(number, "")) < _SHORT_LINE else "" for number in others.tolist()]
-        parts = [_tails(t, rows - t.first, in_doubles) for t, rows in zip(listing.tables, listed, strict=True) if len(rows)]
+        tables = zip(listing.tables, listed, strict=True)
+        parts = [_tails(table, rows - table.first, in_doubles) for table, rows in tables if len(rows)]
         tails = chained_texts(parts + [text_array(short)] * bool(short)).take(np.argsort(order)[which])
         paired = qubits[:, 1] >= 0
         seconds = [text_array(["", ", "]).take(paired), whole_texts(qubits[:, 1])] if paired.any() else []

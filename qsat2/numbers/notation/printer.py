@@ -62,7 +62,11 @@ def sum_text(terms: Iterable[str]) -> str:
         Text such as "1 - sqrt(2)", or "0" if there are no terms.
     """
     first, *rest = list(terms) or ["0"]
-    return first + "".join(f" - {term[1:]}" if term.startswith("-") else f" + {term}" for term in rest)
+    return first + "".join(map(as_later_term, rest))
+
+
+def as_later_term(term: str) -> str:
+    return f" - {term[1:]}" if term.startswith("-") else f" + {term}"
 
 
 def times(coefficient: str, factor: str) -> str:

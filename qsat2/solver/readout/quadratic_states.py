@@ -1,14 +1,15 @@
 """The exact factors of many short cycles that each need a square root of their own, and of the trees that hang on them.
 
 A cycle's eigenvector is `a + b s`, where the vectors `a` and `b` are over the input's field, and `s` is the principal
-root of a discriminant `r` in it. Edges act on `a` and `b` separately, so whole levels of states are arrays of that field,
-and no root is adjoined. The conjugate of `s` is `s` or `-s` if `r` is real, and else the root of the conjugate of `r`,
-which gives the squared norm.
+root of a discriminant `r` in it. Edges act on `a` and `b` separately, so whole levels of states are arrays of that
+field, and no root is adjoined. The conjugate of `s` is `s` or `-s` if `r` is real, and else the root of the conjugate
+of `r`, which gives the squared norm.
 """
 
 from __future__ import annotations
 
 from functools import cached_property, reduce
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from qsat2.field import SMALL_BITS, Vector
 from qsat2.graphs.buffers import Bools, Column, Complexes, Indices, Longs, cells, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.numbers.isolation import isolated
-from qsat2.numbers.notation.printer import bracketed, times
+from qsat2.numbers.notation.printer import as_later_term, bracketed, times
 from qsat2.solver.core import linear
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.levels import WIDE
@@ -70,7 +71,8 @@ class QuadraticStates:
     def _members(self) -> list[Indices]:
         """The positions of each block, in order."""
         blocks = self._cycle_of // _CYCLES_AT_ONCE + 1
-        return np.split(np.argsort(blocks.astype(np.int32), kind="stable"), np.bincount(blocks).cumsum()[:-1])[1:]
+        order = np.argsort(blocks.astype(np.int32), kind="stable")
+        return [order[start:stop] for start, stop in pairwise(np.bincount(blocks).cumsum().tolist())]
 
     @cached_property
     def _depths(self) -> Longs:
@@ -124,7 +126,7 @@ class QuadraticStates:
         members = members[np.argsort(self._depths[members], kind="stable")]
         ends = np.bincount(self._depths[members]).cumsum().tolist()
         positions, levels = [roots], [level]
-        for start, stop in zip(ends[1:], ends[2:], strict=False):
+        for start, stop in pairwise(ends[1:]):
             below, above = members[start:stop], positions[-1]
             places = np.minimum(np.searchsorted(above, parent[below]), len(above) - 1)
             reached = above[places] == parent[below]
@@ -178,7 +180,7 @@ def _unit_texts(f: ArrayArithmetic, states: Vector) -> list[str]:
     texts = [""] * (2 * len(roots))
     for side in (0, 1):
         sums = map(_sum, f.to_text(states[side]), f.to_text(states[2 + side]), roots)
-        texts[side::2] = [bracketed(text) + over if text != "0" else text for text, over in zip(sums, divisors, strict=True)]
+        texts[side::2] = [x if x == "0" else bracketed(x) + over for x, over in zip(sums, divisors, strict=True)]
     return texts
 
 
@@ -194,14 +196,16 @@ def _squared_norms(f: ArrayArithmetic, states: Vector, roots: list[str]) -> list
         if combine is not None:
             texts = map(_sum, f.to_text(combine(pk, f.mul(wk, rk))), f.to_text(combine(qk, f.conj(qk))), s)
         else:
-            first, second = map(_sum, f.to_text(pk), f.to_text(qk), s), map(_sum, f.to_text(f.conj(qk)), f.to_text(wk), s)
+            first = map(_sum, f.to_text(pk), f.to_text(qk), s)
+            second = map(_sum, f.to_text(f.conj(qk)), f.to_text(wk), s)
             texts = map(_sum, first, second, [f"sqrt({text})" for text in f.to_text(f.conj(rk))])
         squares[rows] = list(texts)
     return list(squares)
 
 
 def _sum(constant: str, coefficient: str, root: str) -> str:
+    """The text of `constant + coefficient * root`, without a term that is zero."""
     if coefficient == "0":
         return constant
     term = times(coefficient, root)
-    return term if constant == "0" else f"{constant} - {term[1:]}" if term[0] == "-" else f"{constant} + {term}"
+    return term if constant == "0" else constant + as_later_term(term)

@@ -39,7 +39,8 @@ def test_every_digit_is_that_of_the_binary_value():
 
 def test_integers_of_every_length():
     values = [-1, 2**31, 2**63 - 1, *(10**k + step for k in range(19) for step in (-1, 0))]
-    assert joined([whole_texts(np.array(values, np.int64)), ","]).decoded().split(",")[:-1] == ["", *map(str, values[1:])]
+    text = joined([whole_texts(np.array(values, np.int64)), ","]).decoded()
+    assert text.split(",")[:-1] == ["", *map(str, values[1:])]
 
 
 def test_texts_of_every_length_are_joined_whole():

@@ -20,9 +20,7 @@ def cycles(basis, long):
     return qsat2.Instance.from_arrays(8 * COPIES, pairs, kets, basis)
 
 
-@pytest.mark.parametrize(
-    ("basis", "long"), [([1], False), ([1], True), ([1, "i"], True), ([1, "sqrt(2)"], False)]
-)
+@pytest.mark.parametrize(("basis", "long"), [([1], False), ([1], True), ([1, "i"], True), ([1, "sqrt(2)"], False)])
 def test_they_are_the_states_that_single_steps_give(basis, long, monkeypatch):
     instance = cycles(basis, long)
     singly = np.array([factor.to_numpy() for factor in qsat2.solve(instance).state])
