@@ -225,3 +225,10 @@ def test_a_subset_needs_only_its_own_numbers():
     instance = qsat2.parse("".join(f"forbid {k} {k + 1} : 1, {k % 2}*i, 1/2, {k}\n" for k in range(100)))
     assert qsat2.solve(instance).backend == "numberfield"
     assert qsat2.solve(instance.subset(np.arange(0, 100, 2))).backend == "rational"
+
+
+@pytest.mark.parametrize("number", [*EDGES, 10**17 - 1, "007", 0, "", "-", "1 2", "1.0", "1e2", "2i"])
+def test_lines_of_integers_alone(number):
+    for sign in ("", "-"):
+        assert_read_alike([f"forbid 0 1 : {sign}{number}, 0,0 , -0", f"allow 0 1 :1,2,3,4;5,6,7,{sign}{number}"], 1)
+        assert_read_alike(["forbid 0 : 1, 2 # 3", f"forbid 1 : 3, {sign}{number}"])
