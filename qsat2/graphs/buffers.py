@@ -22,7 +22,9 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Column: TypeAlias = NDArray[Any]
 
 # More numbers than this are worth a call to the operating system. A list that fills as many is worth huge pages.
-_MANY = 2**16
+_MANY, _HUGE_PAGE = 2**16, 2**21
+# A workspace takes this many numbers at a time.
+_CHUNK = 2**10
 _ZERO = array("i", [0])
 
 
@@ -35,23 +37,38 @@ def cells(values: NDArray[Any] | bytes | bytearray | array[int]) -> memoryview:
     return memoryview(values)  # type: ignore[arg-type, unused-ignore]
 
 
-def blank(length: int, lists: int = 1) -> memoryview:
-    """Zeros for so many lists of 32-bit numbers, end to end: compiled code is slow to take a view, quick to slice one.
+def blank(length: int) -> memoryview:
+    """32-bit zeros. Pages that are never touched take no memory, so a list can have room for its worst case.
 
-    Pages that are never touched take no memory, so a list can have room for its worst case. NumPy does not ensure
-    that: it clears reused memory in full, and puts the start of each list on a huge page.
+    NumPy does not ensure that: it clears reused memory in full, and may start a list on a huge page.
     """
-    if length * lists <= _MANY:
-        return memoryview(_ZERO * (length * lists))
+    if length <= _MANY:
+        return memoryview(_ZERO * length)
     try:
-        pages = mmap.mmap(-1, 4 * length * lists, access=mmap.ACCESS_COPY)
+        pages = mmap.mmap(-1, 4 * length + 2 * _HUGE_PAGE, access=mmap.ACCESS_COPY)
     except OSError as error:
         raise MemoryError(str(error)) from None
-    if length > 2 * _MANY and (advice := getattr(mmap, "MADV_HUGEPAGE", None)) is not None:
+    # Huge pages begin where the first `_MANY` numbers end.
+    start = -(np.frombuffer(pages, np.uint8).ctypes.data + 4 * _MANY) % _HUGE_PAGE
+    if (huge := round(4 * (length - _MANY) / _HUGE_PAGE)) and (advice := getattr(mmap, "MADV_HUGEPAGE", None)):
         with suppress(OSError):
-            for start in range(0, len(pages), 4 * length):
-                pages.madvise(advice, start - start % mmap.PAGESIZE + 4 * _MANY, 4 * (length - _MANY))
-    return memoryview(pages).cast("i")
+            pages.madvise(advice, start + 4 * _MANY, huge * _HUGE_PAGE)
+    return memoryview(pages)[start : start + 4 * length].cast("i")
+
+
+class Workspace:
+    """Hands out blanks. Compiled code is slow to take a view and quick to slice one, so short ones share a chunk."""
+
+    def __init__(self) -> None:
+        self._chunk, self._used = blank(_CHUNK), 0
+
+    def take(self, length: int) -> memoryview:
+        if length > _CHUNK:
+            return blank(length)
+        if self._used + length > _CHUNK:
+            self._chunk, self._used = blank(_CHUNK), 0
+        self._used += length
+        return self._chunk[self._used - length : self._used]
 
 
 def grown(values: NDArray[Any], length: int) -> NDArray[Any]:

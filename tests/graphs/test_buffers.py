@@ -6,10 +6,9 @@ import pytest
 from qsat2.graphs.buffers import blank
 
 
-@pytest.mark.parametrize("length", [0, 1, 2**14, 2**16 + 1, 2**17 + 1, 10**6])
-@pytest.mark.parametrize("lists", [1, 5])
-def test_a_blank_is_zeros_of_its_own(length, lists):
-    first = np.asarray(blank(length, lists))
-    assert (first.shape, first.dtype) == ((length * lists,), np.int32)
+@pytest.mark.parametrize("length", [0, 1, 2**14, 2**16 + 1, 2**18 + 2**16 + 1, 10**6])
+def test_a_blank_is_zeros_of_its_own(length):
+    first = np.asarray(blank(length))
+    assert (first.shape, first.dtype) == ((length,), np.int32)
     first[:] = -1
-    assert not np.asarray(blank(length, lists)).any()
+    assert not np.asarray(blank(length)).any()

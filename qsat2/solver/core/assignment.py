@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.buffers import Indices, Ints, Longs, blank, cells, int_array
+from qsat2.graphs.buffers import Indices, Ints, Longs, cells, int_array
 from qsat2.probe import Events
 from qsat2.solver.core.lazy.levels import WIDE, evaluate_levels
 from qsat2.solver.core.lazy.state_pool import StatePool
@@ -30,16 +30,16 @@ class Assignment(Trail):
     def __init__(self, states: StatePool, events: Events) -> None:
         num_qubits = states.problem.num_qubits
         Trail.__init__(self, states, events, num_qubits + 1)
-        self.position = blank(num_qubits)
+        self.position = self.states.workspace.take(num_qubits)
         # Bit 0 marks a settled qubit. The reactions use the others.
         self.flags = cells(bytearray(num_qubits + 1))
-        self.flags[num_qubits] = 1
+        self.flags[len(self.position)] = 1
         # Entangled pairs, and roots whose state is the eigenvector of a cycle that is not multiplied out yet.
         self.pairs: dict[tuple[int, int], Vector] = {}
         self.cycles: dict[int, Ints] = {}
         self._eigenstates: dict[bytes, int] = {}
         self._on_commit = events.commit
-        self._append(states.zero, -1, -1)
+        self._append(self.states.zero, -1, -1)
 
     def _append(self, state: int, parent: int, arc: int) -> None:
         self.state[self.size] = state

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qsat2.graphs.buffers import Bools, Ints, blank, cells, int_array
+from qsat2.graphs.buffers import Bools, Ints, cells, int_array
 from qsat2.probe import Events
 from qsat2.solver.core.adjacency import COMPILED, Graph
 from qsat2.solver.core.lazy.batched_checks import decide_in_bulk, furthest_position
@@ -47,21 +47,18 @@ class Reaction(Trail):
         Trail.__init__(self, states, events, graph.num_qubits)
         self.graph = graph
         self.side = side
-        count = int(graph.num_qubits)
-        self._position: memoryview = blank(count, 3)
-        self.qubit: memoryview = self._position[count : 2 * count]
-        self.edge: memoryview = self._position[2 * count :]
-        self._position = self._position[:count]
+        space, count = self.states.workspace, self.graph.num_qubits
+        self._position, self.qubit, self.edge = space.take(count), space.take(count), space.take(count)
         # One byte a qubit says "settled" (bit 0) and "in this reaction", so most looks miss the cache once.
         self._flags = flags
         self._bit = 2 << side
-        self._checks = DeferredChecks(len(graph.far) // 2 + 1)
-        self._plan = EvaluationPlan(graph.num_qubits)
+        self._checks = DeferredChecks(space, len(self.graph.far) // 2 + 1)
+        self._plan = EvaluationPlan(space, count)
         self._on_reaction = events.reaction
         self._on_edge = events.edge
         self._on_state = events.state
         self._ticks = 0
-        self._prefetches = COMPILED and len(graph.far) > _CACHED_SLOTS
+        self._prefetches = COMPILED and len(self.graph.far) > _CACHED_SLOTS
         self._filtered = False
         self.settled_count = 0
         self.reset()

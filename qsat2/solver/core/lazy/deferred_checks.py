@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from qsat2.graphs.buffers import blank
+from qsat2.graphs.buffers import Workspace
 
 # What is known of a check before its turn: nothing, that the edge is met, or that it forces its target.
 OPEN, MET, FORCES = 0, 1, 2
@@ -15,14 +15,13 @@ class DeferredChecks:
     `outcome`, and the position of their `target`, which is -1 if the reaction had not reached it.
     """
 
-    def __init__(self, capacity: int) -> None:
-        self.source: memoryview = blank(capacity, 5)
-        self.slot = self.source[capacity : 2 * capacity]
-        self.arc = self.source[2 * capacity : 3 * capacity]
-        self.target = self.source[3 * capacity : 4 * capacity]
-        self.outcome = self.source[4 * capacity :]
-        self.source = self.source[:capacity]
+    def __init__(self, space: Workspace, capacity: int) -> None:
+        self._allocate(space, capacity)
         self.clear()
+
+    def _allocate(self, space: Workspace, capacity: int) -> None:
+        self.source, self.slot, self.arc = space.take(capacity), space.take(capacity), space.take(capacity)
+        self.target, self.outcome = space.take(capacity), space.take(capacity)
 
     def clear(self) -> None:
         self.count = self.checked = self.planned = 0

@@ -1,5 +1,6 @@
 cimport cython
 
+from qsat2.graphs.buffers cimport Workspace
 from qsat2.solver.core.lazy.state_pool cimport StatePool
 from qsat2.solver.core.lazy.trail cimport Trail
 
@@ -9,9 +10,9 @@ cdef int _ON_THE_WAY, _WANTED, _SINGLE_STEPS
 cdef class EvaluationPlan:
     cdef readonly int start, stop
     cdef int _evaluated
-    cdef unsigned char[::1] _mark
-    cdef int[::1] _path
+    cdef int[::1] _mark
 
+    cdef int _allocate(self, Workspace space, Py_ssize_t capacity) except -1
     cdef void cover(self, int start, int stop) noexcept
     cdef void want(self, Trail trail, int position) noexcept
     @cython.locals(top=int, index=int)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qsat2.graphs.buffers import blank, cells, int_array
+from qsat2.graphs.buffers import Workspace, cells, int_array
 from qsat2.solver.core.lazy.levels import evaluate_levels
 from qsat2.solver.core.lazy.trail import Trail
 
@@ -23,10 +23,12 @@ _SINGLE_STEPS = 16
 class EvaluationPlan:
     """It covers the positions from `start` up to `stop`. `announce`, if given, hears of each wanted value."""
 
-    def __init__(self, capacity: int) -> None:
-        self._mark = blank(capacity // 4 + 1).cast("B")
-        self._path = blank(capacity)
+    def __init__(self, space: Workspace, capacity: int) -> None:
+        self._allocate(space, capacity)
         self.start = self.stop = self._evaluated = 0
+
+    def _allocate(self, space: Workspace, capacity: int) -> None:
+        self._mark = space.take(capacity)
 
     def cover(self, start: int, stop: int) -> None:
         """Nothing is wanted yet."""
@@ -50,27 +52,27 @@ class EvaluationPlan:
         top = -1
         while trail.state[position] < 0:
             top += 1
-            self._path[top] = position
+            trail.scratch[top] = position
             position = trail.parent[position]
         for index in range(top, -1, -1):
-            if index == 0 or self._mark[self._path[index]] == _WANTED:
+            if index == 0 or self._mark[trail.scratch[index]] == _WANTED:
                 self._descend(trail, top, index)
                 if announce is not None:
-                    announce(self._path[index])
+                    announce(trail.scratch[index])
                 top = index - 1
 
     def _descend(self, trail: Trail, top: int, bottom: int) -> None:
-        """Evaluate `_path[bottom]`, given that the parent of `_path[top]` is evaluated."""
+        """Evaluate `scratch[bottom]`, given that the parent of `scratch[top]` is evaluated."""
         states, computed = trail.states, 0
         for index in range(top, bottom - 1, -1):
-            position = self._path[index]
+            position = trail.scratch[index]
             source = trail.state[trail.parent[position]]
             state = states.known_step(trail.arc[position], source)
             if state < 0:
                 # Floats always step: that keeps each state consistent with its parent's rounding.
                 if states.exact and computed >= _SINGLE_STEPS and index - bottom >= _SINGLE_STEPS:
-                    arcs = np.asarray(trail.arc)[np.asarray(self._path)[bottom : index + 1][::-1]]
-                    trail.state[self._path[bottom]] = states.step_along(arcs, source)
+                    arcs = np.asarray(trail.arc)[np.asarray(trail.scratch)[bottom : index + 1][::-1]]
+                    trail.state[trail.scratch[bottom]] = states.step_along(arcs, source)
                     return
                 state = states.step(trail.arc[position], source)
                 computed += 1

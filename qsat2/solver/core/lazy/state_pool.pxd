@@ -1,5 +1,6 @@
 cimport cython
 
+from qsat2.graphs.buffers cimport Workspace
 from qsat2.solver.core cimport linear
 from qsat2.solver.core.lazy.memo cimport Memo
 
@@ -17,6 +18,7 @@ cdef class StatePool:
     cdef object _base, _packed, _walks, _side_by_side
     cdef list _vectors
     cdef dict _history, _numbers, _forms
+    cdef Workspace workspace
     cdef Memo _memo
     cdef int[::1] _kernels
 

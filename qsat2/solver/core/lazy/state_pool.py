@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from qsat2.field import SMALL_BITS
-from qsat2.graphs.buffers import Bools, Column, Indices, Ints, cells, grown, int_array
+from qsat2.graphs.buffers import Bools, Column, Indices, Ints, Workspace, cells, grown, int_array
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.memo import Memo
 from qsat2.solver.core.lazy.packed_states import PackedStates
@@ -28,7 +28,7 @@ _REMEMBERED, _REMEMBERED_FORMS = 2**17, 2**10
 _FORMS_BEFORE_COPY = 128
 # In a question to the memo, these stand in for an arc and for a second state.
 _PARALLEL, _STEP = -2, -1
-_NO_SIZES, _UNKNOWN = array("q", [0]) * 64, array("i", [-1])
+_NO_SIZES = array("q", [0]) * 64
 
 
 class StatePool:
@@ -55,13 +55,15 @@ class StatePool:
         self._numbers: dict[Hashable, int] = {}
         self._forms: dict[int, Vector] = {}
         self._side_by_side: Column | None = None
-        self._walks = Walks(problem)
-        self._memo = Memo(8 * len(problem.edges.form), problem.cache)
+        self._walks: Walks | None = None
+        self.workspace = Workspace()
+        self._memo = Memo(self.workspace, 8 * len(problem.edges.form), problem.cache)
 
         arrays = problem.field.arrays
         is_product = arrays.is_zero(linear.determinant(arrays, problem.edges.coefficients))
         self.is_product = cells(np.ascontiguousarray(is_product, np.uint8))
-        self._kernels = cells(_UNKNOWN * (2 * len(is_product)))
+        # One more than the number of each arc's kernel, once that is found.
+        self._kernels = self.workspace.take(2 * len(self.is_product))
         self.zero = self.add_plain((self._base.one, self._base.zero))
 
     @property
@@ -156,13 +158,13 @@ class StatePool:
 
         Setting a target to its kernel, and not to a computed multiple, keeps numbers from growing.
         """
-        if self._kernels[arc] < 0:
+        if self._kernels[arc] == 0:
             column = linear.column_of(self._base, self.form(arc))
-            self._kernels[arc] = self.add_plain(linear.solution_of(self._base, column))
-        return self._kernels[arc]
+            self._kernels[arc] = 1 + self.add_plain(linear.solution_of(self._base, column))
+        return self._kernels[arc] - 1
 
     def is_known_kernel(self, arc: int, state: int) -> bool:
-        return self._kernels[arc] == state
+        return self._kernels[arc] == state + 1
 
     def is_kernel(self, arc: int, state: int) -> bool:
         kernel = self.kernel(arc)
@@ -210,6 +212,7 @@ class StatePool:
 
     def step_along(self, arcs: Ints, state: int) -> int:
         """The state at the end of a walk of entangled arcs, without those on the way."""
+        self._walks = self._walks or Walks(self.problem)
         return self.add(linear.apply(self.field, self._walks.matrix(arcs), self.vector(state)), state)
 
     def eigenstates(self, cycle: Ints) -> list[int]:
@@ -292,7 +295,7 @@ class StatePool:
     def find_kernels(self, arcs: Ints) -> None:
         """With all of them numbered, reactions along product edges are integer work."""
         arrays = self._base.arrays
-        np.asarray(self._kernels)[arcs] = self.add_all(
+        np.asarray(self._kernels)[arcs] = 1 + self.add_all(
             linear.solution_of(arrays, linear.columns_of(arrays, arc_forms(self.problem, arcs)))
         )
 

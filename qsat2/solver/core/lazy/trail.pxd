@@ -5,7 +5,7 @@ cdef class Trail:
     cdef readonly object events
     cdef readonly int size
     cdef readonly int[::1] state, parent, arc
-    cdef int[::1] _path
+    cdef int[::1] scratch
 
     cpdef unevaluated_path(self, int position, const unsigned char[::1] stops)
     cpdef path(self, int ancestor, int position)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Ints, blank
+from qsat2.graphs.buffers import Ints
 from qsat2.probe import Events
 from qsat2.solver.core.lazy.state_pool import StatePool
 
@@ -19,28 +19,28 @@ class Trail:
         self.states = states
         self.events = events
         self.size = 0
-        self._path: memoryview = blank(capacity, 4)
-        self.state: memoryview = self._path[capacity : 2 * capacity]
-        self.parent: memoryview = self._path[2 * capacity : 3 * capacity]
-        self.arc: memoryview = self._path[3 * capacity :]
+        space = self.states.workspace
+        self.state, self.parent, self.arc = space.take(capacity), space.take(capacity), space.take(capacity)
+        # Room for the positions of one path.
+        self.scratch = space.take(capacity)
 
     def unevaluated_path(self, position: int, stops: memoryview) -> Ints:
         """The way to this position from the last one that has a value or a byte set in `stops`, without that one."""
         count = 0
         while position >= 0 and self.state[position] < 0 and not stops[position]:
-            self._path[count] = position
+            self.scratch[count] = position
             count += 1
             position = self.parent[position]
-        return np.asarray(self._path)[:count][::-1].copy()
+        return np.asarray(self.scratch)[:count][::-1].copy()
 
     def path(self, ancestor: int, position: int) -> Ints:
         """The positions after `ancestor` up to `position`. With -1, the path starts at the root."""
         count = 0
         while position != ancestor:
-            self._path[count] = position
+            self.scratch[count] = position
             count += 1
             position = self.parent[position]
-        return np.asarray(self._path)[:count][::-1].copy()
+        return np.asarray(self.scratch)[:count][::-1].copy()
 
     def common_ancestor(self, first: int, second: int) -> int:
         while first != second:
