@@ -13,13 +13,15 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from qsat2.checking.double_residuals import confirmed_in_doubles
 from qsat2.checking.kind_rows import KindRows
 from qsat2.checking.rows import ROUNDING
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
-from qsat2.graphs.buffers import Floats, Indices
+from qsat2.graphs.buffers import Bools, Column, Floats, Indices
 from qsat2.graphs.distinct import number_rows
 from qsat2.instances.embedding import Embedding
 
@@ -40,7 +42,7 @@ class Pairs(NamedTuple):
 def check_residuals(
     embedding: Embedding,
     f: Arithmetic,
-    classes: Any,
+    classes: NDArray[Any],
     columns: Vector,
     pairs: Pairs | dict[tuple[int, int], Vector],
     among: Indices | None = None,
@@ -50,6 +52,10 @@ def check_residuals(
 
     `f` contains the embedding's field. `among` limits the check to some constraints.
     """
+    if not (f.exact or pairs) and confirmed_in_doubles(
+        embedding, classes, columns, f.tolerance - ROUNDING * f.epsilon, _norm_error(f)
+    ):
+        return
     pairs = pairs if isinstance(pairs, Pairs) else _packed(f, pairs)
     if not f.exact:
         _require_unit_norms(f, columns)
@@ -64,8 +70,8 @@ def check_residuals(
         indices = np.arange(start, min(start + size, len(embedding.kinds))) if among is None else among[start:][:size]
         ends = embedding.qubits.take(indices, axis=0)
         first, second = ends[:, 0], ends[:, 1]
-        classes = state.classes.take(first), state.classes.take(second)
-        cases = [embedding.kinds.take(indices), *classes, state.together(first, second)]
+        held = state.classes.take(first), state.classes.take(second)
+        cases = [embedding.kinds.take(indices), *held, state.together(first, second)]
         if merges:
             distinct = number_rows(np.stack(cases, axis=1, dtype=np.int32))[1]
             indices, first, cases = indices[distinct], first[distinct], [column[distinct] for column in cases]
@@ -117,12 +123,17 @@ def _packed(f: Arithmetic, pairs: dict[tuple[int, int], Vector]) -> Pairs:
     return Pairs(np.array(list(pairs), np.int64).reshape(-1, 2), rows, f.arrays.to_columns(list(distinct.values()), 4))
 
 
+def _norm_error(f: Arithmetic) -> float:
+    """How far from 1 a factor's squared norm may be."""
+    return 4 * (f.tolerance + ROUNDING * max(f.epsilon, 2.0**-51))
+
+
 def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
     """A state that rounding has shrunk to nothing would leave no residual."""
     if not len(columns[0]):
         return
     squares = reduce(np.add, map(np.square, map(f.arrays.magnitude, columns)))
-    unit = np.abs(squares - 1) <= 4 * (f.tolerance + ROUNDING * max(f.epsilon, 2.0**-51))
+    unit = np.abs(squares - 1) <= _norm_error(f)
     if np.count_nonzero(unit) < len(unit):
         raise VerificationError("a factor of the state does not have unit norm")
 
@@ -130,7 +141,7 @@ def _require_unit_norms(f: Arithmetic, columns: Vector) -> None:
 class _Product:
     """Half of a pair has two vectors: its amplitudes beside the partner's |0>, and in the next class |1>."""
 
-    def __init__(self, f: Arithmetic, classes: Any, columns: Vector, pairs: Pairs) -> None:
+    def __init__(self, f: Arithmetic, classes: Indices, columns: Vector, pairs: Pairs) -> None:
         self._arrays = f.arrays
         self._basis = len(columns[0])
         self._halves = self._basis + 2
@@ -145,10 +156,10 @@ class _Product:
             parts.append(tuple(column.reshape(4, -1).T.ravel() for column in halves))
         self._columns = f.arrays.join_columns(parts)
 
-    def together(self, first: Any, second: Any) -> Any:
+    def together(self, first: Indices, second: Indices) -> Bools:
         return np.zeros(len(first), bool) if self._partner is None else self._partner[first] == second
 
-    def squared_residuals(self, forms: Vector, left: Any, right: Any, together: Any) -> Any:
+    def squared_residuals(self, forms: Vector, left: Indices, right: Indices, together: Bools) -> Floats:
         """In an exact field, any positive number stands for "not zero"."""
         if self._partner is None:
             return self._squared(self._value(forms, left, right))
@@ -162,13 +173,13 @@ class _Product:
         total[together] = self._squared(self._arrays.add(*terms))
         return total
 
-    def _value(self, c: Vector, left: Any, right: Any) -> Any:
+    def _value(self, c: Vector, left: Indices, right: Indices) -> Any:
         add, mul = self._arrays.add, self._arrays.mul
         x, y = ([column.take(chosen) for column in self._columns] for chosen in (left, right))
         return add(mul(x[0], add(mul(c[0], y[0]), mul(c[1], y[1]))), mul(x[1], add(mul(c[2], y[0]), mul(c[3], y[1]))))
 
-    def _squared(self, values: Any) -> Any:
+    def _squared(self, values: Column) -> Floats:
         if self._arrays.exact:
-            return np.logical_not(self._arrays.is_zero(values)).astype(float)
+            return np.asarray(np.logical_not(self._arrays.is_zero(values)), float)
         # At high precision the square could underflow to zero, which would pass any tolerance.
-        return (self._arrays.magnitude(values) * _LIFT) ** 2
+        return np.asarray((self._arrays.magnitude(values) * _LIFT) ** 2)
