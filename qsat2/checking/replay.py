@@ -15,23 +15,27 @@ from qsat2.checking.walks import Cited, Ray, Walker
 from qsat2.errors import VerificationError
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.field import Vector
+from qsat2.graphs.buffers import Indices, Longs
 from qsat2.instances.embedding import Embedding
+
+_NO_ROWS = np.empty((0, 2), np.int64)
 
 
 class _Path(NamedTuple):
     qubit: int
-    premise: Any
-    steps: Any
+    premise: Longs
+    steps: Longs
 
 
-def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
+def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Indices:
     """Raise unless the proof refutes the instance. Return the indices of the constraints that it cites."""
     replay = _Replay(embedding, closure)
     _require(isinstance(proof, dict), "the proof is malformed")
     reason, rows, listed = proof.get("reason"), replay.rows(proof.get("rows")), proof.get("conflicts")
     _require(isinstance(listed, list) and len(listed) <= 2, "the proof needs a list of at most two conflicts")
     conflicts = [replay.conflict(conflict) for conflict in listed]
-    cited = np.concatenate([rows, *(part for c in conflicts for path in c for part in (path.premise, path.steps))])
+    cited = np.concatenate([rows] + [part for c in conflicts for path in c for part in (path.premise, path.steps)])
+    replay.walker.require_known(cited)
     if reason == "false":
         _require(len(rows) == 1 and not conflicts, "the proof must cite one empty constraint")
         replay.walker.ends(rows, 0)
@@ -43,16 +47,24 @@ def check_proof(embedding: Embedding, closure: Arithmetic, proof: Any) -> Any:
         replay.check_forced(*conflicts[0])
     elif reason in ("product", "cycle"):
         replay.require_product_solution(cited)
-        cases = replay.product_cases(rows) if reason == "product" else replay.cycle_cases(proof.get("qubit"), rows)
-        replay.check_cases(cases, conflicts)
+        replay.check_cases(reason, proof.get("qubit"), rows, conflicts)
     else:
         raise VerificationError("the proof has no known reason")
     return np.bincount(cited[:, 0]).nonzero()[0]
 
 
-def _require(condition: Any, complaint: str) -> None:
+def _require(condition: object, complaint: str) -> None:
     if not condition:
         raise VerificationError(complaint)
+
+
+def _meeting(walks: list[tuple[Cited, int]]) -> list[tuple[Cited, Cited]]:
+    """The two walks of each conflict, out of all of them with their last qubits."""
+    pairs = []
+    for (first, end), (second, other_end) in zip(walks[::2], walks[1::2], strict=True):
+        _require(end == other_end, "the two paths of a conflict end on different qubits")
+        pairs.append((first, second))
+    return pairs
 
 
 class _Replay:
@@ -66,41 +78,36 @@ class _Replay:
             else "rounding and the tolerance could explain the conflict that was found"
         )
 
-    def rows(self, listed: Any) -> Any:
+    def rows(self, listed: Any) -> Longs:
         try:
             rows = np.asarray(listed)
         except (ValueError, OverflowError):
             rows = np.empty(1)
         if rows.shape in ((0,), (0, 2)):
-            return np.empty((0, 2), np.int64)
+            return _NO_ROWS
         _require(rows.ndim == 2 and rows.shape[1] == 2 and rows.dtype.kind == "i", "the proof's rows are malformed")
-        rows = rows.astype(np.int64)
-        # The shift leaves zero just of the numbers from 0 up to 2^31.
-        in_range = not np.count_nonzero(rows >> 31) and not np.count_nonzero(rows[:, 0] >= len(self._embedding.kinds))
-        _require(in_range, "the proof cites a constraint or a row that the instance does not have")
-        return rows
+        return np.ascontiguousarray(rows, np.int64)
 
     def _qubit(self, qubit: Any) -> int:
         _require(type(qubit) is int and 0 <= qubit < self._embedding.table.num_qubits, "the proof names no valid qubit")
         return int(qubit)
 
     def conflict(self, paths: Any) -> list[_Path]:
-        well_formed = isinstance(paths, list) and len(paths) == 2 and all(isinstance(p, dict) for p in paths)
-        _require(well_formed, "a conflict needs two paths")
-        return [
-            _Path(self._qubit(p.get("qubit")), self.rows(p.get("premise")), self.rows(p.get("steps"))) for p in paths
-        ]
+        _require(isinstance(paths, list) and len(paths) == 2, "a conflict needs two paths")
+        return [self._path(paths[0]), self._path(paths[1])]
 
-    def _on_one_pair(self, rows: Any, qubit: int) -> tuple[list[Vector], float, int]:
+    def _path(self, path: Any) -> _Path:
+        _require(isinstance(path, dict), "a conflict needs two paths")
+        return _Path(self._qubit(path.get("qubit")), self.rows(path.get("premise")), self.rows(path.get("steps")))
+
+    def _on_one_pair(self, rows: Longs, qubit: int) -> tuple[list[Vector], float, int]:
         """The rows seen from `qubit`, a bound on the error of their determinants, and the other qubit."""
-        ends = self.walker.ends(rows, 2)
-        cited = self.walker.cited(rows, ends, qubit)
-        partners = set((ends.sum(axis=1) - qubit).tolist())
+        forms, bounds, partners = self.walker.at_qubit(rows, qubit)
         _require(len(partners) == 1, "the proof's rows are not on one pair")
-        error_bound = math.expm1(sum(map(math.log1p, cited.error_bound))) + 4 * self.walker.rounding
-        return self.walker.field.arrays.to_vectors(cited.columns), error_bound, partners.pop()
+        error_bound = math.expm1(sum(map(math.log1p, bounds))) + 4 * self.walker.rounding
+        return forms, error_bound, partners.pop()
 
-    def check_full_rank(self, rows: Any) -> None:
+    def check_full_rank(self, rows: Longs) -> None:
         forms, error_bound, _ = self._on_one_pair(rows, int(self.walker.ends(rows, 2)[0, 0]))
         value, f = determinant(self._f, forms), self._f
         if f.exact:
@@ -131,24 +138,19 @@ class _Replay:
         # Two states may occur on half of one entangled pair. Any step, or a second pair, makes the qubit pure.
         same_pair = partner is not None and partner == other_partner
         _require(not same_pair or len(first.steps) or len(second.steps), "the proof's paths do not conflict")
-        [walks] = self._meeting_walks([[first, second]])
+        [walks] = _meeting(self.walker.walks([(first.qubit, first.steps), (second.qubit, second.steps)]))
         _require(self._clash(walks, rays, other_rays), self._unconvincing)
-
-    def _meeting_walks(self, conflicts: list[list[_Path]]) -> list[tuple[Cited, Cited]]:
-        if not conflicts:
-            return []
-        walks, ends = zip(*self.walker.walks([(p.qubit, p.steps) for paths in conflicts for p in paths]), strict=True)
-        _require(ends[::2] == ends[1::2], "the two paths of a conflict end on different qubits")
-        return list(zip(walks[::2], walks[1::2], strict=True))
 
     def _clash(self, walks: tuple[Cited, Cited], rays: list[Ray], other_rays: list[Ray]) -> bool:
         walker = self.walker
         ends, other_ends = walker.carry(rays, walks[0]), walker.carry(other_rays, walks[1])
-        return any(
-            walker.wedge(a.vector, b.vector) > a.radius + b.radius + walker.rounding for a in ends for b in other_ends
-        )
+        for a in ends:
+            for b in other_ends:
+                if walker.wedge(a.vector, b.vector) > a.radius + b.radius + walker.rounding:
+                    return True
+        return False
 
-    def require_product_solution(self, cited: Any) -> None:
+    def require_product_solution(self, cited: Longs) -> None:
         """With at most two rows on each pair, the cited rows have a product solution if they have any."""
         keys = np.sort(cited[:, 0] << 32 | cited[:, 1])
         distinct = np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
@@ -157,7 +159,7 @@ class _Replay:
         third_rows = np.count_nonzero(pairs[2:] == pairs[:-2])
         _require(not third_rows, "a proof by cases may cite at most two rows on any pair")
 
-    def product_cases(self, rows: Any) -> list[tuple[int, Ray]]:
+    def _product_cases(self, rows: Longs) -> list[tuple[int, Ray]]:
         """A product row is met only if one of its qubits meets its own half."""
         _require(len(rows) == 1, "the proof must split on one row")
         f, (first, second) = self._f, self.walker.ends(rows, 2)[0].tolist()
@@ -171,12 +173,11 @@ class _Replay:
         halves = (first, (f.neg(c[2 + b]), c[b])), (second, (f.neg(c[2 * a + 1]), c[2 * a]))
         return [(qubit, Ray(state if f.exact else f.rescale(state), radius)) for qubit, state in halves]
 
-    def cycle_cases(self, qubit: Any, rows: Any) -> list[tuple[int, Ray]]:
+    def _cycle_cases(self, start: int, walk: Cited, end: int) -> list[tuple[int, Ray]]:
         """A state that comes back round the cycle is a root of p x0^2 + q x0 x1 + r x1^2."""
-        f, start = self._f, self._qubit(qubit)
+        f = self._f
         assert f.sqrt is not None
-        [(walk, end)] = self.walker.walks([(start, rows)])
-        _require(len(rows) and end == start, "the proof's cycle is not closed")
+        _require(walk.stop > walk.start and end == start, "the proof's cycle is not closed")
         (a, b, c, d), error_bound = self.walker.matrix(walk)
         form: Vector = c, f.sub(d, a), f.neg(b)
         _require(
@@ -197,11 +198,17 @@ class _Replay:
         radius = min(math.sqrt(bound), 2 * bound / max(self.walker.wedge(x, y), 1e-300))
         return [(start, Ray(x, radius)), (start, Ray(y, radius))]
 
-    def check_cases(self, cases: list[tuple[int, Ray]], conflicts: list[list[_Path]]) -> None:
+    def check_cases(self, reason: str, qubit: Any, rows: Longs, conflicts: list[list[_Path]]) -> None:
+        paths = [(path.qubit, path.steps) for conflict in conflicts for path in conflict]
+        if reason == "product":
+            cases, walks = self._product_cases(rows), self.walker.walks(paths) if paths else []
+        else:
+            cycle, *walks = self.walker.walks([(self._qubit(qubit), rows), *paths])
+            cases = self._cycle_cases(qubit, *cycle)
         for first, second in conflicts:
             assumed = not len(first.premise) and not len(second.premise) and first.qubit == second.qubit
             _require(assumed, "both paths of a case must start from its assumption")
-        attempts = list(zip([first.qubit for first, _ in conflicts], self._meeting_walks(conflicts), strict=True))
-        for qubit, ray in cases:
-            refuted = any(start == qubit and self._clash(walks, [ray], [ray]) for start, walks in attempts)
+        attempts = list(zip(conflicts, _meeting(walks), strict=True))
+        for start, ray in cases:
+            refuted = any(first.qubit == start and self._clash(pair, [ray], [ray]) for (first, _), pair in attempts)
             _require(refuted, "a case of the proof is not refuted" if self._f.exact else self._unconvincing)
