@@ -15,7 +15,11 @@ cpdef void make_primitive(long long[:, ::1] vectors, Py_ssize_t width, Py_ssize_
 
 cdef long long _gcd(long long a, long long b) noexcept
 
-@cython.locals(
-    total=double, real=double, imaginary=double, in_range=bint, index=cython.Py_ssize_t, entry=cython.Py_ssize_t
-)
-cpdef bint sum_squares(const double[:, ::1] parts, Py_ssize_t width, double[::1] squares) noexcept
+@cython.locals(square=double, index=cython.Py_ssize_t)
+cpdef void make_unit(double[:, ::1] parts, Py_ssize_t width, Py_ssize_t count) noexcept
+
+@cython.locals(total=double, real=double, imaginary=double, entry=cython.Py_ssize_t)
+cdef double _squared_norm(double[:, ::1] parts, Py_ssize_t width, Py_ssize_t index) noexcept
+
+@cython.locals(entry=cython.Py_ssize_t)
+cdef void _scale(double[:, ::1] parts, Py_ssize_t width, Py_ssize_t index, double factor) noexcept

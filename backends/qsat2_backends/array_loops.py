@@ -1,3 +1,4 @@
+# cython: cpow=True
 """Loops over the arrays of integers and of doubles, for which NumPy would need many calls."""
 
 from __future__ import annotations
@@ -45,15 +46,27 @@ def _gcd(a: int, b: int) -> int:
     return a
 
 
-def sum_squares(parts: memoryview[float], width: int, squares: memoryview[float]) -> bool:
-    """The squared norm of each two columns, which are real and imaginary parts. False if one may be out of range."""
-    in_range = True
-    for index in range(len(squares)):
-        total = 0.0
-        for entry in range(width):
-            real, imaginary = parts[entry, 2 * index], parts[entry, 2 * index + 1]
-            total += real * real + imaginary * imaginary
-        squares[index] = total
-        if not 1e-280 < total < 1e280:
-            in_range = False
-    return in_range
+def make_unit(parts: memoryview[float], width: int, count: int) -> None:
+    """Give each vector unit norm, unless it is zero. Its real and its imaginary parts are two columns."""
+    for index in range(count):
+        square = _squared_norm(parts, width, index)
+        if not 1e-280 < square < 1e280:
+            # Squares overflow or underflow. After this exact step, those that matter do not.
+            _scale(parts, width, index, 2.0**-600 if square > 1 else 2.0**600)
+            square = _squared_norm(parts, width, index)
+        if square != 0:
+            _scale(parts, width, index, 1 / square**0.5)
+
+
+def _squared_norm(parts: memoryview[float], width: int, index: int) -> float:
+    total = 0.0
+    for entry in range(width):
+        real, imaginary = parts[entry, 2 * index], parts[entry, 2 * index + 1]
+        total += real * real + imaginary * imaginary
+    return total
+
+
+def _scale(parts: memoryview[float], width: int, index: int, factor: float) -> None:
+    for entry in range(width):
+        parts[entry, 2 * index] *= factor
+        parts[entry, 2 * index + 1] *= factor

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from qsat2.field import Vector
-from qsat2_backends.array_loops import sum_squares
+from qsat2_backends.array_loops import make_unit
 
 
 class ComplexDoubles:
@@ -68,13 +68,7 @@ class _ComplexArrays:
         return np.abs(a) <= self._tolerance
 
     def rescale(self, columns: Vector) -> Vector:
-        width, vectors, squares = len(columns), np.array(columns, np.complex128), np.empty(len(columns[0]))
-        parts = vectors.view(np.float64)
-        views: Any = parts.data, width, squares.data
-        if not sum_squares(*views):
-            largest = np.abs(parts).max(axis=0)
-            np.ldexp(parts, -np.frexp(np.maximum(largest[::2], largest[1::2]))[1].repeat(2), out=parts)
-            sum_squares(*views)
-            squares[squares == 0] = 1
-        vectors *= np.reciprocal(np.sqrt(squares, out=squares), out=squares)
-        return tuple([vectors[entry] for entry in range(width)])
+        vectors = np.array(columns, np.complex128)
+        parts: Any = vectors.view(np.float64).data
+        make_unit(parts, len(columns), len(columns[0]))
+        return tuple([vectors[entry] for entry in range(len(columns))])
