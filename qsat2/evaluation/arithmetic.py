@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Hashable
 from functools import cached_property, partial, reduce
+from operator import itemgetter
 from typing import Any, TypeAlias, cast
 
 import numpy as np
@@ -93,7 +94,9 @@ class Arithmetic:
 
     def outweighs(self, a: Element, b: Element) -> bool:
         """Whether `abs(a) > abs(b)`, up to rounding. In an exact field, rounding does not break a tie."""
-        return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)) * (1 + self.exact * 2.0**-36))
+        if not self.exact:
+            return self._magnitude(a) > self._magnitude(b)
+        return bool(abs(self.to_mpc(a, 40)) > abs(self.to_mpc(b, 40)) * (1 + 2.0**-36))
 
     def to_complex(self, a: Element) -> complex:
         return contract.to_complex(self.field, a)
@@ -183,7 +186,7 @@ class ArrayArithmetic:
 
     def to_columns(self, vectors: list[Vector], width: int) -> Vector:
         """One array for each coordinate of the vectors."""
-        return tuple([self.pack([vector[index] for vector in vectors]) for index in range(width)])
+        return tuple([self.pack(list(map(itemgetter(index), vectors))) for index in range(width)])
 
     def to_vectors(self, columns: Vector) -> list[Vector]:
         return list(zip(*map(self.unpack, columns), strict=True))
@@ -197,7 +200,8 @@ class ArrayArithmetic:
 
     def join_columns(self, parts: list[Vector]) -> Vector:
         """The vectors of all the parts, in one array for each coordinate."""
-        parts = [part for part in parts if len(part[0])] or parts[:1]
+        if len(parts) > 1:
+            parts = [part for part in parts if len(part[0])] or parts[:1]
         if len(parts) == 1:
             return parts[0]
         return tuple(

@@ -11,27 +11,23 @@ from numpy.typing import NDArray
 from qsat2 import limits
 from qsat2.conversion.convert import is_real
 from qsat2.errors import InputError, LimitError, excerpt, wrong_type
-from qsat2.field import Entry
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.instances.constraint import FALSE, Constraint
 from qsat2.instances.containers import has_values, is_graph_view, is_series, warn_of_reading
+from qsat2.instances.kets import IntegerKets
 from qsat2.instances.qubits import check_constraint_count, checked_size, rectangular
 from qsat2.instances.table import Table
 from qsat2.numbers.aliases import ClausesLike
 from qsat2.numbers.expression import ONE, ZERO
 
-
-def _basis(width: int, index: int) -> tuple[Entry, ...]:
-    return tuple(ONE if k == index else ZERO for k in range(width))
-
-
+_ONE_QUBIT_KETS = (ONE, ZERO), (ZERO, ONE)
 # A clause forbids the one assignment that makes its literals false.
-_CLAUSES = [
-    *(Constraint("forbid", (_basis(4, index),)) for index in range(4)),
-    *(Constraint("forbid", (_basis(2, index),)) for index in range(2)),
-    Constraint("allow", (_basis(2, 0), _basis(2, 1))),
+_PAIR_KETS = IntegerKets(np.eye(4, dtype=np.int64)[:, :, None])
+_SHORT_CLAUSES = (
+    *(Constraint("forbid", (ket,)) for ket in _ONE_QUBIT_KETS),
+    Constraint("allow", _ONE_QUBIT_KETS),
     FALSE,
-]
+)
 _UNIT, _TAUTOLOGY, _EMPTY = 4, 6, 7
 
 
@@ -112,5 +108,4 @@ def table_from_literals(literals: Ints) -> Table:
         kinds[short] = np.where(first == 0, _EMPTY, np.where(first == second, _UNIT + (first < 0), _TAUTOLOGY))
         qubits[short, 1] = -1
     # Every solve works out each kind that is listed.
-    listed = _CLAUSES if len(short) else _CLAUSES[:_UNIT]
-    return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, listed=tuple(listed))
+    return Table(int(qubits.max(initial=-1)) + 1, qubits, kinds, _PAIR_KETS, _SHORT_CLAUSES if len(short) else ())

@@ -5,7 +5,6 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import starmap
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,7 +13,7 @@ from qsat2.errors import BackendError, InputError, LimitError, at
 from qsat2.evaluation.arithmetic import Arithmetic
 from qsat2.evaluation.evaluate import Evaluator
 from qsat2.evaluation.exact import rounded_entry
-from qsat2.field import Backend, Entry, Field, FieldRequest, Vector
+from qsat2.field import Backend, Entry, Field, FieldRequest, Root, Vector
 from qsat2.graphs.buffers import Indices, int_array
 from qsat2.instances.constraint import Constraint, Verb
 from qsat2.instances.kets import columns_of
@@ -58,14 +57,15 @@ class Embedding:
     ) -> None:
         self.table = table
         listed, shapes = _sorted_parts(table)
-        found = generators_of(listed.values())
-        if any(type(generator) is ex.Node for generator in found):
-            given, listed = listed, {kind: _simplified(constraint) for kind, constraint in listed.items()}
-            found = found if all(map(operator.is_, listed.values(), given.values())) else generators_of(listed.values())
-        stacked = (g for stacks in shapes.values() for stack in stacks.values() for g in stack.kets.generators())
-        found = tuple(dict.fromkeys((*stacked, *found)))
-        self.parameters = variables(found) if table.parameters else ()
-        numbers = tuple(generator for generator in found if type(generator) is not ex.Parameter)
+        found: list[Entry] = []
+        for stacks in shapes.values():
+            for stack in stacks.values():
+                found += stack.kets.generators()
+        if listed:
+            listed, generators = _with_fewest_roots(listed)
+            found += generators
+        self.parameters = variables(tuple(dict.fromkeys(found))) if table.parameters else ()
+        numbers = tuple([generator for generator in dict.fromkeys(found) if type(generator) is not ex.Parameter])
         request = FieldRequest(numbers, not table.exact, tolerance, self.parameters)
         try:
             field = backend.field(request)
@@ -76,26 +76,31 @@ class Embedding:
         if self.parameters and not hasattr(field, "from_parameter"):
             require_values(table)
         self.name: str = getattr(field, "name", backend.name) if backend.name == "auto" else backend.name
-        self.named_roots = {root.name: root for root in (*request.roots, *getattr(field, "named_roots", ()))}
+        self.named_roots: dict[str, Root] = {}
+        for generator in (*numbers, *getattr(field, "named_roots", ())):
+            if type(generator) is Root:
+                self.named_roots[generator.name] = generator
         if wrap and (wrapped := wrap(field)) is not field:
             self.field = Arithmetic(wrapped)
         self.evaluate = Evaluator(self.field)
 
-        plain = [k for k, c in listed.items() if (c.verb, len(c.vectors), c.arity) == _PLAIN]
-        rest = sorted(listed.keys() - plain)
         arrays, leading = self.field.arrays, shapes.pop(_PLAIN, {})
+        plain: list[int] = []
+        rest: list[int] = []
+        for kind, constraint in listed.items():
+            (plain if (constraint.verb, len(constraint.vectors), constraint.arity) == _PLAIN else rest).append(kind)
         last = []
         if plain or not leading:
             singles = self._in_doubles([listed[k].vectors[0] for k in plain])
             singles = singles or arrays.to_columns([self._vectors(k, listed[k])[0] for k in plain], 4)
             # One fraction among them would widen the dtype of the whole array.
             last = [arrays.rescale(singles) if self.field.exact and leading else singles]
-        self.kets: Vector = arrays.join_columns([*starmap(self._columns, leading.items()), *last])
-        self.singles = [(listed[k], self._vectors(k, listed[k])) for k in rest]
-        self.stacks = [self._stack(verb, size, stacks) for (verb, size, _), stacks in shapes.items()]
+        self.kets: Vector = arrays.join_columns([*map(self._columns, leading, leading.values()), *last])
+        self.singles = [(listed[k], self._vectors(k, listed[k])) for k in rest] if rest else []
+        self.stacks = list(map(self._stack, shapes, shapes.values()))
         self.qubits = table.qubits
         self.kinds = table.kinds
-        if shapes or list(leading) not in ([], [0]) or plain + rest != list(listed):
+        if shapes or any(leading) or plain + rest != list(listed):
             order = [*_kinds(leading), int_array(plain + rest)]
             order += (run for stacks in shapes.values() for run in _kinds(stacks))
             self.kinds = int_array(np.argsort(np.concatenate(order), kind="stable"))[table.kinds]
@@ -117,8 +122,9 @@ class Embedding:
         """All kinds past `kets`, one by one."""
         return list(map(self.other, range(len(self.singles) + sum(map(len, self.stacks)))))
 
-    def _stack(self, verb: Verb, size: int, stacks: dict[int, Stack]) -> KetStack:
-        columns = self.field.arrays.join_columns(list(starmap(self._columns, stacks.items())))
+    def _stack(self, shape: _Shape, stacks: dict[int, Stack]) -> KetStack:
+        verb, size, _ = shape
+        columns = self.field.arrays.join_columns(list(map(self._columns, stacks, stacks.values())))
         kets = [tuple(np.ascontiguousarray(column[j::size]) for column in columns) for j in range(size)]
         return KetStack(verb, kets, chained(stacks.values()))
 
@@ -175,7 +181,7 @@ def _sorted_parts(table: Table) -> tuple[dict[int, Constraint], dict[_Shape, dic
     listed: dict[int, Constraint] = {}
     shapes: dict[_Shape, dict[int, Stack]] = {}
     for first, part in table.parts():
-        if isinstance(part, Stack) and (len(part) >= FEWEST or part.kets is table.kets):
+        if type(part) is Stack and (part.kets is table.kets or len(part) >= FEWEST):
             shapes.setdefault((part.verb, part.size, part.kets.width // 2), {})[first] = part
         else:
             listed.update(enumerate(part, first))
@@ -184,6 +190,16 @@ def _sorted_parts(table: Table) -> tuple[dict[int, Constraint], dict[_Shape, dic
 
 def _kinds(stacks: dict[int, Stack]) -> list[Indices]:
     return [np.arange(first, first + len(stack)) for first, stack in stacks.items()]
+
+
+def _with_fewest_roots(listed: dict[int, Constraint]) -> tuple[dict[int, Constraint], tuple[Entry, ...]]:
+    """The constraints without the roots that are only common factors, and the generators that are left."""
+    found = generators_of(listed.values())
+    if ex.Node not in map(type, found):
+        return listed, found
+    simpler = {kind: _simplified(constraint) for kind, constraint in listed.items()}
+    unchanged = all(map(operator.is_, simpler.values(), listed.values()))
+    return simpler, found if unchanged else generators_of(simpler.values())
 
 
 def _simplified(constraint: Constraint) -> Constraint:

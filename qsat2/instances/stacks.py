@@ -49,7 +49,7 @@ class Chain(Sequence[Constraint]):
     """Parts end to end. It reads as a tuple does, but makes the constraints of a stack only when they are asked for."""
 
     def __init__(self, parts: Iterable[Part]) -> None:
-        self.parts = tuple(parts)
+        self.parts = tuple(filter(len, parts))
         self._starts = [0, *accumulate(map(len, self.parts))]
 
     def __len__(self) -> int:
@@ -75,7 +75,10 @@ def chained(parts: Iterable[Part]) -> Sequence[Constraint]:
 
 
 def parts_of(constraints: Sequence[Constraint]) -> tuple[Part, ...]:
-    return constraints.parts if isinstance(constraints, Chain) else (tuple(constraints),)
+    """None of them is empty."""
+    if type(constraints) is Chain:
+        return constraints.parts
+    return (tuple(constraints),) if constraints else ()
 
 
 def generators_of(part: Stack | Iterable[Constraint]) -> tuple[Entry, ...]:

@@ -51,18 +51,20 @@ class Table:
 
     @property
     def exact(self) -> bool:
-        return not any(
-            part.kets.approximate if isinstance(part, Stack) else any(c.approximate for c in part)
-            for _, part in self.parts()
-        )
+        if len(self.kets) and self.kets.approximate:
+            return False
+        for part in parts_of(self.listed):
+            if part.kets.approximate if type(part) is Stack else any(c.approximate for c in part):
+                return False
+        return True
 
     def parts(self) -> Iterator[tuple[int, Part]]:
         """All kinds, in stacks and tuples that are not empty, each with the number of its first."""
-        first = 0
-        for part in (Stack("forbid", 1, self.kets), *parts_of(self.listed)):
-            if count := len(part):
-                yield first, part
-                first += count
+        if first := len(self.kets):
+            yield 0, Stack("forbid", 1, self.kets)
+        for part in parts_of(self.listed):
+            yield first, part
+            first += len(part)
 
     def constraint(self, kind: int) -> Constraint:
         if kind >= len(self.kets):

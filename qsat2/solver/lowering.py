@@ -6,6 +6,7 @@ The basis is chosen among the forbidden kets or a projector's rows, or is the nu
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,13 @@ from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
 from qsat2.field import Vector
 from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.instances.constraint import Constraint
-from qsat2.instances.embedding import Embedding
+from qsat2.instances.embedding import Embedding, KetStack
 from qsat2.linear_algebra.elimination import independent, null_space
 from qsat2.solver.core.problem import Problem, Rows
 from qsat2.solver.stacked_forms import stacked_forms
 
 _SAMPLE, _SHORT_BITS = 2**10, 10
+_NO_QUBITS, _NO_NUMBERS = np.empty((0, 2), np.int32), np.empty(0, np.int32)
 
 
 class _Forms(NamedTuple):
@@ -41,36 +43,56 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
         singles, stacks = list(map(embedding.other, (kinds[~plain] - len(kets[0])).tolist())), []
         kets = tuple(column[kinds[plain]] for column in kets)
         kinds = int_array(np.where(plain, np.cumsum(plain) - 1, len(kets[0]) + np.cumsum(~plain) - 1))
-    split = len(kets[0])
-    parts = [_Forms(np.arange(split), np.ones(split, np.int32), _plain_forms(arrays, kets), np.zeros(split, np.int32))]
+    qubits, split, contradiction = embedding.qubits, len(kets[0]), None
+    forms, labels = _plain_forms(arrays, kets), np.zeros(split, np.int32)
+    if singles or stacks:
+        parts = [_Forms(np.arange(split), np.ones(split, np.int32), forms, labels)]
+        parts += _other_forms(embedding, split, singles, stacks)
+        count = split + len(singles) + sum(map(len, stacks))
+        edges, units = (_rows(arrays, qubits, kinds, count, parts, width) for width in (4, 2))
+        if any(constraint.verb == "false" for constraint, _ in singles):
+            contradiction = next(iter(np.flatnonzero(qubits[:, 0] < 0).tolist()), None)
+    else:
+        # A plain ket's form has the number of its kind.
+        edges = Rows(qubits, int_array(kinds), np.arange(len(kinds), dtype=np.int32), forms, labels)
+        units = _no_units(arrays)
+    return Problem(embedding.table.num_qubits, field, closure, edges, units, contradiction, cache)
+
+
+def _other_forms(
+    embedding: Embedding, split: int, singles: list[tuple[Constraint, list[Vector]]], stacks: list[KetStack]
+) -> Iterator[_Forms]:
+    """Those of the kinds from `split` on."""
+    field, arrays = embedding.field, embedding.field.arrays
     singly, count = dict(enumerate(singles, split)), split + len(singles)
     for stack in stacks:
         left = np.ones(len(stack), bool)
         for chosen, forms in stacked_forms(field, stack):
-            parts.append(_alike(arrays, count + chosen, forms))
+            yield _alike(arrays, count + chosen, forms)
             left[chosen] = False
         singly |= {kind: embedding.other(kind - split) for kind in (count + np.flatnonzero(left)).tolist()}
         count += len(stack)
-    for arity in (1, 2) if singly else ():
+    for arity in (1, 2):
         if bases := {kind: _basis(field, *single) for kind, single in singly.items() if single[0].arity == arity}:
             columns = arrays.to_columns([form for basis in bases.values() for form in basis.values()], 2**arity)
             labels = int_array([label for basis in bases.values() for label in basis])
-            parts.append(_Forms(int_array(list(bases)), int_array(list(map(len, bases.values()))), columns, labels))
+            yield _Forms(int_array(list(bases)), int_array(list(map(len, bases.values()))), columns, labels)
 
-    def rows(arity: int) -> Rows:
-        if not (chosen := [part for part in parts if len(part.columns) == 2**arity]):
-            none = int_array([])
-            return Rows(embedding.qubits[:0], none, none, (arrays.pack([]),) * 2**arity, none)
-        # A plain ket's form has the number of its kind.
-        constraint, form = (None, kinds.astype(np.int32)) if count == split else _expand(kinds, chosen, count)
-        qubits = embedding.qubits if constraint is None else embedding.qubits.take(constraint, axis=0)
-        constraint = np.arange(len(kinds), dtype=np.int32) if constraint is None else constraint
-        labels = np.concatenate([part.labels for part in chosen])
-        return Rows(qubits, form, constraint, arrays.join_columns([part.columns for part in chosen]), labels)
 
-    empty = np.flatnonzero(embedding.qubits[:, 0] < 0).tolist() if any(c.verb == "false" for c, _ in singles) else []
-    contradiction = empty[0] if empty else None
-    return Problem(embedding.table.num_qubits, field, closure, rows(2), rows(1), contradiction, cache)
+def _rows(arrays: ArrayArithmetic, qubits: Ints, kinds: Ints, count: int, parts: list[_Forms], width: int) -> Rows:
+    """Those with `width` coefficients. There are `count` kinds."""
+    if not (chosen := [part for part in parts if len(part.columns) == width]):
+        # There is always a table of two-qubit forms, if an empty one.
+        return _no_units(arrays)
+    constraint, form = _expand(kinds, chosen, count)
+    qubits = qubits if constraint is None else qubits.take(constraint, axis=0)
+    constraint = np.arange(len(kinds), dtype=np.int32) if constraint is None else constraint
+    labels = np.concatenate([part.labels for part in chosen])
+    return Rows(qubits, form, constraint, arrays.join_columns([part.columns for part in chosen]), labels)
+
+
+def _no_units(arrays: ArrayArithmetic) -> Rows:
+    return Rows(_NO_QUBITS, _NO_NUMBERS, _NO_NUMBERS, (arrays.pack([]),) * 2, _NO_NUMBERS)
 
 
 def _plain_forms(arrays: ArrayArithmetic, kets: Vector) -> Vector:
