@@ -7,13 +7,15 @@ coefficient of s^i t^j in a product with a factor for each qubit.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from qsat2.solution_space.averaging.gram_inverse import Balls, as_balls
 
 if TYPE_CHECKING:
+    from flint import acb, acb_mat, acb_poly, arb
+
     from qsat2.graphs.buffers import Complexes
     from qsat2.runtime.deadline import Deadline
     from qsat2.solution_space.enumeration.spanning_tree import Tree
@@ -35,7 +37,7 @@ def dicke_matrices(
         frames.append(steps[kind] * frames[parent])
     frames = _aligned(frames)
 
-    def times(rows: list[Any], position: int, operator: Any = 1) -> list[Any]:
+    def times(rows: list[acb_poly], position: int, operator: acb_mat | int = 1) -> list[acb_poly]:
         deadline.check()
         (a, b), (c, d) = (frames[position].conjugate().transpose() * operator * frames[position]).tolist()
         kept, turned, nothing = flint.acb_poly([a, b]), flint.acb_poly([c, d]), [flint.acb_poly([])]
@@ -52,15 +54,15 @@ def dicke_matrices(
     return first, second
 
 
-def _aligned(frames: list[Any]) -> list[Any]:
+def _aligned(frames: list[acb_mat]) -> list[acb_mat]:
     """The frames in a basis that is orthogonal in the two that differ most.
 
     Any basis gives the same mean. In this one a chain needs bits in proportion to its length, not to its square.
     """
     import flint
 
-    def most_contracting() -> list[list[Any]]:
-        def contraction(frame: Any) -> Any:
+    def most_contracting() -> list[list[acb]]:
+        def contraction(frame: acb_mat) -> arb:
             return (max(abs(a).mid() for a in frame.entries()) ** 2 / abs(frame.det().mid())).mid()
 
         return list(max(frames, key=contraction).mid().tolist())

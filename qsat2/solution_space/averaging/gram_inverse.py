@@ -6,7 +6,7 @@ With the overlaps G of the vectors and the operator's elements M between them, t
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -17,6 +17,8 @@ from qsat2.errors import UndecidedError
 from qsat2.numbers.algebra.balls import escalate, to_fmpq
 
 if TYPE_CHECKING:
+    from flint import acb
+
     from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
     from qsat2.runtime.deadline import Deadline
@@ -38,7 +40,7 @@ def require_small(dimension: int) -> None:
         )
 
 
-def as_balls(field: Arithmetic, vector: Vector, bits: int) -> list[Any]:
+def as_balls(field: Arithmetic, vector: Vector, bits: int) -> list[acb]:
     """Approximate elements are taken as they stand."""
     import flint
 
@@ -58,7 +60,7 @@ def mean_in_balls(matrices: Callable[[int], tuple[Balls, Balls]], deadline: Dead
     return escalate(attempt, _FIRST_BITS)
 
 
-def _trace(overlaps: Balls, elements: Balls, deadline: Deadline) -> Any:
+def _trace(overlaps: Balls, elements: Balls, deadline: Deadline) -> acb:
     """Gauss-Jordan elimination by blocks. G is positive definite, so it needs no pivoting."""
     import flint
 
