@@ -17,6 +17,7 @@ from qsat2.graphs.components import component_labels
 from qsat2.graphs.grouping import runs
 from qsat2.instances.instance import Instance, instance_of, table_of
 from qsat2.instances.table import Table
+from qsat2.results.observables import PAULI
 from qsat2.results.state import State
 from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.dimension import count
@@ -24,7 +25,6 @@ from qsat2.solution_space.enumeration.basis import solutions
 from qsat2.solution_space.enumeration.one_magnon import EntangledState
 
 _MOST_STATES = 256
-_PAULI = {"I": np.eye(2), "X": np.eye(2)[::-1], "Y": np.array([[0, -1j], [1j, 0]]), "Z": np.diag([1, -1])}
 
 
 def adds_no_solution(
@@ -68,8 +68,8 @@ def _parts(table: Table, constraints: Indices) -> Iterator[tuple[Instance, Indic
 
 def _energy(state: State | EntangledState, qubits: list[int], matrix: Complexes) -> float:
     total = 0.0
-    for letters in product(_PAULI, repeat=2):
-        if weight := np.vdot(np.kron(*(_PAULI[letter] for letter in letters)), matrix).real / 4:
+    for letters in product(PAULI, repeat=2):
+        if weight := np.vdot(np.kron(*(PAULI[letter] for letter in letters)), matrix).real / 4:
             string = {q: letter for q, letter in zip(qubits, letters, strict=True) if q >= 0 and letter != "I"}
             total += weight * (state.expectation(string) if string else 1)
     return total

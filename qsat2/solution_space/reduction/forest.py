@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
+from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.solution_space.in_floats.contraction import are_contracted
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of
 from qsat2.solution_space.reduction.comparisons import satisfy
 from qsat2.solver.core import linear
-from qsat2.solver.core.lazy.walk_matrix import arc_forms
+from qsat2.solver.core.lazy.walk_matrix import arc_forms, taken
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
@@ -105,7 +105,3 @@ class Forest:
         if are_contracted(self._reaction, ends.ravel(), answers.ignored.repeat(2), field.tolerance).any():
             doubles_of(field).contracted = True
         return bool(answers.required().all())
-
-
-def taken(columns: Vector, chosen: Indices | Bools | slice) -> Vector:
-    return tuple(column[chosen] for column in columns)

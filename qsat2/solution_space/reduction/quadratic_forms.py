@@ -15,9 +15,9 @@ import numpy as np
 
 from qsat2.graphs.buffers import Bools, Floats, Indices, Ints
 from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, doubles_of
-from qsat2.solution_space.reduction.forest import Forest, taken
+from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solver.core import linear
-from qsat2.solver.core.lazy.walk_matrix import arc_forms
+from qsat2.solver.core.lazy.walk_matrix import arc_forms, taken
 
 if TYPE_CHECKING:
     from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
@@ -44,7 +44,7 @@ def spans_of(forest: Forest, edges: Indices) -> Spans:
     field, f = forest.states.problem.field, forest.states.problem.field.arrays
     trees, owner = np.unique(forest.tree[forest.sources[edges]], return_inverse=True)
     frames = forest.frames(np.concatenate([forest.sources[edges], forest.targets[edges]]))
-    near, far = taken(frames, slice(len(edges))), taken(frames, slice(len(edges), None))
+    near, far = tuple(a[: len(edges)] for a in frames), tuple(a[len(edges) :] for a in frames)
     forms = _pulled_back(f, arc_forms(forest.states.problem, forest.closing[edges]), near, far)
     trusted = _are_regular(field, near) & _are_regular(field, far)
 

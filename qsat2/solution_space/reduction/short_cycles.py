@@ -16,10 +16,11 @@ from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
 from qsat2.solution_space.in_floats.stochastic_arrays import DISTURBANCE, noise_in
 from qsat2.solution_space.reduction.arrivals import arrive_at
 from qsat2.solution_space.reduction.comparisons import BLOCK
-from qsat2.solution_space.reduction.forest import Forest, taken
+from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solution_space.reduction.patches import patch_centres
 from qsat2.solution_space.reduction.quadratic_forms import Spans, spans_of, zeros_among
 from qsat2.solver.core.lazy.levels import WIDE
+from qsat2.solver.core.lazy.walk_matrix import taken
 
 if TYPE_CHECKING:
     from qsat2.runtime.deadline import Deadline
@@ -58,7 +59,7 @@ def settle_in_bulk(clusters: Clusters, demands: Ints, products: Products, deadli
             lengths = starts[chosen + 1] - starts[chosen]
             owner = np.arange(len(chosen)).repeat(lengths)
             own = by_owner[starts[chosen][owner] + _ranks(owner)]
-            forms = taken(spans.forms, known[spans.rank == 1])
+            forms = taken(spans.forms, np.flatnonzero(known[spans.rank == 1]))
             double, clear, found = zeros_among(forest, forms, owner, demands[own], products.with_states)
             products.close(chosen[clear], 2 - double[clear], double[clear])
             met = clear[owner] & (found >= 0)
@@ -111,7 +112,7 @@ def _with_patches(clusters: Clusters, forest: Forest, seeds: Ints, deadline: Dea
     for size in _PATCH_SIZES:
         if len(roots := patch_centres(clusters.reaction.graph, qubits, size)):
             for spans, _ in _spans(Forest(clusters, roots), deadline):
-                accurate = noise_in(spans.states) <= _ACCURATE
+                accurate = np.flatnonzero(noise_in(spans.states) <= _ACCURATE)
                 numbers = clusters.states.add_all(taken(spans.states, accurate))
                 found.append(np.column_stack([roots[spans.trees[spans.rank == 2][accurate]], numbers]))
     patches = int_array(np.concatenate(found))
