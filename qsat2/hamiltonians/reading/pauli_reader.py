@@ -240,6 +240,7 @@ class _Reader:
             )
         if self._sign:
             self.cautions.insert(0, f"{self.line}: the file ends in {self._sign!r}, so it may be cut short")
+        self._kept.clear()
         return self._total
 
     def doubts(self) -> Iterator[str]:

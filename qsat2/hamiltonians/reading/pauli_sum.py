@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from functools import cache
+from itertools import compress
 
 import numpy as np
 from gmpy2 import mpq
@@ -126,14 +127,14 @@ class PauliSum:
         for place in places[identity].tolist():
             store.add_constant(numbers[place])
         if len(strings := strings[~identity]):
-            used, renumbered = np.unique(places[~identity], return_inverse=True)
-            kept = tuple(map(numbers.__getitem__, used.tolist()))
+            used = np.bincount(places := places[~identity]) > 0
+            kept, renumbered = tuple(compress(numbers, used.tolist())), int_array(np.cumsum(used) - 1)[places]
             if parameters:
                 # Each distinct formula is then given its value once.
                 distinct = listed_couplings(list(kept), False)
                 kept, renumbered = distinct.numbers, np.asarray(distinct.places)[renumbered]
             couplings = Couplings(np.ones(len(strings), np.int64), kept, int_array(renumbered))
-            store.add_paulis(np.where(strings > 0, strings >> 2, -1), strings & 3, couplings)
+            store.add_paulis(np.where(strings > 0, int_array(strings >> 2), -1), int_array(strings & 3), couplings)
         return store
 
     def matrix(self) -> Vectors:
@@ -150,9 +151,9 @@ class PauliSum:
 
         A short string that cancels to rounding stays in its parts, to be judged with the rest of its bond.
         """
-        rows = np.array(self._rows, np.int64).reshape(-1, 4)
+        rows = np.frombuffer(self._rows, np.int64).reshape(-1, 4)
         kinds, firsts = number_rows(rows[:, :2])
-        strings, places, lines = rows[firsts, :2], int_array(rows[firsts, 2]), rows[firsts, 3]
+        strings, places, lines = rows[firsts, :2], int_array(rows[firsts, 2]), rows[:, 3]
         numbers = list(self._coefficients)
         repeats: dict[int, list[Entry]] = {}
         repeated = np.bincount(kinds)[kinds] > 1
@@ -166,19 +167,19 @@ class PauliSum:
         for kind, parts in () if self._exact else repeats.items():
             cancelled[kind] = _cancel(parts, numbers[places[kind]], level)
 
-        used, users = np.unique(places[~cancelled], return_index=True)
-        pairs = zip(np.flatnonzero(~cancelled)[users].tolist(), used.tolist(), strict=True)
-        doubtful = [pair for pair in pairs if type(numbers[pair[1]]) is not mpq]
+        # The first string with each number that may not be real.
+        users = np.flatnonzero(np.array([type(number) is not mpq for number in numbers], bool)[places] & ~cancelled)
+        doubtful = np.sort(users[np.unique(places[users], return_index=True)[1]]).tolist()
         long, beside = strings[:, 0] < 0, ex.ZERO
         if not self._exact and (doubtful or long.any()):
-            constants = filter(ex.is_constant, map(numbers.__getitem__, used.tolist()))
+            constants = filter(ex.is_constant, map(numbers.__getitem__, np.unique(places[~cancelled]).tolist()))
             beside = max((abs(ex.parts(number)[0]) for number in constants), default=ex.ZERO)
         real = cache(lambda number: real_part(number, not self._exact, precision, _NOT_REAL, beside))
-        for user, place in sorted(doubtful):
+        for user in doubtful:
             try:
-                numbers[place] = real(numbers[place])
+                numbers[places[user]] = real(numbers[places[user]])
             except InputError as error:
-                raise at(self._place(strings[user], lines[user]), error) from None
+                raise at(self._place(strings[user], lines[firsts[user]]), error) from None
         present = np.array([number != 0 for number in numbers], bool)[places]
         if (present & long).any():
             short = np.unique(places[(strings[:, 0] > 0) & ~cancelled]).tolist()
@@ -187,7 +188,8 @@ class PauliSum:
             for user in np.flatnonzero(present & long).tolist():
                 # A parameter can make any coefficient large.
                 room = None if cancelled[user] else ex.ZERO if variables([numbers[places[user]]]) else limit
-                self._drop_long(strings[user], lines[user], _size(at_sample_point(numbers[places[user]])), room)
+                size = _size(at_sample_point(numbers[places[user]]))
+                self._drop_long(strings[user], lines[firsts[user]], size, room)
 
         apart = np.flatnonzero((cancelled & ~long)[kinds])
         first_part, kept = len(numbers), present & ~long & ~cancelled

@@ -119,12 +119,12 @@ class PauliModel:
         sizes, left = np.maximum(self.strengths, largest(self.inside)), largest(fields)
         total = self.at_qubits(sizes)
         if not ((left > 0) & (left <= ROUNDING * total)).any():
-            return fields + 0.0
+            return fields
         alone, ends = largest(self.alone), largest(self.inside.reshape(-1, 3)).reshape(-1, 2)
         # A part that is rounding within its own matrix is no term that could be left.
         written, smallest = ends > ROUNDING * sizes[:, None], np.where(alone > 0, alone, np.inf)
         np.minimum.at(smallest, self.pairs[written], ends[written])
-        return np.where(is_leftover(left, total, smallest, ROUNDING)[:, None], 0.0, fields) + 0.0
+        return np.where(is_leftover(left, total, smallest, ROUNDING)[:, None], 0.0, fields)
 
     @cached_property
     def has_fields(self) -> bool:

@@ -117,7 +117,7 @@ def _parts(terms: Terms, bonds: Bonds, count: int) -> tuple[Floats, Floats, Floa
         table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
         both = np.array([largest(table[:, 1:]), np.abs(table[:, 0])])
         both = both[:, batch.choices] if isinstance(batch, Scaled) else both
-        parts.append(both * np.abs(coupling_values(batch.couplings)))
+        parts.append(both * np.abs(coupling_values(batch.couplings, to_doubles(batch.couplings.numbers))))
     sizes, identities = np.concatenate(parts, axis=1)
     smallest = np.full(count, np.inf)
     np.minimum.at(smallest, bonds.places[sizes > 0], sizes[sizes > 0])

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,7 @@ from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.input_precision import DOUBLE
-from qsat2.hamiltonians.terms.pauli_basis import FIRST, SECOND, SWAPPED, coefficients_of, expansions_of, pauli_action
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, SWAPPED, coefficients_of, expansions_of, pauli_action
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 
@@ -33,6 +34,8 @@ SMALLEST, LARGEST = 2.0**-900, 2.0**900
 _UNDERFLOW = 2.0**-1060
 # Roundings that a term meets before it is summed, with room to spare.
 _ROUNDINGS = 24
+# The order in which the strings are summed, so that the couplings, and the fields inside bonds, are each one slice.
+_STRINGS = [*BOTH, *SHARES, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +106,13 @@ def to_double(entry: Entry) -> float:
 
 
 def to_doubles(entries: Iterable[Entry]) -> Floats:
-    known: dict[Entry, float] = {}
-    return np.array([known[a] if a in known else known.setdefault(a, to_double(a)) for a in entries], float)
+    # A fraction is rounded sooner than it is looked up.
+    remembered = cache(to_double)
+    return np.fromiter((to_double(a) if type(a) is mpq else remembered(a) for a in entries), float)
 
 
-def coupling_values(couplings: Couplings) -> Floats:
-    numbers = to_doubles(couplings.numbers)
+def coupling_values(couplings: Couplings, numbers: Floats) -> Floats:
+    """`numbers` are its own, in doubles."""
     return couplings.factors * (numbers[0] if couplings.places is None else numbers[couplings.places])
 
 
@@ -156,7 +160,8 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
     sums, sizes, start, underflow = np.zeros((16, num_places)), np.zeros(num_places), 0, _UNDERFLOW
     traceless, in_range = np.zeros(num_places), _in_range(listed, exact)
     for batch in terms.batches:
-        stop, values = start + len(batch.qubits), coupling_values(batch.couplings)
+        stop, numbers = start + len(batch.qubits), to_doubles(batch.couplings.numbers)
+        values = coupling_values(batch.couplings, numbers)
         places, flipped = bonds.places[start:stop], bonds.flipped[start:stop]
         table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
         choices: Indices | slice = batch.choices if isinstance(batch, Scaled) else slice(None)
@@ -166,26 +171,25 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
             rows = backwards if isinstance(choices, slice) else choices[backwards]
             parts[backwards] = table[:, SWAPPED[string]][rows] * values[backwards]
             if parts.any():
-                np.add.at(sums[string], places, parts)
+                np.add.at(sums[_STRINGS.index(string)], places, parts)
                 np.add.at(traceless if string else sizes, places, np.abs(parts))
         largest = [float(np.abs(array).max()) for array in (table, values, batch.couplings.factors.astype(float))]
         underflow += len(values) * _UNDERFLOW * (16 * (1 + largest[0]) * (1 + largest[2]) + largest[1])
-        numbers = batch.couplings.numbers
-        in_range &= _in_range(to_doubles(numbers), numbers) and _in_range(batch.couplings.factors) and _in_range(table)
+        in_range &= (
+            _in_range(numbers, batch.couplings.numbers) and _in_range(batch.couplings.factors) and _in_range(table)
+        )
         start = stop
 
     sizes += traceless
-    left = sum((np.abs(row) for row in sums[1:] if row.any()), np.zeros(num_places))
+    left = sum((np.abs(row) for row in sums[:-1] if row.any()), np.zeros(num_places))
     faithful = in_range and bool((traceless <= 2**8 * left).all())
-    square = sums.T[:num_bonds].reshape(-1, 4, 4)
+    couplings, inside, traces = sums[:9, :num_bonds], sums[9:15, :num_bonds].reshape(2, 3, num_bonds), sums[-1]
     fields, alone = np.zeros((2, terms.num_qubits, 3))
-    inside = np.zeros((2, 3, num_bonds))
-    for axis in range(3):
-        if sums[FIRST[axis], num_bonds:].any():
-            fields[bonds.sites, axis] = alone[bonds.sites, axis] = sums[FIRST[axis], num_bonds:]
-        for end, string in enumerate((FIRST[axis], SECOND[axis])):
-            if sums[string, :num_bonds].any():
-                inside[end, axis] = sums[string, :num_bonds]
+    for axis, at_sites in enumerate(sums[9:12, num_bonds:]):
+        if at_sites.any():
+            fields[bonds.sites, axis] = alone[bonds.sites, axis] = at_sites
+        for end in (0, 1):
+            if inside[end, axis].any():
                 np.add.at(fields[:, axis], bonds.pairs[:, end], inside[end, axis])
     # A sum of k numbers is off by less than k * EPSILON / 2 times the sum of their sizes.
     steps = np.bincount(bonds.places, minlength=num_places) + _ROUNDINGS
@@ -194,20 +198,19 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
     )
     given = to_double(terms.constant)
     error = float((EPSILON * sizes) @ steps) + 2 * EPSILON * abs(given) + underflow
-    identity = math.fsum(sums[0].tolist()) if math.isfinite(sizes.sum()) and sums[0].any() else 0.0
+    identity = math.fsum(traces.tolist()) if math.isfinite(sizes.sum()) and traces.any() else 0.0
     error = error if math.isfinite(sizes.sum()) else math.inf
     blurred = traceless if all(isinstance(batch, Scaled) for batch in terms.batches) else sizes
-    # A view would keep all sixteen rows alive.
     return RoundedSums(
         bonds.pairs,
-        np.ascontiguousarray(square[:, 1:, 1:]),
+        couplings.T.reshape(-1, 3, 3),
         fields,
         given + identity,
         error,
         inside.transpose(2, 0, 1),
         blurred,
         alone,
-        sums[0].copy(),
+        traces,
         faithful,
         float((EPSILON * blurred) @ steps) + underflow,
     )
