@@ -37,5 +37,5 @@ def cli(capsys):
 def without_flow(monkeypatch):
     """Diagonal models then go through the general search, for which they make plain examples."""
     monkeypatch.setattr(
-        "qsat2.hamiltonians.decomposition.proposing.guesses.diagonal_qubits", lambda model: model.degrees < 0
+        "qsat2.hamiltonians.terms.pauli_model.PauliModel.axes", property(lambda model: -1 - model.degrees)
     )

@@ -1,8 +1,8 @@
 """The local terms of an exact decomposition, checked through their characteristic polynomials.
 
 A Hermitian matrix is positive semidefinite just if no elementary symmetric polynomial of its eigenvalues is negative.
-So a claimed minimum is checked without finding any eigenvalue, once for each distinct term. A diagonal
-term shows its eigenvalues as it stands.
+So a claimed minimum is checked without finding any eigenvalue, once for each distinct term. A term that is diagonal
+along some axes shows its eigenvalues as it stands.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
+from itertools import compress
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -22,6 +23,7 @@ from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Bools, Indices
 from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
+from qsat2.hamiltonians.audit.cut import SPINS, BasisStates, axes_of
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
@@ -30,22 +32,31 @@ from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
 Matrix = Sequence[Vector]
+_Axes = tuple[int, int]
 _NO_COUPLINGS = (ex.ZERO,) * 9
 
 
 class _Lowest(NamedTuple):
     """`projector` is a nonzero multiple of the projector on the lowest eigenspace.
 
-    If the term is diagonal, `basis_states` marks those that span it.
+    If the term is diagonal, `basis_states` marks those along its `axes` that span it.
     """
 
     projector: Matrix
     dimension: int
     basis_states: tuple[bool, ...] = (False,) * 4
+    axes: _Axes = (-1, -1)
 
 
 def _distinct(*columns: Indices) -> list[int]:
     return list(number_columns(*columns)[1].tolist())
+
+
+@cache
+def _diagonal_axes(present: tuple[bool, ...]) -> _Axes | None:
+    """From which of a term's six shares and nine couplings are not zero."""
+    axes, diagonal = axes_of(np.array(present[:6]), np.array(present[6:]))
+    return (int(axes[0, 0]), int(axes[0, 1])) if diagonal[0] else None
 
 
 class ExactAudit:
@@ -63,7 +74,7 @@ class ExactAudit:
         self._couplings = np.append(model.couplings.kinds, -1)[bonds]
         kinds, firsts = number_columns(self._couplings, decomposition.kinds)
         self._lowest_of: Callable[[Numbers], _Lowest | None] = cache(self._lowest_space)
-        self._spanned_by: Callable[[tuple[bool, ...]], _Lowest] = cache(self._basis_space)
+        self._spanned_by: Callable[[tuple[bool, ...], _Axes], _Lowest] = cache(self._basis_space)
         # Many terms can have one lowest eigenspace, and the checks that follow depend on that alone.
         found = list(map(self._checked_minimum, firsts.tolist()))
         self._lowest = list({id(lowest): lowest for lowest in found}.values())
@@ -81,9 +92,12 @@ class ExactAudit:
         if self._decomposition.qubits[term, 1] < 0 and not all(map(self._vanishes, shares[3:])):
             raise VerificationError(f"the term on {place(self._decomposition.qubits[term])} acts on a second qubit")
         numbers = (ex.negate(self._minima[kind]), *shares, *couplings)
-        if all(self._vanishes(a) for a in (*shares[:2], *shares[3:5], *couplings[:8]) if a):
-            lowest = self._lowest_diagonal(numbers[0], shares[2], shares[5], couplings[8])
-        elif all(type(a) is mpq for a in numbers):
+        rational = set(map(type, numbers)) == {mpq}
+        present = map(bool, numbers[1:]) if rational else (bool(a) and not self._vanishes(a) for a in numbers[1:])
+        if (axes := _diagonal_axes(tuple(present))) is not None:
+            a, b = (axis % 3 for axis in axes)
+            lowest = self._lowest_diagonal(axes, numbers[0], shares[a], shares[3 + b], couplings[3 * a + b])
+        elif rational:
             # Disordered bonds are often multiples of one.
             largest = max(map(abs, numbers))
             lowest = self._lowest_of(tuple(a / largest for a in numbers))
@@ -94,8 +108,8 @@ class ExactAudit:
             raise VerificationError(f"on {where}, the bound is not the local term's lowest eigenvalue")
         return lowest
 
-    def _lowest_diagonal(self, *numbers: Entry) -> _Lowest | None:
-        """As `_lowest_space`, from the coefficients of II, ZI, IZ and ZZ."""
+    def _lowest_diagonal(self, axes: _Axes, *numbers: Entry) -> _Lowest | None:
+        """As `_lowest_space`, from the coefficients of II, ZI, IZ and ZZ, where Z stands for each qubit's axis."""
         f, rational = self._f, all(type(a) is mpq for a in numbers)
         add, sub = (operator.add, operator.sub) if rational else (f.add, f.sub)
         one, a, b, zz = values = numbers if rational else tuple(map(self._evaluate, numbers))
@@ -105,12 +119,15 @@ class ExactAudit:
         heights = [add(equal, both), add(unequal, apart), sub(unequal, apart), sub(equal, both)]
         if not rational:
             heights = [0 if f.is_zero(height) else real_sign(f, height) for height in heights]
-        return None if min(heights) else self._spanned_by(tuple([not height for height in heights]))
+        return None if min(heights) else self._spanned_by(tuple([not height for height in heights]), axes)
 
-    def _basis_space(self, marked: tuple[bool, ...]) -> _Lowest:
-        f = self._f
-        projector = [tuple(f.one if r == c and marked[r] else f.zero for c in range(4)) for r in range(4)]
-        return _Lowest(projector, sum(marked), marked)
+    def _basis_space(self, marked: tuple[bool, ...], axes: _Axes) -> _Lowest:
+        """Each state adds (I + sZ)(I + tZ), for its spins s and t."""
+        (a, b), coefficients = (1 + axis % 3 for axis in axes), [ex.ZERO] * 16
+        for s, t in compress(SPINS, marked):
+            for string, sign in ((0, 1), (4 * a, s), (b, t), (4 * a + b, s * t)):
+                coefficients[string] += sign
+        return _Lowest(self._elements(matrix_of(tuple(coefficients))), sum(marked), marked, axes)
 
     def _lowest_space(self, numbers: Numbers) -> _Lowest | None:
         """None unless the matrix with these Pauli coefficients is positive semidefinite and singular.
@@ -210,9 +227,10 @@ class ExactAudit:
                     return 1 + self._rank([tuple(f.sub(f.mul(a, pivot), f.mul(b, c)) for a, b, c in r) for r in rest])
         return 0
 
-    def lowest_basis_states(self) -> Bools:
-        """For each local term, which of 00, 01, 10 and 11 are lowest states. None is, unless the term is diagonal."""
-        return np.array([lowest.basis_states for lowest in self._lowest], bool).reshape(-1, 4)[self._kinds]
+    def lowest_basis_states(self) -> BasisStates:
+        axes = np.array([lowest.axes for lowest in self._lowest], np.int32).reshape(-1, 2)
+        marked = np.array([lowest.basis_states for lowest in self._lowest], bool).reshape(-1, 4)
+        return BasisStates(axes[self._kinds], marked[self._kinds])
 
     def check_balanced(self, terms: Bools) -> None:
         """The even mixtures of the lowest states of these terms give each qubit one Bloch vector."""

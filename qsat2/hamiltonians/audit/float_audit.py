@@ -15,6 +15,7 @@ from qsat2.errors import VerificationError
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, require_all
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
+from qsat2.hamiltonians.audit.cut import BasisStates, axes_of
 from qsat2.hamiltonians.audit.term_sizes import NOISE, Extents, term_sizes
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import bonds_of
@@ -199,12 +200,11 @@ class FloatAudit:
         """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""
         return float(self._residuals[core].max(initial=0))
 
-    def lowest_basis_states(self) -> Bools:
-        """For each local term, which of 00, 01, 10 and 11 are lowest states. None is, unless the term is diagonal."""
-        zz, a, b = self.couplings[:, 8], self.shares[:, 2], self.shares[:, 5]
+    def lowest_basis_states(self) -> BasisStates:
+        axes, diagonal = axes_of(self.shares != 0, self.couplings != 0)
+        zz, (a, b) = self.couplings.sum(axis=1), self.shares.reshape(-1, 2, 3).sum(axis=2).T
         heights = np.column_stack([zz + a + b, a - b - zz, b - a - zz, zz - a - b]) - self.levels[:, :1]
-        diagonal = ~self.couplings[:, :8].any(axis=1) & ~self.shares[:, [0, 1, 3, 4]].any(axis=1)
-        return np.asarray((heights <= self.resolved[:, None]) & diagonal[:, None])
+        return BasisStates(axes, (heights <= self.resolved[:, None]) & diagonal[:, None])
 
     def check_balanced(self, terms: Bools) -> None:
         """The even mixtures of the lowest states of these terms give each qubit one Bloch vector."""

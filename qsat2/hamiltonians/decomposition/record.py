@@ -105,9 +105,10 @@ class Polarised(NamedTuple):
 class MinimumCut(NamedTuple):
     """The decomposition is a best one on the parts that the refutation cites, so its instance decides.
 
-    `spins` gives each qubit a value of Z: 1, -1 or 0. Each local term has two lowest states among 00, 01, 10 and 11,
-    perhaps the same, whose even mixture gives its qubits those values. These mixtures agree on every qubit, in X and Y
-    too, so they are a `DualCertificate` with no gap: against all sharings, diagonal or not.
+    Each qubit has an axis X, Y or Z in which all of its local terms are diagonal, and `spins` gives it a value along
+    that axis: 1, -1 or 0. Each local term has two lowest states among 00, 01, 10 and 11 of that basis, perhaps the
+    same, whose even mixture gives its qubits those values. These mixtures agree on every qubit, across its axis too,
+    so they are a `DualCertificate` with no gap: against all sharings, diagonal or not.
     """
 
     spins: Ints

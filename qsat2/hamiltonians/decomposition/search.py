@@ -26,7 +26,6 @@ from qsat2.hamiltonians.decomposition.making_exact.algebraic_reconstruction impo
 from qsat2.hamiltonians.decomposition.proposing.colouring import promising_colourings
 from qsat2.hamiltonians.decomposition.proposing.guesses import as_written, simple_sharings
 from qsat2.hamiltonians.decomposition.proposing.programme import programme_for, shares_of_bonds
-from qsat2.hamiltonians.decomposition.proposing.roof_dual import diagonal_qubits
 from qsat2.hamiltonians.decomposition.record import DualCertificate
 from qsat2.hamiltonians.decomposition.refining.newton import agreeing_densities, optima
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
@@ -109,7 +108,7 @@ def best_decomposition(solver: DecompositionSolver, progress: SearchProgress) ->
     """Without a verdict, it is the one with the highest lower bound. One in floats may yet need to be `confirmed`."""
     model = solver.model
     with closing(progress):
-        diagonal = diagonal_qubits(model)
+        diagonal = model.axes >= 0
         if diagonal.all() or not diagonal[model.pairs[:, 0]].any():
             return _searched(solver, progress)
         terms = model.terms.on(diagonal), model.terms.on(~diagonal)._replace(constant=mpq(0))

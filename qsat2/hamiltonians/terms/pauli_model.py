@@ -13,6 +13,7 @@ from qsat2.evaluation.exact import approximate_entry
 from qsat2.graphs.buffers import Floats, Ints
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.diagonal_parts import diagonal_axes, exact_diagonal_axes
 from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.rounding import Cleaned, is_leftover, without_rounding
@@ -42,7 +43,8 @@ class PauliModel:
         self.literal = exact or terms.exact
 
     @cached_property
-    def _by_kinds(self) -> bool:
+    def by_kinds(self) -> bool:
+        """Whether its numbers must be read from the exact `sums`."""
         return self.literal or not self.in_range
 
     @cached_property
@@ -130,7 +132,7 @@ class PauliModel:
     def has_fields(self) -> bool:
         """On any qubit of a bond."""
         bonded = self.degrees > 0
-        if self._by_kinds and not np.array(list(map(any, self.sums.fields.rows)))[self.field_kinds[bonded]].any():
+        if self.by_kinds and not np.array(list(map(any, self.sums.fields.rows)))[self.field_kinds[bonded]].any():
             return False
         # A sum of roots can be zero in disguise.
         return not self.in_range or bool(self.fields[bonded].any())
@@ -138,17 +140,17 @@ class PauliModel:
     @cached_property
     def has_inside(self) -> bool:
         """Whether any field was written inside a two-qubit matrix."""
-        return any(map(any, self.sums.inside.rows)) if self._by_kinds else bool(self.inside.any())
+        return any(map(any, self.sums.inside.rows)) if self.by_kinds else bool(self.inside.any())
 
     @cached_property
     def field_kinds(self) -> Ints:
         """Qubits with the same number have the same field."""
-        return self.sums.fields.kinds if self._by_kinds else number_rows(self.fields)[0]
+        return self.sums.fields.kinds if self.by_kinds else number_rows(self.fields)[0]
 
     @cached_property
     def views(self) -> Ints:
         """A number for each end of each bond. From ends with the same number, the couplings look the same."""
-        if self._by_kinds:
+        if self.by_kinds:
             kinds, rows = self.sums.couplings
             numbers = numbered(view for row in rows for view in (row, tuple(row[k] for k in _TRANSPOSED)))[0]
         else:
@@ -156,6 +158,18 @@ class PauliModel:
             distinct = self.couplings[firsts] + 0.0
             numbers = number_rows(np.hstack([distinct, distinct[:, _TRANSPOSED]]).reshape(-1, 9))[0]
         return numbers.reshape(-1, 2).take(kinds, axis=0)
+
+    @cached_property
+    def axes(self) -> Ints:
+        """For each qubit, the axis along which its connected part is diagonal, or -1."""
+        if self.by_kinds:
+            return exact_diagonal_axes(self.sums)
+        return diagonal_axes(self.pairs, self.couplings, self.fields)
+
+    @cached_property
+    def bond_axes(self) -> Ints:
+        """In a diagonal model, the place of each bond's one coupling among its nine."""
+        return np.asarray(3 * self.axes[self.pairs[:, 0]] + self.axes[self.pairs[:, 1]])
 
     def at_qubits(self, values: Floats) -> Floats:
         """For each qubit, the sum over its bonds. `values` has a number for each bond, or for each end of each."""

@@ -22,6 +22,7 @@ from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import exact_terms, with_rounded_levels
 from qsat2.hamiltonians.decomposition.local_terms.float_terms import (
     Levels,
+    diagonal_levels,
     instance_for,
     levels_of,
     local_matrices,
@@ -102,6 +103,8 @@ class DecompositionSolver:
         """Exactly if the backend is exact, unless the numbers are past the limit on their degree, or on time."""
         if proposal.as_written and (self._has_few_terms() or not self.model.in_range):
             return self.term_by_term()
+        if not (self.exact or self.model.in_range):
+            return self.solved(with_rounded_levels(self.model, proposal.exact()))
         if not self.exact:
             shares = proposal.rounded()
             if proposal.diagonal:
@@ -142,8 +145,9 @@ class DecompositionSolver:
 
         If those leave a doubt, the tolerance divides them: a state may occupy the lower ones, and no others.
         """
-        levels = levels_of(self.model.couplings, shares)
-        heights = levels.steps(resolution(levels, self._level_errors()))
+        error_bounds = self._level_errors()
+        levels = diagonal_levels(self.model, shares, error_bounds)
+        heights = levels.steps(resolution(levels, error_bounds))
         weights = heights / heights[:, 3:].clip(1e-300)
         faint = np.where(weights > max(constants.FAINT_LEVEL, self.tolerance), 1.0, weights)
         outcome = self.solved(terms_from(self.model, shares, levels, faint))

@@ -1,7 +1,7 @@
 """From exact shares to an instance, where every local term is diagonal.
 
 The eigenvalues are then the four diagonal entries, and need no number field. The constraint only says which of them
-are the lowest, so there are at most 15 different ones on bonds, all with whole numbers.
+are the lowest, so there are at most 15 different ones on bonds with the same axes.
 """
 
 from __future__ import annotations
@@ -11,34 +11,40 @@ from gmpy2 import mpq
 
 from qsat2.graphs.buffers import int_array
 from qsat2.hamiltonians.decomposition.local_terms.real_numbers import entry_of, real_of
+from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
+from qsat2.hamiltonians.terms.diagonal_parts import diagonal_entries
+from qsat2.hamiltonians.terms.pauli_basis import LETTERS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, numbered, sum_in_pairs
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
-from qsat2.numbers import expression as ex
 
 
 def diagonal_terms(model: PauliModel, shares: Listed) -> LocalTerms:
     sums, lone = model.sums, model.sums.fields.kinds[model.bonds.lone]
-    columns = np.append(sums.couplings.kinds, np.full(len(lone), -1)), np.append(shares.kinds, lone)
+    columns = (
+        np.append(sums.couplings.kinds, np.full(len(lone), -1)),
+        np.append(shares.kinds, lone),
+        np.append(model.bond_axes, 3 * model.axes[model.bonds.lone]),
+    )
     kinds, firsts = number_columns(*columns)
-    couplings = [real_of(row[8]) for row in sums.couplings.rows]
+    couplings = list(map(real_of, diagonal_entries(sums.couplings, model.bond_axes)))
     rows, minima, excited = [], [], []
-    for coupling, share in zip(*(column[firsts].tolist() for column in columns), strict=True):
-        rows.append(shares.rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
-        a, b = real_of(rows[-1][2]), real_of(rows[-1][5])
+    for coupling, share, axes in zip(*(column[firsts].tolist() for column in columns), strict=True):
+        rows.append(row := shares.rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
+        a, b = real_of(row[axes // 3]), real_of(row[3 + axes % 3])
         if coupling >= 0:
             zz, both, apart = couplings[coupling], a + b, a - b
             levels = [zz + both, apart - zz, -apart - zz, zz - both]
         else:
             levels = [a, -a]
         minima.append(lowest := min(levels))
-        excited.append(tuple([lowest < level for level in levels]))
+        excited.append((axes, tuple([lowest < level for level in levels])))
     chosen, patterns = numbered(excited)
-    size, listed = model.terms.num_qubits, tuple(map(_projector, patterns))
+    size, listed = model.terms.num_qubits, tuple(_projector(*pattern) for pattern in patterns)
     instance = instance_of(Table(size, model.rows, int_array(chosen[kinds]), listed=listed))
     parts = [lowest * mpq(uses) for lowest, uses in zip(minima, np.bincount(kinds).tolist(), strict=True)]
     bound = entry_of(sum_in_pairs([real_of(sums.constant), *parts], lambda a, b: a + b))
@@ -47,7 +53,9 @@ def diagonal_terms(model: PauliModel, shares: Listed) -> LocalTerms:
     return LocalTerms(instance, decomposition, bound, None)
 
 
-def _projector(excited: tuple[bool, ...]) -> Constraint:
-    places = range(len(excited))
-    rows = tuple(tuple(ex.ONE if r == c and excited[r] else ex.ZERO for c in places) for r in places)
-    return Constraint("projector", rows)
+def _projector(axes: int, excited: tuple[bool, ...]) -> Constraint:
+    """The projector on the `excited` basis states, of one qubit or two."""
+    first, second = ([np.eye(2) + sign * LETTERS[1 + axis] for sign in (1, -1)] for axis in divmod(axes, 3))
+    states = np.array(first if len(excited) == 2 else [np.kron(a, b) for a in first for b in second])
+    total = states[list(excited)].sum(axis=0)
+    return Constraint("projector", listed_matrix(total / len(excited)))

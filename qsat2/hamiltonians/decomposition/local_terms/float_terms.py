@@ -16,6 +16,7 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
+from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.input_precision import ROUNDING
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
@@ -27,6 +28,9 @@ from qsat2.instances.table import Table
 # Up to this many different terms, each is one constraint. More than that are held as arrays of kets.
 _LISTED = 512
 _AT_ONCE = 2**14
+# The eigenstates of X, Y and Z as columns, the higher first, and their products on two qubits.
+_EIGENSTATES = np.array([[1, 1], [1, -1]]) / 2**0.5, np.array([[1, 1], [1j, -1j]]) / 2**0.5, np.eye(2)
+_BASES = np.array([np.kron(a, b) for a in _EIGENSTATES for b in _EIGENSTATES])
 
 
 class Levels(NamedTuple):
@@ -73,6 +77,18 @@ def levels_of(couplings: Floats, shares: Floats) -> Levels:
         matrices = _matrices(directions[firsts[chosen]], strings)
         values[chosen], vectors[chosen] = np.linalg.eigh(matrices.real if real else matrices)
     return Levels(kinds, scales, values, vectors)
+
+
+def diagonal_levels(model: PauliModel, shares: Floats, error_bounds: Floats) -> Levels:
+    """They are found as if all axes were Z, and then rotated, so that no narrow gap blurs their vectors."""
+    couplings, along = np.zeros((len(shares), 9)), np.zeros_like(shares)
+    couplings[:, 8], along[:, 2::3] = model.couplings.sum(axis=1), shares.reshape(-1, 2, 3).sum(axis=2)
+    levels = levels_of(couplings, along)
+    # A term that is within its error of zero is not of one kind with a strong multiple of it.
+    resolved = (levels.steps(0.0)[levels.kinds] * levels.scales[:, None] > error_bounds[:, None]).sum(axis=1)
+    kinds, firsts = number_columns(levels.kinds, model.bond_axes, resolved)
+    chosen = levels.kinds[firsts]
+    return Levels(kinds, levels.scales, levels.values[chosen], _BASES[model.bond_axes[firsts]] @ levels.vectors[chosen])
 
 
 def rounded_terms(model: PauliModel, shares: Floats, error_bounds: Floats | None = None) -> LocalTerms:

@@ -21,7 +21,7 @@ from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.proposing.programme import portions
-from qsat2.hamiltonians.decomposition.proposing.roof_dual import RoofDual, diagonal_qubits
+from qsat2.hamiltonians.decomposition.proposing.roof_dual import RoofDual
 from qsat2.hamiltonians.decomposition.record import Balanced, Evidence
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.bonds import number_columns
@@ -53,10 +53,10 @@ def simple_sharings(model: PauliModel, progress: SearchProgress) -> Iterator[Pro
     A method that finds the best sharing for some class of models belongs here, after the first, with its `optimality`.
     """
     written, evenly = as_written(model), even(model)
-    diagonal = len(model.pairs) > 0 and diagonal_qubits(model).all()
+    diagonal = len(model.pairs) > 0 and model.axes.min() >= 0
     if not diagonal or _is_cheaper_than_a_flow(model):
         yield written._replace(optimality=lambda: None if model.has_inside else evenly.optimality())
-    if diagonal and (model.literal or model.in_range):
+    if diagonal:
         progress.enter("finding a maximum flow")
         yield by_maximum_flow(model, progress.step)
         return

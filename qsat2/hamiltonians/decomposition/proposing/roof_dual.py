@@ -1,4 +1,4 @@
-"""The best sharing of a model that is diagonal in Z: its roof dual, from one maximum flow.
+"""The best sharing of a diagonal model: its roof dual, from one maximum flow. Z stands here for each qubit's own axis.
 
 Conjugating by Z on any qubits leaves such a model as it is, and takes a sharing to one with the same bound. The mean of
 those is diagonal, and by concavity no worse. So diagonal shares are enough.
@@ -20,47 +20,18 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.evaluation.arithmetic import object_array
-from qsat2.evaluation.exact import are_all_zero
 from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
-from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real, entry_of, real_of
 from qsat2.hamiltonians.decomposition.proposing.push_relabel import maximum_flow
 from qsat2.hamiltonians.decomposition.record import MinimumCut
+from qsat2.hamiltonians.terms.diagonal_parts import diagonal_entries
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, numbered
-from qsat2.hamiltonians.terms.sums_in_doubles import to_double
+from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
 from qsat2.numbers import expression as ex
 
 _HALF = mpq(1, 2)
-
-
-def diagonal_qubits(model: PauliModel) -> Bools:
-    """Those of the connected parts that have nothing but Z and ZZ."""
-    if _in_doubles(model):
-        bonds, qubits = (_any_but_last(array) for array in (model.couplings, model.fields))
-    else:
-        bonds, qubits = (
-            np.array([any(row[:-1]) and not are_all_zero(row[:-1]) for row in rows], bool)[kinds]
-            for kinds, rows in (model.sums.couplings, model.sums.fields)
-        )
-    if len(bonds) and bonds.all():
-        return np.asarray(~qubits & (model.degrees == 0))
-    qubits[model.pairs[bonds, 0]] = True
-    parts = component_labels(len(qubits), model.pairs)
-    return np.asarray(np.bincount(parts[qubits], minlength=len(parts))[parts] == 0)
-
-
-def _in_doubles(model: PauliModel) -> bool:
-    return not model.literal and model.in_range
-
-
-def _any_but_last(rows: Floats) -> Bools:
-    found = np.zeros(len(rows), bool)
-    for column in rows.T[:-1]:
-        if not found.all():
-            found |= column != 0
-    return found
 
 
 class RoofDual:
@@ -68,12 +39,14 @@ class RoofDual:
 
     def __init__(self, model: PauliModel, step: Callable[[], None]) -> None:
         self._model = model
-        if _in_doubles(model):
-            couplings, fields = (_reals(map(mpq, a[:, -1].tolist())) for a in (model.couplings, model.fields))
-            of_bond, of_qubit = np.arange(len(couplings), dtype=np.int32), np.arange(len(fields), dtype=np.int32)
+        if model.by_kinds:
+            sums = model.sums
+            of_bond, of_qubit = sums.couplings.kinds, sums.fields.kinds
+            couplings = _reals(map(real_of, diagonal_entries(sums.couplings, model.bond_axes)))
+            fields = _reals(map(real_of, diagonal_entries(sums.fields, model.axes)))
         else:
-            (of_bond, bonds), (of_qubit, qubits) = model.sums.couplings, model.sums.fields
-            couplings, fields = (_reals(real_of(row[-1]) for row in rows) for rows in (bonds, qubits))
+            couplings, fields = (_reals(map(mpq, a.sum(axis=1).tolist())) for a in (model.couplings, model.fields))
+            of_bond, of_qubit = np.arange(len(couplings), dtype=np.int32), np.arange(len(fields), dtype=np.int32)
         self._opposed: Bools = np.asarray(couplings > 0, bool)[of_bond]
         first = 2 * model.pairs + np.column_stack([np.zeros_like(self._opposed), self._opposed])
         edges = int_array(np.hstack([first, first ^ 1])).reshape(-1, 2)
@@ -100,20 +73,25 @@ class RoofDual:
     def _strongest_ends(self) -> Indices:
         """One for each qubit, or -1. In floats, a large share would drown a weak bond."""
         model = self._model
-        order = np.argsort(model.strengths.repeat(2)) if _in_doubles(model) else np.arange(model.pairs.size)
+        order = np.arange(model.pairs.size) if model.by_kinds else np.argsort(model.strengths.repeat(2))
         ranks = np.full(len(model.degrees), -1)
         np.maximum.at(ranks, model.pairs.ravel()[order], np.arange(len(order)))
         return int_array(np.append(order, -1)[ranks])
 
     def rounded(self) -> Floats:
-        shares = np.zeros((len(self._model.pairs), 6))
-        shares[:, 2::3] = np.reshape([to_double(entry_of(a)) for a in self._doubled_shares.tolist()], (-1, 2)) / 2
-        return shares
+        axes = self._model.axes[self._model.pairs.ravel()]
+        shares = np.zeros((len(axes), 3))
+        shares[np.arange(len(axes)), axes] = to_doubles(map(entry_of, self._doubled_shares.tolist())) / 2
+        return shares.reshape(-1, 6)
 
     def exact(self) -> ExactShares:
-        doubled = self._doubled_shares
-        kinds, distinct = numbered(zip(doubled[::2].tolist(), doubled[1::2].tolist(), strict=True))
-        rows = ((ex.ZERO, ex.ZERO, entry_of(a * _HALF), ex.ZERO, ex.ZERO, entry_of(b * _HALF)) for a, b in distinct)
+        doubled, axes = self._doubled_shares, self._model.bond_axes.tolist()
+        kinds, distinct = numbered(zip(doubled[::2].tolist(), doubled[1::2].tolist(), axes, strict=True))
+        rows = []
+        for a, b, place in distinct:
+            row = [ex.ZERO] * 6
+            row[place // 3], row[3 + place % 3] = entry_of(a * _HALF), entry_of(b * _HALF)
+            rows.append(tuple(row))
         return ExactShares(Listed(kinds, tuple(rows)), diagonal=True)
 
 

@@ -71,6 +71,33 @@ def test_small_numbers_with_many_ties(seed, unit):
 
 
 @some
+@given(st.integers(0, 2**32), st.sampled_from([1, Fraction(1, 7), 0.1, 2.0**-1000]), st.sampled_from(["X", "Y", "XYZ"]))
+def test_any_axis_on_each_qubit(seed, unit, letters):
+    rng, n, pairs, couplings, fields = drawn(seed)
+    axes, h = rng.choice(list(letters), n).tolist(), qsat2.Hamiltonian(n)
+    h.add_bonds(pairs, [axes[u] + axes[v] for u, v in pairs], [unit * j for j in couplings])
+    h.add_fields(range(n), axes, [unit * a for a in fields])
+    ground = checked(h)
+    assert float(ground.lower_bound) / unit == pytest.approx(agrees(ground, n, pairs, couplings, fields))
+    assert ground.exact != isinstance(unit, float)
+
+
+def test_a_cut_needs_one_axis_at_each_qubit():
+    h = qsat2.Hamiltonian.from_operator({"Z0 Z1": -1, "Z0": 3, "X1 X2": -1, "X2": 3})
+    data = json.loads(qsat2.ground_state(h, sharing="even").to_json())
+    data["evidence"] = {"kind": "cut", "spins": [-1, -1, -1]}
+    with pytest.raises(qsat2.VerificationError, match="on qubit 1, the terms have different axes"):
+        qsat2.verify(h, qsat2.GroundState.from_json(json.dumps(data)))
+
+
+def test_a_coupling_that_is_rounding_inside_its_matrix_forbids_nothing():
+    pairs = [(0, 1), (0, 2), (1, 3), (1, 4), (2, 3), (2, 5), (3, 5)]
+    h = model(6, pairs, "ZZ", [0.1, -0.2, -0.15, 0.1, -0.2, -0.025, -0.1], "Z", [0.1, -0.15, -0.025, 0.05, 0.3, -0.075])
+    h.add((4, 5), "0.1 ZI - 0.15 IZ - 7e-18 ZZ")
+    assert checked(h).frustration_free
+
+
+@some
 @given(st.integers(0, 2**32), st.sampled_from([2**30, 2**31, 2**52, 2**53, 2**62, 2**63, 10**30, 10**400]))
 def test_near_ties_in_long_numbers(seed, size):
     rng, n, pairs, *numbers = drawn(seed)
@@ -140,12 +167,13 @@ def test_a_near_tie_beside_a_part_that_is_past_the_limit_on_degree(field, degene
     assert not degeneracy or ground.degeneracy() == degeneracy
 
 
-def test_a_lattice_needs_no_programme(monkeypatch):
+@pytest.mark.parametrize("axis", "XZ")
+def test_a_lattice_needs_no_programme(monkeypatch, axis):
     monkeypatch.setattr(limits, "SHARING_BONDS", 0)
     pairs, rng = lattice(12), np.random.default_rng(0)
     fields = rng.integers(-4, 5, 144).tolist()
     for couplings, free in (([-1] * len(pairs), True), (rng.choice([-3, 3], len(pairs)).tolist(), False)):
-        ground = checked(h := model(144, pairs, "ZZ", couplings, "Z", fields))
+        ground = checked(h := model(144, pairs, 2 * axis, couplings, axis, fields))
         assert ground.frustration_free is free
         assert float(ground.lower_bound) == pytest.approx(linear_programme(144, pairs, couplings, fields))
         assert not free or qsat2.energy_bounds(h).lower == pytest.approx(float(ground.energy))
