@@ -7,7 +7,7 @@ the mean of any sharing over each colour still adds up, and by concavity is no w
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -42,11 +42,19 @@ def promising_colourings(model: PauliModel) -> Iterator[Colouring]:
     regular = (
         count > constants.FEW_BONDS and max(model.views.max() // 2, model.field_kinds.max()) <= constants.COARSE_BLOCKS
     )
-    for backwards in _directions(model) if regular else ():
-        for colouring in islice(_refinements(model, backwards), constants.COARSE_ROUNDS):
-            if max(len(colouring.first_bonds), len(colouring.first_qubits)) > min(constants.COARSE_BLOCKS, count // 4):
-                break
-            yield colouring
+    most = min(constants.COARSE_BLOCKS, count // 4)
+    coarse: Iterable[Iterator[Colouring]] = (
+        (_refinements(model, each) for each in _directions(model)) if regular else ()
+    )
+    # The coarsest first, whatever its direction: one that fails costs a solve of the whole model.
+    for _ in range(constants.COARSE_ROUNDS):
+        going_on = []
+        for refinements in coarse:
+            colouring = next(refinements, None)
+            if colouring is not None and max(len(colouring.first_bonds), len(colouring.first_qubits)) <= most:
+                going_on.append(refinements)
+                yield colouring
+        coarse = going_on
     for colouring in islice(_refinements(model), constants.COLOURING_ROUNDS):
         if len(colouring.first_bonds) > limits.SHARING_BONDS:
             return
