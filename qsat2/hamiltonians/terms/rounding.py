@@ -18,11 +18,12 @@ from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision, rounding_level
-from qsat2.hamiltonians.terms.pauli_basis import coefficients_of, expansions_of
+from qsat2.hamiltonians.terms.pauli_basis import coefficients_of
 from qsat2.hamiltonians.terms.sums_in_doubles import (
     RoundedSums,
     accurate,
     coupling_values,
+    expansions_in,
     in_doubles,
     largest,
     to_doubles,
@@ -114,9 +115,8 @@ def _parts(terms: Terms, bonds: Bonds, count: int) -> tuple[Floats, Floats, Floa
     listed = to_doubles(a for matrix in terms.matrices for a in coefficients_of(matrix)).reshape(-1, 16)
     parts = [np.empty((2, 0))]
     for batch in terms.batches:
-        table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
-        both = np.array([largest(table[:, 1:]), np.abs(table[:, 0])])
-        both = both[:, batch.choices] if isinstance(batch, Scaled) else both
+        table, choices = expansions_in(batch, listed)
+        both = np.array([largest(table[:, 1:]), np.abs(table[:, 0])])[:, choices]
         parts.append(both * np.abs(coupling_values(batch.couplings, to_doubles(batch.couplings.numbers))))
     sizes, identities = np.concatenate(parts, axis=1)
     smallest = np.full(count, np.inf)

@@ -25,7 +25,7 @@ from qsat2.hamiltonians.terms.couplings import Couplings
 from qsat2.hamiltonians.terms.input_precision import DOUBLE
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, SWAPPED, coefficients_of, expansions_of, pauli_action
 from qsat2.hamiltonians.terms.sums import Listed, summed
-from qsat2.hamiltonians.terms.term_store import Scaled, Terms
+from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 
 EPSILON = DOUBLE
 BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"
@@ -116,6 +116,13 @@ def coupling_values(couplings: Couplings, numbers: Floats) -> Floats:
     return couplings.factors * (numbers[0] if couplings.places is None else numbers[couplings.places])
 
 
+def expansions_in(batch: Batch, listed: Floats) -> tuple[Floats, Indices | slice]:
+    """Rows of 16 coefficients, no more than the batch has terms, and each term's. `listed` has those of the store."""
+    if not isinstance(batch, Scaled):
+        return expansions_of(batch.matrices), slice(None)
+    return (listed, batch.choices) if len(listed) < len(batch.choices) else (listed[batch.choices], slice(None))
+
+
 def in_doubles(terms: Terms, bonds: Bonds | None = None) -> RoundedSums:
     """Raises `LimitError` if a sum is beyond their range."""
     with np.errstate(all="ignore"):
@@ -163,8 +170,7 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
         stop, numbers = start + len(batch.qubits), to_doubles(batch.couplings.numbers)
         values = coupling_values(batch.couplings, numbers)
         places, flipped = bonds.places[start:stop], bonds.flipped[start:stop]
-        table = listed if isinstance(batch, Scaled) else expansions_of(batch.matrices)
-        choices: Indices | slice = batch.choices if isinstance(batch, Scaled) else slice(None)
+        table, choices = expansions_in(batch, listed)
         backwards = np.flatnonzero(flipped)
         for string in np.flatnonzero((used := np.asarray(table.any(axis=0))) | used[SWAPPED]).tolist():
             parts = table[:, string][choices] * values
@@ -174,7 +180,7 @@ def _summed(terms: Terms, bonds: Bonds) -> RoundedSums:
                 np.add.at(sums[_STRINGS.index(string)], places, parts)
                 np.add.at(traceless if string else sizes, places, np.abs(parts))
         largest = [float(np.abs(array).max()) for array in (table, values, batch.couplings.factors.astype(float))]
-        underflow += len(values) * _UNDERFLOW * (16 * (1 + largest[0]) * (1 + largest[2]) + largest[1])
+        underflow += len(values) * (16 * _UNDERFLOW * (1 + largest[0]) * (1 + largest[2]) + _UNDERFLOW * largest[1])
         in_range &= (
             _in_range(numbers, batch.couplings.numbers) and _in_range(batch.couplings.factors) and _in_range(table)
         )

@@ -82,6 +82,12 @@ def test_any_axis_on_each_qubit(seed, unit, letters):
     assert ground.exact != isinstance(unit, float)
 
 
+def test_huge_floats_in_a_matrix_and_in_a_coupling():
+    h = model(3, chain(3), "-ZZ", [1e301, 2e301], "Z", [3e301, 0, -1e301])
+    h.add((0, 2), np.diag([0, 1e301, 1e301, 0]))
+    assert checked(h).energy == pytest.approx(-5e301)
+
+
 def test_a_cut_needs_one_axis_at_each_qubit():
     h = qsat2.Hamiltonian.from_operator({"Z0 Z1": -1, "Z0": 3, "X1 X2": -1, "X2": 3})
     data = json.loads(qsat2.ground_state(h, sharing="even").to_json())
