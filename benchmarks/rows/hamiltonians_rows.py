@@ -38,6 +38,23 @@ def random_ferromagnet(n: int, scratch: Path) -> Job:
     return Job(run, lambda ground: reaches(ground, couplings.sum(), pairs, couplings[:, None]))
 
 
+def exact_ferromagnet(n: int, scratch: Path) -> Job:
+    pairs, couplings = ring_pairs(n), -np.random.default_rng(16).integers(1, 10**9, n)
+
+    def run() -> qsat2.GroundState:
+        h = qsat2.Hamiltonian(n)
+        h.add_bonds(pairs, "XX + YY + 5/4 ZZ", couplings)
+        return qsat2.ground_state(h)
+
+    energy = Fraction(5 * int(couplings.sum()), 4)
+    return Job(
+        run,
+        lambda ground: (
+            ground.energy == energy and reaches(ground, float(energy), pairs, np.outer(couplings, [1, 1, 1.25]))
+        ),
+    )
+
+
 def ferromagnet_file(n: int, scratch: Path) -> Job:
     pairs, couplings = ring_pairs(n), -np.random.default_rng(12).uniform(0.1, 2, n)
     terms = (
@@ -164,6 +181,13 @@ def _by_a_cut(pairs: Any, fields: Any) -> float:
 
 ROWS = {
     "heisenberg": Row("Heisenberg ring of 10^6, random float couplings", random_ferromagnet, target=10, repeats=3),
+    "xxz-exact": Row(
+        "XXZ ring of 10^5, all integer couplings different, exact",
+        exact_ferromagnet,
+        MILLION // 10,
+        target=10,
+        repeats=3,
+    ),
     "projectors": Row("chain of 10^6 different projectors, as a stack", projector_chain, target=50, repeats=1),
     "dimerised": Row("dimerised XY ring of 10^6 in its factorising field, exact", dimerised_ring, target=25, repeats=3),
     "dimerised-calls": Row(

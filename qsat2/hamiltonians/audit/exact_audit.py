@@ -27,7 +27,8 @@ from qsat2.hamiltonians.audit.cut import SPINS, BasisStates, axes_of
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
-from qsat2.hamiltonians.terms.sums import Numbers, Sums, numbered, sum_in_pairs
+from qsat2.hamiltonians.terms.quick_arithmetic import multiple, plus, sum_in_pairs, sum_of
+from qsat2.hamiltonians.terms.sums import Numbers, Sums, numbered
 from qsat2.instances.table import Table
 from qsat2.numbers import expression as ex
 
@@ -68,7 +69,7 @@ class ExactAudit:
         rows = (*model.couplings.rows, *model.fields.rows, *self._shares, *(v for c in constraints for v in c.vectors))
         known = (ex.gaussian(mpq(0), mpq(1)), model.constant, decomposition.constant, *self._minima)
         self._f, self._evaluate = exact_field([*known, *(a for row in rows for a in row)])
-        coupled = np.array([not all(map(self._vanishes, row)) for row in model.couplings.rows], bool)
+        coupled = np.array([not all(map(self._vanishes, filter(None, row))) for row in model.couplings.rows], bool)
         bonds = bond_numbers(decomposition, model.pairs, coupled[model.couplings.kinds])
         self._bonds = bonds
         self._couplings = np.append(model.couplings.kinds, -1)[bonds]
@@ -81,9 +82,8 @@ class ExactAudit:
         self._kinds = numbered(map(id, found))[0][kinds]
 
     def _vanishes(self, *terms: Entry) -> bool:
-        if all(type(a) is mpq for a in terms):
-            return not sum(terms)
-        return bool(self._f.is_zero(self._evaluate(ex.add(*terms))))
+        total = sum_of(list(terms))
+        return not total if type(total) is mpq else bool(self._f.is_zero(self._evaluate(total)))
 
     def _checked_minimum(self, term: int) -> _Lowest:
         kind, coupling = self._decomposition.kinds[term], self._couplings[term]
@@ -99,8 +99,8 @@ class ExactAudit:
             lowest = self._lowest_diagonal(axes, numbers[0], shares[a], shares[3 + b], couplings[3 * a + b])
         elif rational:
             # Disordered bonds are often multiples of one.
-            largest = max(map(abs, numbers))
-            lowest = self._lowest_of(tuple(a / largest for a in numbers))
+            largest = max(map(abs, filter(None, numbers)))
+            lowest = self._lowest_of(tuple([a and a / largest for a in numbers]))
         else:
             lowest = self._lowest_of(numbers)
         if lowest is None:
@@ -203,8 +203,8 @@ class ExactAudit:
 
     def total(self) -> Entry:
         uses = np.bincount(self._decomposition.kinds, minlength=len(self._minima)).tolist()
-        parts = (ex.multiply(mpq(count), a) for count, a in zip(uses, self._minima, strict=True) if count and a)
-        return sum_in_pairs([self._decomposition.constant, *parts], ex.add)
+        parts = (multiple(count, a) for count, a in zip(uses, self._minima, strict=True) if count and a)
+        return sum_in_pairs([self._decomposition.constant, *parts], plus)
 
     def check_constraints(self) -> None:
         """Each allows just the lowest eigenspace of its local term."""

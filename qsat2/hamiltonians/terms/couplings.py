@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Set
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from qsat2.conversion.convert import fingerprint, to_entry
 from qsat2.errors import InputError, located
 from qsat2.evaluation.arithmetic import object_array
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Floats, Ints, Longs, int_array
+from qsat2.graphs.buffers import Bools, Floats, Indices, Ints, Longs, int_array
 from qsat2.hamiltonians.terms.input_precision import ROUNDINGS, hermitian_slack, precision_of
+from qsat2.hamiltonians.terms.quick_arithmetic import multiple, times
 from qsat2.instances.constraint import require_hermitian
 from qsat2.numbers import expression as ex
 from qsat2.numbers.parameters import Names, at_sample_point, variables
@@ -31,6 +33,17 @@ class Couplings(NamedTuple):
     numbers: tuple[Entry, ...] = (ex.ONE,)
     places: Ints | None = None
     approximate: bool = False
+
+    def chosen(self, rows: Bools | Indices) -> Couplings:
+        return self._replace(factors=self.factors[rows], places=None if self.places is None else self.places[rows])
+
+    def entries(self) -> Iterator[Entry]:
+        numbers = (
+            repeat(self.numbers[0]) if self.places is None else map(self.numbers.__getitem__, self.places.tolist())
+        )
+        if self.factors.dtype.kind == "f":
+            return map(times, map(mpq, self.factors.tolist()), numbers)
+        return map(multiple, self.factors.tolist(), numbers)
 
 
 def listed_couplings(entries: list[Entry], approximate: bool) -> Couplings:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cache
-from typing import NamedTuple
+from typing import TypeAlias
 
 import numpy as np
 from gmpy2 import mpq
@@ -14,15 +15,13 @@ from qsat2.graphs.distinct import number_rows
 from qsat2.graphs.grouping import Groups, number_groups
 from qsat2.hamiltonians.terms.bonds import Bonds, number_columns
 from qsat2.hamiltonians.terms.pauli_basis import SWAPPED, Coefficients, coefficients_of
+from qsat2.hamiltonians.terms.quick_arithmetic import plus, times
 from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 
-
-class Term(NamedTuple):
-    coupling: Entry
-    matrix: Vectors
-    flipped: bool
+# The strings of a matrix, with their coefficients.
+_Parts: TypeAlias = list[tuple[int, Entry]]
 
 
 class DistinctTerms:
@@ -39,37 +38,32 @@ class DistinctTerms:
 
     def sums(self) -> list[Coefficients]:
         """For each list of summands its sum, with the lower qubit first."""
-
-        @cache
-        def nonzero(matrix: Vectors, flipped: bool) -> list[tuple[int, Entry]]:
-            return [(SWAPPED[k] if flipped else k, a) for k, a in enumerate(coefficients_of(matrix)) if a]
-
-        distinct = [(coupling, nonzero(matrix, flipped)) for coupling, matrix, flipped in self._each_term()]
-        sums = []
+        distinct, sums = list(self._each_term()), []
         for summands in self.groups.lists():
             total = [ex.ZERO] * 16
-            for coupling, parts in map(distinct.__getitem__, summands):
+            for summand in summands:
+                coupling, parts = distinct[summand]
                 for string, a in parts:
-                    total[string] = plus(total[string], times(coupling, a))
+                    part = times(coupling, a)
+                    total[string] = part if total[string] is ex.ZERO else plus(total[string], part)
             sums.append(tuple(total))
         return sums
 
-    def _each_term(self) -> list[Term]:
-        found = []
-        owners = np.searchsorted(self._starts, self._firsts, side="right") - 1
-        rows = self._firsts - self._starts[owners]
-        for owner, row, flipped in zip(
-            owners.tolist(), rows.tolist(), self._flipped[self._firsts].tolist(), strict=True
-        ):
-            batch = self._terms.batches[owner]
-            factors, numbers, places, _ = batch.couplings
-            coupling = times(mpq(factors[row].item()), numbers[0 if places is None else places[row]])
+    def _each_term(self) -> Iterator[tuple[Entry, _Parts]]:
+        """The coupling and the matrix of each distinct term. They were numbered in the order of the batches."""
+        listed = cache(lambda choice, flipped: _parts(self._terms.matrices[choice], flipped))
+        groups = np.split(self._firsts, np.searchsorted(self._firsts, self._starts[1:-1]))
+        for batch, start, firsts in zip(self._terms.batches, self._starts, groups, strict=False):
+            rows, flipped = firsts - start, self._flipped[firsts].tolist()
             if isinstance(batch, Scaled):
-                matrix = self._terms.matrices[batch.choices[row]]
+                matrices = map(listed, batch.choices[rows].tolist(), flipped)
             else:
-                matrix = exact_matrix(batch.matrices[row])
-            found.append(Term(coupling, matrix, flipped))
-        return found
+                matrices = map(_parts, map(exact_matrix, batch.matrices[rows]), flipped)
+            yield from zip(batch.couplings.chosen(rows).entries(), matrices, strict=True)
+
+
+def _parts(matrix: Vectors, flipped: bool) -> _Parts:
+    return [(SWAPPED[k] if flipped else k, a) for k, a in enumerate(coefficients_of(matrix)) if a]
 
 
 def _keys(index: int, batch: Batch, numbers: dict[Entry, int]) -> Longs:
@@ -84,15 +78,6 @@ def _keys(index: int, batch: Batch, numbers: dict[Entry, int]) -> Longs:
         keys[0] = rows.astype(np.int64) + ((index + 1) << 32)
     keys[1], keys[2] = factors.view(np.int64), known[0] if places is None else known[places]
     return keys
-
-
-def plus(a: Entry, b: Entry) -> Entry:
-    return a + b if type(a) is type(b) is mpq else ex.add(a, b)
-
-
-def times(a: Entry, b: Entry) -> Entry:
-    """Unlike `ex.multiply`, this gives a plain zero."""
-    return a * b if type(a) is type(b) is mpq else ex.multiply(a, b) if a and b else ex.ZERO
 
 
 def exact_matrix(matrix: Complexes | Floats) -> Vectors:

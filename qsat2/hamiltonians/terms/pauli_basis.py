@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes, Floats, Indices
+from qsat2.hamiltonians.terms.quick_arithmetic import sum_of, times
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
 
@@ -50,8 +51,8 @@ def matrix_of(coefficients: Coefficients, size: int = 4) -> Vectors:
     parts: list[list[list[Entry]]] = [[[] for _ in range(size)] for _ in range(size)]
     for string, cells in _CELLS[size].items():
         for r, c, a in cells if coefficients[string] else ():
-            parts[r][c].append(ex.multiply(a, coefficients[string]))
-    return tuple(tuple(ex.add(*cell) for cell in row) for row in parts)
+            parts[r][c].append(times(a, coefficients[string]))
+    return tuple(tuple([sum_of(cell) if cell else ex.ZERO for cell in row]) for row in parts)
 
 
 @lru_cache(maxsize=32)

@@ -6,11 +6,10 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
 
-from gmpy2 import mpq
-
 from qsat2.field import Entry
-from qsat2.hamiltonians.terms.distinct_terms import exact_matrix, times
+from qsat2.hamiltonians.terms.distinct_terms import exact_matrix
 from qsat2.hamiltonians.terms.pauli_basis import coefficients_of
+from qsat2.hamiltonians.terms.quick_arithmetic import multiple, times
 from qsat2.hamiltonians.terms.term_store import Scaled, Terms
 from qsat2.instances.constraint import Vectors
 from qsat2.numbers import expression as ex
@@ -26,23 +25,18 @@ def pauli_terms(terms: Terms) -> Iterator[tuple[tuple[tuple[int, str], ...], Ent
     listed = list(map(_strings, terms.matrices))
     product = lru_cache(maxsize=1024)(times)
     for batch in terms.batches:
-        factors, numbers, places, _ = batch.couplings
-        own = [numbers[0]] * len(factors) if places is None else list(map(numbers.__getitem__, places.tolist()))
         if isinstance(batch, Scaled):
             expansions = map(listed.__getitem__, batch.choices.tolist())
         else:
             expansions = map(_strings, map(exact_matrix, batch.matrices))
-        for qubits, factor, number, strings in zip(
-            batch.qubits.tolist(), factors.tolist(), own, expansions, strict=True
-        ):
-            coupling = number if factor == 1 else times(mpq(factor), number)
+        for qubits, coupling, strings in zip(batch.qubits.tolist(), batch.couplings.entries(), expansions, strict=True):
             for letters, weight in strings if coupling else ():
                 value = coupling if weight == 1 else product(coupling, weight)
                 if string := tuple(sorted((qubits[end], letter) for end, letter in letters)):
                     yield string, value
                 else:
                     identities[value] += 1
-    if constant := _collected(ex.add(*(times(mpq(count), value) for value, count in identities.items()))):
+    if constant := _collected(ex.add(*(multiple(count, value) for value, count in identities.items()))):
         yield (), constant
 
 

@@ -6,24 +6,25 @@ each distinct list of terms. `sums_in_doubles` has the same model, rounded.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable, Iterable
+from operator import itemgetter
 from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
-from gmpy2 import mpq
 
 from qsat2.field import Entry
+from qsat2.formats.text import without_collection
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
-from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms, times
-from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SECOND
+from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, FIRST, SHARES
+from qsat2.hamiltonians.terms.quick_arithmetic import multiple, sum_of
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers import expression as ex
 
 Numbers: TypeAlias = tuple[Entry, ...]
 _Row = TypeVar("_Row", bound=Hashable)
-_Number = TypeVar("_Number")
 NO_FIELD = (ex.ZERO,) * 3
 
 
@@ -53,28 +54,22 @@ class Sums(NamedTuple):
     identities: Listed
 
 
+@without_collection()
 def summed(terms: Terms, bonds: Bonds | None = None, distinct_terms: DistinctTerms | None = None) -> Sums:
     bonds = bonds or bonds_of(terms)
     distinct_terms, count = distinct_terms or DistinctTerms(terms, bonds), len(bonds.pairs)
     sums, kinds = distinct_terms.sums(), distinct_terms.groups.kinds
     # Lists of summands are numbered in order of appearance, so those of bonds come first.
     split = int(kinds[:count].max(initial=-1)) + 1
-    couplings = listed(kinds[:count], (tuple(row[k] for k in BOTH) for row in sums[:split]))
-    inside = listed(kinds[:count], (tuple(row[k] for k in FIRST + SECOND) for row in sums[:split]))
+    couplings = listed(kinds[:count], map(itemgetter(*BOTH), sums[:split]))
+    inside = listed(kinds[:count], map(itemgetter(*SHARES), sums[:split]))
     at_site = np.zeros(terms.num_qubits, np.int32)
     at_site[bonds.sites] = kinds[count:] - split + 1
-    alone = listed(at_site, [NO_FIELD, *(tuple(row[k] for k in FIRST) for row in sums[split:])])
-    traces = (times(mpq(uses), row[0]) for uses, row in zip(np.bincount(kinds).tolist(), sums, strict=True) if row[0])
+    alone = listed(at_site, [NO_FIELD, *map(itemgetter(*FIRST), sums[split:])])
+    traces = (multiple(uses, row[0]) for uses, row in zip(np.bincount(kinds).tolist(), sums, strict=True) if row[0])
     fields = _with_ends(alone, bonds.pairs, inside) if any(map(any, inside.rows)) else alone
-    constant, identities = ex.add(terms.constant, *traces), listed(kinds, (row[:1] for row in sums))
+    constant, identities = sum_of([terms.constant, *traces]), listed(kinds, map(itemgetter(slice(1)), sums))
     return Sums(terms.num_qubits, bonds.pairs, couplings, fields, constant, alone, inside, identities)
-
-
-def sum_in_pairs(numbers: list[_Number], add: Callable[[_Number, _Number], _Number]) -> _Number:
-    """Of one number or more. A running sum of fractions with many denominators would take quadratic time."""
-    while len(numbers) > 1:
-        numbers = [*map(add, numbers[::2], numbers[1::2]), *numbers[len(numbers) & ~1 :]]
-    return numbers[0]
 
 
 def numbered(rows: Iterable[_Row]) -> tuple[Ints, tuple[_Row, ...]]:
@@ -94,5 +89,9 @@ def _with_ends(alone: Listed, pairs: Ints, inside: Listed) -> Listed:
     ends = len(alone.rows) + 2 * inside.kinds[:, None] + np.arange(2)
     count = len(alone.kinds)
     groups = number_groups(np.append(np.arange(count), pairs), np.append(alone.kinds, ends), count)
-    totals = (tuple(ex.add(*(vectors[item][axis] for item in items)) for axis in range(3)) for items in groups.lists())
-    return listed(groups.kinds, totals)
+    lists = groups.lists()
+    totals = (
+        [sum_of([column[item] for item in items]) for items in lists] if any(column) else [ex.ZERO] * len(lists)
+        for column in zip(*vectors, strict=True)
+    )
+    return listed(groups.kinds, zip(*totals, strict=True))

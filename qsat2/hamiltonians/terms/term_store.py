@@ -61,9 +61,7 @@ class Terms(NamedTuple):
 
 
 def _chosen(batch: Batch, marked: Bools) -> Batch:
-    given = batch.couplings
-    places = None if given.places is None else given.places[marked]
-    couplings = given._replace(factors=given.factors[marked], places=places)
+    couplings = batch.couplings.chosen(marked)
     if isinstance(batch, Scaled):
         return Scaled(batch.qubits[marked], batch.choices[marked], couplings)
     return Stacked(batch.qubits[marked], batch.matrices[marked], couplings)

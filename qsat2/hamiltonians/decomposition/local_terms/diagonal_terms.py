@@ -6,24 +6,29 @@ are the lowest, so there are at most 15 different ones on bonds with the same ax
 
 from __future__ import annotations
 
-import numpy as np
-from gmpy2 import mpq
+import operator
+from collections.abc import Sequence
 
+import numpy as np
+
+from qsat2.formats.text import without_collection
 from qsat2.graphs.buffers import int_array
-from qsat2.hamiltonians.decomposition.local_terms.real_numbers import entry_of, real_of
+from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real, entry_of, real_of
 from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.diagonal_parts import diagonal_entries
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
-from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, numbered, sum_in_pairs
+from qsat2.hamiltonians.terms.quick_arithmetic import sum_in_pairs
+from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, numbered
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.instance import instance_of
 from qsat2.instances.table import Table
 
 
-def diagonal_terms(model: PauliModel, shares: Listed) -> LocalTerms:
+@without_collection()
+def diagonal_terms(model: PauliModel, shares: Listed, along_axes: Sequence[tuple[Real, Real]]) -> LocalTerms:
     sums, lone = model.sums, model.sums.fields.kinds[model.bonds.lone]
     columns = (
         np.append(sums.couplings.kinds, np.full(len(lone), -1)),
@@ -34,20 +39,22 @@ def diagonal_terms(model: PauliModel, shares: Listed) -> LocalTerms:
     couplings = list(map(real_of, diagonal_entries(sums.couplings, model.bond_axes)))
     rows, minima, excited = [], [], []
     for coupling, share, axes in zip(*(column[firsts].tolist() for column in columns), strict=True):
-        rows.append(row := shares.rows[share] if coupling >= 0 else sums.fields.rows[share] + NO_FIELD)
-        a, b = real_of(row[axes // 3]), real_of(row[3 + axes % 3])
         if coupling >= 0:
-            zz, both, apart = couplings[coupling], a + b, a - b
-            levels = [zz + both, apart - zz, -apart - zz, zz - both]
+            rows.append(shares.rows[share])
+            zz, (a, b) = couplings[coupling], along_axes[share]
+            # The fields on the second qubit while the first is up, and while it is down.
+            up, down = b + zz, b - zz
+            levels = [a + up, a - up, down - a, -(down + a)]
         else:
-            levels = [a, -a]
+            rows.append(sums.fields.rows[share] + NO_FIELD)
+            levels = [field := real_of(rows[-1][axes // 3]), -field]
         minima.append(lowest := min(levels))
         excited.append((axes, tuple([lowest < level for level in levels])))
     chosen, patterns = numbered(excited)
     size, listed = model.terms.num_qubits, tuple(_projector(*pattern) for pattern in patterns)
     instance = instance_of(Table(size, model.rows, int_array(chosen[kinds]), listed=listed))
-    parts = [lowest * mpq(uses) for lowest, uses in zip(minima, np.bincount(kinds).tolist(), strict=True)]
-    bound = entry_of(sum_in_pairs([real_of(sums.constant), *parts], lambda a, b: a + b))
+    parts = [lowest * uses for lowest, uses in zip(minima, np.bincount(kinds).tolist(), strict=True)]
+    bound = entry_of(sum_in_pairs([real_of(sums.constant), *parts], operator.add))
     owners, entries = np.arange(len(kinds), dtype=np.int32), tuple(map(entry_of, minima))
     decomposition = Decomposition(size, model.rows, kinds, tuple(rows), entries, sums.constant, True, owners)
     return LocalTerms(instance, decomposition, bound, None)

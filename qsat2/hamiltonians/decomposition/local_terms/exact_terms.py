@@ -17,9 +17,11 @@ from gmpy2 import mpq
 from qsat2.errors import LimitError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry, Root
+from qsat2.formats.text import without_collection
 from qsat2.graphs.buffers import Ints, int_array
 from qsat2.hamiltonians.decomposition.local_terms.coefficient_field import CoefficientField
 from qsat2.hamiltonians.decomposition.local_terms.diagonal_terms import diagonal_terms
+from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real
 from qsat2.hamiltonians.decomposition.local_terms.spectra import (
     exact_lowest,
     exact_minima,
@@ -29,9 +31,9 @@ from qsat2.hamiltonians.decomposition.local_terms.spectra import (
 )
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
-from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
+from qsat2.hamiltonians.terms.quick_arithmetic import multiple, plus, sum_of, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_double, to_doubles
 from qsat2.instances.constraint import Constraint, Vectors, without_disguised_zeros
@@ -50,12 +52,12 @@ _NO_COUPLINGS = (ex.ZERO,) * 9
 class ExactShares(NamedTuple):
     """Six numbers for each bond. `minima` has the lowest eigenvalue, where it is already proved, for each row.
 
-    They are `diagonal` if they are known to make every local term so.
+    If they are known to make every local term diagonal, `along_axes` has the two numbers of each row that matter.
     """
 
     listed: Listed
     minima: Sequence[Entry | None] | None = None
-    diagonal: bool = False
+    along_axes: Sequence[tuple[Real, Real]] | None = None
 
 
 class _Distinct(NamedTuple):
@@ -80,8 +82,8 @@ def exact_terms(model: PauliModel, shares: ExactShares, unscaled: bool = False) 
     Terms that differ only by a positive fraction are diagonalised once. If `unscaled`, each keeps its own size and its
     multiple of the identity instead, so that its eigenvalue is spelt as that of the matrix which the user wrote.
     """
-    if shares.diagonal:
-        return diagonal_terms(model, shares.listed)
+    if shares.along_axes is not None:
+        return diagonal_terms(model, shares.listed, shares.along_axes)
     factored, identities = (_whole, _identities(model)) if unscaled else (_common_fraction, None)
     distinct = _distinct(model, shares, factored, identities)
     lowest = _minima(distinct, exact_minima)
@@ -92,8 +94,8 @@ def exact_terms(model: PauliModel, shares: ExactShares, unscaled: bool = False) 
 
 def in_separate_fields(model: PauliModel, shares: ExactShares) -> LocalTerms:
     """Raises `LimitError` only if one term by itself needs too large a field."""
-    if shares.diagonal:
-        return diagonal_terms(model, shares.listed)
+    if shares.along_axes is not None:
+        return diagonal_terms(model, shares.listed, shares.along_axes)
     distinct = _distinct(model, shares, _common_factor)
     lowest = _minima(distinct, lambda matrices: _each(exact_lowest, matrices))
     listed = _each(_by_reduced_kets, _excesses(distinct, lowest))
@@ -129,6 +131,7 @@ def _identities(model: PauliModel) -> Listed:
     return Listed(distinct[numbers], found)
 
 
+@without_collection()
 def _distinct(
     model: PauliModel, shares: ExactShares, factored: _Factoring, identities: Listed | None = None
 ) -> _Distinct:
@@ -165,12 +168,12 @@ def _local_terms(
 ) -> LocalTerms:
     (kinds, shares, offsets, scales, chosen, _, _), size = distinct, model.terms.num_qubits
     instance = instance_of(Table(size, model.rows, int_array(chosen[kinds]), listed=tuple(listed)))
-    minima, weights, constant = list[Entry](), [ex.ZERO] * len(lowest), model.sums.constant
+    minima, weights, constant = list[Entry](), [[ex.ZERO] for _ in lowest], model.sums.constant
     for scale, offset, k, uses in zip(scales, offsets, chosen.tolist(), np.bincount(kinds).tolist(), strict=True):
         minima.append(plus(times(scale, lowest[k]), ex.negate(offset)) if offset else times(scale, lowest[k]))
-        weights[k] = plus(weights[k], times(mpq(uses), scale))
+        weights[k].append(multiple(uses, scale))
     # Matrices that have kept their multiples of the identity leave only what was written on no qubit.
-    bound = ex.add(model.terms.constant if any(offsets) else constant, *map(times, weights, lowest))
+    bound = sum_of([model.terms.constant if any(offsets) else constant, *map(times, map(sum_of, weights), lowest)])
     owners = np.arange(len(kinds), dtype=np.int32)
     if not exact:
         rounded = to_doubles(a for row in shares for a in row).reshape(-1, 6), to_doubles(minima), to_double(constant)
@@ -233,7 +236,7 @@ def _common_fraction(numbers: Numbers) -> tuple[mpq, Numbers]:
         first = first.operands[0]
     fraction = abs(first) if type(first) is mpq and first else ex.ONE
     inverse = 1 / fraction
-    return fraction, tuple(a and times(inverse, a) for a in numbers)
+    return fraction, tuple([a and times(inverse, a) for a in numbers])
 
 
 def _common_factor(numbers: Numbers) -> tuple[Entry, Numbers]:

@@ -6,6 +6,8 @@ of. Its sign is read from their approximate values, and from the entry itself on
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -28,25 +30,28 @@ class Combination:
     def __init__(self, terms: dict[Monomial, mpq]) -> None:
         self.terms = terms
 
-    def __add__(self, other: Real) -> Real:
+    def _combined(self, other: Real, operation: Callable[[mpq, mpq], mpq]) -> Real:
         terms = self.terms.copy()
         for monomial, value in other.terms.items() if isinstance(other, Combination) else [(_UNIT, other)]:
-            if total := terms.pop(monomial, ex.ZERO) + value:
+            if total := operation(terms.pop(monomial, ex.ZERO), value):
                 terms[monomial] = total
         return _simplest(terms)
+
+    def __add__(self, other: Real) -> Real:
+        return self._combined(other, operator.add)
 
     __radd__ = __add__
 
     def __neg__(self) -> Real:
-        return self * ex.MINUS_ONE
+        return Combination({monomial: -a for monomial, a in self.terms.items()})
 
     def __sub__(self, other: Real) -> Real:
-        return self + -other
+        return self._combined(other, operator.sub)
 
     def __rsub__(self, other: Real) -> Real:
         return -self + other
 
-    def __mul__(self, fraction: mpq) -> Real:
+    def __mul__(self, fraction: mpq | int) -> Real:
         return Combination({monomial: a * fraction for monomial, a in self.terms.items()}) if fraction else ex.ZERO
 
     def __abs__(self) -> Real:
@@ -56,7 +61,7 @@ class Combination:
         return self._sign() < 0 if type(other) is int and not other else bool(self - other < 0)
 
     def __gt__(self, other: Real) -> bool:
-        return bool(other - self < 0)
+        return self._sign() > 0 if type(other) is int and not other else bool(self - other > 0)
 
     def __bool__(self) -> bool:
         return bool(self._sign())
@@ -82,13 +87,23 @@ Real: TypeAlias = mpq | Combination
 
 
 def real_of(entry: Entry) -> Real:
-    return entry if type(entry) is mpq else _simplest(expand(entry))
+    return entry if type(entry) is mpq else _expanded(entry)
 
 
 def entry_of(number: Real) -> Entry:
     """Numbers that are spelt the same give equal entries."""
     if not isinstance(number, Combination):
         return number if type(number) is mpq else mpq(number)
+    return _spelt(number)
+
+
+@lru_cache(maxsize=2**12)
+def _expanded(entry: Entry) -> Real:
+    return _simplest(expand(entry))
+
+
+@lru_cache(maxsize=2**12)
+def _spelt(number: Combination) -> Entry:
     terms = sorted(((*_described(monomial), a) for monomial, a in number.terms.items()), key=lambda term: term[1])
     return ex.add(*(ex.multiply(a, entry) for entry, _, _, a in terms))
 

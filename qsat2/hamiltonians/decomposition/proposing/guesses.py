@@ -25,8 +25,8 @@ from qsat2.hamiltonians.decomposition.proposing.roof_dual import RoofDual
 from qsat2.hamiltonians.decomposition.record import Balanced, Evidence
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.bonds import number_columns
-from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
+from qsat2.hamiltonians.terms.quick_arithmetic import plus, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
 from qsat2.numbers import expression as ex
 

@@ -6,7 +6,7 @@ on the way, so a long path is walked once and not once for each of them, as it i
 moves the deficits instead, which does the same for one large excess among many small deficits. A vertex that gets no
 label can take no more part: it has its side of the minimum cut, and later rounds leave it out.
 
-Numbers are only added, subtracted and compared, so nothing is rounded, and fractions need no common denominator.
+Numbers are only added, subtracted and compared, so nothing is rounded, and they may be fractions or sums of roots.
 """
 
 from __future__ import annotations

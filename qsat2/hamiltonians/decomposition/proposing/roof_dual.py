@@ -11,6 +11,7 @@ go to any bond of its qubit. The minimum cut shows that nothing does better: see
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from qsat2.evaluation.arithmetic import object_array
+from qsat2.formats.text import without_collection
 from qsat2.graphs.buffers import Bools, Floats, Indices, int_array
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real, entry_of, real_of
@@ -31,7 +33,8 @@ from qsat2.hamiltonians.terms.sums import Listed, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
 from qsat2.numbers import expression as ex
 
-_HALF = mpq(1, 2)
+# Up to this length, a common denominator makes the flow several times quicker than it is in fractions.
+_DENOMINATOR_BITS = 2048
 
 
 class RoofDual:
@@ -47,6 +50,8 @@ class RoofDual:
         else:
             couplings, fields = (_reals(map(mpq, a.sum(axis=1).tolist())) for a in (model.couplings, model.fields))
             of_bond, of_qubit = np.arange(len(couplings), dtype=np.int32), np.arange(len(fields), dtype=np.int32)
+        denominator, (couplings, fields) = _in_whole_numbers(couplings, fields)
+        self._unit = mpq(1, 2 * denominator)
         self._opposed: Bools = np.asarray(couplings > 0, bool)[of_bond]
         first = 2 * model.pairs + np.column_stack([np.zeros_like(self._opposed), self._opposed])
         edges = int_array(np.hstack([first, first ^ 1])).reshape(-1, 2)
@@ -58,8 +63,8 @@ class RoofDual:
         return MinimumCut(sides[1::2] - sides[::2])
 
     @cached_property
-    def _doubled_shares(self) -> NDArray[Any]:
-        """Two for each bond. The flow need not treat a spin and its negative alike, so these add up both."""
+    def _shares(self) -> NDArray[Any]:
+        """Two for each bond, in `_unit`. The flow may treat a spin and its negative differently: these add both."""
         room, left = _reals(self._flow.room), _reals(self._flow.left)
         shares = (room[1::2] - room[::2]).repeat(2)
         np.negative(shares[1::2], out=shares[1::2], where=~self._opposed)
@@ -81,18 +86,28 @@ class RoofDual:
     def rounded(self) -> Floats:
         axes = self._model.axes[self._model.pairs.ravel()]
         shares = np.zeros((len(axes), 3))
-        shares[np.arange(len(axes)), axes] = to_doubles(map(entry_of, self._doubled_shares.tolist())) / 2
+        shares[np.arange(len(axes)), axes] = to_doubles(entry_of(a * self._unit) for a in self._shares.tolist())
         return shares.reshape(-1, 6)
 
+    @without_collection()
     def exact(self) -> ExactShares:
-        doubled, axes = self._doubled_shares, self._model.bond_axes.tolist()
-        kinds, distinct = numbered(zip(doubled[::2].tolist(), doubled[1::2].tolist(), axes, strict=True))
-        rows = []
-        for a, b, place in distinct:
+        shares, axes = self._shares, self._model.bond_axes.tolist()
+        kinds, distinct = numbered(zip(shares[::2].tolist(), shares[1::2].tolist(), axes, strict=True))
+        rows, along_axes = [], [(a * self._unit, b * self._unit) for a, b, _ in distinct]
+        for (a, b), (_, _, place) in zip(along_axes, distinct, strict=True):
             row = [ex.ZERO] * 6
-            row[place // 3], row[3 + place % 3] = entry_of(a * _HALF), entry_of(b * _HALF)
+            row[place // 3], row[3 + place % 3] = entry_of(a), entry_of(b)
             rows.append(tuple(row))
-        return ExactShares(Listed(kinds, tuple(rows)), diagonal=True)
+        return ExactShares(Listed(kinds, tuple(rows)), along_axes=along_axes)
+
+
+def _in_whole_numbers(*arrays: NDArray[Any]) -> tuple[int, tuple[NDArray[Any], ...]]:
+    """A common denominator and the numerators. If there is no short one, 1 and the numbers as they are."""
+    common = 1
+    for denominator in {a.denominator if type(a) is mpq else 0 for array in arrays for a in array.tolist()}:
+        if not 0 < (common := math.lcm(common, denominator)).bit_length() <= _DENOMINATOR_BITS:
+            return 1, arrays
+    return common, tuple(_reals(map(int, (array * mpq(common)).tolist())) for array in arrays)
 
 
 def _reals(numbers: Iterable[Real]) -> NDArray[Any]:

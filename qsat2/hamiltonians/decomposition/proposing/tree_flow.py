@@ -14,8 +14,8 @@ from gmpy2 import mpq
 
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal
-from qsat2.hamiltonians.terms.distinct_terms import plus, times
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
+from qsat2.hamiltonians.terms.quick_arithmetic import plus, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
 from qsat2.numbers.algebra.monomials import collect, expand
