@@ -2,59 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
-from weakref import WeakKeyDictionary
+from typing import Any
 
 from gmpy2 import mpq
 
-from qsat2 import limits, registry
+from qsat2 import limits
 from qsat2.display.latex import lines, state_latex, text
-from qsat2.errors import InputError, UndecidedError
-from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry, FieldRequest
+from qsat2.errors import InputError
+from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry
 from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
-from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver
-from qsat2.hamiltonians.decomposition.deciding.exact_claims import confirmed, was_never_confirmed
-from qsat2.hamiltonians.decomposition.deciding.narrow_levels import without_narrow_levels
-from qsat2.hamiltonians.decomposition.record import Decomposition, Evidence
-from qsat2.hamiltonians.decomposition.search import best_decomposition
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
+from qsat2.hamiltonians.decomposition.verdict import Justification, Verdict, verdict_on
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
+from qsat2.hamiltonians.ground_space import answered, remember_model
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
-from qsat2.hamiltonians.terms.pauli_model import pauli_model_for
-from qsat2.hamiltonians.terms.sums_in_doubles import to_double
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance, check_tolerance
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
-from qsat2.results.result import Result, Status, StoredResult
+from qsat2.results.result import Result
 from qsat2.results.state import State
-from qsat2.runtime.deadline import Deadline, TimeLimitError
 from qsat2.solution_space.averaging.averages import average
 from qsat2.solution_space.dimension import count
 from qsat2.solution_space.enumeration.basis import solutions
 from qsat2.solution_space.enumeration.one_magnon import EntangledState
 
-T = TypeVar("T")
 SHARINGS = ("best", "even")
-SHARING_NOTE = (
-    "one-qubit terms were shared evenly among each qubit's bonds, and 'frustrated' holds for this sharing; "
-    "to choose another, put them inside the two-qubit matrices"
-)
-
-
-class Justification(NamedTuple):
-    """`evidence` is there if the model was shown to be frustrated for every decomposition, not just this one."""
-
-    decomposition: Decomposition
-    evidence: Evidence | None
-    backend: BackendLike
-    lower_bound: Entry | float
-    # What a stored file says beyond the claims that `verify` checks.
-    remarks: Mapping[str, object]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +84,7 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, time ran out, or rounding leaves a doubt.
         """
-        return self._of_ground_space("the degeneracy", time_limit, partial(count, time_limit=time_limit))
+        return answered(self, _verdict_of(self), "the degeneracy", time_limit, partial(count, time_limit=time_limit))
 
     def states(self) -> Iterator[State | EntangledState]:
         """A basis of the ground space of a frustration-free model.
@@ -118,7 +95,7 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or rounding leaves a doubt.
         """
-        return self._of_ground_space("the ground space", None, solutions)
+        return answered(self, _verdict_of(self), "the ground space", None, solutions)
 
     def average(self, pauli: str | Mapping[int, str], time_limit: float | None = None) -> float:
         """The value at zero temperature of a product of Pauli matrices, in a frustration-free model.
@@ -133,31 +110,13 @@ class GroundState:
         Raises:
             UndecidedError: The model is not known to be frustration-free, or for the reasons of `qsat2.average`.
         """
-        return self._of_ground_space(
+        return answered(
+            self,
+            _verdict_of(self),
             "the ground space",
             time_limit,
             lambda instance, backend, tolerance: average(instance, pauli, backend, tolerance, time_limit),
         )
-
-    def _of_ground_space(
-        self, wanted: str, time_limit: float | None, answer: Callable[[Instance, BackendLike, float], T]
-    ) -> T:
-        """The `answer` for an instance whose solutions are the ground states, and the arithmetic for it."""
-        if not self.frustration_free:
-            raise UndecidedError(f"{wanted} is known only for a frustration-free model")
-        rounded = self in _EXACT_MODELS or was_never_confirmed(self.notes)
-        ground = _decided_again(self, wanted, time_limit) if rounded else self
-        backend, tolerance = justification_of(ground).backend, ground.result.tolerance or DEFAULT_TOLERANCE
-        deadline = Deadline(time_limit)
-        try:
-            return answer(ground.instance, backend, tolerance)
-        except UndecidedError as error:
-            if ground.exact or isinstance(error, TimeLimitError):
-                raise
-            with deadline.enforced():
-                if (looser := without_narrow_levels(ground.instance, tolerance)) is None:
-                    raise
-                return answer(looser, backend, tolerance)
 
     def to_json(self, only: Iterable[int] | None = None, max_bytes: int | None = limits.OUTPUT_BYTES) -> str:
         """All that `verify` needs beside the Hamiltonian, as JSON.
@@ -224,32 +183,8 @@ class GroundState:
         )
 
 
-# For a stored answer about a rounded copy: the exact model that it was verified against, and then that model's answer.
-_EXACT_MODELS: WeakKeyDictionary[GroundState, Terms | GroundState] = WeakKeyDictionary()
-
-
 def note_verified(ground: GroundState, terms: Terms, tolerance: float | None) -> None:
-    """Exact models with different ground spaces round to the same file, so only the model itself can show more.
-
-    A caller who names a tolerance asks for no more than that.
-    """
-    unproved = isinstance(ground.result, StoredResult) and not ground.exact and tolerance is None
-    if terms.exact and (unproved or was_never_confirmed(ground.notes)):
-        _EXACT_MODELS[ground] = terms
-    else:
-        _EXACT_MODELS.pop(ground, None)
-
-
-def _decided_again(stored: GroundState, wanted: str, time_limit: float | None) -> GroundState:
-    fault = f"{wanted} was stored only for a rounded copy of the model"
-    if (known := _EXACT_MODELS.get(stored)) is None:
-        raise UndecidedError(f"{fault}: verify it against the exact model first, or call ground_state again")
-    if isinstance(known, Terms):
-        known = _decided(known, "auto", DEFAULT_TOLERANCE, "best", SearchProgress(time_limit))
-    if not known.frustration_free:
-        raise UndecidedError("; ".join([fault, f"the exact model is {headline(known)}", *known.notes]))
-    _EXACT_MODELS[stored] = known
-    return known
+    remember_model(ground, _verdict_of(ground), terms, tolerance)
 
 
 def justification_of(ground: GroundState) -> Justification:
@@ -257,9 +192,12 @@ def justification_of(ground: GroundState) -> Justification:
     return ground._justification  # noqa: SLF001
 
 
+def _verdict_of(ground: GroundState) -> Verdict:
+    return Verdict(ground.frustration_free, ground.notes, ground.instance, ground.result, justification_of(ground))
+
+
 def headline(ground: GroundState) -> str:
-    frustrated = "frustrated" if justification_of(ground).evidence is None else "frustrated on its bonds"
-    return {True: "frustration-free", False: frustrated, None: "unknown"}[ground.frustration_free]
+    return _verdict_of(ground).headline
 
 
 def bound_text(ground: GroundState) -> str:
@@ -290,22 +228,12 @@ def stored_form(ground: GroundState) -> StoredGround:
 def ground_from(document: Document) -> GroundState:
     stored = parse_ground(document)
     exact = stored.decomposition.exact
-    energy, bound = (_number(a, exact) if exact and a is not None else a for a in (stored.energy, stored.lower_bound))
     justification = Justification(
         stored.decomposition, stored.evidence, "auto" if exact else "complex", stored.lower_bound, stored.remarks
     )
-    state = stored.result.state if stored.frustration_free else None
-    return GroundState(
-        stored.frustration_free,
-        energy,
-        bound,
-        state,
-        exact,
-        stored.notes,
-        stored.instance,
-        stored.result,
-        justification,
-    )
+    verdict = Verdict(stored.frustration_free, stored.notes, stored.instance, stored.result, justification)
+    # The file's own energy is kept, for `verify` to check.
+    return replace(_presented(verdict), energy=None if stored.energy is None else _number(stored.energy, exact))
 
 
 @isolated
@@ -348,47 +276,20 @@ def ground_state(
     if sharing not in SHARINGS:
         raise InputError(f"unknown sharing {sharing!r}; choose from {', '.join(SHARINGS)}")
     check_tolerance(tolerance)
-    return _decided(terms, backend, tolerance, sharing, progress, hamiltonian.labels)
+    return _presented(verdict_on(terms, backend, tolerance, sharing == "best", progress), hamiltonian.labels)
 
 
-@isolated
-def _decided(
-    terms: Terms,
-    backend: BackendLike,
-    tolerance: float,
-    sharing: str,
-    progress: SearchProgress,
-    labels: Sequence[Hashable] | None = None,
-) -> GroundState:
-    exact = registry.resolve_backend(backend).field(FieldRequest((), not terms.exact, tolerance)).exact
-    model, cleaned = pauli_model_for(terms, exact, tolerance)
-    solver = DecompositionSolver(model, backend, exact, tolerance, progress)
-    outcome = best_decomposition(solver, progress) if sharing == "best" else solver.term_by_term()
-    with progress.enforced():
-        local, result, used, evidence, reason = outcome = confirmed(solver, outcome, sharing == "best")
-    refuted = evidence is not None or (sharing == "even" and result.status == Status.UNSAT)
-    free = True if outcome.free else False if refuted else None
-    shared = sharing == "even" and len(model.bonds.lone) < len(model.bonds.sites)
-    notes = local.note, SHARING_NOTE if shared and refuted else None, reason, None if refuted else result.reason
-    decomposition = local.decomposition._replace(rounding=cleaned.level)
-    bound = _number(local.lower_bound, local.decomposition.exact)
-    return GroundState(
-        free,
-        bound if free else None,
-        bound,
-        result.state if free else None,
-        local.decomposition.exact,
-        (*cleaned.notes, *filter(None, notes)),
-        local.instance,
-        result,
-        Justification(decomposition, evidence, used, local.lower_bound if local.decomposition.exact else bound, {}),
-        labels,
-    )
+def _presented(verdict: Verdict, labels: Sequence[Hashable] | None = None) -> GroundState:
+    free, notes, instance, result, justification = verdict
+    exact = justification.decomposition.exact
+    bound = _number(justification.lower_bound, exact)
+    energy, state = (bound, result.state) if free else (None, None)
+    return GroundState(free, energy, bound, state, exact, notes, instance, result, justification, labels)
 
 
-def _number(value: Entry, exact: bool) -> Any:
+def _number(value: Entry | float, exact: bool) -> Any:
     if not exact:
-        return to_double(value)
+        return value
     from qsat2.conversion.symbolic import to_sympy
 
     return to_sympy(value)
