@@ -10,13 +10,16 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from qsat2.graphs.buffers import Complexes, Floats
+from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.runtime.deadline import Deadline
 from qsat2.runtime.interrupts import interruptibly
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array, sparray
 
 # With these Clarabel gives its last iterate, which is a fair proposal even if it has not converged. With any other, it
 # gives a certificate of infeasibility in the same arrays, or nothing.
@@ -27,11 +30,11 @@ _ENDS_AT_A_POINT = frozenset(
 
 class Blocks(NamedTuple):
     """Hermitian matrices of one size: number `c` is `constants[c]`, plus `(placement @ x)[c * k + j] * basis[j]` for
-    each of the k matrices of `basis`. `placement` is a sparse array of SciPy's."""
+    each of the k matrices of `basis`."""
 
     constants: Complexes
     basis: Complexes
-    placement: Any
+    placement: csr_array
     weights: Floats
 
 
@@ -46,7 +49,7 @@ class Optimum(NamedTuple):
 
 def maximise_minima(
     families: Sequence[Blocks],
-    equations: Any,
+    equations: sparray,
     targets: Floats,
     deadline: Deadline,
     on_step: Callable[[float], None] = lambda gap: None,
@@ -117,7 +120,7 @@ def _is_real(family: Blocks) -> bool:
     return not (family.constants.imag.any() or family.basis.imag.any())
 
 
-def _triangle(size: int) -> tuple[Any, Any, Floats]:
+def _triangle(size: int) -> tuple[Indices, Indices, Floats]:
     """Clarabel takes the upper triangle by columns, with the entries off the diagonal times sqrt(2)."""
     columns, rows = np.tril_indices(size)
     return rows, columns, np.where(rows == columns, 1, math.sqrt(2))

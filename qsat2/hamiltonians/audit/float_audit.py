@@ -19,8 +19,9 @@ from qsat2.hamiltonians.audit.cut import BasisStates, axes_of
 from qsat2.hamiltonians.audit.term_sizes import NOISE, Extents, term_sizes
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, accurate, in_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import accurate, in_doubles
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.results.state import State
 

@@ -14,8 +14,9 @@ from qsat2.errors import VerificationError
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.decomposition.record import Polarised
 from qsat2.hamiltonians.terms.bonds import bonds_of
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.sums import summed
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, SMALLEST, to_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import SMALLEST, to_doubles
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.numbers import expression as ex
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from qsat2.graphs.buffers import Floats
 from qsat2.hamiltonians.terms.bonds import Bonds
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, RoundedSums
+from qsat2.hamiltonians.terms.input_precision import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import RoundedSums
 
 # Levels this close, for the size of the terms that were summed, are one level.
 NOISE = 64 * EPSILON

@@ -12,8 +12,9 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats
 from qsat2.hamiltonians.bounds.scaled_model import Expectations
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import pauli_action
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 
 # Far above all that can underflow, in matrices whose entries are scaled to about 1.
 _TINY = 2.0**-400

@@ -26,7 +26,8 @@ from qsat2.hamiltonians.bounds.variational_energy import unpaired
 from qsat2.hamiltonians.ground import ground_state, justification_of
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of
 from qsat2.hamiltonians.terms.bonds import bonds_of
-from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, EPSILON, Doubles, RoundedSums, in_doubles
+from qsat2.hamiltonians.terms.input_precision import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import BEYOND_DOUBLES, Doubles, RoundedSums, in_doubles
 from qsat2.numbers.aliases import OperatorLike
 from qsat2.numbers.isolation import isolated
 from qsat2.results.state import State

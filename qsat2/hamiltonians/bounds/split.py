@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from functools import cache, reduce
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,9 +19,13 @@ from qsat2.hamiltonians.bounds.certified_bounds import certified_lower_bounds
 from qsat2.hamiltonians.bounds.covers import Cover, pair_keys
 from qsat2.hamiltonians.bounds.scaled_model import Expectations, relative_bandwidth
 from qsat2.hamiltonians.conic import Blocks, maximise_minima
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
 
 _AT_ONCE = 4096
 # What Clarabel takes for a real and a complex matrix of each size, and for its linear systems.
@@ -41,7 +45,7 @@ def _joined(arrays: list[Floats] | list[Indices]) -> Floats:
     return np.concatenate([array.ravel() for array in arrays])
 
 
-def _sums_of(owners: Indices, widths: Indices) -> Any:
+def _sums_of(owners: Indices, widths: Indices) -> csc_array:
     """A sparse array that adds up the variables of each string. The variables come in runs, one for each cluster.
 
     It stores zeros for all other variables of the clusters that hold the string. Without them Clarabel, which pivots

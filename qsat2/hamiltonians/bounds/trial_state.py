@@ -9,7 +9,8 @@ import numpy as np
 from qsat2.graphs.buffers import Complexes, Indices
 from qsat2.hamiltonians.bounds.scaled_model import Scaling
 from qsat2.hamiltonians.bounds.variational_energy import Product
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
+from qsat2.hamiltonians.terms.input_precision import EPSILON
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.numbers.notation.printer import sum_text
 from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.state import BackedState, State

@@ -14,8 +14,9 @@ import numpy as np
 
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.bounds.scaled_model import strengths
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS
-from qsat2.hamiltonians.terms.sums_in_doubles import EPSILON, Doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import Doubles
 from qsat2.runtime.deadline import Deadline
 
 # A bond's strings: three on its first qubit, three on its second, and nine on both.
@@ -75,7 +76,6 @@ def spins_of(model: Doubles, product: Product) -> tuple[Floats, Floats]:
 
 
 def energy_rounded_up(model: Doubles, product: Product) -> float:
-    """The energy, rounded up."""
     spins, correlations = spins_of(model, product)
     bonds = np.einsum("ea,eab,eb->e", spins[model.pairs[:, 0]], model.couplings, spins[model.pairs[:, 1]])
     bonds[product.matching] = np.einsum("eab,eab->e", model.couplings[product.matching], correlations)

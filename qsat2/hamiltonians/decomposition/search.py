@@ -17,7 +17,7 @@ from qsat2.errors import LimitError, UndecidedError
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.hamiltonians.decomposition import constants
 from qsat2.hamiltonians.decomposition.deciding.decomposition_solver import DecompositionSolver, Outcome
-from qsat2.hamiltonians.decomposition.deciding.exact_claims import made_exact
+from qsat2.hamiltonians.decomposition.deciding.exact_claims import confirmed
 from qsat2.hamiltonians.decomposition.deciding.frustration import refutation
 from qsat2.hamiltonians.decomposition.deciding.polarisation import polarised_refutation
 from qsat2.hamiltonians.decomposition.deciding.separate_parts import joined
@@ -122,7 +122,7 @@ def _diagonal_part_first(diagonal: DecompositionSolver, rest: DecompositionSolve
     if first.free:
         second = _searched(rest, progress)
         with progress.enforced():
-            second = made_exact(rest, second)
+            second = confirmed(rest, second, any_sharing=True, keeps_floats=False)
     else:
         second = rest.tried(as_written(rest.model))
     if first.local.decomposition.exact and not second.local.decomposition.exact and not first.free:

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
 
 from qsat2.runtime.deadline import Deadline
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 _QUIET_SECONDS = 2.0
 
@@ -16,7 +19,7 @@ class SearchProgress(Deadline):
         super().__init__(time_limit, "sharing")
         self._due = time.monotonic() + _QUIET_SECONDS
         self._stage = ""
-        self._line: Any = None
+        self._line: tqdm[NoReturn] | None = None
 
     def enter(self, stage: str) -> None:
         self._stage = stage

@@ -17,7 +17,7 @@ from qsat2.graphs.buffers import Indices, Ints, Longs, int_array
 from qsat2.graphs.distinct import number_rows
 from qsat2.hamiltonians.reading.pauli_products import CODES, PAULI_LETTERS, Factors, reduced, term_name
 from qsat2.hamiltonians.terms.couplings import Couplings, listed_couplings, real_part
-from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision
+from qsat2.hamiltonians.terms.input_precision import EPSILON, ROUNDINGS, apparent_precision
 from qsat2.hamiltonians.terms.labels import Labels
 from qsat2.hamiltonians.terms.pauli_basis import matrix_of
 from qsat2.hamiltonians.terms.rounding import is_leftover
@@ -41,7 +41,7 @@ class PauliSum:
     """
 
     def __init__(
-        self, num_qubits: int | None, source: str = "", labels: Labels | None = None, precision: float = DOUBLE
+        self, num_qubits: int | None, source: str = "", labels: Labels | None = None, precision: float = EPSILON
     ) -> None:
         self.num_qubits = num_qubits
         self._labels, self._precision = labels, precision

@@ -27,6 +27,10 @@ class Bonds(NamedTuple):
     places: Ints
     flipped: Bools
 
+    def ends_by_qubit(self) -> tuple[Ints, Ints]:
+        """As `grouped_by` gives them. Bond `e` has the ends `2e` and `2e + 1`."""
+        return grouped_by(self.pairs.ravel(), self.num_qubits, np.arange(self.pairs.size, dtype=np.int32))
+
 
 def bonds_of(terms: Terms) -> Bonds:
     first, second = np.concatenate([np.empty((0, 2), np.int32), *(batch.qubits for batch in terms.batches)]).T
@@ -46,7 +50,7 @@ def bonds_of(terms: Terms) -> Bonds:
 def adjacent_bonds(bonds: Bonds, count: int) -> list[int]:
     """Up to `count` of them, breadth first from the lowest qubit. Those that were written first may share no qubit."""
     ends = bonds.pairs.ravel()
-    starts, incident = grouped_by(ends, bonds.num_qubits, np.arange(len(ends), dtype=np.int32))
+    starts, incident = bonds.ends_by_qubit()
     found, seen = dict[int, None](), set[int]()
     for root in np.flatnonzero(bonds.degrees)[: 2 * count].tolist():
         waiting = [root]

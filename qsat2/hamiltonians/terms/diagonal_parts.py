@@ -14,7 +14,7 @@ from gmpy2 import mpq
 
 from qsat2.evaluation.exact import are_all_zero
 from qsat2.field import Entry
-from qsat2.graphs.buffers import Bools, Floats, Indices, Ints
+from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.sums import Listed, Sums
 
@@ -51,10 +51,3 @@ def exact_diagonal_axes(sums: Sums) -> Ints:
 def _marked(listed: Listed, width: int, test: Callable[[Entry], bool]) -> Bools:
     marks = np.fromiter(map(test, chain.from_iterable(listed.rows)), bool).reshape(-1, width)
     return marks.T.take(listed.kinds, axis=1).T
-
-
-def diagonal_entries(listed: Listed, places: Indices) -> list[Entry]:
-    """One number for each row, given the place at which each item has its only one."""
-    of_row = np.zeros(len(listed.rows), np.int32)
-    of_row[listed.kinds] = places
-    return [row[place] for row, place in zip(listed.rows, of_row.tolist(), strict=True)]

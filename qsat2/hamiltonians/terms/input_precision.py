@@ -12,11 +12,12 @@ from qsat2.field import Entry
 from qsat2.instances.constraint import ROUNDING_SLACK
 from qsat2.numbers import expression as ex
 
-DOUBLE, SINGLE = 2.0**-52, 2.0**-23
+# One rounding of doubles, and of single precision.
+EPSILON, SINGLE = 2.0**-52, 2.0**-23
 # A few products of matrices leave errors of up to this many roundings.
 ROUNDINGS = 32
 # What is this small beside the doubles that it came from is rounding.
-ROUNDING = ROUNDINGS * DOUBLE
+ROUNDING = ROUNDINGS * EPSILON
 # Numbers as short as 1.25 or 1/64 are taken as meant.
 _MEANT_DIGITS, _MEANT_BITS = 3, 12
 _COMMENTS = {2.0**-10: "# given in half precision\n", SINGLE: "# given in single precision\n"}
@@ -36,14 +37,14 @@ def precision_of(given: object) -> float:
     """That of the narrowest type of float in a number, an array or nested lists, and at best that of doubles."""
     if isinstance(given, list | tuple):
         if set(map(type, given)) <= {int, float, complex, str}:
-            return DOUBLE
+            return EPSILON
         return max(map(precision_of, given))
     dtype = getattr(given, "dtype", None)
     if not isinstance(dtype, np.dtype):
-        return DOUBLE
+        return EPSILON
     if dtype.kind == "O" and isinstance(given, np.ndarray):
         return precision_of(given.ravel().tolist())
-    return max(DOUBLE, float(np.finfo(dtype).eps)) if dtype.kind in "fc" else DOUBLE
+    return max(EPSILON, float(np.finfo(dtype).eps)) if dtype.kind in "fc" else EPSILON
 
 
 def precision_comment(precision: float) -> str:
@@ -52,7 +53,7 @@ def precision_comment(precision: float) -> str:
 
 
 def precision_in(text: str) -> float:
-    return next((precision for precision, line in _COMMENTS.items() if f"\n{line}" in text), DOUBLE)
+    return next((precision for precision, line in _COMMENTS.items() if f"\n{line}" in text), EPSILON)
 
 
 def apparent_precision(entries: Iterable[Entry], decimals: bool = True) -> float:
@@ -72,4 +73,4 @@ def _apparent(value: mpq, decimals: bool) -> float:
     if binary and numerator.bit_length() <= 24:
         return SINGLE
     digits = len(Decimal(repr(float(value))).as_tuple().digits)
-    return 0.0 if digits <= _MEANT_DIGITS else max(DOUBLE, 10.0**-digits * decimals)
+    return 0.0 if digits <= _MEANT_DIGITS else max(EPSILON, 10.0**-digits * decimals)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
@@ -53,6 +54,12 @@ def matrix_of(coefficients: Coefficients, size: int = 4) -> Vectors:
         for r, c, a in cells if coefficients[string] else ():
             parts[r][c].append(times(a, coefficients[string]))
     return tuple(tuple([sum_of(cell) if cell else ex.ZERO for cell in row]) for row in parts)
+
+
+def local_matrix(identity: Entry, shares: Sequence[Entry], couplings: Sequence[Entry], size: int = 4) -> Vectors:
+    """From the coefficients of the identity, of the `SHARES` and of the strings on `BOTH` qubits."""
+    given = dict(zip([0, *SHARES, *BOTH], (identity, *shares, *couplings), strict=True))
+    return matrix_of(tuple(map(given.__getitem__, range(16))), size)
 
 
 @lru_cache(maxsize=32)

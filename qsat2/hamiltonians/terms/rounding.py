@@ -17,7 +17,7 @@ from qsat2.errors import counted
 from qsat2.graphs.buffers import Bools, Floats, Ints
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
-from qsat2.hamiltonians.terms.input_precision import DOUBLE, ROUNDINGS, apparent_precision, rounding_level
+from qsat2.hamiltonians.terms.input_precision import EPSILON, ROUNDINGS, apparent_precision, rounding_level
 from qsat2.hamiltonians.terms.pauli_basis import coefficients_of
 from qsat2.hamiltonians.terms.sums_in_doubles import (
     RoundedSums,
@@ -73,7 +73,7 @@ def without_rounding(
         dropped = (dropped | (sizes <= _OF_IDENTITY * level * identity)) & (sizes > 0)
     dropped |= _are_negligible(np.where(dropped, 0.0, sizes), ends, terms.num_qubits, level)
     kept = np.where(dropped, 0.0, sizes)
-    doubtful = (kept > 0) & (kept <= _MOST * rounding_level(DOUBLE, 0) * kept.max(initial=0))
+    doubtful = (kept > 0) & (kept <= _MOST * rounding_level(EPSILON, 0) * kept.max(initial=0))
 
     notes = [*terms.notes]
     if dropped.any():
@@ -138,7 +138,7 @@ def _apparent_precision(terms: Terms) -> float:
         if not isinstance(batch, Scaled):
             floats += batch.matrices[:2].view(float).ravel().tolist()
         found.append(apparent_precision([*batch.couplings.numbers[:_SAMPLE], *map(mpq, floats)]))
-    return min(filter(None, found), default=DOUBLE)
+    return min(filter(None, found), default=EPSILON)
 
 
 def _described(marked: Bools, sizes: Floats, ends: Ints) -> str:

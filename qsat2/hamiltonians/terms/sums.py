@@ -14,7 +14,7 @@ import numpy as np
 
 from qsat2.field import Entry
 from qsat2.formats.text import without_collection
-from qsat2.graphs.buffers import Ints, int_array
+from qsat2.graphs.buffers import Indices, Ints, int_array
 from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.distinct_terms import DistinctTerms
@@ -33,6 +33,12 @@ class Listed(NamedTuple):
 
     kinds: Ints
     rows: tuple[Numbers, ...]
+
+    def at(self, places: Indices) -> list[Entry]:
+        """One number of each row: that at the place which is given for one of its items."""
+        of_row = np.zeros(len(self.rows), np.int32)
+        of_row[self.kinds] = places
+        return [row[place] for row, place in zip(self.rows, of_row.tolist(), strict=True)]
 
 
 class Sums(NamedTuple):

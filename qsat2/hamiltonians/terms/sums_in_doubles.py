@@ -22,12 +22,11 @@ from qsat2.field import Entry
 from qsat2.graphs.buffers import Complexes, Floats, Indices
 from qsat2.hamiltonians.terms.bonds import Bonds, bonds_of
 from qsat2.hamiltonians.terms.couplings import Couplings
-from qsat2.hamiltonians.terms.input_precision import DOUBLE
+from qsat2.hamiltonians.terms.input_precision import EPSILON
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, SWAPPED, coefficients_of, expansions_of, pauli_action
 from qsat2.hamiltonians.terms.sums import Listed, summed
 from qsat2.hamiltonians.terms.term_store import Batch, Scaled, Terms
 
-EPSILON = DOUBLE
 BEYOND_DOUBLES = "the energy is beyond the range of doubles: rescale the Hamiltonian"
 # Numbers between these can be summed and divided freely.
 SMALLEST, LARGEST = 2.0**-900, 2.0**900

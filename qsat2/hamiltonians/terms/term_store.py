@@ -11,7 +11,7 @@ import numpy as np
 from qsat2.field import Entry
 from qsat2.graphs.buffers import Bools, Complexes, Floats, Indices, Ints, int_array
 from qsat2.hamiltonians.terms.couplings import Couplings
-from qsat2.hamiltonians.terms.input_precision import DOUBLE, precision_of
+from qsat2.hamiltonians.terms.input_precision import EPSILON, precision_of
 from qsat2.hamiltonians.terms.labels import Labels
 from qsat2.hamiltonians.terms.pauli_basis import string_matrix
 from qsat2.instances.constraint import Vectors
@@ -47,7 +47,7 @@ class Terms(NamedTuple):
     constant: Entry
     exact: bool
     # That of the narrowest type of float that was given, and what was dropped as rounding while strings were read.
-    precision: float = DOUBLE
+    precision: float = EPSILON
     notes: tuple[str, ...] = ()
 
     def chosen(self, marked: Bools) -> Terms:
@@ -76,7 +76,7 @@ class TermStore:
         self.parameters = parameters or {}
         # False once any number was given as a float or a decimal.
         self.exact = True
-        self.precision = DOUBLE
+        self.precision = EPSILON
         self.notes: tuple[str, ...] = ()
         self._count = 0
         self._constant = ex.ZERO

@@ -39,24 +39,18 @@ _UNPROVED = (
 )
 
 
-def confirmed(solver: DecompositionSolver, outcome: Outcome, any_sharing: bool) -> Outcome:
-    """The outcome if it holds for the input as given, or else an exact one, or else one with no verdict."""
+def confirmed(solver: DecompositionSolver, outcome: Outcome, any_sharing: bool, keeps_floats: bool = True) -> Outcome:
+    """The outcome if it holds for the input as given, or else an exact one, or else one with no verdict.
+
+    Unless it `keeps_floats`, a common ground state is always replaced by an exact one.
+    """
     if not solver.exact or outcome.local.decomposition.exact or not outcome.free:
         return outcome
     try:
-        return _proved(solver, outcome, any_sharing) or outcome._replace(reason=_UNPROVED)
+        proved = _proved(solver, outcome, any_sharing) if keeps_floats else _exact_outcome(solver, any_sharing)
     except TimeLimitError:
         return outcome._replace(reason=_OUT_OF_TIME)
-
-
-def made_exact(solver: DecompositionSolver, outcome: Outcome) -> Outcome:
-    """As `confirmed`, but a common ground state is never left in floats."""
-    if not solver.exact or outcome.local.decomposition.exact or not outcome.free:
-        return outcome
-    try:
-        return _exact_outcome(solver, True) or outcome._replace(reason=_UNPROVED)
-    except TimeLimitError:
-        return outcome._replace(reason=_OUT_OF_TIME)
+    return proved or outcome._replace(reason=_UNPROVED)
 
 
 def even_instance(terms: Terms) -> Instance:

@@ -127,8 +127,7 @@ class _Conflict:
     def _tiles(self, size: int, core: Indices) -> Iterator[list[int]]:
         """Patches that share no bond, each grown breadth first. The first ones start in the core."""
         pairs = self._model.pairs
-        incident = np.argsort(pairs.ravel(), kind="stable")
-        starts, taken = np.append(0, np.cumsum(self._model.degrees)), np.zeros(len(pairs), bool)
+        (starts, incident), taken = self._model.bonds.ends_by_qubit(), np.zeros(len(pairs), bool)
         for seed in chain(core.tolist(), range(len(pairs))):
             if taken[seed]:
                 continue

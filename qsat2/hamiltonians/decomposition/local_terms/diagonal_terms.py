@@ -17,7 +17,6 @@ from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real, entr
 from qsat2.hamiltonians.decomposition.local_terms.spectra import listed_matrix
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
-from qsat2.hamiltonians.terms.diagonal_parts import diagonal_entries
 from qsat2.hamiltonians.terms.pauli_basis import LETTERS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.quick_arithmetic import sum_in_pairs
@@ -36,7 +35,7 @@ def diagonal_terms(model: PauliModel, shares: Listed, along_axes: Sequence[tuple
         np.append(model.bond_axes, 3 * model.axes[model.bonds.lone]),
     )
     kinds, firsts = number_columns(*columns)
-    couplings = list(map(real_of, diagonal_entries(sums.couplings, model.bond_axes)))
+    couplings = list(map(real_of, sums.couplings.at(model.bond_axes)))
     rows, minima, excited = [], [], []
     for coupling, share, axes in zip(*(column[firsts].tolist() for column in columns), strict=True):
         if coupling >= 0:

@@ -31,7 +31,7 @@ from qsat2.hamiltonians.decomposition.local_terms.spectra import (
 )
 from qsat2.hamiltonians.decomposition.record import Decomposition, LocalTerms
 from qsat2.hamiltonians.terms.bonds import number_columns
-from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of
+from qsat2.hamiltonians.terms.pauli_basis import local_matrix
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.quick_arithmetic import multiple, plus, sum_of, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
@@ -150,7 +150,7 @@ def _distinct(
         scales.append(scale)
         directions.append((scaled[:16], 4 if coupling >= 0 else 2, None if known is None else scaled[16]))
     chosen, distinct = numbered(directions)
-    matrices = [_matrix(numbers, size) for numbers, size, _ in distinct]
+    matrices = [local_matrix(row[15], row[9:15], row[:9], size) for row, size, _ in distinct]
     return _Distinct(kinds, tuple(parts), offsets, scales, chosen, matrices, [known for *_, known in distinct])
 
 
@@ -247,8 +247,3 @@ def _common_factor(numbers: Numbers) -> tuple[Entry, Numbers]:
 
 def _whole(numbers: Numbers) -> tuple[Entry, Numbers]:
     return ex.ONE, numbers
-
-
-def _matrix(numbers: Numbers, size: int) -> Vectors:
-    given = dict(zip([*BOTH, *SHARES, 0], numbers, strict=True))
-    return matrix_of(tuple(given.get(string, ex.ZERO) for string in range(16)), size)

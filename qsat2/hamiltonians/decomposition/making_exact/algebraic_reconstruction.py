@@ -22,7 +22,7 @@ from qsat2.hamiltonians.decomposition.making_exact.echelon import ONE, Echelon, 
 from qsat2.hamiltonians.decomposition.proposing.colouring import Colouring
 from qsat2.hamiltonians.decomposition.proposing.programme import Programme
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
-from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, matrix_of
+from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, STRINGS, expansions_of, local_matrix
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, Numbers
 from qsat2.instances.constraint import checked_constraint
@@ -39,7 +39,7 @@ class Reconstruction:
 
     def __init__(
         self, model: PauliModel, colouring: Colouring, programme: Programme, shares: Floats, progress: SearchProgress
-    ):
+    ) -> None:
         self._sums, self._programme, self._kinds, self._progress = model.sums, programme, colouring.blocks, progress
         couplings = self._sums.couplings
         self._domain = CoefficientField(a for part in (couplings, self._sums.fields) for row in part.rows for a in row)
@@ -60,11 +60,8 @@ class Reconstruction:
             equations, by_states, loose = self._equations(error)
             system = Echelon(self._domain, self._scales)
             if self._is_consistent(system, chain(equations, self._adding_up())):
-                if (
-                    found := self._rounded(
-                        system, by_states, np.where(loose, 16 * constants.SHARE_ERRORS[0], self._gaps / 4)
-                    )
-                ) is not None:
+                room = np.where(loose, 16 * constants.SHARE_ERRORS[0], self._gaps / 4)
+                if (found := self._rounded(system, by_states, room)) is not None:
                     return found
             elif by_states.all():
                 # All lowest states are known, and no exact shares keep them: the model just misses.
@@ -172,9 +169,8 @@ def _is_lower_bound(couplings: Numbers, shares: Numbers, lowest: Entry | None) -
     """Whether nothing is below it. That it is reached is shown by the solver's state, or the sharing is dropped."""
     if lowest is None:
         return True
-    given = dict(zip([0, *BOTH, *SHARES], (ex.negate(lowest), *couplings, *shares), strict=True))
     try:
-        checked_constraint("projector", 2, matrix_of(tuple(given[string] for string in range(16))), False)
+        checked_constraint("projector", 2, local_matrix(ex.negate(lowest), shares, couplings), False)
     except InputError:
         return False
     return True

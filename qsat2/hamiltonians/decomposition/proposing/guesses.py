@@ -7,9 +7,10 @@ which models are commonly built from their bonds, and each takes nearly linear t
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from gmpy2 import mpq
@@ -26,9 +27,11 @@ from qsat2.hamiltonians.decomposition.record import Balanced, Evidence
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
-from qsat2.hamiltonians.terms.quick_arithmetic import plus, times
+from qsat2.hamiltonians.terms.quick_arithmetic import plus, sum_of, times
 from qsat2.hamiltonians.terms.sums import Listed, listed
 from qsat2.numbers import expression as ex
+
+_T = TypeVar("_T")
 
 
 class Proposal(NamedTuple):
@@ -139,8 +142,10 @@ def _leaves_first(model: PauliModel) -> list[tuple[int, int, bool]]:
 def _passed_on(model: PauliModel, order: list[tuple[int, int, bool]]) -> Proposal:
     """Each bond takes opposite shares at its two ends, as in a kink chain. On a tree, the fields fix them."""
 
-    def shares(fields: list[Any], add: Callable[[Any, Any], Any], negate: Callable[[Any], Any]) -> list[Any]:
-        rows: list[Any] = [None] * len(order)
+    def shares(
+        fields: list[Sequence[_T]], add: Callable[[_T, _T], _T], negate: Callable[[_T], _T]
+    ) -> list[tuple[_T, ...]]:
+        rows: list[tuple[_T, ...]] = [()] * len(order)
         for bond, end, last in order:
             own, other = fields[model.pairs[bond, end]], model.pairs[bond, 1 - end]
             far = fields[other] if last else map(negate, own)
@@ -154,7 +159,7 @@ def _passed_on(model: PauliModel, order: list[tuple[int, int, bool]]) -> Proposa
         return ExactShares(listed(np.arange(len(order), dtype=np.int32), found))
 
     return Proposal(
-        lambda: np.array(shares(model.fields.tolist(), np.add, np.negative)), exact, passes_on_rounding=True
+        lambda: np.array(shares(model.fields.tolist(), operator.add, operator.neg)), exact, passes_on_rounding=True
     )
 
 
@@ -192,17 +197,12 @@ def _exactly_even(model: PauliModel, fields: Listed, inside: Listed | None) -> E
 
 def _exactly_in_proportion(model: PauliModel) -> ExactShares:
     couplings, fields = model.sums.couplings, model.sums.fields
-    sample = np.zeros(len(couplings.rows), int)
-    sample[couplings.kinds] = np.arange(len(couplings.kinds))
-    values = model.couplings[sample]
-    leading = np.abs(values).argmax(axis=1)
-    negative = values[np.arange(len(values)), leading] < 0
-    strengths = [
-        ex.negate(row[k]) if flip else row[k]
-        for row, k, flip in zip(couplings.rows, leading.tolist(), negative.tolist(), strict=True)
-    ]
+    leading = np.abs(model.couplings).argmax(axis=1)
+    negative = np.zeros(len(couplings.rows), bool)
+    negative[couplings.kinds] = model.couplings[np.arange(len(leading)), leading] < 0
+    strengths = [ex.negate(a) if flip else a for a, flip in zip(couplings.at(leading), negative.tolist(), strict=True)]
     groups = number_groups(model.pairs.ravel(), couplings.kinds.repeat(2), len(model.degrees))
-    totals = [ex.add(*(strengths[kind] for kind in kinds)) for kinds in groups.lists()]
+    totals = [sum_of([strengths[kind] for kind in kinds]) for kinds in groups.lists()]
     # Each qubit has a number field of its own, so the model's degree does not matter.
     domain_of = cache(CoefficientField)
     sites, firsts = number_columns(groups.kinds, fields.kinds)

@@ -7,7 +7,7 @@ no sharing exceeds: so if any sharing is frustration-free, every best one is.
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from qsat2.hamiltonians.terms.pauli_basis import SHARES, STRINGS
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums_in_doubles import largest
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 _EXCHANGE = [0, 2, 1, 3]
 
 
@@ -27,7 +30,7 @@ class Programme(NamedTuple):
     """Block `c` stands for `weights[c]` bonds, whose ends have the colours `ends[c]`.
 
     With a row of shares for each colour, `counts @ shares` must be `fields`: a row for each of the qubits `sites`.
-    `counts` is a sparse array of SciPy's. Its rows `independent` imply the others.
+    Its rows `independent` imply the others.
 
     The shares of colour `k` are about as large as `scales[k]`, a power of two. Every error is measured against the
     scale of its own bond, so weak bonds are solved as accurately as strong ones.
@@ -36,7 +39,7 @@ class Programme(NamedTuple):
     couplings: Floats
     ends: Ints
     weights: Floats
-    counts: Any
+    counts: csr_array
     fields: Floats
     sites: Ints
     independent: Indices

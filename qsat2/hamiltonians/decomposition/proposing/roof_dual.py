@@ -27,7 +27,6 @@ from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
 from qsat2.hamiltonians.decomposition.local_terms.real_numbers import Real, entry_of, real_of
 from qsat2.hamiltonians.decomposition.proposing.push_relabel import maximum_flow
 from qsat2.hamiltonians.decomposition.record import MinimumCut
-from qsat2.hamiltonians.terms.diagonal_parts import diagonal_entries
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.sums import Listed, numbered
 from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
@@ -45,8 +44,8 @@ class RoofDual:
         if model.by_kinds:
             sums = model.sums
             of_bond, of_qubit = sums.couplings.kinds, sums.fields.kinds
-            couplings = _reals(map(real_of, diagonal_entries(sums.couplings, model.bond_axes)))
-            fields = _reals(map(real_of, diagonal_entries(sums.fields, model.axes)))
+            couplings = _reals(map(real_of, sums.couplings.at(model.bond_axes)))
+            fields = _reals(map(real_of, sums.fields.at(model.axes)))
         else:
             couplings, fields = (_reals(map(mpq, a.sum(axis=1).tolist())) for a in (model.couplings, model.fields))
             of_bond, of_qubit = np.arange(len(couplings), dtype=np.int32), np.arange(len(fields), dtype=np.int32)

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from functools import cache
 
-import numpy as np
 from gmpy2 import mpq
 
 from qsat2.hamiltonians.decomposition.local_terms.exact_terms import ExactShares
@@ -17,7 +16,8 @@ from qsat2.hamiltonians.decomposition.proposing.guesses import Proposal
 from qsat2.hamiltonians.terms.pauli_model import PauliModel
 from qsat2.hamiltonians.terms.quick_arithmetic import plus, times
 from qsat2.hamiltonians.terms.sums import NO_FIELD, Listed, Numbers, numbered
-from qsat2.hamiltonians.terms.sums_in_doubles import to_doubles
+from qsat2.hamiltonians.terms.sums_in_doubles import rounded
+from qsat2.numbers import expression as ex
 from qsat2.numbers.algebra.monomials import collect, expand
 
 
@@ -26,14 +26,12 @@ def along_a_tree(model: PauliModel) -> Proposal:
     def exact() -> ExactShares:
         return ExactShares(Listed(*numbered(_shares(model))))
 
-    return Proposal(
-        lambda: to_doubles(a for row in exact().listed.rows for a in row).reshape(-1, 6)[exact().listed.kinds], exact
-    )
+    return Proposal(lambda: rounded(exact().listed, 6), exact)
 
 
 def _shares(model: PauliModel) -> list[Numbers]:
     (kinds, rows), degrees, ends = model.sums.fields, model.degrees.tolist(), model.pairs.ravel().tolist()
-    incident, starts = np.argsort(ends, kind="stable").tolist(), np.append(0, np.cumsum(degrees)).tolist()
+    starts, incident = (part.tolist() for part in model.bonds.ends_by_qubit())
     shares, seen = [NO_FIELD] * len(ends), set[int]()
     for root in ends:
         if root in seen:
@@ -58,7 +56,7 @@ def _shares(model: PauliModel) -> list[Numbers]:
     return [first + second for first, second in zip(shares[::2], shares[1::2], strict=True)]
 
 
-def _added(first: Numbers, second: Numbers, weight: mpq = mpq(1)) -> Numbers:  # noqa: B008
+def _added(first: Numbers, second: Numbers, weight: mpq = ex.ONE) -> Numbers:
     """Roots that cancel are taken out, so that they do not pile up along a path."""
     sums = (plus(a, times(weight, b)) for a, b in zip(first, second, strict=True))
     return tuple(a if type(a) is mpq else collect(expand(a)) for a in sums)

@@ -52,10 +52,8 @@ def levelled(model: PauliModel, shares: Floats, state: State) -> Floats | None:
         entries = slopes[bond, row, unknown], (bond * errors.shape[1] + row, columns[bond, unknown])
         system = sparse.vstack([sparse.csr_array(entries, shape=(errors.size, width)), sums])
         size, right = np.abs(errors).max(), np.append(-errors.ravel(), np.zeros(3 * n))
-        step = (
-            size
-            * lsmr(system, right / size, damp=1e-5, atol=1e-8, btol=1e-8, maxiter=constants.LEVELLING_ITERATIONS)[0]
-        )
+        step = lsmr(system, right / size, damp=1e-5, atol=1e-8, btol=1e-8, maxiter=constants.LEVELLING_ITERATIONS)[0]
+        step *= size
         moves = step[columns[:, :6]].ravel() * sizes
         shares = shares + (moves - np.bincount(axes, moves)[axes] * sizes / totals).reshape(-1, 6)
         angles = step[7 * count :].view(complex)[:, None]

@@ -60,7 +60,7 @@ def _nearest(matrices: Complexes, barrier: float) -> _Nearest:
 
 
 class _Newton:
-    """`x` holds the shares. `slope` is the gradient of the softened bound, which `multipliers` must balance."""
+    """`_x` holds the shares. `_slope` is the gradient of the softened bound, which `_multipliers` must balance."""
 
     def __init__(self, programme: Programme, start: Solution, penalty: float, barrier: float) -> None:
         self._programme, self._axes, self._sizes = programme, programme.axes(), programme.block_scales
