@@ -15,8 +15,8 @@ from qsat2.errors import InputError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike, Entry
 from qsat2.formats.file_kinds import Document, given_text, read_document
 from qsat2.formats.files import PathName, write_text
+from qsat2.hamiltonians.decomposition.conclusion import Justification, Verdict, verdict_on
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
-from qsat2.hamiltonians.decomposition.verdict import Justification, Verdict, verdict_on
 from qsat2.hamiltonians.ground_json import StoredGround, ground_chunks, parse_ground
 from qsat2.hamiltonians.ground_space import answered, remember_model
 from qsat2.hamiltonians.hamiltonian import Hamiltonian, as_hamiltonian, terms_of

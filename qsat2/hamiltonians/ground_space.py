@@ -12,10 +12,10 @@ from weakref import WeakKeyDictionary
 
 from qsat2.errors import UndecidedError
 from qsat2.field import DEFAULT_TOLERANCE, BackendLike
+from qsat2.hamiltonians.decomposition.conclusion import Verdict, verdict_on
 from qsat2.hamiltonians.decomposition.deciding.exact_claims import was_never_confirmed
 from qsat2.hamiltonians.decomposition.deciding.narrow_levels import without_narrow_levels
 from qsat2.hamiltonians.decomposition.search_progress import SearchProgress
-from qsat2.hamiltonians.decomposition.verdict import Verdict, verdict_on
 from qsat2.hamiltonians.terms.term_store import Terms
 from qsat2.instances.instance import Instance
 from qsat2.results.result import StoredResult
