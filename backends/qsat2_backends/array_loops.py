@@ -68,5 +68,6 @@ def _squared_norm(parts: memoryview[float], width: int, index: int) -> float:
 
 def _scale(parts: memoryview[float], width: int, index: int, factor: float) -> None:
     for entry in range(width):
-        parts[entry, 2 * index] *= factor
-        parts[entry, 2 * index + 1] *= factor
+        # Adding zero turns the -0.0 of a conjugate into 0.0, so that results do not show it.
+        parts[entry, 2 * index] = parts[entry, 2 * index] * factor + 0.0
+        parts[entry, 2 * index + 1] = parts[entry, 2 * index + 1] * factor + 0.0
