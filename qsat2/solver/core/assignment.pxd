@@ -22,4 +22,5 @@ cdef class Assignment(Trail):
     cpdef commit_parts(self, Reaction reaction, const int[:, ::1] bounds)
     cdef int _commit(self, Reaction reaction, int start, int stop) except -1
     cpdef evaluate_small(self)
+    cpdef list vectors(self)
     cpdef accumulate(self, long long[::1] totals)

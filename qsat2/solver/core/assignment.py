@@ -148,6 +148,10 @@ class Assignment(Trail):
         order = np.argsort(depth[open_].astype(np.min_scalar_type(depth.max())), kind="stable")
         evaluate_levels(self, cells(int_array(open_[order])))
 
+    def vectors(self) -> list[Vector]:
+        """The state at each position, once all are evaluated."""
+        return [self.states.vector(self.state[position]) for position in range(self.size)]
+
     def depths(self) -> Longs:
         """How many positions without a value lie on the way to each, itself included."""
         depth = (self.view("state") < 0).astype(np.int64)

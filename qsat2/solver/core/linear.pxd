@@ -10,3 +10,5 @@ cpdef tuple compose(f, later, earlier)
 cpdef heaviest(f, vectors)
 cpdef bint vanishes(f, vector) except -1
 cpdef column_of(f, c)
+cpdef tuple transfer_matrix(f, c)
+cpdef balanced_product(f, list matrices)

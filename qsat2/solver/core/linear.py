@@ -64,6 +64,17 @@ def compose(f: Ring, later: Vector, earlier: Vector) -> Vector:
     return a, b, c, d
 
 
+def balanced_product(f: Arithmetic, matrices: list[Vector]) -> Vector:
+    """Of matrices that act in this order, up to a factor: neighbours first, then neighbouring products, and so on."""
+    while len(matrices) > 1:
+        products = []
+        for index in range(1, len(matrices), 2):
+            product = compose(f, matrices[index], matrices[index - 1])
+            products.append(product if f.exact else f.rescale(product))
+        matrices = products + matrices[2 * len(products) :]
+    return matrices[0]
+
+
 def heaviest(f: Arithmetic, vectors: Sequence[Vector]) -> Vector | None:
     """A vector that is not zero, and with floats the one furthest from it."""
     if f.exact:

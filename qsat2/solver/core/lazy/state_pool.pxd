@@ -22,6 +22,7 @@ cdef class StatePool:
     cdef Memo _memo
     cdef int[::1] _kernels
 
+    cdef _find_products(self)
     cpdef int add(self, vector, int source) except -1
     cpdef int add_plain(self, vector) except -1
     cdef int _insert(self, vector, int source, bint extended) except -1

@@ -7,13 +7,14 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qsat2.field import SMALL_BITS
 from qsat2.graphs.buffers import Bools, Column, Indices, Ints, Workspace, cells, grown, int_array
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.memo import Memo
 from qsat2.solver.core.lazy.packed_states import PackedStates
-from qsat2.solver.core.lazy.walk_matrix import Walks, arc_forms, taken, walk_matrix
+from qsat2.solver.core.lazy.walk_matrix import ARRAY_WIDTH, Walks, arc_forms, taken, walk_matrix
 from qsat2.solver.core.problem import Problem
 
 if TYPE_CHECKING:
@@ -59,12 +60,17 @@ class StatePool:
         self.workspace = Workspace()
         self._memo = Memo(self.workspace, 8 * len(problem.edges.form), problem.cache)
 
-        arrays = problem.field.arrays
-        is_product = arrays.is_zero(linear.determinant(arrays, problem.edges.coefficients))
-        self.is_product = cells(np.ascontiguousarray(is_product, np.uint8))
+        self.is_product = cells(self._find_products())
         # One more than the number of each arc's kernel, once that is found.
         self._kernels = self.workspace.take(2 * len(self.is_product))
         self.zero = self.add_plain((self._base.one, self._base.zero))
+
+    def _find_products(self) -> NDArray[np.uint8] | bytearray:
+        field, columns = self._base, self.problem.edges.coefficients
+        if len(columns[0]) > ARRAY_WIDTH:
+            return np.ascontiguousarray(field.arrays.is_zero(linear.determinant(field.arrays, columns)), np.uint8)
+        self._forms.update(enumerate(field.arrays.to_vectors(columns)))
+        return bytearray([bool(field.is_zero(linear.determinant(field, form))) for form in self._forms.values()])
 
     @property
     def has_products(self) -> bool:
@@ -217,12 +223,17 @@ class StatePool:
 
     def eigenstates(self, cycle: Ints) -> list[int]:
         """The states that survive a cycle, the attracting one first; none if all do."""
-        matrix = walk_matrix(self.problem, cycle)
+        if len(cycle) > ARRAY_WIDTH:
+            matrix = walk_matrix(self.problem, cycle)
+        else:
+            steps = [linear.transfer_matrix(self._base, self.form(arc)) for arc in cycle.tolist()]
+            matrix = linear.balanced_product(self._base, steps)
         if max(map(self.field.bits, matrix)) <= 64 * SMALL_BITS:
             matrix = self.field.rescale(matrix)
         vectors = linear.eigenvectors(self.field, matrix)
         # Without a root, an eigenvector may well be a small state times a factor as long as the cycle.
-        return [self.add(self._base.rescale(x) if all(map(self.field.is_base, x)) else x, -1) for x in vectors]
+        is_base = self.field.is_base
+        return [self.add(self._base.rescale(x) if is_base(x[0]) and is_base(x[1]) else x, -1) for x in vectors]
 
     def eigenstates_in_bulk(self, matrices: Vector) -> Ints:
         """Two rows of states: the shorter eigenvectors, or in floats the attracting ones, and then the others.

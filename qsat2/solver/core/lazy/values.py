@@ -97,7 +97,7 @@ def all_values(solution: Assignment) -> Vector:
     """The state at every position of an approximate solution, as two arrays."""
     solution.resolve_cycles()
     solution.evaluate_small()
-    states, numbers = solution.states, solution.view("state")
-    if len(numbers) < WIDE:
-        return states.problem.field.arrays.to_columns(list(map(states.vector, numbers.tolist())), 2)
-    return states.gather(numbers)
+    states = solution.states
+    if solution.size < WIDE:
+        return states.problem.field.arrays.to_columns(solution.vectors(), 2)
+    return states.gather(solution.view("state"))

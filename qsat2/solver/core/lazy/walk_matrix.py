@@ -13,13 +13,12 @@ import numpy as np
 from qsat2.solver.core import linear
 
 if TYPE_CHECKING:
-    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.field import Vector
     from qsat2.graphs.buffers import Indices, Ints
     from qsat2.solver.core.problem import Problem
 
 # Below this many matrices, array calls cost more than they save.
-_ARRAY_WIDTH = 16
+ARRAY_WIDTH = 16
 _REMEMBERED_LENGTH = 1000
 _REMEMBERED_WALKS = 16
 
@@ -35,13 +34,9 @@ def arc_forms(problem: Problem, arcs: Ints) -> Vector:
 def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
     """The product of the arcs' transfer matrices, up to a factor."""
     field, arrays = problem.field, problem.field.arrays
-    if len(arcs) <= _ARRAY_WIDTH:
-        forms = arrays.to_vectors(taken(problem.edges.coefficients, arcs >> 1))
-        seen = [linear.transpose(form) if arc & 1 else form for form, arc in zip(forms, arcs.tolist(), strict=True)]
-        return _balanced(field, [linear.transfer_matrix(field, form) for form in seen])
     level = linear.transfer_matrix(arrays, arc_forms(problem, arcs))
     odd_ones: list[Vector] = []
-    while (count := len(level[0])) > _ARRAY_WIDTH:
+    while (count := len(level[0])) > ARRAY_WIDTH:
         if count % 2:
             odd_ones += arrays.to_vectors(tuple(column[count - 1 :] for column in level))
         earlier, later = (tuple(column[start : count - count % 2 : 2] for column in level) for start in (0, 1))
@@ -50,8 +45,8 @@ def walk_matrix(problem: Problem, arcs: Ints) -> Vector:
             level = arrays.rescale(level)
     matrices = arrays.to_vectors(level)
     if odd_ones:
-        matrices.append(_balanced(field, odd_ones[::-1]))
-    return _balanced(field, matrices)
+        matrices.append(linear.balanced_product(field, odd_ones[::-1]))
+    return linear.balanced_product(field, matrices)
 
 
 def walk_matrices(problem: Problem, arcs: Ints, lengths: Ints) -> Vector:
@@ -76,16 +71,6 @@ def walk_matrices(problem: Problem, arcs: Ints, lengths: Ints) -> Vector:
 
 def taken(columns: Vector, indices: Indices) -> Vector:
     return tuple([column.take(indices) for column in columns])
-
-
-def _balanced(field: Arithmetic, matrices: list[Vector]) -> Vector:
-    while len(matrices) > 1:
-        products = []
-        for index in range(1, len(matrices), 2):
-            product = linear.compose(field, matrices[index], matrices[index - 1])
-            products.append(product if field.exact else field.rescale(product))
-        matrices = products + matrices[2 * len(products) :]
-    return matrices[0]
 
 
 class Walks:
