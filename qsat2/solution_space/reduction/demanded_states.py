@@ -19,7 +19,7 @@ from qsat2.solution_space.reduction.arrivals import arrive_at
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.comparisons import BLOCK, are_parallel
 from qsat2.solution_space.reduction.forest import Forest
-from qsat2.solution_space.reduction.interval_filter import separated
+from qsat2.solution_space.reduction.interval_filter import separated, separated_in_pairs
 from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.levels import WIDE
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from qsat2.field import Vector
     from qsat2.runtime.deadline import Deadline
 
-# After this many passes that found two demands to differ, those that are left are sorted modulo a prime.
+# After this many passes that found two demands to differ, those that are left are sorted modulo a prime, or else
+# filtered in pairs. That is done again whenever the passes have doubled, since a demand that is gone links no others.
 _PLAIN_PASSES = 3
 
 
@@ -62,7 +63,7 @@ def representatives_of(clusters: Clusters, demands: Ints, deadline: Deadline) ->
     In each pass, the first demand of each group is compared with the rest. One reaction carries one for each cluster.
     """
     states, (qubits, asked), owners = clusters.states, demands.T, clusters.of[demands[:, 0]]
-    found, failures = np.arange(len(demands), dtype=np.int32), 0
+    found, failures, next_filter = np.arange(len(demands), dtype=np.int32), 0, _PLAIN_PASSES
     waiting, groups = _first_groups(clusters, demands, deadline)
     # The pairs that were carried and not found alike: those that differ, and those that rounding left unclear.
     apart: list[Indices] = []
@@ -92,6 +93,9 @@ def representatives_of(clusters: Clusters, demands: Ints, deadline: Deadline) ->
             failures += 1
             if failures == _PLAIN_PASSES and states.problem.field.residue is not None:
                 groups = number_rows(np.column_stack([groups, _fingerprints(clusters, demands[waiting], deadline)]))[0]
+            elif failures == next_filter and states.problem.field.residue is None:
+                forest, next_filter = Forest(clusters, clusters.roots[np.unique(owners[waiting])]), 2 * next_filter
+                groups = separated_in_pairs(forest, demands[waiting], groups, deadline)
     if doubted:
         _require_different(clusters, demands, found[np.concatenate(apart)], np.concatenate(doubted), found, deadline)
     return found

@@ -31,7 +31,7 @@ class Forest:
     """
 
     def __init__(self, clusters: Clusters, roots: Indices) -> None:
-        self.states, self.count = clusters.states, len(roots)
+        self.clusters, self.states, self.count = clusters, clusters.states, len(roots)
         self._reaction = reaction = clusters.reaction
         reaction.reset()
         for root in roots.tolist():

@@ -11,12 +11,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints
+from qsat2.graphs.buffers import Complexes, Floats, Indices, Ints, int_array
 from qsat2.solution_space.in_floats.stochastic_arithmetic import doubles_of
+from qsat2.solution_space.reduction.pairwise_filter import PairwiseFilter
+from qsat2.solver.core import linear
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
 from qsat2.solver.readout.doubles import unit_rows
 
 if TYPE_CHECKING:
+    from qsat2.evaluation.arithmetic import Arithmetic
     from qsat2.runtime.deadline import Deadline
     from qsat2.solution_space.reduction.forest import Forest
 
@@ -29,11 +32,8 @@ _BLOCK = 2**14
 
 def separated(forest: Forest, demands: Ints, groups: Indices, deadline: Deadline) -> Indices:
     """The groups of demands, split wherever they surely differ. Each group lies in one tree of the forest."""
-    field, error, margin = forest.states.problem.field, _ROUNDING, 0.0
-    if not field.exact:
-        # What is within the tolerance, or near it, must be compared, and so be accepted or refused.
-        error, margin = error + 4 * doubles_of(field).input_error, doubles_of(field).clear
-    positions = forest.position[demands[:, 0]]
+    field = forest.states.problem.field
+    (error, margin), positions = _allowances(field), forest.position[demands[:, 0]]
     with np.errstate(all="ignore"):
         matrices, errors = _back_to_roots(forest, error, deadline)
         (a, b, c, d), (u, v) = matrices[:, positions], unit_rows(field, forest.states.gather(demands[:, 1])).T
@@ -50,6 +50,34 @@ def separated(forest: Forest, demands: Ints, groups: Indices, deadline: Deadline
         order, groups = np.argsort(low), np.empty(len(low), np.int64)
         groups[order] = np.cumsum(np.append(False, low[order[1:]] > np.maximum.accumulate(high[order[:-1]])))
     return groups
+
+
+def separated_in_pairs(forest: Forest, demands: Ints, groups: Indices, deadline: Deadline) -> Indices:
+    """As `separated`, by the slower and sharper `pairwise_filter.py`."""
+    problem, positions = forest.states.problem, forest.position[demands[:, 0]]
+    ways = forest.ways_to(positions)
+    matrices = np.zeros((forest.count + len(ways), 4), complex)
+    if len(ways):
+        steps = linear.transfer_matrix(problem.field.arrays, arc_forms(problem, forest.arcs[ways]))
+        matrices[forest.count :] = unit_rows(problem.field, steps)
+    kept = np.append(np.arange(forest.count), ways)
+    by_tree = np.argsort(forest.clusters.of[forest.qubits[kept]], kind="stable")
+    # The last entry stays -1, for the parents of the roots.
+    place = np.full(len(forest.qubits) + 1, -1, np.int32)
+    place[kept[by_tree]] = np.arange(len(kept))
+    pairs = PairwiseFilter(place[forest.parents[kept[by_tree]]], matrices[by_tree], *_allowances(problem.field))
+    order, found = np.argsort(groups, kind="stable"), np.empty(len(groups), np.int64)
+    states = np.ascontiguousarray(unit_rows(problem.field, forest.states.gather(demands[order, 1])), complex)
+    found[order] = pairs.split(place[positions[order]], states, int_array(groups[order]), deadline.check)
+    return found
+
+
+def _allowances(field: Arithmetic) -> tuple[float, float]:
+    """The error of a vector or matrix, and how close two states may be without being called different."""
+    if field.exact:
+        return _ROUNDING, 0.0
+    # What is within the tolerance, or near it, must be compared, and so be accepted or refused.
+    return _ROUNDING + 4 * doubles_of(field).input_error, doubles_of(field).clear
 
 
 def _back_to_roots(forest: Forest, error: float, deadline: Deadline) -> tuple[Complexes, Floats]:

@@ -8,6 +8,7 @@ import pytest
 import families
 import qsat2
 import rounded
+from qsat2.solution_space.reduction import demanded_states
 
 
 def tooth(state):
@@ -38,6 +39,21 @@ def test_generic_rings_and_chains(products):
         kets[100 * edge + 50] = np.kron(*rounded.gaussian(generator, (2, 2), False))
     assert qsat2.count(qsat2.Instance.from_arrays(n, families.ring_pairs(n), kets)) == 2
     assert qsat2.count(qsat2.Instance.from_arrays(n, families.ring_pairs(n)[:-1], kets[:-1])) == n + 1
+
+
+def test_many_teeth_on_generic_chains_take_few_passes(monkeypatch):
+    """Every tenth tooth has a partner on the next qubit that asks for the same, so both may be at |1> together."""
+    n, generator, passes = 400, np.random.default_rng(3), []
+    kets, spots = rounded.gaussian(generator, (n - 1, 4), False), np.arange(0, n, 10)
+    asked = rounded.gaussian(generator, (len(spots), 2), False)
+    images = np.einsum("ka,kab->kb", asked[::10], kets[spots[::10]].conj().reshape(-1, 2, 2))[:, ::-1] * [1, -1]
+    spots, teeth = np.append(spots, spots[::10] + 1), list(map(tooth, [*asked, *images]))
+    pairs = np.concatenate([families.ring_pairs(n)[:-1], np.column_stack([spots, n + np.arange(len(spots))])])
+    size, arrive_at = n + len(spots), demanded_states.arrive_at
+    monkeypatch.setattr(demanded_states, "arrive_at", lambda *given: passes.append(1) or arrive_at(*given))
+    twice = qsat2.Instance.from_arrays(2 * size, np.r_[pairs, pairs + size], np.array([*kets, *teeth] * 2))
+    assert qsat2.count(twice) == (n + 1 + len(spots) + len(images)) ** 2
+    assert len(passes) < 12
 
 
 def test_demands_that_are_met_give_the_state_afresh():
