@@ -84,7 +84,8 @@ def _bytes_text(size: int) -> str:
 
 def _tail(amplitudes: Amplitudes) -> str:
     approx = ", ".join([f"[{a.real!r}, {a.imag!r}]" for a in amplitudes.floats])
-    return f'], "amplitudes": {json.dumps(amplitudes.texts)}, "approx": [{approx}]}}'
+    texts = ", ".join(map(encode_basestring_ascii, amplitudes.texts))
+    return f'], "amplitudes": [{texts}], "approx": [{approx}]}}'
 
 
 def _line(factor: Factor) -> str:
@@ -94,7 +95,8 @@ def _line(factor: Factor) -> str:
 def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
     """Lines come many at a time. Amplitudes in no table may be huge, so they are kept only if factors share them."""
     first_other = listing.others.start
-    shared = np.bincount(listing.numbers[listing.numbers >= first_other] - first_other) > 1
+    uses = np.zeros(listing.others.stop, np.int32)
+    np.add.at(uses, listing.numbers, np.int32(1))
     kept: dict[int, str] = {}
     for start in range(0, len(listing.numbers), _BLOCK):
         numbers, qubits = listing.numbers[start : start + _BLOCK], listing.qubits[start : start + _BLOCK]
@@ -102,7 +104,7 @@ def _lines(listing: Listing, in_doubles: bool) -> Iterator[str]:
         order = np.argsort(numbers[firsts])
         used = numbers[firsts[order]]
         *listed, others = np.split(used, np.searchsorted(used, [listing.tables[1].first, first_other]))
-        for number in others[shared[others - first_other]].tolist():
+        for number in others[uses[others] > 1].tolist():
             kept[number] = kept.get(number) or _tail(listing.amplitudes(number))
         short = [tail if len(tail := kept.get(number, "")) < _SHORT_LINE else "" for number in others.tolist()]
         tables = zip(listing.tables, listed, strict=True)

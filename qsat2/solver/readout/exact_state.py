@@ -165,8 +165,11 @@ class ExactState(SolvedState):
     def listing(self) -> Listing:
         self._evaluate_small()
         pool, position = self._solution.states, np.asarray(self._solution.position)
-        states = self._solution.view("state")[position]
-        used = np.flatnonzero(np.bincount(states[states >= 0], minlength=1))
+        state = self._solution.view("state")
+        # The last place stands for no state.
+        is_used = np.zeros(pool.count + 1, bool)
+        is_used[state[position]] = True
+        used = np.flatnonzero(is_used[:-1])
         in_bulk = used[self._is_spelt_in_bulk(used) & (self._events.factor is None)]
         from qsat2.solver.readout.doubles import by_size
 
@@ -182,9 +185,10 @@ class ExactState(SolvedState):
             self._spell_pairs()
         quadratic = self._quadratic_blocks() if self._events.factor is None else []
         listed = len(in_bulk) + sum(len(block.floats) for block in quadratic)
-        of_state, state = listed + np.arange(pool.count), self._solution.view("state")
+        of_state = np.arange(listed, listed + pool.count, dtype=np.int32)
         of_state[in_bulk] = np.arange(len(in_bulk))
-        numbers = np.where(state >= 0, of_state[state], listed + pool.count + np.arange(len(state)))
+        numbers, unknown = of_state[state], np.flatnonzero(state < 0)
+        numbers[unknown] = listed + pool.count + unknown
         for block in quadratic:
             numbers[block.positions] = len(texts) // 2 + block.rows
             texts += block.texts

@@ -77,15 +77,15 @@ class SolvedState(BackedState):
 
         Those past the end of `floats` will come from `_factor`, once for all qubits that have the same number.
         """
-        qubits = np.column_stack([np.arange(self.num_qubits), np.full(self.num_qubits, -1)])
-        numbers = numbers.astype(np.int64)
+        qubits, numbers = np.full((self.num_qubits, 2), -1, np.int32), numbers.astype(np.int32)
+        qubits[:, 0] = np.arange(self.num_qubits, dtype=np.int32)
         if self._solution.pairs:
             ends, shared = self._pair_ends, self._distinct_pairs()[0]
             lower = ends.min(axis=1)
             qubits[lower], numbers[lower] = ends, max(numbers.max() + 1, len(floats)) + shared
             qubits, numbers = (np.delete(a, ends.max(axis=1), axis=0) for a in (qubits, numbers))
         others = np.flatnonzero(numbers >= len(floats))
-        kinds, firsts = number_rows(numbers[others, None])
+        kinds, firsts = number_rows(numbers[others, None].astype(np.int64))
         numbers[others], holders = len(floats) + kinds, qubits[others[firsts], 0].tolist()
 
         def other(index: int) -> Amplitudes:
