@@ -12,16 +12,20 @@ import numpy as np
 
 from qsat2 import limits
 from qsat2.errors import InputError, InputWarning, LimitError, at, counted, excerpt, located
+from qsat2.evaluation.exact import are_all_zero
 from qsat2.formats.cnf.clause_scanner import LINE, Scanner
 from qsat2.formats.cnf.dimacs_dialects import WEIGHTED, count_warnings, dialect_error, refuse_dialect
 from qsat2.formats.compression import format_suffix
 from qsat2.formats.text import plain
+from qsat2.graphs.distinct import number_rows
 from qsat2.instances.clauses import table_from_literals
 from qsat2.instances.instance import Instance, instance_of
 from qsat2.instances.qubits import checked_size
 from qsat2.instances.table import Source
+from qsat2.numbers.notation.parser import parse_entry
+from qsat2.results.factor import amplitudes_of
 from qsat2.results.result import Result
-from qsat2.results.state import State
+from qsat2.results.state import BackedState, State, backing_of
 
 _HEADER = re.compile(r"p\s*cnf\s+([0-9]{1,30})\s+([0-9]{1,30})\s*(?:[c#].*)?", re.IGNORECASE)
 _TRAILER = re.compile(rb"%[\s0]*(?:[cC#][^\n]*\n?\s*)*")
@@ -114,7 +118,21 @@ def _fault(scanner: Scanner, rest: str, header: _Header | None) -> InputError:
 def dimacs_chunks(result: Result, only: Sequence[int] | None) -> Iterator[str]:
     if result.state is None:
         return iter([{"sat": "s SATISFIABLE\n", "unsat": "s UNSATISFIABLE\n"}.get(result.status, "s UNKNOWN\n")])
-    return _model(model_literals(result.state, only))
+    literals = model_literals(result.state, only)
+    _require_exact_zeros(backing_of(result.state), literals, every_qubit=only is None)
+    return _model(literals)
+
+
+def _require_exact_zeros(state: BackedState, literals: list[int], every_qubit: bool) -> None:
+    """An amplitude may be too small for doubles. One qubit stands for all that have the same amplitudes."""
+    chosen = literals[:-1]
+    if every_qubit and (listing := state.listing()) is not None:
+        firsts = number_rows(listing.numbers[:, None].astype(np.int64))[1]
+        chosen = [literals[qubit] for qubit in listing.qubits[firsts, 0].tolist()]
+    for literal in chosen:
+        amplitudes = amplitudes_of(state[abs(literal) - 1])
+        if not are_all_zero([parse_entry(amplitudes.texts[literal < 0], amplitudes.roots)[0]]):
+            raise _not_classical(abs(literal) - 1)
 
 
 def model_literals(state: State, only: Sequence[int] | None) -> list[int]:
@@ -122,10 +140,12 @@ def model_literals(state: State, only: Sequence[int] | None) -> list[int]:
     qubits = np.arange(state.num_qubits) if only is None else np.array(only, np.int64)
     false, true = (state.to_array()[qubits] != 0).T
     if (mixed := false == true).any():
-        raise InputError(
-            f"qubit {qubits[mixed.argmax()]} is neither |0> nor |1>, which DIMACS cannot say: use --format json"
-        )
+        raise _not_classical(int(qubits[mixed.argmax()]))
     return [*np.where(true, qubits + 1, -qubits - 1).tolist(), 0]
+
+
+def _not_classical(qubit: int) -> InputError:
+    return InputError(f"qubit {qubit} is neither |0> nor |1>, which DIMACS cannot say: use --format json")
 
 
 def _model(literals: list[int]) -> Iterator[str]:

@@ -71,3 +71,11 @@ def test_degenerate_formulas(text, dimension, backend, algorithm):
 def test_bad_dimacs(text, cause):
     with pytest.raises(qsat2.InputError, match=cause):
         qsat2.parse(text)
+
+
+@pytest.mark.parametrize("only", [[], ["--only", "1"]])
+@pytest.mark.parametrize("ket", ["1, 10^-400", "10^-400, 1"])
+def test_an_amplitude_below_the_doubles_is_not_zero(cli, tmp_path, ket, only):
+    (tmp_path / "faint.qsat").write_text(f"allow 0 : 0, 1\nallow 1 : {ket}")
+    status, output, error = cli("solve", str(tmp_path / "faint.qsat"), "--format", "dimacs", *only)
+    assert (status, output) == (2, "") and "qubit 1 is neither" in error
