@@ -12,7 +12,6 @@ from qsat2 import limits
 from qsat2.checking.verification import check_consistent, verify
 from qsat2.conversion.convert import to_entry
 from qsat2.errors import InputError, UndecidedError, VerificationError, counted
-from qsat2.evaluation.exact import exact_field
 from qsat2.field import DEFAULT_TOLERANCE, Entry
 from qsat2.graphs.buffers import Bools, Indices
 from qsat2.graphs.components import component_labels
@@ -23,6 +22,7 @@ from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
 from qsat2.hamiltonians.audit.polarised import check_polarised
+from qsat2.hamiltonians.audit.signs import sign_of
 from qsat2.hamiltonians.decomposition.record import Balanced, Margin, MinimumCut, Patches, Polarised
 from qsat2.hamiltonians.ground import GroundState, justification_of
 from qsat2.hamiltonians.terms.rounding import without_rounding
@@ -165,8 +165,7 @@ def _is_exactly(claimed: object, total: Entry) -> bool:
         difference = ex.add(total, ex.negate(to_entry(claimed, {})[0]))
     except InputError:
         return False
-    field, evaluate = exact_field([difference])
-    return bool(field.is_zero(evaluate(difference)))
+    return sign_of(difference) == 0
 
 
 def energy_tolerance(ground: GroundState, tolerance: float | None) -> float:

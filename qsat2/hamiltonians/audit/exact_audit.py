@@ -7,7 +7,6 @@ along some axes shows its eigenvalues as it stands.
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, reduce
 from itertools import compress
@@ -17,13 +16,14 @@ import numpy as np
 from gmpy2 import mpq
 
 from qsat2.checking.rows import dot, rows_of
-from qsat2.errors import VerificationError
+from qsat2.errors import LimitError, VerificationError
 from qsat2.evaluation.exact import exact_field, real_sign
 from qsat2.field import Element, Entry, Vector
 from qsat2.graphs.buffers import Bools, Indices
 from qsat2.graphs.grouping import number_groups
 from qsat2.hamiltonians.audit.bond_matching import UNBALANCED, UNEVEN, bond_numbers, place, require_all
 from qsat2.hamiltonians.audit.cut import SPINS, BasisStates, axes_of
+from qsat2.hamiltonians.audit.signs import sign_of
 from qsat2.hamiltonians.decomposition.record import Decomposition
 from qsat2.hamiltonians.terms.bonds import number_columns
 from qsat2.hamiltonians.terms.pauli_basis import BOTH, SHARES, matrix_of, string_matrix
@@ -83,7 +83,22 @@ class ExactAudit:
 
     def _vanishes(self, *terms: Entry) -> bool:
         total = sum_of(list(terms))
-        return not total if type(total) is mpq else bool(self._f.is_zero(self._evaluate(total)))
+        if type(total) is mpq:
+            return not total
+        try:
+            return bool(self._f.is_zero(self._evaluate(total)))
+        except LimitError:
+            return sign_of(total) == 0
+
+    def _sign(self, entry: Entry) -> int | None:
+        """As `sign_of`, which is slower."""
+        f = self._f
+        try:
+            if f.is_zero(value := self._evaluate(entry)):
+                return 0
+            return real_sign(f, value) if f.is_zero(f.sub(value, f.conj(value))) else None
+        except LimitError:
+            return sign_of(entry)
 
     def _checked_minimum(self, term: int) -> _Lowest:
         kind, coupling = self._decomposition.kinds[term], self._couplings[term]
@@ -110,16 +125,14 @@ class ExactAudit:
 
     def _lowest_diagonal(self, axes: _Axes, *numbers: Entry) -> _Lowest | None:
         """As `_lowest_space`, from the coefficients of II, ZI, IZ and ZZ, where Z stands for each qubit's axis."""
-        f, rational = self._f, all(type(a) is mpq for a in numbers)
-        add, sub = (operator.add, operator.sub) if rational else (f.add, f.sub)
-        one, a, b, zz = values = numbers if rational else tuple(map(self._evaluate, numbers))
-        if not (rational or all(f.is_zero(f.sub(value, f.conj(value))) for value in values)):
+        one, a, b, zz = numbers
+        equal, unequal = plus(one, zz), plus(one, ex.negate(zz))
+        both, apart = plus(a, b), plus(a, ex.negate(b))
+        heights = plus(equal, both), plus(unequal, apart), plus(unequal, ex.negate(apart)), plus(equal, ex.negate(both))
+        signs = [height if type(height) is mpq else self._sign(height) for height in heights]
+        if all(signs) or any(sign is None or sign < 0 for sign in signs):
             return None
-        equal, unequal, both, apart = add(one, zz), sub(one, zz), add(a, b), sub(a, b)
-        heights = [add(equal, both), add(unequal, apart), sub(unequal, apart), sub(equal, both)]
-        if not rational:
-            heights = [0 if f.is_zero(height) else real_sign(f, height) for height in heights]
-        return None if min(heights) else self._spanned_by(tuple([not height for height in heights]), axes)
+        return self._spanned_by(tuple([not sign for sign in signs]), axes)
 
     def _basis_space(self, marked: tuple[bool, ...], axes: _Axes) -> _Lowest:
         """Each state adds (I + sZ)(I + tZ), for its spins s and t."""

@@ -15,8 +15,9 @@ from gmpy2 import mpq
 
 from qsat2.evaluation.exact import approximate_entry
 from qsat2.field import Entry
+from qsat2.hamiltonians.terms.quick_arithmetic import like_terms
 from qsat2.numbers import expression as ex
-from qsat2.numbers.algebra.monomials import Monomial, collect, expand
+from qsat2.numbers.algebra.monomials import Monomial, collect
 
 _BITS = 64
 _UNIT = Monomial(1)
@@ -99,7 +100,7 @@ def entry_of(number: Real) -> Entry:
 
 @lru_cache(maxsize=2**12)
 def _expanded(entry: Entry) -> Real:
-    return _simplest(expand(entry))
+    return _simplest(like_terms(entry))
 
 
 @lru_cache(maxsize=2**12)

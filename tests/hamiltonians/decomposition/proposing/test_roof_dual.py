@@ -82,6 +82,18 @@ def test_any_axis_on_each_qubit(seed, unit, letters):
     assert ground.exact != isinstance(unit, float)
 
 
+@pytest.mark.parametrize("free", [True, False])
+def test_more_roots_than_one_field_holds(free):
+    """A star in bits, whose centre gets a field from every bond. All bits are 1 in its ground state."""
+    primes = [p for p in range(2, 340) if all(p % k for k in range(2, p))]
+    star = [(0, q) for q in range(1, len(primes) + 1)]
+    h = model(len(primes) + 3, star, "(ZI + IZ - ZZ - II)/4", [f"sqrt({p})" for p in primes])
+    h.add_bonds([] if free else [(0, 69), (69, 70), (70, 0)], "1000 ZZ")
+    ground = checked(h)
+    assert ground.exact and ground.frustration_free is free
+    assert float(ground.lower_bound) == pytest.approx(-sum(map(math.sqrt, primes))) or not free
+
+
 def test_huge_floats_in_a_matrix_and_in_a_coupling():
     h = model(3, chain(3), "-ZZ", [1e301, 2e301], "Z", [3e301, 0, -1e301])
     h.add((0, 2), np.diag([0, 1e301, 1e301, 0]))
