@@ -15,7 +15,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from qsat2.graphs.buffers import Bools, Indices, Ints, int_array
-from qsat2.solution_space.in_floats.base_point import widest_start
 from qsat2.solution_space.in_floats.stochastic_arithmetic import LEAST_DETERMINANT, RefusalError
 from qsat2.solution_space.reduction.clusters import Clusters, Seed
 from qsat2.solution_space.reduction.comparisons import require_apart
@@ -23,6 +22,7 @@ from qsat2.solution_space.reduction.forest import Forest
 from qsat2.solver.core import linear
 from qsat2.solver.core.cycles import Cycle, closed_by
 from qsat2.solver.core.lazy.walk_matrix import walk_matrix
+from qsat2.solver.floats.base_point import widest_start
 
 if TYPE_CHECKING:
     from qsat2.field import Vector
