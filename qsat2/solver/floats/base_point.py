@@ -2,18 +2,37 @@
 
 The two product solutions of a cycle can be far apart on one qubit and closer than the rounding on another. Started
 there, the cycle would seem to have a double root. A balanced tree of products gives the cycle's matrix from every start
-in linear time. This only proposes a start: the eigenvectors are then found in stochastic arithmetic.
+in linear time. This only proposes a start: the eigenvectors are then found in the field's own arithmetic.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from qsat2.graphs.buffers import Complexes, Ints
+from qsat2.graphs.buffers import Complexes, Indices, Ints
 from qsat2.solver.core import linear
+from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.walk_matrix import arc_forms
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.floats.rounded_columns import as_doubles
+
+
+def restart_cycles(solution: Assignment, cycles: dict[int, Ints], positions: Indices) -> bool:
+    """Seek the eigenvector afresh in each component with one of the `cycles` and one of the positions.
+
+    Its root gets the state that arrives from the widest start, and its other states are left to be evaluated again.
+    Return whether there was any.
+    """
+    states, state = solution.states, solution.view("state")
+    bounds = np.append(np.flatnonzero(solution.view("parent") < 0), solution.size)
+    components, restarted = np.unique(np.searchsorted(bounds, positions, "right") - 1), False
+    for root, stop in zip(bounds[components].tolist(), bounds[components + 1].tolist(), strict=True):
+        if root in cycles and (start := widest_start(states.problem, arcs := cycles[root])):
+            found = [*states.eigenstates(np.roll(arcs, -start)), states.zero][0]
+            for arc in arcs[start:].tolist():
+                found = states.step(arc, found)
+            state[root], state[root + 1 : stop], restarted = found, -1, True
+    return restarted
 
 
 def widest_start(problem: Problem, arcs: Ints) -> int:

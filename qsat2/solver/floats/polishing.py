@@ -61,6 +61,10 @@ class Polisher:
             elif not kept:
                 break
 
+    def failing_qubits(self) -> Indices:
+        """One end of each constraint whose residual is too large."""
+        return np.asarray(self._first[self._sizes(np.arange(len(self._forms))) > self._goal])
+
     def spread(self) -> float:
         """Return the largest residual that is left."""
         residuals = self._sizes(np.arange(len(self._forms)))

@@ -16,6 +16,7 @@ from qsat2.results.factor import Amplitudes, Factor
 from qsat2.results.listing import FieldTexts, Listing
 from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.lazy.values import all_values
+from qsat2.solver.floats.base_point import restart_cycles
 from qsat2.solver.floats.polishing import Polisher
 from qsat2.solver.floats.rounded_columns import as_columns, as_doubles
 from qsat2.solver.readout.amplitude_text import plain_texts
@@ -30,6 +31,7 @@ class RoundedState(SolvedState):
     def __init__(self, solution: Assignment) -> None:
         super().__init__(solution, {})
         self._events.enter("evaluate")
+        self._cycles = dict(solution.cycles)
         self._columns = all_values(solution)
 
     def elements(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:
@@ -41,12 +43,11 @@ class RoundedState(SolvedState):
 
         With `any_solution`, they need not stay near where they are.
         """
-        solution, field = self._solution, self._field
-        position, rows = np.asarray(solution.position), self._rows_by_position()
-        # Position 0 is shared by the qubits that nothing binds.
-        polisher = Polisher(solution.states.problem, rows[position], position > 0, int_array(list(self._pair_of)))
-        if any_solution:
-            polisher.eject()
+        solution, field, position = self._solution, self._field, np.asarray(self._solution.position)
+        rows, polisher = self._polisher(any_solution)
+        if any_solution and restart_cycles(solution, self._cycles, position[polisher.failing_qubits()]):
+            self._columns = all_values(solution)
+            rows, polisher = self._polisher(any_solution)
         worst = polisher.spread()
         moved = np.flatnonzero((polisher.states[:-1] != rows[position]).any(axis=1))
         source = np.arange(len(rows))
@@ -54,6 +55,16 @@ class RoundedState(SolvedState):
         joined = map(field.arrays.join, self._columns, as_columns(field, polisher.states[moved]))
         self._columns = tuple(column.take(source) for column in joined)
         return worst
+
+    def _polisher(self, ejects: bool) -> tuple[Complexes, Polisher]:
+        """With the rows, by position, from which it starts."""
+        problem, rows = self._solution.states.problem, self._rows_by_position()
+        position = np.asarray(self._solution.position)
+        # Position 0 is shared by the qubits that nothing binds.
+        polisher = Polisher(problem, rows[position], position > 0, int_array(list(self._pair_of)))
+        if ejects:
+            polisher.eject()
+        return rows, polisher
 
     @isolated
     def doubles(self) -> tuple[Ints, Vector, dict[tuple[int, int], Vector]]:

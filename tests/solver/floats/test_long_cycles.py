@@ -6,6 +6,7 @@ from hypothesis import settings
 
 import families
 import long_cycles
+import planting
 import qsat2
 import rounded
 
@@ -79,6 +80,12 @@ def test_floats_close_long_cycles(shape, products):
         generator = np.random.default_rng(seed)
         pairs = long_cycles.SHAPES[shape](generator, 10**5 if AT_LENGTH else 3000)
         assert_sat(pairs, long_cycles.planted_kets(generator, pairs, seed % 2, products))
+
+
+@pytest.mark.parametrize("seed", range(200) if AT_LENGTH else [0, 18, 67])
+def test_floats_close_cycles_whose_eigenvectors_nearly_meet_at_the_start(seed):
+    pairs = np.concatenate([families.ring_pairs(120) + 120 * k for k in range(20)])
+    assert_sat(pairs, planting.planted_kets(np.random.default_rng(seed), 2400, pairs, 2) @ [1, 1j] / np.pi)
 
 
 @pytest.mark.parametrize("seed", range(4))
