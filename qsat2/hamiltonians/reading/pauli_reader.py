@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+import weakref
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -76,7 +77,9 @@ class _Reader:
         self._total = PauliSum(None, name, precision=precision)
         self.cautions: list[str] = []
         self.line = 1
-        self._table = PauliTable(self._caution)
+        # A cycle of references would keep all terms alive, long after they are stored.
+        reader = weakref.proxy(self)
+        self._table = PauliTable(lambda text: _Reader._caution(reader, text))
         self._table.symbols = tuple(parameters.values())
         # The sign that ended the last line.
         self._sign = ""
