@@ -21,8 +21,10 @@ Complexes: TypeAlias = NDArray[np.complex128]
 # A field's own array of elements, whose dtype is the field's business.
 Column: TypeAlias = NDArray[Any]
 
-# More numbers than this are worth a call to the operating system. A list that fills as many is worth huge pages.
-_MANY, _HUGE_PAGE = 2**16, 2**21
+# More numbers than this are worth a call to the operating system.
+_MANY = 2**16
+# In bytes: a list that has filled the first is worth pages of the second.
+_HEAD, _HUGE_PAGE = 2**20, 2**21
 # A workspace takes this many numbers at a time.
 _CHUNK = 2**10
 _ZERO = array("i", [0])
@@ -48,11 +50,10 @@ def blank(length: int) -> memoryview:
         pages = mmap.mmap(-1, 4 * length + 2 * _HUGE_PAGE, access=mmap.ACCESS_COPY)
     except OSError as error:
         raise MemoryError(str(error)) from None
-    # Huge pages begin where the first `_MANY` numbers end.
-    start = -(np.frombuffer(pages, np.uint8).ctypes.data + 4 * _MANY) % _HUGE_PAGE
-    if (huge := round(4 * (length - _MANY) / _HUGE_PAGE)) and (advice := getattr(mmap, "MADV_HUGEPAGE", None)):
+    start = -(np.frombuffer(pages, np.uint8).ctypes.data + _HEAD) % _HUGE_PAGE
+    if (huge := round((4 * length - _HEAD) / _HUGE_PAGE)) and (advice := getattr(mmap, "MADV_HUGEPAGE", None)):
         with suppress(OSError):
-            pages.madvise(advice, start + 4 * _MANY, huge * _HUGE_PAGE)
+            pages.madvise(advice, start + _HEAD, huge * _HUGE_PAGE)
     return memoryview(pages)[start : start + 4 * length].cast("i")
 
 
