@@ -216,14 +216,15 @@ def resolve_backend(backend: BackendLike) -> Backend:
     found = _build("backend", backend) if isinstance(backend, str) else backend
     if isinstance(found, type):
         raise InputError(f"a backend is a name or an object, not a class: pass {found.__name__}()")
-    missing = ["name"] * (not hasattr(found, "name")) + ["field"] * (not callable(getattr(found, "field", None)))
-    if not missing:
+    named, makes_fields = hasattr(found, "name"), callable(getattr(found, "field", None))
+    if named and makes_fields:
         require_arguments(found, "field", ("request",))
         return cast(Backend, found)
     # What a field lacks is named when it is used.
     if any(hasattr(found, member) for member in ("exact", "from_rational", "mul", "is_zero")):
         return _GivenField(getattr(found, "name", type(found).__name__), cast(Field, found))
     fault = PluginError if isinstance(backend, str) else InputError
+    missing = ["name"] * (not named) + ["field"] * (not makes_fields)
     raise fault(
         f"a backend is a name, a Backend or a Field, and {excerpt(repr(found))} is none: "
         f"as a Backend it lacks {' and '.join(map(repr, missing))}"

@@ -47,6 +47,11 @@ class ComplexDoubles:
         return 53
 
     def rescale(self, vector: Vector) -> Vector:
+        if len(vector) == 2:
+            # The solver and the checker do this at every step.
+            x, y = vector
+            norm = math.hypot(abs(x), abs(y))
+            return (x / norm, y / norm) if norm else vector
         norm = math.hypot(*map(abs, vector))
         return tuple([a / norm for a in vector]) if norm else vector
 

@@ -152,10 +152,7 @@ class _Replay:
 
     def require_product_solution(self, cited: Longs) -> None:
         """With at most two rows on each pair, the cited rows have a product solution if they have any."""
-        keys = np.sort(cited[:, 0] << 32 | cited[:, 1])
-        distinct = np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
-        ends = self.walker.ends(distinct[:, None] >> 32, 2).astype(np.int64)
-        pairs = np.sort(np.minimum(ends[:, 0], ends[:, 1]) << 32 | np.maximum(ends[:, 0], ends[:, 1]))
+        pairs = self.walker.pairs(cited)
         third_rows = np.count_nonzero(pairs[2:] == pairs[:-2])
         _require(not third_rows, "a proof by cases may cite at most two rows on any pair")
 

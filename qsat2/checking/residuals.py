@@ -52,9 +52,8 @@ def check_residuals(
 
     `f` contains the embedding's field. `among` limits the check to some constraints.
     """
-    if not (f.exact or pairs) and confirmed_in_doubles(
-        embedding, classes, columns, f.tolerance - ROUNDING * f.epsilon, _norm_error(f)
-    ):
+    allowed, unpaired = f.tolerance - ROUNDING * f.epsilon, not len(pairs.rows if type(pairs) is Pairs else pairs)
+    if unpaired and not f.exact and confirmed_in_doubles(embedding, classes, columns, allowed, _norm_error(f)):
         return
     pairs = pairs if isinstance(pairs, Pairs) else _packed(f, pairs)
     if not f.exact:

@@ -23,6 +23,11 @@ cdef class Walker:
     cpdef require_known(self, rows)
     @cython.locals(cited="const long long[:, ::1]", index=Py_ssize_t)
     cpdef ends(self, rows, int arity)
+    @cython.locals(
+        keys="long long[::1]", count=Py_ssize_t, index=Py_ssize_t, previous="long long", first="long long",
+        second="long long",
+    )
+    cpdef pairs(self, rows)
     cdef int _require_arity(self, Py_ssize_t constraint, int arity) except -1
     @cython.locals(
         cited="const long long[:, ::1]", turned="unsigned char[::1]", index=Py_ssize_t, start=Py_ssize_t,

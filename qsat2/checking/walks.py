@@ -78,6 +78,22 @@ class Walker:
             self._require_arity(cited[index, 0], arity)
         return self._embedding.qubits.take(rows[:, 0], axis=0)
 
+    def pairs(self, rows: Longs) -> Longs:
+        """A number for the two qubits of each distinct row, in rising order."""
+        found = rows[:, 0] << 32 | rows[:, 1]
+        found.sort()
+        keys, count, previous = cells(found), 0, -1
+        for index in range(len(keys)):
+            if keys[index] != previous:
+                previous = keys[index]
+                self._require_arity(previous >> 32, 2)
+                first, second = self._qubits[previous >> 32, 0], self._qubits[previous >> 32, 1]
+                keys[count] = min(first, second) << 32 | max(first, second)
+                count += 1
+        found = found[:count]
+        found.sort()
+        return found
+
     def _require_arity(self, constraint: int, arity: int) -> None:
         if (self._qubits[constraint, 0] >= 0) + (self._qubits[constraint, 1] >= 0) != arity:
             raise VerificationError(f"the proof needs constraint {constraint} to be on {arity} qubit(s)")

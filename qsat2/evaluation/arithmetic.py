@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from operator import itemgetter
 from typing import Any, TypeAlias, cast
 
@@ -25,10 +25,15 @@ Binary = Callable[[Any, Any], Any]
 _LONG_BITS = 256
 
 
+def _nothing(_: object) -> None:
+    return None
+
+
 class Arithmetic:
     def __init__(self, field: Field) -> None:
         contract.check_field(field)
         self.field = field
+        self._arrays: ArrayArithmetic | None = None
         self.exact = field.exact
         self.tolerance: float = 0.0 if self.exact else self._offered("tolerance")
         self.epsilon: float = 0.0 if self.exact else self._offered("epsilon")
@@ -44,8 +49,8 @@ class Arithmetic:
         self.one = field.from_rational(1, 1)
         self.neg: Unary = getattr(field, "neg", None) or (lambda a: self.sub(self.zero, a))
         self.sqrt: Unary | None = getattr(field, "sqrt", None)
-        self.exact_sqrt: Unary = getattr(field, "exact_sqrt", None) or (lambda a: None)
-        self.from_root: Unary = getattr(field, "from_root", None) or (lambda root: None)
+        self.exact_sqrt: Unary = getattr(field, "exact_sqrt", None) or _nothing
+        self.from_root: Unary = getattr(field, "from_root", None) or _nothing
         self.key: Callable[[Element], Hashable] | None = getattr(field, "key", None)
         self.bits: Callable[[Element], int] = getattr(field, "bits", None) or (lambda a: 0)
         self.magnitude: Callable[[Element], float] = getattr(field, "magnitude", None) or self._magnitude
@@ -72,9 +77,11 @@ class Arithmetic:
         """The field in which `residue` lands."""
         return Residues(int(self._offered("prime")))
 
-    @cached_property
+    @property
     def arrays(self) -> ArrayArithmetic:
-        return ArrayArithmetic(self, contract.checked_arrays(self.field))
+        if self._arrays is None:
+            self._arrays = ArrayArithmetic(self, contract.checked_arrays(self.field))
+        return self._arrays
 
     @property
     def sees_growth(self) -> bool:
@@ -130,27 +137,25 @@ class ArrayArithmetic:
         self.exact = scalars.exact
         self.pack: Callable[[list[Element]], Column] = own.pack if own else object_array
         self.unpack: Callable[[Column], list[Element]] = own.unpack if own else list
-        self.add: Binary = self._elementwise("add", scalars.add)
-        self.sub: Binary = self._elementwise("sub", scalars.sub)
-        self.mul: Binary = self._elementwise("mul", scalars.mul)
-        self.neg: Unary = self._elementwise("neg", scalars.neg)
-        self.conj: Unary = self._elementwise("conj", scalars.conj)
-        self.is_zero: Unary = self._elementwise("is_zero", scalars.is_zero, bool)
-        self.magnitude: Unary = self._elementwise("magnitude", scalars.magnitude, float)
-        self.bits: Unary = self._elementwise("bits", scalars.bits, int)
-        self.to_numpy: Unary = self._elementwise("to_numpy", scalars.to_complex, complex)
-        self.to_text: Callable[[Column], list[str]] = getattr(
-            own, "to_text", lambda array: list(map(scalars.to_text, self.unpack(array)))
-        )
+        self.add: Binary = getattr(own, "add", None) or partial(self._mapped, scalars.add, None)
+        self.sub: Binary = getattr(own, "sub", None) or partial(self._mapped, scalars.sub, None)
+        self.mul: Binary = getattr(own, "mul", None) or partial(self._mapped, scalars.mul, None)
+        self.neg: Unary = getattr(own, "neg", None) or partial(self._mapped, scalars.neg, None)
+        self.conj: Unary = getattr(own, "conj", None) or partial(self._mapped, scalars.conj, None)
+        self.is_zero: Unary = getattr(own, "is_zero", None) or partial(self._mapped, scalars.is_zero, bool)
+        self.magnitude: Unary = getattr(own, "magnitude", None) or partial(self._mapped, scalars.magnitude, float)
+        self.bits: Unary = getattr(own, "bits", None) or partial(self._mapped, scalars.bits, int)
+        self.to_numpy: Unary = getattr(own, "to_numpy", None) or partial(self._mapped, scalars.to_complex, complex)
+        self.to_text: Callable[[Column], list[str]] = getattr(own, "to_text", None) or self._to_text
         self.propagate: Callable[[Vector, Column, Vector], Vector | None] | None = getattr(own, "propagate", None)
-        self.from_numpy: Unary = getattr(own, "from_numpy", lambda values: None)
+        self.from_numpy: Unary = getattr(own, "from_numpy", _nothing)
         self.to_coordinates: Callable[[Column], tuple[NDArray[np.int64], list[Element]] | None] = getattr(
-            own, "to_coordinates", lambda array: None
+            own, "to_coordinates", _nothing
         )
-        self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", self._rescale)
+        self.rescale: Callable[[Vector], Vector] = getattr(own, "rescale", None) or self._rescale
 
-    def _elementwise(self, name: str, scalar: Callable[..., Any], dtype: type | None = None) -> Any:
-        return getattr(self._own, name, None) or partial(self._mapped, scalar, dtype)
+    def _to_text(self, array: Column) -> list[str]:
+        return list(map(self._scalars.to_text, self.unpack(array)))
 
     def _mapped(self, scalar: Callable[..., Any], dtype: type | None, *arrays: Column) -> Column:
         values = list(map(scalar, *map(self.unpack, arrays)))
