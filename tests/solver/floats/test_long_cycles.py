@@ -85,7 +85,8 @@ def test_floats_close_long_cycles(shape, products):
 @pytest.mark.parametrize("seed", range(200) if AT_LENGTH else [0, 18, 67])
 def test_floats_close_cycles_whose_eigenvectors_nearly_meet_at_the_start(seed):
     pairs = np.concatenate([families.ring_pairs(120) + 120 * k for k in range(20)])
-    assert_sat(pairs, planting.planted_kets(np.random.default_rng(seed), 2400, pairs, 2) @ [1, 1j] / np.pi)
+    coordinates = planting.planted_kets(np.random.default_rng(seed), 2400, pairs, 2).astype(int)
+    assert_sat(pairs, coordinates @ [1, 1j] / np.pi)
 
 
 @pytest.mark.parametrize("seed", range(4))
