@@ -38,6 +38,7 @@ def write_basis(
     only: Sequence[int] | None,
     heading: Sequence[str] | None = None,
     labels: Sequence[Hashable] | None = None,
+    of_formula: bool = False,
 ) -> bool:
     """Write the states to `options.output` as they come, up to `options.limit`. Return whether there is any."""
     from qsat2.solution_space.enumeration.basis_writer import json_lines, model_lines, text_lines
@@ -50,7 +51,7 @@ def write_basis(
     if style == "json":
         lines = json_lines(states, only, getattr(options, "max_bytes", limits.OUTPUT_BYTES))
     else:
-        lines = model_lines(states, only) if style == "dimacs" else text_lines(states, only, labels)
+        lines = model_lines(states, only, of_formula) if style == "dimacs" else text_lines(states, only, labels)
     heading = heading or _HEADINGS[style][first is not None]
     write_text(options.output, (f"{line}\n" for line in chain(heading, lines)))
     return first is not None

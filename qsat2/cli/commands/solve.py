@@ -21,6 +21,7 @@ from qsat2.cli.statuses import UNKNOWN
 from qsat2.display.summary import summary_lines
 from qsat2.errors import InputError, require_arguments
 from qsat2.formats.files import write_text
+from qsat2.instances.instance import table_of
 
 _SAT_SOLVER_STATUS = {"sat": 10, "unsat": 20}
 _PROGRESS_AFTER = "progress:delay=1"
@@ -89,5 +90,8 @@ def _list_all(options: Namespace, style: str) -> int:
             raise InputError(f"{flag} is for a single solve, and does not go with --all")
     instance = given_instance(options)
     only = chosen_qubits(options.only, instance.num_qubits)
-    found = write_basis(qsat2.solutions(instance, options.backend, options.tolerance), options, style, only)
+    from qsat2.formats.cnf.cnf_writer import is_classical
+
+    states = qsat2.solutions(instance, options.backend, options.tolerance)
+    found = write_basis(states, options, style, only, of_formula=style == "dimacs" and is_classical(table_of(instance)))
     return _SAT_SOLVER_STATUS["sat" if found else "unsat"] if style == "dimacs" else 0

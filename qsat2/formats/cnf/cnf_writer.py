@@ -28,6 +28,10 @@ def cnf_chunks(table: Table) -> Iterator[str]:
     return _lines(table, templates, clauses)
 
 
+def is_classical(table: Table) -> bool:
+    return all(_template(table.constraint(kind)) is not None for kind in np.unique(table.kinds).tolist())
+
+
 def _template(constraint: Constraint) -> str | None:
     """A clause for each basis state that is ruled out, with {0} and {1} for the variables."""
     if constraint.verb == "false":

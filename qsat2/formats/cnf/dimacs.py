@@ -118,14 +118,12 @@ def _fault(scanner: Scanner, rest: str, header: _Header | None) -> InputError:
 def dimacs_chunks(result: Result, only: Sequence[int] | None) -> Iterator[str]:
     if result.state is None:
         return iter([{"sat": "s SATISFIABLE\n", "unsat": "s UNSATISFIABLE\n"}.get(result.status, "s UNKNOWN\n")])
-    literals = model_literals(result.state, only)
-    _require_exact_zeros(backing_of(result.state), literals, every_qubit=only is None)
-    return _model(literals)
+    return _model(model_literals(result.state, only))
 
 
 def _require_exact_zeros(state: BackedState, literals: list[int], every_qubit: bool) -> None:
     """An amplitude may be too small for doubles. One qubit stands for all that have the same amplitudes."""
-    chosen = literals[:-1]
+    chosen = literals
     if every_qubit and (listing := state.listing()) is not None:
         firsts = number_rows(listing.numbers[:, None].astype(np.int64))[1]
         chosen = [literals[qubit] for qubit in listing.qubits[firsts, 0].tolist()]
@@ -135,13 +133,16 @@ def _require_exact_zeros(state: BackedState, literals: list[int], every_qubit: b
             raise _not_classical(abs(literal) - 1)
 
 
-def model_literals(state: State, only: Sequence[int] | None) -> list[int]:
-    """The literals that a classical state makes true, and the closing 0."""
+def model_literals(state: State, only: Sequence[int] | None, of_formula: bool = False) -> list[int]:
+    """The literals that a classical state makes true, and the closing 0. Doubles suffice for a state `of_formula`."""
     qubits = np.arange(state.num_qubits) if only is None else np.array(only, np.int64)
     false, true = (state.to_array()[qubits] != 0).T
     if (mixed := false == true).any():
         raise _not_classical(int(qubits[mixed.argmax()]))
-    return [*np.where(true, qubits + 1, -qubits - 1).tolist(), 0]
+    literals: list[int] = np.where(true, qubits + 1, -qubits - 1).tolist()
+    if not of_formula:
+        _require_exact_zeros(backing_of(state), literals, every_qubit=only is None)
+    return [*literals, 0]
 
 
 def _not_classical(qubit: int) -> InputError:

@@ -46,11 +46,11 @@ def json_lines(states: States, only: Sequence[int] | None, max_bytes: int | None
         yield line
 
 
-def model_lines(states: States, only: Sequence[int] | None) -> Iterator[str]:
+def model_lines(states: States, only: Sequence[int] | None, of_formula: bool) -> Iterator[str]:
     for state in states:
         if isinstance(state, EntangledState):
             raise InputError("a solution is entangled, which DIMACS cannot say: use --format json")
-        literals = model_literals(state, only)
+        literals = model_literals(state, only, of_formula)
         yield f"v{' %d' * len(literals)}" % tuple(literals)
 
 

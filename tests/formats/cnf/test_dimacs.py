@@ -79,3 +79,5 @@ def test_an_amplitude_below_the_doubles_is_not_zero(cli, tmp_path, ket, only):
     (tmp_path / "faint.qsat").write_text(f"allow 0 : 0, 1\nallow 1 : {ket}")
     status, output, error = cli("solve", str(tmp_path / "faint.qsat"), "--format", "dimacs", *only)
     assert (status, output) == (2, "") and "qubit 1 is neither" in error
+    status, output, error = cli("solve", str(tmp_path / "faint.qsat"), "--format", "dimacs", "--all", *only)
+    assert status == 2 and "v " not in output and "qubit 1 is neither" in error
