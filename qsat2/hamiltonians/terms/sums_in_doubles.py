@@ -146,8 +146,12 @@ def accurate(model: RoundedSums, terms: Terms) -> RoundedSums:
 
 
 def rounded(listed: Listed, *shape: int) -> Floats:
-    """An array of this shape for each item."""
-    return to_doubles(a for row in listed.rows for a in row).reshape(-1, *shape).take(listed.kinds, axis=0)
+    """An array of this shape for each item. The pages of a number that is zero in all are never touched."""
+    table = to_doubles(a for row in listed.rows for a in row).reshape(-1, math.prod(shape))
+    columns = np.zeros((table.shape[1], len(listed.kinds)))
+    for place in np.flatnonzero(table.any(axis=0)).tolist():
+        columns[place] = table[:, place][listed.kinds]
+    return columns.T.reshape(-1, *shape)
 
 
 def largest(rows: Floats) -> Floats:
