@@ -33,3 +33,14 @@ def test_stored_ground_states_of_format_1(path):
 def test_a_file_name_is_not_taken_for_a_ground_state():
     with pytest.raises(qsat2.InputError, match=r"GroundState\.read opens a file"):
         qsat2.GroundState.from_json(str(oracle.DATA / "ground_format1" / "exact.json"))
+
+
+def test_stored_files_with_parameters():
+    folder = oracle.DATA / "parameters_format1"
+    instance, stored = qsat2.read(folder / "pinned.qsat"), qsat2.Result.read(folder / "pinned.json")
+    qsat2.verify(instance, stored)
+    assert json.loads(stored.to_json()) == json.loads((folder / "pinned.json").read_text())
+    # The singlet constraint makes (1, t) parallel to (t, 1).
+    assert list(qsat2.scan(instance, "t", -3, 3).points) == [-1, 1]
+    # The factorising field of the XY ring is 2 sqrt(Jx Jy).
+    assert list(qsat2.scan(qsat2.Hamiltonian.read(folder / "xy_ring.txt"), "h", -3, 3).points) == [-1, 1]
