@@ -59,7 +59,7 @@ def to_entry(value: object, names: Names) -> tuple[Entry, bool]:
 
 def is_real(value: object) -> TypeGuard[SupportsFloat]:
     """Whether it can be a setting such as a tolerance. NumPy's spans of time only claim to be real numbers."""
-    return isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64)
+    return type(value) is float or (isinstance(value, numbers.Real) and not isinstance(value, np.timedelta64))
 
 
 def is_whole(value: object) -> TypeGuard[int]:

@@ -175,7 +175,7 @@ class FloatKets:
         return True
 
     def generators(self) -> tuple[Entry, ...]:
-        return (ex.IMAGINARY_UNIT,) if self.values.imag.any() else ()
+        return (ex.IMAGINARY_UNIT,) if np.count_nonzero(self.values.imag) else ()
 
     def ket(self, index: int) -> tuple[Entry, ...]:
         return tuple(ex.gaussian(binary_value(a.real), binary_value(a.imag)) for a in self.values[index].tolist())
@@ -195,6 +195,5 @@ NO_KETS = IntegerKets(np.empty((0, 4, 1), np.int64))
 def columns_of(field: Arithmetic, rows: Indices | Complexes) -> Vector | None:
     """The columns as arrays of the field, if it takes such numbers in bulk."""
     dtype = np.int64 if rows.dtype.kind == "i" else complex
-    convert = field.arrays.from_numpy
-    columns = tuple([convert(np.ascontiguousarray(rows[:, entry], dtype)) for entry in range(rows.shape[1])])
-    return columns if all(column is not None for column in columns) else None
+    (count, width), joined = rows.shape, field.arrays.from_numpy(np.ascontiguousarray(rows.T, dtype).ravel())
+    return None if joined is None else tuple([joined[entry * count : (entry + 1) * count] for entry in range(width)])

@@ -15,7 +15,7 @@ from qsat2 import limits
 from qsat2.errors import LimitError
 from qsat2.evaluation.arithmetic import Arithmetic, ArrayArithmetic
 from qsat2.field import Vector
-from qsat2.graphs.buffers import Indices, Ints, int_array
+from qsat2.graphs.buffers import Column, Indices, Ints, int_array
 from qsat2.instances.constraint import Constraint
 from qsat2.instances.embedding import Embedding, KetStack
 from qsat2.linear_algebra.elimination import independent, null_space
@@ -55,7 +55,7 @@ def lower(embedding: Embedding, closure: Arithmetic, cache: bool) -> Problem:
     else:
         # A plain ket's form has the number of its kind.
         edges = Rows(qubits, int_array(kinds), np.arange(len(kinds), dtype=np.int32), forms, labels)
-        units = _no_units(arrays)
+        units = _no_units(forms[0][:0])
     return Problem(embedding.table.num_qubits, field, closure, edges, units, contradiction, cache)
 
 
@@ -83,7 +83,7 @@ def _rows(arrays: ArrayArithmetic, qubits: Ints, kinds: Ints, count: int, parts:
     """Those with `width` coefficients. There are `count` kinds."""
     if not (chosen := [part for part in parts if len(part.columns) == width]):
         # There is always a table of two-qubit forms, if an empty one.
-        return _no_units(arrays)
+        return _no_units(arrays.pack([]))
     constraint, form = _expand(kinds, chosen, count)
     qubits = qubits if constraint is None else qubits.take(constraint, axis=0)
     constraint = np.arange(len(kinds), dtype=np.int32) if constraint is None else constraint
@@ -91,8 +91,8 @@ def _rows(arrays: ArrayArithmetic, qubits: Ints, kinds: Ints, count: int, parts:
     return Rows(qubits, form, constraint, arrays.join_columns([part.columns for part in chosen]), labels)
 
 
-def _no_units(arrays: ArrayArithmetic) -> Rows:
-    return Rows(_NO_QUBITS, _NO_NUMBERS, _NO_NUMBERS, (arrays.pack([]),) * 2, _NO_NUMBERS)
+def _no_units(empty: Column) -> Rows:
+    return Rows(_NO_QUBITS, _NO_NUMBERS, _NO_NUMBERS, (empty, empty), _NO_NUMBERS)
 
 
 def _plain_forms(arrays: ArrayArithmetic, kets: Vector) -> Vector:

@@ -38,9 +38,9 @@ class IntegerArrays:
         return object_array(elements)
 
     def unpack(self, array: Column) -> list[Element]:
-        if len(array) > _FEW and array.dtype != object and height(array) < _READY_MADE:
+        if len(array) > _FEW and not array.dtype.hasobject and height(array) < _READY_MADE:
             array = _small_integers().take(array)
-        return list(array.tolist() if array.dtype == object else map(mpz, array.tolist()))
+        return list(array.tolist() if array.dtype.hasobject else map(mpz, array.tolist()))
 
     def to_coordinates(self, array: Column) -> tuple[Column, list[Element]] | None:
         return None if array.dtype.hasobject else (array[:, None], [mpz(1)])
