@@ -117,7 +117,9 @@ class Retracer:
         try:
             check_proof(self._embedding, self._problem.closure, refutation.proof)
         except VerificationError as objection:
-            return objection
+            # Its frames and the refutation's would keep the solver alive until the garbage collector comes.
+            objection.__context__ = None
+            return objection.with_traceback(None)
         raise refutation
 
     def _cases(self, refutation: Unsatisfiable) -> list[list[tuple[int, int]]]:

@@ -10,6 +10,7 @@ from hypothesis import settings
 import families
 import oracle
 import qsat2
+import rounded
 import samples
 from qsat2.solver.floats.retracing import Retracer
 
@@ -141,12 +142,14 @@ def test_a_conflict_across_a_long_ferromagnet_is_proved():
     assert qsat2.solve(instance, tolerance=1e-8).status == "unsat"
 
 
-def test_a_refuted_solver_is_freed_at_once():
-    instance = qsat2.parse("forbid 0 : 1, 0.5\nforbid 0 : 0.5, 1")
+@pytest.mark.parametrize(("status", "decimals"), [("sat", 17), ("unknown", 6), ("unsat", 0)])
+def test_a_solver_that_met_a_conflict_is_freed_at_once(status, decimals):
+    pairs, kets = rounded.planted_lattice(np.random.default_rng(0), 60, 60, True)
+    instance = qsat2.Instance.from_arrays(3600, pairs, (9 * kets).round(decimals))
     gc.collect()
     gc.disable()
     try:
-        assert qsat2.solve(instance).status == "unsat"
+        assert qsat2.solve(instance).status == status
         assert not any(type(thing) is Retracer for thing in gc.get_objects())
     finally:
         gc.enable()
