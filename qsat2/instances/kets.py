@@ -81,6 +81,8 @@ class IntegerKets:
         return self._over(index, 1)
 
     def _over(self, index: int, below: int) -> tuple[Entry, ...]:
+        if self.basis == (ex.ONE,):
+            return tuple([mpq(w, below) for w in self.coordinates[index, :, 0].tolist()])
         return tuple(
             ex.add(*(ex.multiply(mpq(w, below), number) for w, number in zip(row, self.basis, strict=True) if w))
             for row in self.coordinates[index].tolist()

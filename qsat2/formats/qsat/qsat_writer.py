@@ -25,6 +25,8 @@ from qsat2.numbers.notation.printer import format_entry, format_root, sum_text
 from qsat2.numbers.notation.text_arrays import TextArray, chained_texts, joined, text_array
 
 _BLOCK = 2**11
+# For fewer constraints than this, arrays cost more than they save, unless they hold floats or roots.
+_FEWEST = 32
 # A file with more distinct kets than this keeps its own spelling of them.
 _MOST_RESPELT = 2**12
 
@@ -39,6 +41,18 @@ def qsat_chunks(table: Table) -> Iterator[str]:
         yield f"parameter {' '.join(table.parameters)}\n"
     for root in table.all_roots().values():
         yield f"field {format_root(root)}\n"
+    if len(table.kinds) < _FEWEST and table.exact and not table.kets.generators():
+        yield from map(_line, map(table.constraint, table.kinds.tolist()), table.qubits.tolist())
+    else:
+        yield from _blocks(table)
+
+
+def _line(constraint: Constraint, qubits: list[int]) -> str:
+    places = "".join(f" {qubit}" for qubit in qubits if qubit >= 0)
+    return f"{constraint.verb}{places}{' : ' * bool(places)}{format_vectors(constraint)}\n"
+
+
+def _blocks(table: Table) -> Iterator[str]:
     parts = [(first, part, _writer(table, part)) for first, part in table.parts()]
     starts = [first for first, _, _ in parts]
     for start in range(0, len(table.kinds), _BLOCK):

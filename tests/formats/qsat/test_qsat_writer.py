@@ -3,11 +3,13 @@
 import random
 
 import numpy as np
+import pytest
 
 import oracle
 import qsat2
 import samples
 from qsat2.evaluation.exact import approximate_entry
+from qsat2.formats.qsat import qsat_writer
 from qsat2.formats.qsat.qsat_writer import format_vectors
 from qsat2.instances.instance import table_of
 
@@ -44,6 +46,21 @@ def test_arrays_are_written_as_their_kets_would_be_one_by_one():
     for kets, basis in ((floats, None), (integers[..., 0], None), (integers, [1, "i"]), (integers, [1, "sqrt(3)"])):
         instance = qsat2.Instance.from_arrays(2, pairs, kets, basis)
         assert _bodies(instance) == _one_by_one(instance)
+
+
+@pytest.mark.parametrize("block", [1, 7, 2**11])
+def test_lines_are_the_same_in_blocks_as_one_by_one(block, monkeypatch):
+    instance = qsat2.parse("qubits 10000001\nfield θ : θ^3 - 2 near 1.26\nfalse\nprojector 9 : 1, θ ; θ, 2")
+    for k in range(40):
+        instance.forbid((10 ** (k % 8), 0), [k, -1, 0, f"{k}/7"])
+        instance.forbid((99, 100 + k), [1, k, 0, 0], [0, 0, -k, 2**64 if k == 9 else 3])
+        instance.allow(k, [1, k % 35])
+    monkeypatch.setattr(qsat_writer, "_BLOCK", block)
+    text = instance.to_text()
+    monkeypatch.setattr(qsat_writer, "_FEWEST", len(instance) + 1)
+    monkeypatch.setattr(qsat_writer, "_blocks", None)
+    assert text == instance.to_text()
+    assert "\nfalse\nprojector 9 : 1, θ ; θ, 2\nforbid 1 0 : 0, -1, 0, 0\n" in text
 
 
 def test_any_basis_is_written_with_its_meaning():
