@@ -40,3 +40,20 @@ def test_they_are_the_states_that_single_steps_give(basis, long, monkeypatch):
     fresh.to_array()
     fresh.solution.resolve_cycles()
     assert all(fresh[qubit] == stored.state[qubit] for qubit in range(8 * COPIES - 1, 0, -3))
+
+
+@pytest.mark.parametrize("scale", [1, 2 + 1j, 1j])
+def test_a_tail_that_is_left_to_single_steps_hangs_on_the_same_eigenvector(scale, monkeypatch):
+    """A real matrix with a negative discriminant has eigenvalues of one size, and so has a multiple of it."""
+    instance, generator = qsat2.Instance(4 * 40), np.random.default_rng(1)
+    for first in range(0, instance.num_qubits, 4):
+        for k, (a, b) in enumerate(generator.integers(1, 9, (3, 2)).tolist()):
+            ket = np.array([a, b, -b, 2 * a]) * (1 if k else scale)
+            instance.forbid((first + k, first + (k + 1) % 3), [f"{x.real:.0f} + {x.imag:.0f}*i" for x in ket])
+        if first % 16 == 0:
+            instance.forbid((first + 2, first + 3), [1, 2, 3, 5])
+    monkeypatch.setattr(exact_state, "_SPELT_SINGLY", 8)
+    result = qsat2.solve(instance)
+    stored = qsat2.Result.from_json(result.to_json())
+    assert 20 < len(result.state.solution.cycles) < 40
+    qsat2.verify(instance, stored)
