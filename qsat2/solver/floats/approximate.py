@@ -17,7 +17,7 @@ from qsat2.solver.core.refutation import Unsatisfiable
 from qsat2.solver.core.solveq import solveq
 from qsat2.solver.floats.advice import explained, reconsidered
 from qsat2.solver.floats.confirmation import confirmed_state, decide
-from qsat2.solver.floats.retracing import Unconfirmed
+from qsat2.solver.floats.retracing import Unconfirmed, without_frames
 from qsat2.solver.verdicts import Algorithm, refuted
 
 
@@ -28,8 +28,7 @@ def solve_approximately(embedding: Embedding, problem: Problem, run: Algorithm, 
         else:
             result = _by_baseline(embedding, problem, run, events) or decide(embedding, problem, Events())
     except Unconfirmed as unconfirmed:
-        # The traceback would keep the solver's arrays alive through further attempts.
-        return explained(embedding, unconfirmed.with_traceback(None))
+        return explained(embedding, without_frames(unconfirmed))
     return reconsidered(embedding, result) if result.status == Status.UNSAT else result
 
 

@@ -15,7 +15,7 @@ from qsat2.solver.core.assignment import Assignment
 from qsat2.solver.core.problem import Problem
 from qsat2.solver.core.refutation import Unsatisfiable
 from qsat2.solver.floats.pencils import with_product_bases
-from qsat2.solver.floats.retracing import Retracer, Unconfirmed
+from qsat2.solver.floats.retracing import Retracer, Unconfirmed, without_frames
 from qsat2.solver.floats.rounded_columns import FINEST_TOLERANCE
 from qsat2.solver.floats.rounded_state import RoundedState
 from qsat2.solver.verdicts import refuted, result_for
@@ -26,8 +26,7 @@ def decide(embedding: Embedding, problem: Problem, events: Events) -> Result:
     try:
         return _attempt(embedding, problem, events)
     except Unconfirmed as unconfirmed:
-        # The traceback would keep the whole first solver alive.
-        first = unconfirmed.with_traceback(None)
+        first = without_frames(unconfirmed)
     if (rewritten := with_product_bases(problem)) is not None:
         try:
             return _attempt(embedding, rewritten, events)
@@ -41,10 +40,9 @@ def _attempt(embedding: Embedding, problem: Problem, events: Events) -> Result:
     try:
         return confirmed_state(embedding, problem, retracer.solve(), retracer.suspects)
     except Unsatisfiable as refutation:
-        # Its traceback holds frames that hold it, so the solver's arrays would wait for the garbage collector.
-        return refuted(embedding, refutation.with_traceback(None))
+        return refuted(embedding, without_frames(refutation))
     except Unconfirmed as unconfirmed:
-        first = retracer.unconfirmed or unconfirmed.with_traceback(None)
+        first = retracer.unconfirmed or without_frames(unconfirmed)
     raise first
 
 

@@ -8,7 +8,7 @@ If that fails too, the case that comes closest is kept with its conflicts, for `
 from __future__ import annotations
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -31,6 +31,15 @@ _EIGENVECTOR_ERROR = 1e3
 _WORK_PER_EDGE = 64
 
 
+_Error = TypeVar("_Error", bound=Exception)
+
+
+def without_frames(error: _Error) -> _Error:
+    """For one that is kept. Its frames would hold it, and the solver's arrays would wait for the garbage collector."""
+    error.__context__ = None
+    return error.with_traceback(None)
+
+
 class Unconfirmed(Exception):
     """A conflict that could be neither proved nor avoided.
 
@@ -39,7 +48,7 @@ class Unconfirmed(Exception):
 
     def __init__(self, objection: VerificationError, suspects: list[int] | None, miss: float = 0.0) -> None:
         super().__init__(str(objection))
-        self.objection = objection
+        self.objection = without_frames(objection)
         self.suspects = suspects
         self.miss = miss
 
@@ -117,9 +126,7 @@ class Retracer:
         try:
             check_proof(self._embedding, self._problem.closure, refutation.proof)
         except VerificationError as objection:
-            # Its frames and the refutation's would keep the solver alive until the garbage collector comes.
-            objection.__context__ = None
-            return objection.with_traceback(None)
+            return without_frames(objection)
         raise refutation
 
     def _cases(self, refutation: Unsatisfiable) -> list[list[tuple[int, int]]]:
