@@ -17,7 +17,7 @@ from qsat2.graphs.buffers import Bools, Indices
 from qsat2.graphs.components import component_labels
 from qsat2.hamiltonians.audit.bond_matching import check_owners, place
 from qsat2.hamiltonians.audit.constraint_rows import ConstraintRows
-from qsat2.hamiltonians.audit.cut import check_cut
+from qsat2.hamiltonians.audit.cut import BasisStates, check_cut
 from qsat2.hamiltonians.audit.evidence import check_patches, margin_tolerance
 from qsat2.hamiltonians.audit.exact_audit import ExactAudit
 from qsat2.hamiltonians.audit.float_audit import FloatAudit
@@ -99,12 +99,22 @@ def check_ground(model: Terms, ground: GroundState, tolerance: float | None) -> 
     elif isinstance(evidence, Balanced):
         terms.check_balanced(_cited_parts(ground))
     elif isinstance(evidence, MinimumCut):
-        check_cut(decomposition, terms.lowest_basis_states(), evidence, _cited_parts(ground))
+        cited_terms = _cited_parts(ground)
+        check_cut(decomposition, _lowest_for_cut(terms, cited_terms, tolerance), evidence, cited_terms)
     else:
         terms.check_even()
     verify(ground.instance, ground.result, tolerance)
     if isinstance(terms, FloatAudit):
         _check_true_eigenspaces(terms, ground, tolerance or ground.result.tolerance or DEFAULT_TOLERANCE)
+
+
+def _lowest_for_cut(terms: ExactAudit | FloatAudit, cited: Bools, tolerance: float | None) -> BasisStates:
+    """A flow is exact, so its shares are rounded only once. Any more room could break a tie, and so frustrate."""
+    if isinstance(terms, ExactAudit):
+        return terms.lowest_basis_states()
+    if tolerance is None:
+        terms.check_sum_to_rounding(cited)
+    return terms.lowest_basis_states(to_rounding=tolerance is None)
 
 
 def _cited_parts(ground: GroundState) -> Bools:

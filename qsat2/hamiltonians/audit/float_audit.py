@@ -32,6 +32,7 @@ _MOST_BLUR = 1e-7
 _PROPORTION = 8
 # A level below this share of its term's width has too blurred a state to be forbidden outright.
 _NARROW = 1e-6
+_WRONG_SUM = "the shares do not add up to its one-qubit term"
 
 
 def _blocks(count: int) -> Iterator[slice]:
@@ -109,7 +110,7 @@ class FloatAudit:
 
     def check_sum(self) -> None:
         fits = self.mismatch().max(axis=1) <= self._resolution * self._at_qubit + self._qubit_noise
-        require_all(fits, np.arange(len(fits)), "the shares do not add up to its one-qubit term")
+        require_all(fits, np.arange(len(fits)), _WRONG_SUM)
         if not self._is_near(float(self._decomposition.constant), self._model.constant):
             raise VerificationError("the constant is not the Hamiltonian's")
 
@@ -201,11 +202,18 @@ class FloatAudit:
         """After `check_constraints`, the largest residual that a lowest state may leave in these constraints."""
         return float(self._residuals[core].max(initial=0))
 
-    def lowest_basis_states(self) -> BasisStates:
+    def check_sum_to_rounding(self, terms: Bools) -> None:
+        """On the qubits of these terms. Adding up a qubit's shares costs a rounding for each."""
+        qubits = np.setdiff1d(self.qubits[terms], -1)
+        noise = self._qubit_noise * (1 + self._sizes.summands * EPSILON / NOISE)
+        require_all((self.mismatch().max(axis=1) <= noise)[qubits], qubits, _WRONG_SUM)
+
+    def lowest_basis_states(self, to_rounding: bool) -> BasisStates:
         axes, diagonal = axes_of(self.shares != 0, self.couplings != 0)
         zz, (a, b) = self.couplings.sum(axis=1), self.shares.reshape(-1, 2, 3).sum(axis=2).T
         heights = np.column_stack([zz + a + b, a - b - zz, b - a - zz, zz - a - b]) - self.levels[:, :1]
-        return BasisStates(axes, (heights <= self.resolved[:, None]) & diagonal[:, None])
+        room = self._noise if to_rounding else self.resolved
+        return BasisStates(axes, (heights <= room[:, None]) & diagonal[:, None])
 
     def check_balanced(self, terms: Bools) -> None:
         """The even mixtures of the lowest states of these terms give each qubit one Bloch vector."""
