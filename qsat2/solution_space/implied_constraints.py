@@ -23,6 +23,7 @@ from qsat2.runtime.deadline import Deadline
 from qsat2.solution_space.dimension import count
 from qsat2.solution_space.enumeration.basis import solutions
 from qsat2.solution_space.enumeration.one_magnon import EntangledState
+from qsat2.solver.solve import solve
 
 _MOST_STATES = 256
 
@@ -48,9 +49,22 @@ def adds_no_solution(
     return True
 
 
-def has_one_solution_at(instance: Instance, tolerance: float, constraints: Indices) -> bool:
-    """Whether each connected part that has some of `constraints` has just one solution."""
-    return all(count(part, "complex", tolerance) == 1 for part, _, _ in _parts(table_of(instance), constraints))
+def has_one_solution_at(
+    instance: Instance, tolerance: float, constraints: Indices, energies: Complexes, room: float
+) -> bool:
+    """Whether each connected part with some of `constraints` has just one solution, with low `energies` as above."""
+    table = table_of(instance)
+    if any(count(part, "complex", tolerance) != 1 for part, _, _ in _parts(table, constraints)):
+        return False
+    if (state := solve(instance, "complex", tolerance=tolerance).state) is None:
+        return False
+    qubits, paulis = table.qubits[constraints], np.array([PAULI[letter] for letter in "XYZ"])
+    densities = (np.eye(2) + np.tensordot(state.bloch_vectors(), paulis, 1)) / 2
+    found = np.einsum("kabcd,kca,kdb->k", energies.reshape(-1, 2, 2, 2, 2), *densities[qubits.T]).real
+    paired = [qubit for factor in state.pairs() for qubit in factor.qubits]
+    for k in np.flatnonzero(np.isin(qubits, paired).all(axis=1)).tolist():
+        found[k] = _energy(state, qubits[k].tolist(), energies[k])
+    return bool((found <= room).all())
 
 
 def _parts(table: Table, constraints: Indices) -> Iterator[tuple[Instance, Indices, Indices]]:

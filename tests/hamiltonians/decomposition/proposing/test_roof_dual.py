@@ -2,6 +2,7 @@
 
 import json
 import math
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations, product
 
@@ -216,3 +217,36 @@ def test_a_long_path_takes_few_rounds(sign):
     n, rounds = 2000, []
     flow = maximum_flow(np.array(chain(n)), [n] * (n - 1), [-sign * n] + [sign] * (n - 1), lambda: rounds.append(0))
     assert sum(flow.left) == 1 and len(rounds) <= 4
+
+
+@pytest.mark.parametrize("miss", [1e-12, 1e-11])
+@pytest.mark.parametrize("adds_up", [True, False])
+def test_no_cut_rests_on_a_tie_that_its_shares_break(miss, adds_up):
+    h = model(3, [(0, 1), (1, 2), (0, 2)], "ZZ", None, "Z", [2] * 3)
+    data = json.loads(checked(h).to_json())
+    low, high = 1 - miss, 1 + miss if adds_up else 1 - miss
+    shares = [[0, 0, a, 0, 0, b] for a, b in ((high, low), (high, low), (low, high))]
+    minima = [-1 - (high - low)] * 3
+    instance = qsat2.Instance(3)
+    for pair, state in zip(data["division"]["qubits"], (2, 2, 1), strict=True):
+        instance.allow(pair, *np.eye(4)[[state] if adds_up else [1, 2]])
+    data["division"] |= {"constant": 0.0, "kinds": [0, 1, 2], "shares": shares, "minima": minima}
+    data |= {"frustration_free": False, "exact": False, "energy": None, "lower_bound": sum(minima)}
+    data |= {"evidence": {"kind": "cut", "spins": [0] * 3}, "instance": instance.to_text()}
+    data["result"] = json.loads(qsat2.solve(instance, "complex").to_json())
+    with pytest.raises(qsat2.VerificationError, match="cut's spins" if adds_up else "do not add up"):
+        qsat2.verify(h, qsat2.GroundState.from_json(json.dumps(data)))
+
+
+def test_a_cut_allows_for_the_rounding_of_many_shares():
+    pairs = [*TRIANGLE, *((0, q) for q in range(3, 3003))]
+    h = model(3003, pairs, "ZZ", [0.1] * 3003, "Z", [300, 0, 0] + [0.1] * 3000)
+    assert checked(h).frustration_free is False
+
+
+@pytest.mark.parametrize("axis", "XZ")
+@pytest.mark.parametrize("field", [1e6, 1e9, 1e10, 2.0**34])
+def test_a_strong_field_splits_no_degeneracy(axis, field):
+    ground = checked(model(3, [(0, 1), (0, 2), (1, 2)], 2 * axis, [1.0, 2.0, 1.0], axis, [-2, 0, field]))
+    with suppress(qsat2.UndecidedError):
+        assert ground.degeneracy() == 2
