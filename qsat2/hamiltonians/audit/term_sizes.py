@@ -15,6 +15,8 @@ from qsat2.hamiltonians.terms.sums_in_doubles import RoundedSums
 NOISE = 64 * EPSILON
 # In floats, a term that is this near a multiple of the identity may stand for one.
 _NEGLIGIBLE = 4 * EPSILON
+# Subnormal doubles are evenly spaced, so a rounding there does not shrink with the number.
+_UNDERFLOW = 4 * float(np.finfo(float).smallest_subnormal)
 
 
 class Extents(NamedTuple):
@@ -38,7 +40,8 @@ def term_sizes(model: RoundedSums, bonds: Bonds, exact: bool) -> TermSizes:
     count = len(bonds.pairs)
     parts = model.couplings.reshape(-1, 9), model.inside.reshape(-1, 6)
     sizes = np.concatenate([sum(np.abs(a).sum(axis=1) for a in parts), np.abs(model.alone[bonds.sites]).sum(axis=1)])
-    noise = NOISE * (model.sizes if model.faithful else sizes)
+    summed_sizes = model.sizes if model.faithful else sizes
+    noise = NOISE * summed_sizes + _UNDERFLOW * (summed_sizes > 0)
     if not exact and model.traces.any():
         largest = np.concatenate([np.abs(np.hstack(parts)).max(axis=1), np.abs(model.alone[bonds.sites]).max(axis=1)])
         noise += np.where(largest <= _NEGLIGIBLE * np.abs(model.traces), 2 * sizes, 0)

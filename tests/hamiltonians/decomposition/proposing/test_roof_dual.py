@@ -250,3 +250,11 @@ def test_a_strong_field_splits_no_degeneracy(axis, field):
     ground = checked(model(3, [(0, 1), (0, 2), (1, 2)], 2 * axis, [1.0, 2.0, 1.0], axis, [-2, 0, field]))
     with suppress(qsat2.UndecidedError):
         assert ground.degeneracy() == 2
+
+
+@pytest.mark.parametrize("scale", [1e-311, 2.0**-1060])
+@pytest.mark.parametrize(("fields", "free"), [([1, 2, 0, 1], False), ([7, 8, 13, 1], True)])
+def test_subnormal_numbers(scale, fields, free):
+    couplings = [3 * scale] * 3 + [-scale]
+    h = model(4, [*TRIANGLE, (2, 3)], "XX", couplings, "X", [a * scale for a in fields])
+    assert checked(h).frustration_free is free
