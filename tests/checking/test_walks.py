@@ -1,5 +1,8 @@
 """Walks in floats, against products of matrices in NumPy."""
 
+import itertools
+import json
+
 import numpy as np
 import pytest
 
@@ -36,3 +39,15 @@ def test_a_walk_stays_within_its_error_bound(steps):
     assert sine(matrix, expected) < bound < 1e-5
     assert sine(ray.vector, expected @ [0.6, 0.8j]) < ray.radius < 1e-5
     assert min(bound, ray.radius) >= steps * 1e-13
+
+
+@pytest.mark.parametrize("backend", ["auto", "complex"])
+@pytest.mark.parametrize("shift", [-(2**63), -(2**32), -4, 4, 2**31, 2**32, 2**62])
+def test_a_cited_number_is_not_wrapped_into_range(backend, shift):
+    instance = qsat2.parse("forbid 0 : 0, 1\nforbid 0 1 : 0, 1, -1, 0\nforbid 1 2 : 0, 1, -1, 0\nforbid 2 : 1, 0")
+    stored = qsat2.solve(instance, backend).to_json()
+    for part, column in itertools.product(["premise", "steps"], range(2)):
+        data = json.loads(stored)
+        data["proof"]["conflicts"][0][0][part][0][column] += shift
+        with pytest.raises(qsat2.VerificationError, match="does not have"):
+            qsat2.verify(instance, qsat2.Result.from_json(json.dumps(data)))
