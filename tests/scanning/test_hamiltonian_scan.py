@@ -64,6 +64,10 @@ def test_known_models(line, tmp_path):
         # It is frustration-free only in the limit, but floats cannot tell that.
         ((ring(3), "-ZZ", "-1/(1 + p^4) X"), 10, "oo", []),
         ((ring(4), XY, "-(4/5 + (p - 1)*(p - 1 - 1/10^6)) Z"), "1/2", "3/2", [1, 1 + Rational(1, 10**6)]),
+        ((ring(4), XY, "(4/5 + (p - 1)*(p - 1 - 1/10^9)) Z"), "1/2", "3/2", [1, 1 + Rational(1, 10**9)]),
+        at_length(
+            (ring(4), XY, "(4/5 + (p - 1)^4 - 10^-40) Z"), "1/2", "3/2", [1 + Rational(k, 10**10) for k in (-1, 1)]
+        ),
         ((ring(4), "-XX - 10^-12 YY", "-p Z"), -1, 1, [Rational(side, 500_000) for side in (-1, 1)]),
         at_length((ring(4), "-XX - 2*10^-30 YY", "-p Z"), -1, 1, [side * sqrt(8) / 10**15 for side in (-1, 1)]),
         at_length((ring(4), "-XX - 10^-12 YY", "-cos(p) Z"), 0, 3, [acos(Rational(k, 500_000)) for k in (1, -1)]),

@@ -18,6 +18,8 @@ from qsat2.scanning.locating.least_squares import Estimate, refined
 
 # In units of the model's change: where the search starts, how far it goes, and what counts as a known zero again.
 _START, _REACH, _SAME = 1e-5, 1e-3, 1e-30
+# Among close zeros the function is flat, so its rounding moves them by more than the last step shows.
+_LOST_BITS = 48
 
 
 def close_value(
@@ -43,8 +45,10 @@ def close_value(
                     return
                 # Squares of the residuals themselves could underflow.
                 old, new = np.array([before, residuals]) / max(size, np.abs(before).max())
-                shift *= -np.vdot(new - old, new).real / np.vdot(new - old, new - old).real
+                if not (change := np.vdot(new - old, new - old).real):
+                    return
+                shift *= -np.vdot(new - old, new).real / change
             before, value = residuals, value + float(shift)
 
     found = refined(iterates(), bits)
-    return found if found.error < _SAME * unit else None
+    return Estimate(found.value, max(found.error, 2.0 ** (_LOST_BITS - bits))) if found.error < _SAME * unit else None

@@ -60,9 +60,11 @@ def refined(iterates: Iterator[tuple[gmpy2.mpfr, float]], bits: int) -> Estimate
         (last, least), setbacks = next(iterates), 0
         best = Estimate(last, np.inf)
         for value, residual in islice(iterates, _MOST_STEPS):
-            if residual <= 0.7 * least:
-                # At a multiple root the steps shrink slowly, and add up to several times the last.
-                best, least = Estimate(value, max(8 * float(abs(value - last)), residual, 2.0**-bits)), residual
+            # At a multiple root the steps shrink slowly, and add up to several times the last.
+            error = max(8 * float(abs(value - last)), residual, 2.0**-bits)
+            # After a step that lands on the root, the residual can fall no further, and only the next step shows that.
+            if residual <= 0.7 * least or error <= 2.0**-bits:
+                best, least = Estimate(value, error), residual
             elif (setbacks := setbacks + 1) > _MOST_SETBACKS or not np.isfinite(residual):
                 break
             if best.error <= 2.0**-bits:
