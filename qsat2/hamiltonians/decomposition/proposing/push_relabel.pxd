@@ -13,6 +13,7 @@ cdef class _Network:
     cdef void relabel(self) except *
     @cython.locals(index=int, vertex=int, place=int, head=int, arc=int)
     cdef void push(self) except *
+    cdef bint has_excess(self) except -1
     cdef void _push_along(self, int arc, int vertex, int head) except *
     @cython.locals(index=int, vertex=int)
     cdef void reverse(self) except *

@@ -43,7 +43,8 @@ def maximum_flow(edges: Indices, capacities: list[Any], excesses: list[Any], ste
         network.push()
         rounds += 1
         # In one direction the labels only rise, which bounds the number of rounds whatever the numbers are.
-        if rounds < len(excesses):
+        # Once no excess is left to push, a last reversal gives the remaining vertices their side.
+        if rounds < len(excesses) or not network.has_excess():
             network.reverse()
     return MaximumFlow(network.room[::2], network.excesses, np.asarray(network.sides) == 0)
 
@@ -115,6 +116,9 @@ class _Network:
         self.is_open[arc ^ 1] = 1
         self.excesses[head] = self.excesses[head] + amount if self.signs[head] else amount
         self.signs[head] = _sign(self.excesses[head]) if self.signs[head] < 0 else 1
+
+    def has_excess(self) -> bool:
+        return bool((np.asarray(self.signs)[np.asarray(self.order)[: self.count]] > 0).any())
 
     def reverse(self) -> None:
         self.backwards ^= 1

@@ -258,3 +258,13 @@ def test_subnormal_numbers(scale, fields, free):
     couplings = [3 * scale] * 3 + [-scale]
     h = model(4, [*TRIANGLE, (2, 3)], "XX", couplings, "X", [a * scale for a in fields])
     assert checked(h).frustration_free is free
+
+
+@pytest.mark.parametrize("one", [1, 1.0])
+def test_a_flow_ends_if_only_deficits_are_left_after_many_rounds(one):
+    big, pairs = 2**27, [(1, 0), (2, 0), (0, 3), (2, 1), (3, 1), (2, 3)]
+    couplings, fields = [2, big - 1, 1 - big, -2, -big, -2], [-1, 0, big + 2, 0]
+    h = model(4, pairs, "ZZ", [one * a for a in couplings], "Z", fields)
+    ground = qsat2.ground_state(h, time_limit=5)
+    assert ground.frustration_free is True
+    assert ground.energy == pytest.approx(h.to_scipy().diagonal().real.min(), rel=1e-12)
