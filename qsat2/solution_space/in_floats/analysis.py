@@ -79,14 +79,14 @@ def analysed_in_floats(
 
 def _in_any_form(embedding: Embedding, analyse: Callable[[Problem], T | None]) -> T:
     """As it is given, or else with product constraints for the pairs of rank 2 and 3, or for all that forces."""
-    problem, refusal = lower(embedding, embedding.field, cache=True), RefusalError()
+    problem, refusal = lower(embedding, embedding.field, cache=True), RefusalError
     for rewrite in (lambda same: same, with_product_bases, with_forced_products, _with_both, without_forcing):
         try:
             if (attempt := rewrite(problem)) is not None and (found := analyse(attempt)) is not None:
                 return found
         except RefusalError as error:
             if isinstance(error, BulkRefusalError) and problem.field.works_in_bulk:
-                refusal = error.with_traceback(None)
+                refusal = BulkRefusalError
     raise refusal
 
 
